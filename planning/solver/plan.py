@@ -1,0 +1,115 @@
+"""What the solver returns, and the bare routes that the evaluator turns into it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Drop:
+    compartment: int  # counts from 1
+    product: str
+    litres: int
+
+
+@dataclass(frozen=True)
+class Stop:
+    order: str
+    start: float  # unloading begins
+    drops: tuple[Drop, ...]
+    arrival: float
+    end: float
+    km: float  # from the site before
+
+    @property
+    def litres(self) -> int:
+        return sum(drop.litres for drop in self.drops)
+
+
+@dataclass(frozen=True)
+class Costs:
+    fixed: float = 0.0  # a tanker's first trip of the day carries its fixed cost
+    trip: float = 0.0
+    km: float = 0.0
+    hours: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.fixed + self.trip + self.km + self.hours
+
+
+@dataclass(frozen=True)
+class Trip:
+    tanker: str
+    start: float  # loading begins
+    stops: tuple[Stop, ...]
+    departure: float
+    end: float  # back at the depot
+    km: float
+    costs: Costs
+
+    @property
+    def litres(self) -> int:
+        return sum(stop.litres for stop in self.stops)
+
+
+@dataclass(frozen=True)
+class Unserved:
+    order: str
+    code: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What one step of a method decided, and how long it took."""
+
+    key: str
+    title: str
+    seconds: float
+    summary: str  # one sentence for a dispatcher
+    cost: float | None = None  # of the best plan once this stage was over
+    details: Mapping[str, Any] = field(default_factory=dict)  # plain JSON
+
+
+@dataclass(frozen=True)
+class Plan:
+    trips: tuple[Trip, ...]
+    unserved: tuple[Unserved, ...] = ()
+    lower_bound: float | None = None
+    optimal: bool = False
+    method: str = ""
+    stages: tuple[Stage, ...] = ()
+
+    @property
+    def cost(self) -> float:
+        return sum(trip.costs.total for trip in self.trips)
+
+    @property
+    def km(self) -> float:
+        return sum(trip.km for trip in self.trips)
+
+
+@dataclass(frozen=True)
+class Visit:
+    order: str
+    litres: Mapping[str, int] | None = None  # a split order's share; None is the whole order
+
+
+@dataclass(frozen=True)
+class Route:
+    """These orders, in this sequence, on this tanker. Its routes are driven in list order."""
+
+    tanker: str
+    visits: tuple[Visit, ...]
+    locked: Trip | None = None  # keep this trip's times and drops instead of working them out
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A broken rule."""
+
+    rule: str
+    message: str  # in a dispatcher's words
+    tanker: str | None = None
+    order: str | None = None
