@@ -1,0 +1,132 @@
+"""Compiles kernels with Numba, and keeps the machine code between runs.
+
+Numba's own cache lives beside each source file and misses a change in a callee's file. Here the
+key is the text of the kernel's module and of every solver module that it imports, so a change is
+always noticed, and every copy of the same sources shares one compile.
+"""
+
+import ast
+import contextlib
+import hashlib
+import os
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import caching
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGE = "planning.solver"
+SOURCE_ROOT = Path(__file__).parents[2]
+
+
+def kernel(function: Function) -> Function:
+    """Compile on the first call and cache on disk. Callable from Python and from kernels."""
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    if compiled is not function and (folder := cache_folder()):
+        compiled._cache = _KernelCache(function, folder)
+    return cast(Function, compiled)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile as a part of the kernels that call it; from Python it runs as plain Python.
+
+    It counts no references, which makes calls cheap, so it can neither make nor return an array.
+    """
+    return register_jitable(_nrt=False, error_model="numpy")(function)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """Return the first folder that can be written, or None: then every process compiles anew."""
+    chosen = os.environ.get("TANKROUTE_CACHE_DIR")
+    for base in filter(None, (chosen, platformdirs.user_cache_dir("tankroute", appauthor=False))):
+        folder = Path(base) / "kernels"
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+@cache
+def fingerprint(source: Path) -> str:
+    """Hash a file, the solver files that it imports at any depth, and Numba's version."""
+    found, waiting = {source}, [source]
+    while waiting:
+        new = set(_imported_files(waiting.pop())) - found
+        found |= new
+        waiting += new
+    digest = hashlib.sha256(numba.__version__.encode())
+    for text in sorted(file.read_bytes() for file in found):
+        digest.update(text)
+    return digest.hexdigest()[:20]
+
+
+@cache
+def _imported_files(source: Path) -> tuple[Path, ...]:
+    return tuple(
+        file
+        for name in _imported_names(source)
+        if name.startswith(PACKAGE)
+        and (file := SOURCE_ROOT.joinpath(*name.split(".")).with_suffix(".py")).is_file()
+    )
+
+
+def _imported_names(source: Path) -> Iterator[str]:
+    for node in ast.parse(source.read_bytes()).body:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+class _Locator(caching._CacheLocator):
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._py_file = function.__code__.co_filename
+        self._folder = folder
+
+    def get_cache_path(self) -> str:
+        return str(self._folder / self.get_source_stamp())
+
+    def get_source_stamp(self) -> str:
+        return fingerprint(Path(self._py_file))
+
+    def get_disambiguator(self) -> str:
+        return "kernel"
+
+
+class _KernelCache(caching.FunctionCache):
+    """A cache whose faults (a full disk, a damaged file) cost a compile and nothing more."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        locator = _Locator(function, folder)
+
+        class Located(caching.CompileResultCacheImpl):
+            def __init__(self, _: object) -> None:
+                self._lineno = function.__code__.co_firstlineno
+                self._locator = locator
+                self._filename_base = self.get_filename_base(function.__qualname__, "")
+
+        self._impl_class = Located
+        super().__init__(function)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
