@@ -15,6 +15,7 @@ from planning.solver.plan_file import PLAN_FORMAT, plan_from_json, plan_to_json,
 from planning.solver.problem import Problem
 from planning.solver.problem_file import PROBLEM_FORMAT, parse_problem, read_problem
 from planning.solver.progress import Progress
+from planning.solver.reasons import explain_unserved, impossible_orders
 
 __all__ = [
     "METHODS",
@@ -40,6 +41,8 @@ __all__ = [
     "Visit",
     "check_plan",
     "evaluate",
+    "explain_unserved",
+    "impossible_orders",
     "parse_problem",
     "plan_from_json",
     "plan_to_json",
