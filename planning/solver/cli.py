@@ -1,0 +1,167 @@
+"""`tankroute solve`: plans one problem file, with no database or broker."""
+
+import argparse
+import contextlib
+import json
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NoReturn
+
+from planning.solver import wording
+from planning.solver.errors import SolverError, StoppedError
+from planning.solver.methods import METHODS, solve
+from planning.solver.plan import Plan
+from planning.solver.plan_file import plan_to_json
+from planning.solver.problem_file import read_problem
+
+BAD_INPUT, INTERRUPTED = 2, 130
+UNSERVED_SHOWN = 10
+
+
+class _UsageError(Exception):
+    """A fault in the command's arguments."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise _UsageError(message)
+
+
+def main(argv: list[str]) -> int:
+    """Run the command on the arguments after `solve`, and return its exit status."""
+    try:
+        arguments = _parser().parse_args(argv)
+        problem = read_problem(arguments.problem)
+        if arguments.out:
+            _check_writable(arguments.out, arguments.problem)
+        with _stop_on_interrupt() as interrupted:
+            plan = solve(
+                problem,
+                method=arguments.method,
+                time_limit=arguments.time_limit,
+                seed=arguments.seed,
+                iterations=arguments.iterations,
+                should_stop=interrupted.is_set,
+            )
+        _write(plan, arguments.out)
+    except SystemExit:  # --help
+        return 0
+    except (SolverError, _UsageError) as error:
+        print("tankroute solve:", *str(error).splitlines(), file=sys.stderr)
+        return INTERRUPTED if isinstance(error, StoppedError) else BAD_INPUT
+    print(_summary(plan), file=sys.stderr)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="tankroute solve", description="Plan one problem file.")
+    add = parser.add_argument
+    add("problem", metavar="PROBLEM.json", type=Path)
+    add("--method", choices=METHODS, default="auto", help="default: auto")
+    add(
+        "--time-limit",
+        metavar="SECONDS",
+        type=_checked(float, lambda seconds: 0 < seconds < math.inf, "a number above zero"),
+        default=30.0,
+        help="wall time for the solving (default: 30)",
+    )
+    add("--seed", metavar="N", type=_checked(int, lambda _: True, "a whole number"), default=0)
+    add(
+        "--iterations",
+        metavar="N",
+        type=_checked(int, lambda count: count >= 0, "a whole number, zero or more"),
+        help="stop on a count, so that the same seed gives the same plan",
+    )
+    add("--out", metavar="PLAN.json", type=Path, help="default: standard output")
+    return parser
+
+
+def _checked(
+    convert: Callable[[str], float], accepts: Callable[[float], bool], kind: str
+) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        with contextlib.suppress(ValueError):
+            if accepts(value := convert(text)):
+                return value
+        raise argparse.ArgumentTypeError(f"must be {kind}, not {text!r}")
+
+    return parse
+
+
+@contextlib.contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C keeps the best plan so far; a second ends the process."""
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+
+    def on_interrupt(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    before = signal.signal(signal.SIGINT, on_interrupt)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _is_stream(out: Path) -> bool:
+    """A device or a pipe, such as /dev/null, is written to and never replaced."""
+    return out.exists() and not out.is_file() and not out.is_dir()
+
+
+def _check_writable(out: Path, problem: Path) -> None:
+    """Refuse now what would otherwise fail, or do harm, after the whole solve."""
+    folder = out.resolve().parent
+    if out.is_dir():
+        raise _UsageError(f"Cannot write {out}: it is a folder.")
+    if out.exists() and out.samefile(problem):
+        raise _UsageError(f"Cannot write {out}: it is the problem file.")
+    if not _is_stream(out) and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise _UsageError(f"Cannot write {out}: its folder is missing or read-only.")
+
+
+def _write(plan: Plan, out: Path | None) -> None:
+    text = json.dumps(plan_to_json(plan), indent=1, allow_nan=False) + "\n"
+    try:
+        if out is None:
+            sys.stdout.write(text)
+        elif _is_stream(out):
+            out.write_text(text, encoding="utf-8")
+        else:
+            _replace(out.resolve(), text)
+    except OSError as error:
+        raise _UsageError(f"Cannot write {out or 'the plan'}: {error.strerror}.") from error
+
+
+def _replace(target: Path, text: str) -> None:
+    draft = target.with_name(f".tankroute-{os.getpid()}.tmp")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _summary(plan: Plan) -> str:
+    lines = [f"{stage.title} ({stage.seconds:.1f} s): {stage.summary}" for stage in plan.stages]
+    lines += [f"Unserved {u.order}: {u.reason}" for u in plan.unserved[:UNSERVED_SHOWN]]
+    totals = [
+        f"Cost {wording.money(plan.cost)}",
+        wording.km(plan.km),
+        wording.count(len(plan.trips), "trip"),
+        f"{len(plan.unserved):,} unserved",
+    ]
+    if plan.optimal:
+        totals.append("optimal")
+    elif plan.lower_bound:
+        gap = math.ceil(1000 * (plan.cost / plan.lower_bound - 1)) / 10
+        totals.append(f"at most {gap:.1f}% above optimal")
+    return "\n".join([*lines, ", ".join(totals) + "."])

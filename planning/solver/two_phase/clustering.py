@@ -1,0 +1,153 @@
+"""Stage 2, seed clustering (eq. 20–27): a seed for each tanker, and each order round one seed.
+
+    joins[i, j]    order j joins seed i                                            (X)
+    leads[i, t]    a tanker of kind t has seed i                                   (Y)
+
+    minimise  Σ km[i, j] joins[i, j]                                               (eq. 20)
+    Σ_i joins[i, j] = 1                                                            (eq. 21)
+    Σ_t leads[i, t] = joins[i, i]             a seed is in its own cluster         (eq. 22)
+    joins[i, j] ≤ Σ_t leads[i, t]             over the kinds that j allows         (eq. 23)
+    Σ_i leads[i, t] = tankers of kind t                                            (eq. 24, 25)
+    Σ_j litres[j] joins[i, j] ≤ Σ_t capacity[t] leads[i, t]                        (eq. 26)
+
+With several depots, a seed also costs the km by which its tanker's depot is farther than the
+nearest one. Twin tankers share their variables, which spares the solver from trying both.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from planning.solver import wording
+from planning.solver.run import Run
+from planning.solver.two_phase.day import Day, Load, Loads, table
+from planning.solver.two_phase.parts import (
+    MOST_VARIABLES,
+    Step,
+    improve_in_parts,
+    nearest_first,
+    solve_model,
+)
+
+
+class Clusters(NamedTuple):
+    seeds: dict[str, str]  # an order for each tanker
+    members: Loads
+    optimal: bool
+
+
+def cluster(day: Day, loads: Loads, run: Run) -> Clusters:
+    members = dict(loads)
+    seeds = {k: _middle(day, load) for k, load in loads.items()}
+    depots = list({day.kind(k).depot: k for k in loads}.values())
+
+    def detours(tanker: str, orders: Sequence[str]) -> NDArray[np.float64]:
+        nearest = np.min([day.round_trips(k, orders) for k in depots], axis=0)
+        return day.round_trips(tanker, orders) - nearest
+
+    def solve_part(part: list[str], whole: bool) -> Step:
+        orders = [j for k in part for j in members[k]]
+        if 2 * len(orders) ** 2 > MOST_VARIABLES:  # each variable has a row as well
+            return Step()
+        detour = {day.kind(k).id: detours(k, orders) for k in part}
+        model = _model(day, orders, part, detour)
+        for k in part:
+            i = orders.index(seeds[k])
+            model.leads[i, day.kind(k).id].value = 1
+            for j in members[k]:
+                model.joins[i, orders.index(j)].value = 1
+        before = pyo.value(model.objective)
+        outcome = solve_model(model, run, whole=whole)
+        if outcome.objective is None:
+            return Step()
+        improved = outcome.objective < before - 1e-6
+        if improved or whole:
+            for k, (seed, joined) in _read(day, model, orders, part).items():
+                seeds[k], members[k] = seed, joined
+        return Step(improved, outcome.optimal)
+
+    optimal = improve_in_parts(
+        day, members, run, lambda k: nearest_first(day, k, seeds), solve_part
+    )
+    return Clusters(seeds, members, optimal)
+
+
+def _middle(day: Day, load: Load) -> str:
+    return load[int(day.km(day.sites(load), day.sites(load)).sum(axis=1).argmin())]
+
+
+def _model(
+    day: Day, orders: list[str], tankers: list[str], detour: dict[str, NDArray[np.float64]]
+) -> pyo.ConcreteModel:
+    points, kinds = range(len(orders)), list(detour)
+    km = day.km(day.sites(orders), day.sites(orders)).tolist()
+    litres = [day.litres([j]) for j in orders]
+    allowed = [[t for t in kinds if day.holds(t, (j,))] for j in orders]
+    fleet = [day.kind(k).id for k in tankers]
+
+    model = pyo.ConcreteModel()
+    model.joins = joins = pyo.Var(points, points, domain=pyo.Binary, initialize=0)
+    model.leads = leads = pyo.Var(points, kinds, domain=pyo.Binary, initialize=0)
+    model.objective = pyo.Objective(
+        expr=pyo.quicksum(km[i][j] * joins[i, j] for i in points for j in points)
+        + pyo.quicksum(float(detour[t][i]) * leads[i, t] for i in points for t in kinds)
+    )
+    model.one_seed_each = pyo.Constraint(points, rule=lambda _, j: sum(joins[:, j]) == 1)
+    model.seed_in_cluster = pyo.Constraint(
+        points, rule=lambda _, i: sum(leads[i, :]) == joins[i, i]
+    )
+    model.only_a_seed = pyo.Constraint(
+        points, points, rule=lambda _, i, j: joins[i, j] <= sum(leads[i, t] for t in allowed[j])
+    )
+    model.seed_per_tanker = pyo.Constraint(
+        kinds, rule=lambda _, t: sum(leads[:, t]) == fleet.count(t)
+    )
+    model.capacity = pyo.Constraint(
+        points,
+        rule=lambda _, i: (
+            sum(litres[j] * joins[i, j] for j in points)
+            <= sum(day.kind(t).capacity * leads[i, t] for t in kinds)
+        ),
+    )
+    return model
+
+
+def _read(
+    day: Day, model: pyo.ConcreteModel, orders: list[str], tankers: list[str]
+) -> dict[str, tuple[str, Load]]:
+    found = [
+        (t, orders[i], tuple(j for n, j in enumerate(orders) if model.joins[i, n].value > 0.5))
+        for (i, t), leads in model.leads.items()
+        if leads.value > 0.5
+    ]
+    found.sort(key=lambda entry: (-day.litres(entry[2]), entry[1]))
+    free = sorted(tankers, key=lambda k: -day.kind(k).capacity)
+    matched = {}
+    for kind, seed, joined in found:
+        tanker = next(k for k in free if day.kind(k).id == kind)
+        free.remove(tanker)
+        matched[tanker] = seed, joined
+    return matched
+
+
+def describe_clusters(day: Day, clusters: Clusters) -> tuple[str, dict[str, Any]]:
+    seeds, members, _ = clusters
+    km = {k: float(day.km(day.sites([seeds[k]]), day.sites(members[k])).sum()) for k in seeds}
+    names = wording.listing(day.names([seed]) for seed in seeds.values())
+    summary = (
+        f"Grouped the stations round {names}, "
+        f"{wording.km(sum(km.values()))} from their seeds in all."
+    )
+    rows = (
+        (k, day.names([seeds[k]]), day.names(members[k]), wording.litres(day.litres(members[k])))
+        for k in seeds
+    )
+    return summary, {
+        "seeds": seeds,
+        "clusters": {k: list(orders) for k, orders in members.items()},
+        "km": sum(km.values()),
+        "table": table(("Tanker", "Seed", "Cluster", "Litres"), rows),
+    }

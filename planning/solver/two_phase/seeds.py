@@ -1,0 +1,19 @@
+"""Stage 3, final seeds (eq. 28): in each cluster, the longest round trip from the depot."""
+
+from typing import Any
+
+from planning.solver import wording
+from planning.solver.two_phase.day import Day, Loads, table
+
+
+def final_seeds(day: Day, clusters: Loads) -> dict[str, str]:
+    return {k: orders[int(day.round_trips(k, orders).argmax())] for k, orders in clusters.items()}
+
+
+def describe_seeds(day: Day, seeds: dict[str, str]) -> tuple[str, dict[str, Any]]:
+    names = wording.listing(day.names([seed]) for seed in seeds.values())
+    rows = ((k, day.names([j]), wording.km(day.round_trips(k, [j])[0])) for k, j in seeds.items())
+    return f"Took the farthest station of each cluster as its seed: {names}.", {
+        "seeds": seeds,
+        "table": table(("Tanker", "Seed", "Round trip"), rows),
+    }
