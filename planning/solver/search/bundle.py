@@ -1,0 +1,150 @@
+"""Named arrays and numbers that a kernel receives as a single pointer.
+
+Numba passes a tuple of arrays as several words an array, and counts references to each at every
+call. A bundle keeps its addresses in one table instead, so that small kernels cost nothing to call
+and compile quickly. Inside a kernel an array can only be indexed, as `a[i]` or `a[i][j]`, with no
+negative index and no check of bounds; `NUMBA_DISABLE_JIT=1` runs the same code with checks.
+"""
+
+from typing import Annotated, Any, get_args, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import config, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+from numpy.typing import NDArray
+
+Ints = Annotated[NDArray[np.int64], "int64", 1]
+Floats = Annotated[NDArray[np.float64], "float64", 1]
+IntRows = Annotated[NDArray[np.int64], "int64", 2]
+FloatRows = Annotated[NDArray[np.float64], "float64", 2]
+FlagRows = Annotated[NDArray[np.uint8], "uint8", 2]
+
+NUMBERS = {int: types.int64, bool: types.int64, float: types.float64}
+
+
+class Bundle:
+    """Subclasses list their fields as annotations. Numbers start at zero and may be reassigned."""
+
+    _hints: dict[str, Any]
+
+    def __init_subclass__(cls) -> None:
+        hints = get_type_hints(cls, include_extras=True)
+        cls._hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
+        fields = {name: _numba_type(hint) for name, hint in cls._hints.items()}
+        cls._numba_type_ = _BundleType(cls.__name__, fields)  # type: ignore[attr-defined]
+        for slot, (name, hint) in enumerate(cls._hints.items()):
+            if hint in NUMBERS:
+                setattr(cls, name, _number(slot, hint))
+
+    def __init__(self, **values: Any) -> None:
+        self._table = np.zeros(len(self._hints), np.int64)
+        self._address = self._table.ctypes.data
+        self._row_addresses: list[NDArray[np.int64]] = []
+        for slot, (name, hint) in enumerate(self._hints.items()):
+            if hint in NUMBERS:
+                setattr(self, name, values.pop(name, 0))
+            else:
+                self._table[slot] = self._hold(name, hint, values.pop(name))
+        if values:
+            raise TypeError(f"{type(self).__name__} has no field {', '.join(values)}")
+
+    def _hold(self, name: str, hint: Any, value: Any) -> int:
+        """Keep an array or a bundle alive, and return the address by which kernels reach it."""
+        if isinstance(value, Bundle):
+            setattr(self, name, value)
+            return value._address
+        _, dtype, dimensions = get_args(hint)
+        array = np.ascontiguousarray(value, dtype)
+        if array.ndim != dimensions:
+            raise TypeError(f"{name} must have {dimensions} dimensions")
+        setattr(self, name, array)
+        if dimensions == 1:
+            return array.ctypes.data
+        rows = array.ctypes.data + array.strides[0] * np.arange(len(array), dtype=np.int64)
+        self._row_addresses.append(rows)
+        return rows.ctypes.data
+
+
+def compile_for(kernel: Any, *parameters: type) -> None:
+    """Compile a kernel for these bundles and numbers without calling it."""
+    if not config.DISABLE_JIT:  # type: ignore[attr-defined]
+        kernel.compile(tuple(map(_numba_type, parameters)))
+
+
+def _number(slot: int, kind: type) -> property:
+    dtype = np.float64 if kind is float else np.int64
+
+    def read(bundle: Bundle) -> Any:
+        return kind(bundle._table.view(dtype)[slot])
+
+    def write(bundle: Bundle, value: Any) -> None:
+        bundle._table.view(dtype)[slot] = value
+
+    return property(read, write)
+
+
+def _numba_type(hint: Any) -> Any:
+    if hint in NUMBERS:
+        return NUMBERS[hint]
+    if not get_args(hint):
+        return hint._numba_type_
+    _, dtype, dimensions = get_args(hint)
+    row = types.CPointer(getattr(types, dtype))
+    return row if dimensions == 1 else types.CPointer(row)
+
+
+class _BundleType(types.Type):
+    def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        self.fields = fields
+        super().__init__(f"Bundle{name}")
+
+
+register_model(_BundleType)(models.OpaqueModel)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _BundleType
+
+    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:  # type: ignore[override]
+        return bundle.fields.get(name)
+
+
+def _slot(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
+    offset = ir.IntType(64)(8 * list(bundle.fields).index(name))
+    pointer = context.get_value_type(bundle.fields[name]).as_pointer()
+    return builder.bitcast(builder.gep(table, [offset]), pointer)
+
+
+@lower_getattr_generic(_BundleType)
+def _read(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
+    value = builder.load(_slot(context, builder, bundle, table, name))
+    if not isinstance(bundle.fields[name], types.Number):
+        # Addresses never change, so LLVM may keep them in registers across stores.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@lower_setattr_generic(_BundleType)
+def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (bundle, given), (table, value) = signature.args, arguments
+    value = context.cast(builder, value, given, bundle.fields[name])
+    builder.store(value, _slot(context, builder, bundle, table, name))
+
+
+@unbox(_BundleType)
+def _unbox(_: _BundleType, bundle: Any, unboxer: Any) -> NativeValue:
+    address = unboxer.pyapi.object_getattr_string(bundle, "_address")
+    table = unboxer.pyapi.long_as_voidptr(address)
+    unboxer.pyapi.decref(address)
+    return NativeValue(table)

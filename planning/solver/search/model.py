@@ -1,0 +1,64 @@
+"""A problem as the kernels see it.
+
+A *job* is an order, or one share of a split order. *Nodes* are the jobs, then the depots. Tankers
+that differ only in their id are of one *kind*, and are numbered consecutively.
+"""
+
+from planning.solver.search.bundle import Bundle, FlagRows, FloatRows, Floats, IntRows, Ints
+
+
+class Model(Bundle):
+    jobs: int
+    tankers: int
+    kinds: int
+    products: int
+    timed: bool  # some window or shift ends
+    most_trips: int  # of any tanker
+    most_nodes: int  # in any tanker's day
+    neighbour_count: int
+    litres_per_kg: float
+
+    # By node. A depot's service is its loading time.
+    km: FloatRows
+    minutes: FloatRows
+    opens: Floats
+    closes: Floats
+    service: Floats
+
+    # By job. A line is its litres of one product.
+    litres: Ints
+    kg: Floats
+    priority: Ints  # 0 is the highest
+    first_line: Ints  # has one more entry than there are jobs
+    line_product: Ints
+    line_litres: Ints
+    first_share: Ints  # the jobs of the same order are first_share to last_share
+    last_share: Ints
+    depot_km: Floats
+    neighbours: IntRows  # nearest first, beginning with the job itself
+    allowed: FlagRows  # by job and kind
+
+    # By kind.
+    first_tanker: Ints  # has one more entry than there are kinds
+    depot: Ints
+    layout: Ints
+    capacity: Ints
+    max_kg: Floats
+    max_km: Floats
+    max_trips: Ints
+    shift_start: Floats
+    shift_end: Floats
+    fixed_cost: Floats
+    trip_cost: Floats  # with the hours of loading
+    km_cost: Floats
+    minute_cost: Floats
+
+    kind: Ints  # by tanker
+
+    # By layout: a set of compartments, largest first, with or without a meter.
+    compartment_count: Ints
+    metered: Ints
+    dedicated: Ints  # some compartment refuses some product
+    one_tank: Ints  # only the total volume matters
+    compartment_litres: IntRows
+    compartment_products: IntRows  # a bit for each product that it takes

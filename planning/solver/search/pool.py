@@ -1,0 +1,88 @@
+"""The sound tanker days that the search has met: for each kind and set of jobs, the cheapest."""
+
+import numpy as np
+
+from planning.solver.jit import inner_kernel
+from planning.solver.search.bundle import Bundle, Floats, Ints
+from planning.solver.search.days import Days
+from planning.solver.search.model import Model
+
+MOST_DAYS = 2**18
+MEAN_NODES = 16
+
+
+class Pool(Bundle):
+    margin: float  # days are taken from plans within this much of the best plan's cost
+    room: int
+    count: int
+    job_code: Ints  # random; a day's code joins those of its kind and jobs
+    kind_code: Ints
+    slots: Ints  # a hash table of days, counted from 1
+    number_of: Ints  # by tanker: its day here when stock was last taken
+
+    # By day. Two days with one code would only cost the pool one of them.
+    code: Ints
+    kind: Ints
+    cost: Floats
+    merit: Floats  # the objective of the best plan that it was seen in
+    start: Ints  # in `nodes`; has one more entry than there are days
+    size: Ints
+    nodes: Ints
+
+    def __init__(self, model: Model) -> None:
+        codes = np.random.default_rng(0).integers(2**62, size=model.jobs + model.kinds)
+        room = min(MOST_DAYS, 2 ** (model.jobs + model.kinds.bit_length()))
+        super().__init__(
+            room=room,
+            job_code=codes[: model.jobs],
+            kind_code=codes[model.jobs :],
+            slots=np.zeros(2 * room, np.int64),
+            number_of=np.zeros(model.tankers),
+            code=np.zeros(room, np.int64),
+            kind=np.zeros(room, np.int64),
+            cost=np.zeros(room),
+            merit=np.zeros(room),
+            start=np.zeros(room + 1, np.int64),
+            size=np.zeros(room, np.int64),
+            nodes=np.zeros(room * MEAN_NODES + model.most_nodes, np.int64),
+        )
+
+
+@inner_kernel
+def collect(model: Model, days: Days, pool: Pool, tanker: int, merit: float) -> int:
+    """Offer a tanker's day to the pool; return its number there, or -1."""
+    if days.trips[tanker] == 0 or days.day_overload[tanker] or days.day_lateness[tanker]:
+        return -1
+    nodes, size, kind = days.nodes[tanker], days.size[tanker], model.kind[tanker]
+    code = pool.kind_code[kind]
+    for position in range(1, size):
+        if nodes[position] < model.jobs:
+            code ^= pool.job_code[nodes[position]]
+    slot = _slot(pool, code)
+    day = pool.slots[slot] - 1
+    if day < 0:
+        day = pool.count
+        if day == pool.room or pool.start[day] > pool.room * MEAN_NODES:
+            return -1
+        pool.count += 1
+        pool.slots[slot] = day + 1
+        pool.code[day], pool.kind[day] = code, kind
+        pool.cost[day] = pool.merit[day] = np.inf
+        # The same jobs may come back in more trips.
+        spare = min(model.max_trips[kind] - days.trips[tanker], 2, model.most_nodes - size)
+        pool.start[day + 1] = pool.start[day] + size + spare
+    pool.merit[day] = min(pool.merit[day], merit)
+    if days.day_cost[tanker] < pool.cost[day] and size <= pool.start[day + 1] - pool.start[day]:
+        pool.cost[day], pool.size[day] = days.day_cost[tanker], size
+        for position in range(size):
+            pool.nodes[pool.start[day] + position] = nodes[position]
+    return day
+
+
+@inner_kernel
+def _slot(pool: Pool, code: int) -> int:
+    mask = 2 * pool.room - 1
+    slot = code & mask
+    while pool.slots[slot] and pool.code[pool.slots[slot] - 1] != code:
+        slot = (slot + 1) & mask
+    return slot
