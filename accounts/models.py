@@ -1,0 +1,77 @@
+from functools import cached_property
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.contrib.auth.models import UserManager as DjangoUserManager
+from django.db import models
+from django.db.models import Q
+
+
+class Role(models.TextChoices):
+    DISPATCHER = "dispatcher"
+    MANAGER = "manager"
+    ADMINISTRATOR = "administrator"
+
+
+class UserManager(DjangoUserManager["User"]):
+    def create_superuser(
+        self, username: str, email: str | None = None, password: str | None = None, **fields: Any
+    ) -> "User":
+        fields["role"] = Role.ADMINISTRATOR
+        return super().create_superuser(username, email, password, **fields)
+
+
+class User(AbstractUser):
+    """What a user may do follows from the role; where, from the depots they work at."""
+
+    role = models.CharField(max_length=20, choices=Role.choices, default=Role.DISPATCHER)
+
+    objects = UserManager()  # type: ignore[misc]
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.CheckConstraint(name="user_role_known", condition=Q(role__in=Role.values)),
+            models.CheckConstraint(
+                name="user_superuser_is_administrator",
+                condition=Q(is_superuser=False) | Q(role=Role.ADMINISTRATOR),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.is_superuser = self.is_administrator
+        self.is_staff = self.is_staff or self.is_administrator
+        super().save(*args, **kwargs)
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.role == Role.ADMINISTRATOR
+
+    @property
+    def may_dispatch(self) -> bool:
+        return self.role != Role.MANAGER
+
+    @cached_property
+    def depot_ids(self) -> frozenset[int]:
+        return frozenset(self.memberships.values_list("depot_id", flat=True))
+
+
+class Change(models.Model):
+    """One line of the audit trail: who did what to which record, and when."""
+
+    kind = models.CharField(max_length=40)  # a model's label, such as "fleet.tanker"
+    record_id = models.BigIntegerField()
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="changes")
+    at = models.DateTimeField(auto_now_add=True)
+    action = models.CharField(max_length=200)
+    differences = models.JSONField(default=list)  # [[field, before, after], ...], as shown
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["kind", "record_id"], name="change_by_record")]
+
+    def __str__(self) -> str:
+        return f"{self.action} {self.kind} {self.record_id}"

@@ -1,0 +1,1 @@
+"""Bytes in, typed rows out, and safe exports. Knows nothing of fuel or Django."""
