@@ -1,0 +1,16 @@
+from fleet.models.distances import Distance
+from fleet.models.products import Product
+from fleet.models.sites import Depot, Membership, Site, Station
+from fleet.models.tankers import MAX_COMPARTMENTS, Compartment, Tanker
+
+__all__ = [
+    "MAX_COMPARTMENTS",
+    "Compartment",
+    "Depot",
+    "Distance",
+    "Membership",
+    "Product",
+    "Site",
+    "Station",
+    "Tanker",
+]

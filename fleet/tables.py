@@ -1,0 +1,51 @@
+import django_tables2 as tables
+
+from fleet.models import Tanker
+from portal import figures
+from portal.tables import CodeColumn, FigureColumn
+
+
+class CodedTable(tables.Table):
+    code = CodeColumn()
+    name = tables.Column()
+
+
+class ProductTable(CodedTable):
+    density = FigureColumn(figures.plain, "Density (kg/L)")
+
+
+class DepotTable(CodedTable):
+    coordinates = tables.Column(orderable=False)
+    loading_minutes = FigureColumn(str, "Loading minutes")
+    station_count = FigureColumn(figures.grouped, "Stations")
+    tanker_count = FigureColumn(figures.grouped, "Tankers")
+
+
+class StationTable(CodedTable):
+    depot = tables.Column("Home depot", accessor="depot__label", order_by="depot__code")
+    coordinates = tables.Column(orderable=False)
+    hours = tables.Column("Open", order_by="opens", default="Always")
+    max_tanker_litres = FigureColumn(figures.litres, "Largest tanker", default="Any")
+
+
+class TankerTable(CodedTable):
+    depot = tables.Column(accessor="depot__label", order_by="depot__code")
+    layout = tables.TemplateColumn(
+        template_name="fleet/layout.html", verbose_name="Compartments (1,000 L)", orderable=False
+    )
+    capacity = FigureColumn(figures.litres, orderable=False)
+    metered = tables.Column("Meter")
+    shift = tables.Column(order_by="shift_start", default="Any time")
+    max_trips = FigureColumn(str, "Trips a day")
+
+    def render_metered(self, record: Tanker) -> str:
+        return figures.yes_or_no(record.metered).capitalize()
+
+
+class DistanceTable(tables.Table):
+    origin = tables.Column(
+        "From", order_by="origin__code", linkify=lambda record: record.get_absolute_url()
+    )
+    destination = tables.Column("To", order_by="destination__code")
+    km = FigureColumn(figures.km, "Distance", default="No road")
+    minutes = FigureColumn(figures.grouped, "Minutes")

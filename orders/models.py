@@ -1,0 +1,134 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from accounts.audit import Record
+from fleet.models import Product, Station, Tanker
+from fleet.models.base import between, in_range
+from orders.windows import delivery_window
+from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
+from portal.figures import grouped, litres, yes_or_no
+
+MAX_LINE_LITRES = 1_000_000
+
+
+class Priority(models.TextChoices):
+    HIGH = "high"
+    NORMAL = "normal"
+    LOW = "low"
+
+
+class Order(Record):
+    """What one station needs on one day. It is cancelled, never deleted."""
+
+    depot_lookup = "station__depot"
+
+    date = models.DateField()
+    station = models.ForeignKey(Station, models.PROTECT, related_name="orders")
+    reference = models.CharField(
+        max_length=80, blank=True, help_text="Tells a station's orders for one day apart."
+    )
+    earliest = ClockField(null=True, blank=True, help_text="When unloading may start.")
+    latest = ClockField(null=True, blank=True, help_text="May be past midnight.")
+    service_minutes = models.PositiveSmallIntegerField(
+        "unloading minutes",
+        null=True,
+        blank=True,
+        validators=between(0, DAY),
+        help_text="Empty uses the station's.",
+    )
+    priority = models.CharField(max_length=10, choices=Priority.choices, default=Priority.NORMAL)
+    may_split = models.BooleanField(
+        default=False, help_text="If it fits no tanker, deliver it over several stops."
+    )
+    tankers = models.ManyToManyField(
+        Tanker,
+        blank=True,
+        related_name="+",
+        verbose_name="only these tankers",
+        help_text="Choose none to allow any.",
+    )
+    note = models.CharField(max_length=300, blank=True)
+    cancelled = models.BooleanField(default=False, help_text="Left out of new plans.")
+
+    class Meta:
+        ordering = ["date", "id"]
+        indexes = [models.Index(fields=["date"], name="order_by_date")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["date", "station", "reference"],
+                condition=Q(cancelled=False),
+                name="order_reference_once",
+                violation_error_message="This station already has an order for this day. "
+                "Edit that one, or give this one a reference of its own.",
+            ),
+            models.CheckConstraint(
+                name="order_priority_known", condition=Q(priority__in=Priority.values)
+            ),
+            in_order(
+                "order_window_starts_first", "earliest", "latest", "It ends before it starts."
+            ),
+        ]
+
+    def __str__(self) -> str:
+        reference = f" ({self.reference})" if self.reference else ""
+        return f"for {self.station.label} on {self.date.day} {self.date:%b %Y}{reference}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("order-edit", args=[self.pk])
+
+    def clean(self) -> None:
+        self.latest = past_midnight(self.earliest, self.latest)
+        if self.station_id and not self.cancelled and self.allowed_start() is None:
+            raise ValidationError(self.closed_reason())
+
+    def allowed_start(self, working: tuple[float, float] = (0, DAY)) -> tuple[float, float] | None:
+        """Return when unloading may start, or None when the station is shut throughout."""
+        opening = self.station.opens, self.station.closes
+        return delivery_window((self.earliest, self.latest), opening, working)
+
+    def closed_reason(self) -> str:
+        return (
+            f"The window ({self.window}) is outside the opening hours of "
+            f"{self.station.label} ({self.station.hours})."
+        )
+
+    @property
+    def window(self) -> str:
+        return format_span(self.earliest, self.latest)
+
+    @property
+    def total_litres(self) -> int:
+        return sum(line.litres for line in self.lines.all())
+
+    def describe(self) -> dict[str, str]:
+        return {
+            "Date": self.date.isoformat(),
+            "Station": self.station.code,
+            "Reference": self.reference,
+            **{f"Litres of {line.product.code}": grouped(line.litres) for line in self.lines.all()},
+            "Window": self.window,
+            "Unloading minutes": grouped(self.service_minutes),
+            "Priority": str(self.priority),
+            "May split": yes_or_no(self.may_split),
+            "Only these tankers": ", ".join(tanker.code for tanker in self.tankers.all()),
+            "Note": self.note,
+            "Cancelled": yes_or_no(self.cancelled),
+        }
+
+
+class OrderLine(models.Model):
+    order = models.ForeignKey(Order, models.CASCADE, related_name="lines", db_index=False)
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+")
+    litres = models.PositiveIntegerField(validators=between(1, MAX_LINE_LITRES))
+
+    class Meta:
+        ordering = ["product_id"]
+        constraints = [
+            models.UniqueConstraint(fields=["order", "product"], name="order_line_once"),
+            in_range("order_line", "litres", 1, MAX_LINE_LITRES),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.product} {litres(self.litres)}"
