@@ -1,0 +1,44 @@
+"""The `tankroute` command: Django's management commands, and those that need no Django."""
+
+import os
+import sys
+
+USAGE = """\
+usage: tankroute COMMAND [options]
+
+  start            run the portal and a worker until Ctrl-C
+  solve            plan one problem file, with no database
+  web              run the web server alone
+  worker           run one worker alone
+  demo             load the demo data and accounts
+  migrate          create or upgrade the database
+  createsuperuser  add an administrator
+
+`tankroute COMMAND --help` describes a command; `tankroute help --commands` lists them all."""
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"]):
+        print(USAGE)
+    elif arguments[0] == "solve":
+        from planning.solver.cli import main as solve
+
+        sys.exit(solve(arguments[1:]))
+    else:
+        run_django_command(arguments)
+
+
+def run_django_command(arguments: list[str]) -> None:
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    try:
+        # Django would hide a settings error behind "Unknown command".
+        settings.INSTALLED_APPS  # noqa: B018
+    except ImproperlyConfigured as error:
+        print(f"tankroute: {error}", file=sys.stderr)
+        sys.exit(2)
+    execute_from_command_line(["tankroute", *arguments])

@@ -1,0 +1,44 @@
+import os
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.management import BaseCommand
+
+from config.supervisor import command_environment, exit_with_supervisor
+
+THREADS = 8
+
+
+class Command(BaseCommand):
+    help = "Run the web server alone."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument(
+            "--processes",
+            type=int,
+            default=2 if settings.PRODUCTION else 1,
+            help="1 serves with Waitress, more with Gunicorn",
+        )
+
+    def handle(self, *args: Any, host: str, port: int, processes: int, **options: Any) -> None:
+        if processes > 1:
+            gunicorn = [sys.executable, "-P", "-m", "gunicorn", "config.wsgi", "--preload"]
+            flags = [f"--bind={host}:{port}", f"--workers={processes}", f"--threads={THREADS}"]
+            os.execve(sys.executable, gunicorn + flags, command_environment())
+
+        from config.wsgi import application
+
+        exit_with_supervisor()
+        waitress.serve(
+            application,
+            host=host,
+            port=port,
+            threads=THREADS,
+            # Behind a proxy, Django has to see X-Forwarded-Proto.
+            clear_untrusted_proxy_headers=not settings.HTTPS,
+        )

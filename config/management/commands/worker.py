@@ -1,0 +1,28 @@
+import socket
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from config.celery import app
+from config.supervisor import exit_with_supervisor
+from planning.jobs.queue import live_workers
+
+
+class Command(BaseCommand):
+    help = "Run one Celery worker, which plans one job at a time."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--check", action="store_true", help="only ask whether a worker is alive on this host"
+        )
+
+    def handle(self, *args: Any, check: bool, **options: Any) -> None:
+        if check:
+            if not live_workers().filter(name__startswith=f"{socket.gethostname()}:").exists():
+                raise CommandError("No worker is alive on this host.")
+            return
+        exit_with_supervisor()
+        # Solo, because HiGHS is safe neither in threads nor across a fork. Scale by processes.
+        alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+        app.worker_main(["--quiet", "worker", *alone])

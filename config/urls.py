@@ -1,0 +1,16 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from config import health
+
+admin.site.site_header = admin.site.site_title = "Tankroute"
+admin.site.index_title = "Administration"
+
+urlpatterns = [
+    path("", include("accounts.urls")),
+    path("", include("fleet.urls")),
+    path("", include("orders.urls")),
+    path("", include("planning.urls")),
+    path("admin/", admin.site.urls),
+    path("healthz", health.alive, name="health"),
+]

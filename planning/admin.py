@@ -1,0 +1,32 @@
+from django.contrib import admin
+
+from planning.models import Plan, PlanJob, Trip, UnservedOrder
+from portal.admin import PartInline, ReadOnlyAdmin
+
+
+@admin.register(PlanJob)
+class PlanJobAdmin(ReadOnlyAdmin):
+    date_hierarchy = "date"
+    exclude = ["snapshot", "attempt_token", "request_key", "progress"]
+    list_display = ["__str__", "date", "method", "status", "attempts", "requested_by", "created_at"]
+    list_filter = ["status", "method"]
+    list_select_related = ["requested_by"]
+
+
+class TripInline(PartInline):
+    model = Trip
+    fields = ["number", "tanker_code", "depot_name", "litres", "capacity", "km"]
+
+
+class UnservedInline(PartInline):
+    model = UnservedOrder
+    fields = ["station_code", "station_name", "litres", "reason"]
+
+
+@admin.register(Plan)
+class PlanAdmin(ReadOnlyAdmin):
+    date_hierarchy = "date"
+    exclude = ["stages"]
+    inlines = [TripInline, UnservedInline]
+    list_display = ["__str__", "date", "status", "cost", "km", "trip_count", "unserved_count"]
+    list_filter = ["status"]

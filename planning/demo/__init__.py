@@ -1,0 +1,1 @@
+"""Sample data: the paper's case, and an invented company. Loading it again changes nothing."""

@@ -1,0 +1,143 @@
+"""An invented company with two depots. Its sites are random points in the Irish midlands."""
+
+import datetime
+import itertools
+import math
+import random
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from fleet.models import Depot, Product, Station
+from fleet.services import CompartmentSpec
+from orders.models import Priority
+from planning.demo.rows import (
+    add_order,
+    add_tanker,
+    codes_are_free,
+    demo_products,
+    stations_to_supply,
+)
+
+NOTE = "Invented sample data: this company, its sites, tankers and orders do not exist."
+DEPOTS = {"EAST": ("Eastfield", 53.33, -6.82), "WEST": ("Westmoor", 53.42, -7.92)}
+STATION_CODES = [f"S{number}" for number in range(101, 161)]
+NAME_STARTS = [
+    "Alder",
+    "Barley",
+    "Cedar",
+    "Fern",
+    "Heron",
+    "Larch",
+    "Mill",
+    "Otter",
+    "Rowan",
+    "Swan",
+]
+NAME_ENDS = ["Cross", "Bridge", "Hill", "Road", "Junction", "Quay"]
+WINDOWS = [(360, 600), (420, 720), (600, 840), (720, 960)]
+# The share of orders that hold each product, and its range in litres.
+DEMAND = {"diesel": (0.95, 2000, 7000), "gas95": (0.6, 1500, 4500), "hvo": (0.15, 1000, 2000)}
+
+
+class Build(NamedTuple):
+    name: str
+    compartments: list[int]
+    metered: bool
+    fixed_cost: str
+    km_cost: str
+    payload_kg: int
+    diesel_only: int | None = None  # the position of a dedicated compartment
+
+
+ARTIC = Build("Articulated", [9000, 7000, 6000, 5000, 4000, 7000], True, "260", "1.25", 30000)
+UNMETERED = Build("Articulated", [11000, 5000, 3000, 6000, 9000], False, "240", "1.15", 27500, 1)
+RIGID = Build("Rigid", [7000, 5000, 4000, 3000, 5000], True, "190", "0.95", 19500)
+SMALL = Build("Small rigid", [6000, 4000, 3000, 5000], True, "150", "0.8", 14500)
+FLEET = {
+    f"{depot[0]}{number}": (depot, build)
+    for depot in DEPOTS
+    for number, build in enumerate([ARTIC, ARTIC, UNMETERED, RIGID, RIGID, SMALL], start=1)
+}
+
+
+def load_invented_company(date: datetime.date) -> list[Depot]:
+    if codes_are_free([*DEPOTS, *STATION_CODES], FLEET):
+        _add_company()
+    depots = list(Depot.objects.filter(note=NOTE))
+    add_orders(depots, date)
+    return depots
+
+
+def _add_company() -> None:
+    depots = {
+        code: Depot.objects.create(
+            code=code, name=name, lat=lat, lon=lon, loading_minutes=35, note=NOTE
+        )
+        for code, (name, lat, lon) in DEPOTS.items()
+    }
+    chance = random.Random(2020)
+    names = [" ".join(words) for words in itertools.product(NAME_STARTS, NAME_ENDS)]
+    chance.shuffle(names)
+    Station.objects.bulk_create(
+        Station(code=code, name=name, depot=depots[home], **_station_fields(home, chance))
+        for code, name, home in zip(STATION_CODES, names, itertools.cycle(DEPOTS))
+    )
+    diesel = demo_products()["diesel"]
+    for code, (home, build) in FLEET.items():
+        layout = [
+            CompartmentSpec(litres, [diesel] if position == build.diesel_only else [])
+            for position, litres in enumerate(build.compartments, start=1)
+        ]
+        add_tanker(
+            depots[home],
+            layout,
+            code=code,
+            name=build.name,
+            metered=build.metered,
+            fixed_cost=Decimal(build.fixed_cost),
+            trip_cost=Decimal(20),
+            km_cost=Decimal(build.km_cost),
+            hour_cost=Decimal(30),
+            max_trips=3,
+            shift_start=5 * 60,
+            shift_end=18 * 60,
+            max_payload_kg=build.payload_kg,
+        )
+
+
+def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
+    _, lat, lon = DEPOTS[home]
+    bearing, reach = chance.uniform(0, math.tau), math.sqrt(chance.uniform(0.03, 1))
+    opens, closes = chance.choice([(None, None), (360, 1320), (420, 1260)])
+    return {
+        "lat": round(lat + 0.42 * reach * math.sin(bearing), 5),
+        "lon": round(lon + 0.55 * reach * math.cos(bearing), 5),
+        "opens": opens,
+        "closes": closes,
+        "service_minutes": chance.choice([20, 25, 30]),
+        "max_tanker_litres": 24000 if chance.random() < 0.12 else None,
+    }
+
+
+def add_orders(depots: list[Depot], date: datetime.date) -> None:
+    """Invent a day's orders, the same for a date every time. Weekends are quieter."""
+    stations, products = stations_to_supply(depots, date), demo_products()
+    chance = random.Random(date.toordinal())
+    share = 0.8 if date.weekday() < 5 else 0.6
+    for code in STATION_CODES:
+        if code in stations and chance.random() < share:
+            earliest, latest = chance.choice(WINDOWS) if chance.random() < 0.35 else (None, None)
+            priority = Priority.HIGH if chance.random() < 0.1 else Priority.NORMAL
+            litres = _litres(products, chance)
+            add_order(
+                date, stations[code], litres, earliest=earliest, latest=latest, priority=priority
+            )
+
+
+def _litres(products: dict[str, Product], chance: random.Random) -> dict[Product, int]:
+    litres = {
+        products[code]: chance.randrange(least, most + 1, 500)
+        for code, (share, least, most) in DEMAND.items()
+        if chance.random() < share
+    }
+    return litres or {products["diesel"]: 3000}

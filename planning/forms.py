@@ -1,0 +1,83 @@
+import datetime
+import hashlib
+import uuid
+from typing import Any
+
+from django import forms
+from django.db.models import Count, Sum
+from django.utils import timezone
+
+from accounts.models import User
+from fleet.models import Depot
+from orders.models import Order
+from planning.day import Day
+from planning.jobs.requests import submit_job
+from planning.models import Method, PlanJob
+from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
+from portal.forms import DateInput, choices_for
+
+METHOD_HELP = {
+    Method.AUTO: "Every rule, the lowest cost, and how close to optimal it is.",
+    Method.TWO_PHASE: "The published method: fleet, clusters, assignment, routes. One trip each.",
+}
+
+
+class PlanForm(forms.Form):
+    date = forms.DateField(widget=DateInput, initial=timezone.localdate)
+    depots = forms.ModelMultipleChoiceField(
+        Depot.objects.none(), error_messages={"required": "Choose at least one depot."}
+    )
+    method = forms.ChoiceField(choices=Method.choices, initial=Method.AUTO)
+    time_limit = forms.IntegerField(
+        label="Time limit (seconds)",
+        min_value=1,
+        max_value=MAX_TIME_LIMIT,
+        initial=DEFAULT_TIME_LIMIT,
+        help_text="Planning ends sooner when the plan is proven optimal.",
+    )
+    request_key = forms.CharField(widget=forms.HiddenInput, required=False, initial=uuid.uuid4)
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+        self.choosable = choices_for(user, Depot)
+        self.fields["depots"].queryset = self.choosable  # type: ignore[attr-defined]
+
+    def shown_date(self) -> datetime.date:
+        try:
+            return self.fields["date"].clean(self["date"].value())
+        except forms.ValidationError:
+            return timezone.localdate()
+
+    def depot_options(self) -> list[dict[str, Any]]:
+        """Each depot with its orders for the date shown."""
+        orders = Order.objects.visible_to(self.user).filter(date=self.shown_date(), cancelled=False)
+        totals = {
+            row["station__depot"]: row
+            for row in orders.values("station__depot").annotate(
+                orders=Count("pk", distinct=True), total=Sum("lines__litres")
+            )
+        }
+        chosen = {str(value) for value in self["depots"].value() or []}
+        only_one = len(self.choosable) == 1
+        return [
+            {"depot": depot, "chosen": only_one or str(depot.pk) in chosen}
+            | dict(totals.get(depot.pk, {}))
+            for depot in self.choosable
+        ]
+
+    def method_options(self) -> list[tuple[str, str, str]]:
+        return [(method.value, method.label, text) for method, text in METHOD_HELP.items()]
+
+    def submit(self) -> PlanJob:
+        data = self.cleaned_data
+        depots = list(data["depots"])
+        # A double click repeats everything; going back and choosing otherwise does not.
+        asked = repr([*(data[name] for name in self.fields if name != "depots"), depots])
+        return submit_job(
+            self.user,
+            Day(data["date"], depots),
+            method=data["method"],
+            time_limit=data["time_limit"],
+            request_key=hashlib.sha256(asked.encode()).hexdigest() if data["request_key"] else "",
+        )

@@ -1,0 +1,1 @@
+"""Plan jobs, from the request to the stored plan."""

@@ -1,0 +1,85 @@
+"""A running job's link to its row, kept on a thread so that the solver never waits for it."""
+
+import logging
+import math
+import os
+import threading
+import time
+from typing import Any
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models.functions import Now
+
+from planning.jobs import queue
+from planning.models import PlanJob
+from planning.solver import Progress
+
+POLL_SECONDS = 0.2
+logger = logging.getLogger(__name__)
+
+
+class Monitor(threading.Thread):
+    """Writes the heartbeat and progress, reads stop requests, and enforces the hard limit."""
+
+    def __init__(self, job: PlanJob) -> None:
+        super().__init__(name=f"job-{job.pk}-monitor", daemon=True)
+        self.job = job
+        self.stop_wanted = False
+        self.hard_deadline = math.inf
+        self._progress: dict[str, Any] = {}
+        self._solve_began: float | None = None
+        self._written: dict[str, Any] = {}
+        self._written_at = time.monotonic()
+        self._closing = threading.Event()
+
+    def announce(self, title: str) -> None:
+        """Show a step that comes before the solver's own stages."""
+        self._progress = {"title": title, "finished": []}
+
+    def report(self, progress: Progress) -> None:
+        self._solve_began = time.monotonic() - progress.seconds
+        self._progress = {
+            "title": progress.title,
+            "best_cost": progress.best_cost,
+            "unserved": progress.unserved,
+            "finished": [
+                {"title": s.title, "summary": s.summary, "seconds": s.seconds, "cost": s.cost}
+                for s in progress.finished
+            ],
+        }
+
+    def close(self) -> None:
+        self._closing.set()
+        self.join()
+
+    def run(self) -> None:
+        while not self._closing.wait(POLL_SECONDS):
+            if time.monotonic() > self.hard_deadline:
+                self._abort()
+            try:
+                self._exchange()
+            except DatabaseError:
+                connection.close()  # the database is restarting; the solve goes on meanwhile
+        connection.close()
+
+    def _exchange(self) -> None:
+        held, progress = queue.still_held(self.job), self._progress
+        if self._solve_began is not None:
+            progress = progress | {"seconds": int(time.monotonic() - self._solve_began)}
+        # No row means that the job was cancelled, or given to another worker.
+        if held.values_list("stop_request", flat=True).first() != "":
+            self.stop_wanted = True
+        silence = time.monotonic() - self._written_at
+        if silence > (0.5 if progress != self._written else settings.WORKER_TIMEOUT_SECONDS / 10):
+            held.update(progress=progress, heartbeat_at=Now())
+            self._written, self._written_at = progress, time.monotonic()
+
+    def _abort(self) -> None:
+        """Native code cannot be interrupted, so the process ends and its supervisor restarts it."""
+        logger.error("Job %s is far past its time limit; ending this worker.", self.job.pk)
+        try:
+            queue.retry_or_fail(queue.still_held(self.job))
+        finally:
+            os._exit(1)

@@ -1,0 +1,17 @@
+from planning.models.jobs import JobStatus, Method, PlanJob, Snapshot, StopRequest, Worker
+from planning.models.plans import Drop, Plan, PlanStatus, Stop, Trip, UnservedOrder
+
+__all__ = [
+    "Drop",
+    "JobStatus",
+    "Method",
+    "Plan",
+    "PlanJob",
+    "PlanStatus",
+    "Snapshot",
+    "Stop",
+    "StopRequest",
+    "Trip",
+    "UnservedOrder",
+    "Worker",
+]

@@ -1,0 +1,167 @@
+"""Stored plans. Codes, names and figures are copied in, so an old plan never changes."""
+
+from decimal import Decimal
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from accounts.scoping import Scoped
+from fleet.models import Depot, Product, Station, Tanker
+from orders.models import Order
+from planning.models.base import DepotDay
+from planning.models.jobs import PlanJob
+
+
+def money_field() -> "models.DecimalField[Decimal, Decimal]":
+    # Four places, so that a sum over hundreds of trips is still right to the cent.
+    return models.DecimalField(max_digits=20, decimal_places=4)
+
+
+class PlanStatus(models.TextChoices):
+    DRAFT = "draft"
+    APPROVED = "approved"
+    SUPERSEDED = "superseded"
+
+
+class Plan(DepotDay):
+    job = models.OneToOneField(PlanJob, models.PROTECT, related_name="plan")
+    status = models.CharField(max_length=12, choices=PlanStatus.choices, default=PlanStatus.DRAFT)
+    currency = models.CharField(max_length=3)
+    cost = money_field()
+    km = models.FloatField()
+    litres = models.PositiveBigIntegerField()
+    trip_count = models.PositiveIntegerField()
+    unserved_count = models.PositiveIntegerField()
+    lower_bound = models.DecimalField(max_digits=20, decimal_places=4, null=True)
+    optimal = models.BooleanField(default=False)
+    stages = models.JSONField(default=list)  # as in the plan file
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-date", "-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="plan_status_known", condition=Q(status__in=PlanStatus.values)
+            ),
+            models.CheckConstraint(
+                name="plan_totals_not_negative", condition=Q(cost__gte=0, km__gte=0)
+            ),
+            models.CheckConstraint(
+                name="plan_optimal_has_a_bound",
+                condition=Q(optimal=False) | Q(lower_bound__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Plan {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan", args=[self.pk])
+
+    @property
+    def gap_percent(self) -> Decimal | None:
+        """How far above the optimum the cost can be, rounded up so that it stays true."""
+        if not self.lower_bound or self.lower_bound < 0:
+            return None
+        gap = max(self.cost - self.lower_bound, Decimal(0)) / self.lower_bound * 100
+        return max(gap.quantize(Decimal("0.1"), rounding="ROUND_UP"), Decimal("0.1"))
+
+
+class Trip(Scoped):
+    """Times here and on stops are minutes from midnight of the plan's date."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="trips", db_index=False)
+    number = models.PositiveIntegerField()  # within the plan, from 1
+    tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="trips")
+    tanker_code = models.CharField(max_length=40)
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="trips")
+    depot_name = models.CharField(max_length=200)
+    compartments = models.JSONField()  # each one's litres, front to back
+    capacity = models.PositiveIntegerField()
+    litres = models.PositiveIntegerField()
+    km = models.FloatField()
+    start = models.FloatField()
+    departure = models.FloatField()
+    end = models.FloatField()
+    fixed_cost = money_field()
+    trip_cost = money_field()
+    km_cost = money_field()
+    hour_cost = money_field()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "number"], name="trip_number_once"),
+            models.CheckConstraint(name="trip_load_fits", condition=Q(litres__lte=F("capacity"))),
+            models.CheckConstraint(name="trip_starts_first", condition=Q(start__lte=F("end"))),
+        ]
+
+    def __str__(self) -> str:
+        return f"Trip {self.number}"
+
+    @property
+    def cost(self) -> Decimal:
+        return self.fixed_cost + self.trip_cost + self.km_cost + self.hour_cost
+
+    @property
+    def fill_percent(self) -> float:
+        return 100 * self.litres / self.capacity
+
+
+class Stop(models.Model):
+    trip = models.ForeignKey(Trip, models.CASCADE, related_name="stops", db_index=False)
+    position = models.PositiveIntegerField()  # within the trip, from 1
+    order = models.ForeignKey(Order, models.PROTECT, related_name="stops")
+    station = models.ForeignKey(Station, models.PROTECT, related_name="+")
+    station_code = models.CharField(max_length=40)
+    station_name = models.CharField(max_length=200, blank=True)
+    litres = models.PositiveIntegerField()
+    km = models.FloatField()  # from the site before
+    arrival = models.FloatField()
+    start = models.FloatField()
+    end = models.FloatField()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["trip", "position"], name="stop_once")]
+
+    def __str__(self) -> str:
+        return self.station_name or self.station_code
+
+
+class Drop(models.Model):
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="drops")
+    compartment = models.PositiveSmallIntegerField()  # from 1
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+")
+    product_name = models.CharField(max_length=200)
+    litres = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                name="drop_is_something", condition=Q(litres__gt=0, compartment__gt=0)
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.litres} L of {self.product_name} from compartment {self.compartment}"
+
+
+class UnservedOrder(Scoped):
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="unserved", db_index=False)
+    order = models.ForeignKey(Order, models.PROTECT, related_name="+")
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="+")  # the station's
+    station_code = models.CharField(max_length=40)
+    station_name = models.CharField(max_length=200, blank=True)
+    litres = models.PositiveIntegerField()
+    code = models.CharField(max_length=40)
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["plan", "order"], name="unserved_once")]
+
+    def __str__(self) -> str:
+        return self.station_name or self.station_code

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from planning.models import StopRequest
+from planning.views import home, jobs, new_job, plans
+
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("plan/", new_job.new_job, name="job-new"),
+    path("jobs/", jobs.JobList.as_view(), name="job-list"),
+    path("jobs/<int:pk>/", jobs.job_page, name="job"),
+    path("jobs/<int:pk>/cancel/", jobs.stop, {"how": StopRequest.CANCEL}, name="job-cancel"),
+    path("jobs/<int:pk>/stop/", jobs.stop, {"how": StopRequest.KEEP}, name="job-stop"),
+    path("jobs/<int:pk>/problem.json", jobs.problem_file, name="job-problem-file"),
+    path("plans/", plans.PlanList.as_view(), name="plan-list"),
+    path("plans/<int:pk>/", plans.plan_page, name="plan"),
+    path("plans/<int:pk>/plan.json", plans.plan_file, name="plan-file"),
+]
