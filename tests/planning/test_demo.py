@@ -1,0 +1,47 @@
+import io
+
+import pytest
+from django.core.management import call_command
+from django.utils import timezone
+
+from accounts.models import User
+from fleet.models import Depot, Station, Tanker
+from orders.models import Order
+from planning.day import Day
+from planning.snapshot import take_snapshot
+from planning.solver import impossible_orders
+
+
+@pytest.fixture
+def load_demo(db, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+
+    def load():
+        call_command("demo", stdout=(output := io.StringIO()))
+        return output.getvalue()
+
+    return load
+
+
+def test_repeating_the_demo_changes_nothing_and_keeps_edits(load_demo):
+    printed = load_demo()
+    counts = [model.objects.count() for model in (Depot, Station, Tanker, User, Order)]
+    assert counts[:4] == [3, 80, 17, 3]
+    Station.objects.filter(code="C1").update(name="Edited")
+    assert load_demo() == printed
+    assert [model.objects.count() for model in (Depot, Station, Tanker, User, Order)] == counts
+    assert Station.objects.get(code="C1").name == "Edited"
+
+    day = Day(timezone.localdate(), list(Depot.objects.filter(note__startswith="Invented")))
+    assert len(day.orders) > 20
+    assert impossible_orders(take_snapshot(day).problem) == {}
+
+
+def test_the_demo_leaves_real_rows_and_accounts_alone(load_demo):
+    Depot.objects.create(code="d", name="Ours")
+    User.objects.create_user("admin", password="our own password")
+    printed = load_demo()
+    assert "left out" in printed
+    assert "(as you set it)" in printed
+    assert not Station.objects.filter(code="C1").exists()
+    assert User.objects.get(username="admin").check_password("our own password")

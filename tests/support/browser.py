@@ -1,0 +1,31 @@
+import re
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from tests.support.cast import PASSWORD
+
+ELSEWHERE = re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])")
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def open_tab(chromium):
+    context = chromium.new_context(viewport={"width": 1440, "height": 900})
+    context.set_default_timeout(60_000)
+    # Map tiles are the only thing that a page may ask of the internet; it gets empty answers.
+    context.route(ELSEWHERE, lambda route: route.fulfill(status=204))
+    tab, errors = context.new_page(), []
+    tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    tab.on("pageerror", lambda error: errors.append(str(error)))
+    yield tab
+    context.close()
+    assert errors == []
+
+
+def sign_in(page, url, username, password=PASSWORD):
+    page.goto(url)
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
