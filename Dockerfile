@@ -1,0 +1,13 @@
+FROM python:3.11-slim
+
+ENV PYTHONUNBUFFERED=1 TANKROUTE_DATA_DIR=/data TANKROUTE_CACHE_DIR=/data/cache
+COPY . /source
+RUN pip install --no-cache-dir /source \
+    && rm -r /source \
+    && useradd --create-home tankroute \
+    && install -d -o tankroute /data
+
+USER tankroute
+WORKDIR /data
+EXPOSE 8000
+CMD ["tankroute", "web", "--host", "0.0.0.0"]
