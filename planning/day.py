@@ -1,15 +1,36 @@
 """The rows that one date's plan is made from."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from fleet.models import Depot, Product, Site, Station, Tanker
 from orders.models import Order
+from planning.models import Plan, PlanStatus, Trip
 from portal.clock import DAY
+
+LONGEST_DAYS = 14  # no tanker's day is taken to run on for longer
+
+
+class Booking(NamedTuple):
+    """An approved trip, timed from midnight of the day being planned."""
+
+    tanker_id: int
+    plan_id: int
+    date: datetime.date
+    start: float
+    end: float
+
+
+def nearby_dates(date: datetime.date) -> tuple[datetime.date, datetime.date]:
+    first = max(date.toordinal() - LONGEST_DAYS, 1)
+    last = min(date.toordinal() + LONGEST_DAYS, datetime.date.max.toordinal())
+    return datetime.date.fromordinal(first), datetime.date.fromordinal(last)
 
 
 @dataclass(frozen=True)
@@ -22,7 +43,7 @@ class Day:
 
     @cached_property
     def orders(self) -> list[Order]:
-        rows = self.order_rows().select_related("station")
+        rows = self.order_rows().select_related("station__depot")
         return list(rows.prefetch_related("lines__product", "tankers"))
 
     @cached_property
@@ -47,6 +68,39 @@ class Day:
     def products(self) -> list[Product]:
         ordered = {line.product for order in self.orders for line in order.lines.all()}
         return sorted(ordered, key=lambda product: product.pk)
+
+    @cached_property
+    def bookings(self) -> list[Booking]:
+        """The tankers' approved trips in plans that a plan for this day would not replace."""
+        trips = Trip.objects.filter(
+            tanker__in=self.tankers,
+            plan__status=PlanStatus.APPROVED,
+            plan__date__range=nearby_dates(self.date),
+        ).exclude(plan__in=Plan.objects.filter(date=self.date, depots__in=self.depots))
+        columns = "tanker", "plan", "plan__date", "start", "end"
+        return [
+            Booking(tanker, plan, date, *((date - self.date).days * DAY + at for at in span))
+            for tanker, plan, date, *span in trips.values_list(*columns)
+        ]
+
+    @cached_property
+    def free_hours(self) -> dict[int, tuple[float, float]]:
+        """Each tanker's shift, cut short where another approved plan has it on the road."""
+        hours = {
+            row.pk: (
+                float(row.shift_start or 0),
+                math.inf if row.shift_end is None else row.shift_end,
+            )
+            for row in self.tankers
+        }
+        for booking in self.bookings:
+            start, end = hours[booking.tanker_id]
+            if booking.date > self.date:
+                end = min(end, booking.start)
+            else:
+                start = max(start, booking.end)
+            hours[booking.tanker_id] = start, max(start, end)
+        return hours
 
     @cached_property
     def working_hours(self) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from fleet.models import Compartment, Site, Tanker
 from fleet.roads import roads_between
 from orders.models import Order
 from planning.day import Day
+from planning.drift import describe_rows
 from planning.models import Snapshot
 from planning.solver import PROBLEM_FORMAT, CannotPlanError
 from planning.solver.limits import MAX_ORDERS, MAX_PRODUCTS, MAX_TANKERS
@@ -39,11 +40,12 @@ def take_snapshot(day: Day) -> Snapshot:
             "orders": {order_id(row.pk): row.pk for row in day.orders},
             "order_depots": {order_id(row.pk): row.station.depot_id for row in day.orders},
         },
+        described=describe_rows(day),
         obstacles={
             order_id(order.pk): found for order in day.orders if (found := obstacle(order, day))
         },
     )
-    snapshot.pack(describe_day(day) | {"travel": _travel(day.sites)})
+    snapshot.pack(_problem_without_travel(day) | {"travel": _travel(day.sites)})
     return snapshot
 
 
@@ -77,8 +79,7 @@ def _require_at_most(count: int, most: int, things: str) -> None:
         )
 
 
-def describe_day(day: Day) -> Entry:
-    """Return the problem file without its distances."""
+def _problem_without_travel(day: Day) -> Entry:
     return {
         "format": PROBLEM_FORMAT,
         "name": f"{day.date} {' '.join(depot.code for depot in day.depots)}"[:200],
@@ -155,7 +156,7 @@ def _tanker(tanker: Tanker, day: Day) -> Entry:
         km_cost=float(tanker.km_cost),
         hour_cost=float(tanker.hour_cost),
         max_trips=tanker.max_trips,
-        shift=_span(tanker.shift_start, tanker.shift_end),
+        shift=_span(*day.free_hours[tanker.pk]),
         max_trip_km=tanker.max_trip_km,
         max_payload_kg=tanker.max_payload_kg,
     )

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from planning.models import StopRequest
-from planning.views import home, jobs, new_job, plans
+from planning.views import approval, home, jobs, new_job, plans
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -14,4 +14,5 @@ urlpatterns = [
     path("plans/", plans.PlanList.as_view(), name="plan-list"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
     path("plans/<int:pk>/plan.json", plans.plan_file, name="plan-file"),
+    path("plans/<int:pk>/approve/", approval.approve, name="plan-approve"),
 ]

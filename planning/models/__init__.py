@@ -1,7 +1,8 @@
 from planning.models.jobs import JobStatus, Method, PlanJob, Snapshot, StopRequest, Worker
-from planning.models.plans import Drop, Plan, PlanStatus, Stop, Trip, UnservedOrder
+from planning.models.plans import Commitment, Drop, Plan, PlanStatus, Stop, Trip, UnservedOrder
 
 __all__ = [
+    "Commitment",
     "Drop",
     "JobStatus",
     "Method",

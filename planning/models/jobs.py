@@ -48,6 +48,8 @@ class Snapshot(models.Model):
     row_ids = models.JSONField()
     # {order id: [code, reason]} where the file allows an order no tanker and cannot say why.
     obstacles = models.JSONField(default=dict)
+    # Each order, tanker, site and product as it stood, to say later what has changed.
+    described = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return f"Snapshot {self.pk}"
@@ -74,6 +76,7 @@ class PlanJob(DepotDay):
     )
     seed = models.PositiveIntegerField(default=0)
     snapshot = models.OneToOneField(Snapshot, models.PROTECT, related_name="job")
+    replans = models.ForeignKey("Plan", models.PROTECT, null=True, related_name="replan_jobs")
     order_count = models.PositiveIntegerField(default=0)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     request_key = models.CharField(max_length=200, blank=True)  # makes a repeat the same job

@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
+from accounts.models import User
 from accounts.scoping import Scoped
 from fleet.models import Depot, Product, Station, Tanker
 from orders.models import Order
@@ -37,6 +38,10 @@ class Plan(DepotDay):
     optimal = models.BooleanField(default=False)
     stages = models.JSONField(default=list)  # as in the plan file
     created_at = models.DateTimeField(auto_now_add=True)
+    revision = models.PositiveIntegerField(default=0)  # rises with each edit
+    approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_at = models.DateTimeField(null=True)
+    superseded_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="supersedes")
 
     class Meta:
         ordering = ["-date", "-id"]
@@ -88,6 +93,7 @@ class Trip(Scoped):
     trip_cost = money_field()
     km_cost = money_field()
     hour_cost = money_field()
+    locked = models.BooleanField(default=False)  # edits and replans leave it exactly as it is
 
     class Meta:
         ordering = ["number"]
@@ -165,3 +171,13 @@ class UnservedOrder(Scoped):
 
     def __str__(self) -> str:
         return self.station_name or self.station_code
+
+
+class Commitment(models.Model):
+    """An approved plan delivers an order. Keyed by the order, so only one plan can."""
+
+    order = models.OneToOneField(Order, models.PROTECT, primary_key=True, related_name="commitment")
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="commitments")
+
+    def __str__(self) -> str:
+        return f"Order {self.order_id} in plan {self.plan_id}"

@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from planning.approval import approval_state
 from planning.loads import loads_of
 from planning.models import Plan
 from planning.solver import plan_to_json
@@ -23,6 +24,7 @@ def find_plan(request: HttpRequest, pk: int) -> Plan:
 
 class PlanTable(tables.Table):
     id = tables.Column("Plan", linkify=True)
+    status = tables.TemplateColumn(template_name="planning/plan_status.html")
     date = tables.DateColumn("D j M Y", verbose_name="Day")
     depot_names = tables.Column("Depots", orderable=False)
     method = tables.Column("Method", accessor="job__method")
@@ -60,6 +62,7 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
         "trips": [(trip, loads_of(trip)) for trip in trips],
         "tankers": list(dict.fromkeys(trip.tanker_code for trip in trips)),
         "fleet_cost": sum(trip.fixed_cost + trip.trip_cost for trip in trips),
+        "approval": approval_state(plan, request.user),
     }
     return render(request, "planning/plan.html", context)
 
