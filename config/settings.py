@@ -147,6 +147,7 @@ INSTALLED_APPS = [
     "portal",
     "fleet",
     "orders",
+    "imports",
     "planning",
     "config",
 ]

@@ -10,6 +10,7 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("", include("fleet.urls")),
     path("", include("orders.urls")),
+    path("", include("imports.urls")),
     path("", include("planning.urls")),
     path("admin/", admin.site.urls),
     path("healthz", health.alive, name="health"),

@@ -1,0 +1,1 @@
+"""Stations, tankers, orders and distances, to and from spreadsheets."""
