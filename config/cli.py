@@ -34,6 +34,8 @@ def run_django_command(arguments: list[str]) -> None:
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
 
+    from config.supervisor import exit_with_supervisor
+
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
         # Django would hide a settings error behind "Unknown command".
@@ -41,4 +43,5 @@ def run_django_command(arguments: list[str]) -> None:
     except ImproperlyConfigured as error:
         print(f"tankroute: {error}", file=sys.stderr)
         sys.exit(2)
+    exit_with_supervisor()
     execute_from_command_line(["tankroute", *arguments])

@@ -28,8 +28,8 @@ def command_environment() -> dict[str, str]:
 class Child:
     """One `tankroute` command in a process of its own."""
 
-    def __init__(self, *arguments: str) -> None:
-        self.arguments = arguments
+    def __init__(self, *arguments: str, keep_running: bool = True) -> None:
+        self.arguments, self.keep_running = arguments, keep_running
         self.start()
 
     def start(self) -> None:
@@ -43,7 +43,8 @@ class Child:
         )
 
     def restart_if_dead(self, report: Callable[[str], None]) -> None:
-        if self.process.poll() is None or time.monotonic() - self.started < RESTART_PAUSE_SECONDS:
+        is_young = time.monotonic() - self.started < RESTART_PAUSE_SECONDS
+        if self.process.poll() is None or is_young or not self.keep_running:
             return
         report(f"The {self.arguments[0]} process ended ({self.process.returncode}); restarting it.")
         self.start()

@@ -1,10 +1,13 @@
 from django.urls import path
 
 from planning.models import StopRequest
-from planning.views import approval, home, jobs, new_job, plans
+from planning.views import approval, history, home, jobs, new_job, plans
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("history/", history.history, name="history"),
+    path("history/export.xlsx", history.export, {"kind": "xlsx"}, name="history-xlsx"),
+    path("history/export.csv", history.export, {"kind": "csv"}, name="history-csv"),
     path("plan/", new_job.new_job, name="job-new"),
     path("jobs/", jobs.JobList.as_view(), name="job-list"),
     path("jobs/<int:pk>/", jobs.job_page, name="job"),

@@ -4,12 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import sign_in
+from tests.support.installation import QUICK_DEMO
 
 pytestmark = [pytest.mark.browser, pytest.mark.processes]
 
 
 def test_from_sign_in_to_the_papers_plan(default_mode, page):
-    default_mode.serve("start", "--demo")
+    default_mode.serve("start", "--demo", *QUICK_DEMO)
     printed_password = re.search(r"dispatcher +password: (\S+)", default_mode.log)[1]
     sign_in(page, default_mode.url, "dispatcher", printed_password)
 

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from tests.support.environment import is_listening, wait_until
-from tests.support.installation import ROOT, Installation
+from tests.support.installation import QUICK_DEMO, ROOT, Installation
 
 pytestmark = pytest.mark.processes
 
@@ -34,7 +34,7 @@ def plan_the_papers_day(installation):
 
 
 def test_default_mode_plans_stops_on_ctrl_c_and_keeps_its_data(default_mode):
-    supervisor = default_mode.serve("start", "--demo")
+    supervisor = default_mode.serve("start", "--demo", *QUICK_DEMO)
     visitor, plan_path = plan_the_papers_day(default_mode)
     assert "URLconf" not in visitor.get("/no-such-page/").text  # DEBUG is off
     assert (default_mode.data / "secret-key").stat().st_mode & 0o077 == 0
@@ -46,7 +46,7 @@ def test_default_mode_plans_stops_on_ctrl_c_and_keeps_its_data(default_mode):
     assert not any(map(is_running, processes))
     assert "Traceback" not in default_mode.log
 
-    supervisor = default_mode.serve("start", "--demo")
+    supervisor = default_mode.serve("start", "--demo", *QUICK_DEMO)
     assert "3,283.7 km" in visitor.get(plan_path).text  # the same data, and the same session
     assert default_mode.log.count(default_mode.password("dispatcher")) == 2
 
@@ -62,7 +62,7 @@ def test_the_compose_files_commands_plan_on_postgresql_and_redis(production_mode
     migrate, web, worker = (services[name]["command"][1:] for name in ("migrate", "web", "worker"))
     worker_check = services["worker"]["healthcheck"]["test"][2:]
     production_mode.run(*migrate)
-    production_mode.run("demo")
+    production_mode.run("demo", *QUICK_DEMO)
     assert production_mode.run(*worker_check, check=False).returncode == 1
 
     production_mode.spawn(*worker)

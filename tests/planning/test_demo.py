@@ -8,6 +8,7 @@ from accounts.models import User
 from fleet.models import Depot, Station, Tanker
 from orders.models import Order
 from planning.day import Day
+from planning.models import Plan
 from planning.snapshot import take_snapshot
 from planning.solver import impossible_orders
 
@@ -16,8 +17,8 @@ from planning.solver import impossible_orders
 def load_demo(db, settings, tmp_path):
     settings.DATA_DIR = tmp_path
 
-    def load():
-        call_command("demo", stdout=(output := io.StringIO()))
+    def load(history_days=0):
+        call_command("demo", history_days=history_days, stdout=(output := io.StringIO()))
         return output.getvalue()
 
     return load
@@ -45,3 +46,11 @@ def test_the_demo_leaves_real_rows_and_accounts_alone(load_demo):
     assert "(as you set it)" in printed
     assert not Station.objects.filter(code="C1").exists()
     assert User.objects.get(username="admin").check_password("our own password")
+
+
+def test_history_is_planned_and_approved_once(load_demo):
+    assert "gained 2 planned days" in load_demo(history_days=2)
+    assert "gained 1 planned days" in load_demo(history_days=3)
+    plans = Plan.objects.all()
+    assert [(plan.status, plan.unserved_count) for plan in plans] == [("approved", 0)] * 3
+    assert max(plan.date for plan in plans) < timezone.localdate()

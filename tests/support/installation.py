@@ -13,6 +13,7 @@ from tests.support.environment import clean_environment, free_port, is_listening
 
 ROOT = Path(__file__).parents[2]
 CHECKOUT_COMMAND = (sys.executable, str(ROOT / "manage.py"))
+QUICK_DEMO = ("--history-days", "0")
 
 
 def production_settings(postgres, redis):

@@ -4,7 +4,7 @@ import json
 import re
 import sys
 
-from tests.support.installation import ROOT, Installation
+from tests.support.installation import QUICK_DEMO, ROOT, Installation
 
 
 def main(command, folder):
@@ -13,7 +13,7 @@ def main(command, folder):
         solved = installed.run("solve", sample, "--method", "two-phase")
         assert round(json.loads(solved.stdout)["km"], 1) == 3283.7
 
-        installed.serve("start", "--demo")
+        installed.serve("start", "--demo", *QUICK_DEMO)
         visitor = installed.sign_in("admin")
         page = visitor.wait_for_end(visitor.submit_job(["Saraburi"])).text
         assert "3,275.7 km" in page

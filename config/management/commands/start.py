@@ -10,6 +10,7 @@ from django.db import connections
 
 from accounts.models import User
 from config.supervisor import Child, stop_all, supervise
+from planning.management.commands.demo import add_history_option
 
 HOST = "127.0.0.1"
 WEB_START_SECONDS = 120
@@ -22,6 +23,7 @@ class Command(BaseCommand):
         parser.add_argument("--demo", action="store_true", help="load the demo data and accounts")
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--workers", type=int, default=1, help="jobs to run at once")
+        add_history_option(parser)
 
     def handle(self, *args: Any, demo: bool, port: int, workers: int, **options: Any) -> None:
         if workers < 1:
@@ -35,6 +37,11 @@ class Command(BaseCommand):
             children.append(Child("web", "--host", HOST, "--port", str(port), "--processes", "1"))
             children.extend(Child("worker") for _ in range(workers))
             wait_for_web(children[0], port)
+            if demo and (days := options["history_days"]) > 0:
+                # In the background, because a first start has the optimiser to compile.
+                history = "demo", "--history-only", "--history-days", str(days)
+                children.append(Child(*history, keep_running=False))
+                self.say("Planning the demo's history in the background.")
             self.say(f"Tankroute is ready at http://{HOST}:{port}/ (Ctrl-C stops it)")
             supervise(children, self.say)
         except KeyboardInterrupt:
@@ -47,7 +54,7 @@ class Command(BaseCommand):
             self.say(f"Data is kept in {settings.DATA_DIR}")
         call_command("migrate", interactive=False, verbosity=0)
         if demo:
-            call_command("demo", stdout=self.stdout)
+            call_command("demo", history_days=0, stdout=self.stdout)
         elif not User.objects.exists():
             self.say("There are no accounts yet: add one with `tankroute createsuperuser`.")
         connections.close_all()

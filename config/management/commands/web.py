@@ -7,7 +7,7 @@ import waitress
 from django.conf import settings
 from django.core.management import BaseCommand
 
-from config.supervisor import command_environment, exit_with_supervisor
+from config.supervisor import command_environment
 
 THREADS = 8
 
@@ -33,7 +33,6 @@ class Command(BaseCommand):
 
         from config.wsgi import application
 
-        exit_with_supervisor()
         waitress.serve(
             application,
             host=host,

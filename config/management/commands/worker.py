@@ -5,7 +5,6 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from config.celery import app
-from config.supervisor import exit_with_supervisor
 from planning.jobs.queue import live_workers
 
 
@@ -22,7 +21,6 @@ class Command(BaseCommand):
             if not live_workers().filter(name__startswith=f"{socket.gethostname()}:").exists():
                 raise CommandError("No worker is alive on this host.")
             return
-        exit_with_supervisor()
         # Solo, because HiGHS is safe neither in threads nor across a fork. Scale by processes.
         alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.worker_main(["--quiet", "worker", *alone])

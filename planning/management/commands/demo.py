@@ -1,4 +1,5 @@
 import json
+from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
@@ -6,16 +7,34 @@ from django.core.management import BaseCommand
 from django.db import transaction
 from django.utils import timezone
 
-from planning.demo.invented import load_invented_company
+from fleet.models import Depot
+from planning.demo.history import HISTORY_DAYS, load_history
+from planning.demo.invented import NOTE, load_invented_company
 from planning.demo.paper import load_paper_case
 from planning.demo.people import ACCOUNTS, load_accounts, read_passwords
 from portal.files import write_private
 
 
-class Command(BaseCommand):
-    help = "Load the demo companies, today's orders and three accounts. Safe to repeat."
+def add_history_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--history-days", type=int, default=HISTORY_DAYS, help="past days of the demo to plan"
+    )
 
-    def handle(self, *args: Any, **options: Any) -> None:
+
+class Command(BaseCommand):
+    help = "Load the demo companies, their orders and history, and three accounts. Safe to repeat."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_history_option(parser)
+        parser.add_argument("--history-only", action="store_true", help="load nothing else")
+
+    def handle(self, *args: Any, history_days: int, history_only: bool, **options: Any) -> None:
+        if not history_only:
+            self.load_companies()
+        if planned := load_history(list(Depot.objects.filter(note=NOTE)), history_days):
+            self.stdout.write(f"The demo's history has gained {planned} planned days.")
+
+    def load_companies(self) -> None:
         password_file = settings.DATA_DIR / "demo-passwords.json"
         today = timezone.localdate()
         with transaction.atomic():

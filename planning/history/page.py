@@ -1,0 +1,129 @@
+"""A report, laid out for its page and charts."""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+from django.urls import reverse
+
+from planning.history.export import unit_of
+from planning.history.periods import Grain, Period
+from planning.history.report import Line, Report
+from planning.history.totals import TANKER_MEASURES, Measure
+from planning.models import Plan
+
+PLANS_SHOWN = 40
+
+
+class HistoryPage:
+    def __init__(self, report: Report, currency: str) -> None:
+        self.report, self.currency = report, currency
+        self.path = reverse("history")
+
+    def link(self, period: Period | None = None, **changes: Any) -> str:
+        """This page's address with some filters changed."""
+        report, period = self.report, period or self.report.period
+        query = {"start": period.start, "end": period.end, "by": report.grain}
+        query |= {
+            "depot": report.depot and report.depot.pk,
+            "tanker": report.tanker and report.tanker.pk,
+        }
+        return f"{self.path}?{urlencode({k: v for k, v in (query | changes).items() if v})}"
+
+    def cards(self) -> list[dict[str, Any]]:
+        _, now, before = self.report.overall
+        cards = []
+        for measure in self.report.measures:
+            change = measure.change_percent(now, before)
+            leaning = round(change or 0, 1) * measure.better
+            cards.append(
+                {
+                    "key": measure.key,
+                    "label": measure.label,
+                    "value": measure.shown(now),
+                    "unit": unit_of(measure, self.currency),
+                    "before": measure.shown(before),
+                    "change": "" if change is None else f"{change:+,.1f}%",
+                    "colour": "green" if leaning > 0 else "red" if leaning < 0 else "secondary",
+                }
+            )
+        return cards
+
+    def tables(self) -> list[dict[str, Any]]:
+        report = self.report
+        periods = [
+            (str(line.subject), self.link(line.subject, by=Grain.DAY), line)
+            for line in report.by_period
+        ]
+        depots = [
+            (line.subject.label, self.link(depot=line.subject.pk), line) for line in report.by_depot
+        ]
+        tankers = [
+            (line.subject.code, self.link(tanker=line.subject.pk), line)
+            for line in report.by_tanker
+        ]
+        return [
+            self._table("Plans", "Plan", self._plans(), report.measures),
+            self._table("Periods", report.grain.capitalize(), periods[::-1], report.measures),
+            self._table("Depots", "Depot", depots, report.measures),
+            self._table("Tankers", "Tanker", tankers, TANKER_MEASURES),
+        ]
+
+    def _plans(self) -> list[tuple[str, str, Line]]:
+        """A plan shared with a depot that the user does not work at is counted, but not linked."""
+        lines = self.report.by_plan[:PLANS_SHOWN]
+        visible = Plan.objects.visible_to(self.report.user).prefetch_related("depots")
+        plans = visible.only("pk").in_bulk([line.subject.pk for line in lines])
+        rows = []
+        for line in lines:
+            plan, day = plans.get(line.subject.pk), Period(line.subject.date, line.subject.date)
+            where = plan.depot_names if plan else "shared with another depot"
+            rows.append((f"{day} · {where}", plan.get_absolute_url() if plan else "", line))
+        return rows
+
+    def _table(
+        self,
+        name: str,
+        subject: str,
+        rows: list[tuple[str, str, Line]],
+        measures: Sequence[Measure],
+    ) -> dict[str, Any]:
+        return {
+            "name": name,
+            "subject": subject,
+            "columns": [(m.label, unit_of(m, self.currency)) for m in measures],
+            "rows": [
+                (label, url, [m.shown(line.totals) for m in measures]) for label, url, line in rows
+            ],
+            "more": max(0, len(self.report.by_plan) - PLANS_SHOWN) if name == "Plans" else 0,
+        }
+
+    def charts(self) -> dict[str, Any]:
+        report = self.report
+        pattern = "%b %Y" if report.grain == Grain.MONTH else "%d %b"
+        return {
+            "measures": {
+                m.key: {"label": m.label, "unit": unit_of(m, self.currency)}
+                for m in report.measures
+            },
+            "periods": self._series(report.by_period)
+            | {
+                "labels": [
+                    line.subject.start.strftime(pattern).lstrip("0") for line in report.by_period
+                ],
+                "links": [self.link(line.subject, by=Grain.DAY) for line in report.by_period],
+            },
+            "depots": self._series(report.by_depot)
+            | {
+                "labels": [line.subject.label for line in report.by_depot],
+                "links": [self.link(depot=line.subject.pk) for line in report.by_depot],
+            },
+        }
+
+    def _series(self, lines: list[Line]) -> dict[str, Any]:
+        def points(measure: Measure, side: str) -> list[float | None]:
+            values = (measure.rounded(getattr(line, side)) for line in lines)
+            return [None if value is None else float(value) for value in values]
+
+        measures = self.report.measures
+        return {side: {m.key: points(m, side) for m in measures} for side in ("totals", "previous")}

@@ -1,0 +1,49 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from accounts.scoping import signed_in
+from planning.history.export import report_tables
+from planning.history.forms import ReportForm, presets
+from planning.history.page import HistoryPage
+from portal.downloads import download
+from sheets.export import to_csv, to_xlsx
+
+
+@require_safe
+def history(request: HttpRequest) -> HttpResponse:
+    form = ReportForm(request.GET, signed_in(request))
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        report = form.report()
+        page = HistoryPage(report, settings.CURRENCY)
+        context |= {
+            "report": report,
+            "page": page,
+            "other_currencies": [code for code in report.currencies if code != settings.CURRENCY],
+            "presets": [
+                (label, page.link(period, by=grain), period == report.period)
+                for label, (period, grain) in presets().items()
+            ],
+        }
+    return render(request, "history/history.html", context)
+
+
+@require_safe
+def export(request: HttpRequest, kind: str) -> HttpResponse:
+    form = ReportForm(request.GET, signed_in(request))
+    if not form.is_valid():
+        raise BadRequest(form.errors.as_text())
+    report = form.report()
+    tables = report_tables(report, settings.CURRENCY)
+    name = f"history-{report.period.start}-to-{report.period.end}"
+    if kind == "xlsx":
+        return download(to_xlsx(tables), f"{name}.xlsx")
+    table = request.GET.get("table", "Periods")
+    if table not in tables:
+        raise BadRequest(f"table must be one of {', '.join(tables)}.")
+    return download(to_csv(*tables[table]), f"{name}-{table.lower()}.csv")
