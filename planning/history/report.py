@@ -107,8 +107,8 @@ class Report:
     def _count(self, line: Line, share: Share) -> None:
         (line.totals if self._is_current(share) else line.previous).add(share.totals)
 
-    def _rows(self, model: type[Trip | UnservedOrder], period: Period) -> QuerySet[Any]:
-        rows = model.objects.visible_to(self.user).filter(
+    def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
+        rows: QuerySet[Any] = model.objects.visible_to(self.user).filter(
             plan__status=PlanStatus.APPROVED, plan__date__range=(period.start, period.end)
         )
         if self.depot:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from portal import figures
 
@@ -40,7 +40,7 @@ class Measure(NamedTuple):
         return getattr(totals, self.key)
 
     def rounded(self, totals: Totals) -> figures.Number:
-        value = self.of(totals)
+        value: Any = self.of(totals)
         return None if value is None else round(value, self.places)
 
     def shown(self, totals: Totals) -> str:
