@@ -39,6 +39,10 @@ except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
     ) from None
 AVERAGE_KMH = positive_number("TANKROUTE_KMH", 50.0)
 DETOUR_FACTOR = positive_number("TANKROUTE_DETOUR", 1.3)
+OSRM_URL = env.str("OSRM_URL", "").strip().rstrip("/")
+if OSRM_URL and not OSRM_URL.startswith(("http://", "https://")):
+    raise ImproperlyConfigured("OSRM_URL must start with http:// or https://, or be unset.")
+OSRM_TIMEOUT_SECONDS = positive_number("OSRM_TIMEOUT", 20.0)
 LANGUAGE_CODE = "en-gb"
 USE_TZ = True
 

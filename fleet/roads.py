@@ -1,20 +1,27 @@
 """The distances between a set of sites, each from the best source that has it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from django.conf import settings
+from django.db import connection
 from numpy.typing import NDArray
 
+from fleet.fetched_roads import stored_roads
 from fleet.models import Distance, Site
+from fleet.points import point_keys
 
 EARTH_RADIUS_KM = 6371.0088
+ROWS_AT_ONCE = 20_000
+
+Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
+Figures = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Roads:
-    """Square matrices in the order of the sites, row = from. NaN is no road, or none known."""
+    """Square matrices in the order of the sites, row = from. `inf` is no road, NaN none known."""
 
     km: NDArray[np.float64]
     minutes: NDArray[np.float64]  # NaN also where the average speed applies
@@ -30,16 +37,29 @@ def straight_km(sites: Sequence[Site]) -> NDArray[np.float64]:
 
 
 def roads_between(sites: Sequence[Site]) -> Roads:
-    km = straight_km(sites) * settings.DETOUR_FACTOR
-    roads = Roads(km, np.full_like(km, np.nan), ~np.isnan(km))
-    index = {site.pk: position for position, site in enumerate(sites)}
-    entered = Distance.objects.filter(origin__in=index, destination__in=index)
-    for origin, destination, *figures in entered.values_list(
-        "origin", "destination", "km", "minutes"
-    ):
-        cell = index[origin], index[destination]
-        roads.km[cell], roads.minutes[cell] = figures
-        roads.estimated[cell] = False
-    np.fill_diagonal(roads.km, 0)
-    np.fill_diagonal(roads.estimated, False)
-    return roads
+    """Take what was entered, else what was fetched, else an estimate from the coordinates."""
+    km, minutes = stored_roads(point_keys((site.lat, site.lon) for site in sites))
+    estimates = straight_km(sites) * settings.DETOUR_FACTOR
+    estimated = np.isnan(km) & ~np.isnan(estimates)
+    km[estimated] = estimates[estimated]
+    for cells, entered_km, entered_minutes in _entered(sites):
+        km[cells] = np.where(np.isnan(entered_km), np.inf, entered_km)
+        minutes[cells], estimated[cells] = entered_minutes, False
+    np.fill_diagonal(km, 0)
+    np.fill_diagonal(minutes, np.nan)
+    np.fill_diagonal(estimated, False)
+    return Roads(km, minutes, estimated)
+
+
+def _entered(sites: Sequence[Site]) -> Iterator[tuple[Cells, Figures, Figures]]:
+    """Read a million rows as arrays, past the ORM's work on each one."""
+    ids = np.array([site.pk for site in sites])
+    order = ids.argsort()
+    rows = Distance.objects.filter(origin__in=ids.tolist(), destination__in=ids.tolist())
+    query = rows.values_list("origin", "destination", "km", "minutes").query
+    with connection.cursor() as cursor:
+        cursor.execute(*query.sql_with_params())
+        while batch := cursor.fetchmany(ROWS_AT_ONCE):
+            origins, destinations, km, minutes = np.array(batch, dtype=float).T
+            cells = np.searchsorted(ids, [origins, destinations], sorter=order)
+            yield (order[cells[0]], order[cells[1]]), km, minutes

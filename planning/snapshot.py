@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-from django.conf import settings
 from django.db import connection, transaction
-from numpy.typing import NDArray
 
 from fleet.models import Compartment, Site, Tanker
 from fleet.roads import roads_between
@@ -18,6 +15,7 @@ from planning.drift import describe_rows
 from planning.models import Snapshot
 from planning.solver import PROBLEM_FORMAT, CannotPlanError
 from planning.solver.limits import MAX_ORDERS, MAX_PRODUCTS, MAX_TANKERS
+from planning.travel import pack_with_roads
 from portal.figures import litres
 
 Entry = dict[str, Any]
@@ -45,7 +43,8 @@ def take_snapshot(day: Day) -> Snapshot:
             order_id(order.pk): found for order in day.orders if (found := obstacle(order, day))
         },
     )
-    snapshot.pack(_problem_without_travel(day) | {"travel": _travel(day.sites)})
+    codes = [site.code for site in day.sites]
+    pack_with_roads(snapshot, problem_without_travel(day), codes, roads_between(day.sites))
     return snapshot
 
 
@@ -79,7 +78,7 @@ def _require_at_most(count: int, most: int, things: str) -> None:
         )
 
 
-def _problem_without_travel(day: Day) -> Entry:
+def problem_without_travel(day: Day) -> Entry:
     return {
         "format": PROBLEM_FORMAT,
         "name": f"{day.date} {' '.join(depot.code for depot in day.depots)}"[:200],
@@ -174,22 +173,3 @@ def _order(order: Order, day: Day) -> Entry:
         priority=order.priority,
         may_split=order.may_split,
     )
-
-
-def _travel(sites: list[Site]) -> Entry:
-    roads = roads_between(sites)
-    travel: Entry = {"kmh": settings.AVERAGE_KMH}
-    if roads.estimated.sum() == len(sites) * (len(sites) - 1):
-        return travel | {"detour": settings.DETOUR_FACTOR}  # the solver makes the same estimates
-    travel |= {"sites": [site.code for site in sites], "km": _cells(roads.km)}
-    if not np.isnan(roads.minutes).all():
-        at_average_speed = roads.km / settings.AVERAGE_KMH * 60
-        minutes = np.where(np.isnan(roads.minutes), at_average_speed, roads.minutes)
-        travel["minutes"] = _cells(minutes)
-    return travel
-
-
-def _cells(matrix: NDArray[np.float64]) -> list[list[float | None]]:
-    cells = matrix.round(3).astype(object)
-    cells[np.isnan(matrix)] = None
-    return cells.tolist()

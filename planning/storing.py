@@ -8,6 +8,7 @@ from django.db import transaction
 from planning import solver
 from planning.models import Drop, Plan, PlanJob, Snapshot, Stop, Trip, UnservedOrder
 from planning.snapshot import order_id
+from planning.travel import count_legs
 
 
 def as_money(amount: float) -> Decimal:
@@ -32,6 +33,7 @@ def write_solution(plan: Plan, solution: solver.Plan) -> None:
     plan.litres = sum(trip.litres for trip in solution.trips)
     plan.trip_count, plan.unserved_count = len(solution.trips), len(solution.unserved)
     plan.lower_bound = None if solution.lower_bound is None else as_money(solution.lower_bound)
+    plan.leg_count, plan.estimated_legs = count_legs(snapshot, solution.trips)
     plan.optimal = solution.optimal
     plan.stages = solver.plan_to_json(solution)["stages"]
     plan.save()

@@ -8,6 +8,7 @@ from django.db import close_old_connections
 from planning.jobs.broker import TASK_NAME
 from planning.jobs.queue import claim_next
 from planning.jobs.runner import run_job
+from planning.jobs.shapes import SHAPES_TASK, complete_shapes
 from planning.jobs.worker import this_worker
 
 
@@ -20,6 +21,12 @@ def run_next_job() -> None:
             run_job(job)
     finally:
         this_worker.busy = False
+
+
+@shared_task(name=SHAPES_TASK)
+def fetch_plan_shapes(plan_id: int) -> None:
+    close_old_connections()
+    complete_shapes(plan_id, lambda: this_worker.leaving)
 
 
 @signals.worker_init.connect

@@ -10,7 +10,9 @@ from django.db.models import F
 
 from planning import solver
 from planning.jobs import queue
+from planning.jobs.distances import fetch_distances
 from planning.jobs.monitor import Monitor
+from planning.jobs.shapes import fetch_shapes, request_shapes
 from planning.jobs.worker import this_worker
 from planning.models import JobStatus, Method, PlanJob
 from planning.storing import store_plan
@@ -56,6 +58,7 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
         return monitor.stop_wanted or this_worker.leaving
 
     monitor.announce("Getting ready")
+    fetch_distances(job, monitor.announce, should_stop)
     problem = job.snapshot.problem
     while job.method == Method.AUTO and this_worker.is_compiling():
         monitor.announce("Compiling the optimiser, once after each install")
@@ -64,7 +67,7 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
         time.sleep(0.1)
     solver.warm_up(job.method)
     monitor.hard_deadline = time.monotonic() + job.time_limit + OVERRUN_SECONDS
-    return solver.solve(
+    solution = solver.solve(
         problem,
         method=job.method,
         time_limit=job.time_limit,
@@ -72,12 +75,15 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
         on_progress=monitor.report,
         should_stop=should_stop,
     )
+    fetch_shapes(problem, solution.trips, should_stop)  # so that the map has them when it opens
+    return solution
 
 
 @transaction.atomic
 def _keep(job: PlanJob, solution: solver.Plan) -> None:
     if queue.finish(queue.still_held(job), JobStatus.DONE):
         plan = store_plan(job, solution)
+        request_shapes(plan)
         logger.info("Job %s: stored plan %s, cost %.2f.", job.pk, plan.pk, plan.cost)
     else:
         logger.info("Job %s is no longer this worker's; its plan is dropped.", job.pk)

@@ -50,6 +50,8 @@ class Snapshot(models.Model):
     obstacles = models.JSONField(default=dict)
     # Each order, tanker, site and product as it stood, to say later what has changed.
     described = models.JSONField(default=dict)
+    estimates = models.BinaryField(default=b"")  # a bit for each pair of sites; see planning.travel
+    road_note = models.TextField(blank=True)  # why the OSRM server left some as estimates
 
     def __str__(self) -> str:
         return f"Snapshot {self.pk}"

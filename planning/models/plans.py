@@ -34,6 +34,8 @@ class Plan(DepotDay):
     litres = models.PositiveBigIntegerField()
     trip_count = models.PositiveIntegerField()
     unserved_count = models.PositiveIntegerField()
+    leg_count = models.PositiveIntegerField(default=0)
+    estimated_legs = models.PositiveIntegerField(default=0)
     lower_bound = models.DecimalField(max_digits=20, decimal_places=4, null=True)
     optimal = models.BooleanField(default=False)
     stages = models.JSONField(default=list)  # as in the plan file
@@ -63,6 +65,10 @@ class Plan(DepotDay):
 
     def get_absolute_url(self) -> str:
         return reverse("plan", args=[self.pk])
+
+    @property
+    def road_note(self) -> str:
+        return self.job.snapshot.road_note
 
     @property
     def gap_percent(self) -> Decimal | None:
