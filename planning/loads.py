@@ -1,8 +1,18 @@
-"""What goes in each compartment of a stored trip."""
+"""Stored trips with their stops and drops, and what that puts in each compartment."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
-from planning.models import Stop, Trip
+from django.db.models import QuerySet
+
+from planning.models import Drop, Stop, Trip
+
+
+class Delivery(NamedTuple):
+    stop: Stop
+    drops: list[Drop]
 
 
 @dataclass
@@ -22,12 +32,33 @@ class Load:
         return 100 * self.litres / self.size
 
 
-def loads_of(trip: Trip) -> list[Load]:
-    """Prefetch `stops__drops` when calling this for many trips."""
-    loads = [Load(number, size) for number, size in enumerate(trip.compartments, start=1)]
-    for stop in trip.stops.all():
-        for drop in stop.drops.all():
-            load = loads[drop.compartment - 1]
-            load.product_id, load.product_name = drop.product_id, drop.product_name
-            load.draws.append((stop, drop.litres))
-    return loads
+@dataclass
+class LoadedTrip:
+    trip: Trip
+    deliveries: list[Delivery]
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        loads = [Load(number, size) for number, size in enumerate(self.trip.compartments, start=1)]
+        for stop, drops in self.deliveries:
+            for drop in drops:
+                load = loads[drop.compartment - 1]
+                load.product_id, load.product_name = drop.product_id, drop.product_name
+                load.draws.append((stop, drop.litres))
+        return loads
+
+    @property
+    def km_home(self) -> float:
+        return max(self.trip.km - sum(stop.km for stop, _ in self.deliveries), 0)
+
+
+def loaded_trips(trips: QuerySet[Trip]) -> list[LoadedTrip]:
+    """Read trips whole in three queries. A prefetch takes several times as long."""
+    rows = list(trips)
+    drops: dict[int, list[Drop]] = defaultdict(list)
+    for drop in Drop.objects.filter(stop__trip__in=trips):
+        drops[drop.stop_id].append(drop)
+    deliveries: dict[int, list[Delivery]] = defaultdict(list)
+    for stop in Stop.objects.filter(trip__in=trips):
+        deliveries[stop.trip_id].append(Delivery(stop, drops[stop.pk]))
+    return [LoadedTrip(trip, deliveries[trip.pk]) for trip in rows]

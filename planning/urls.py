@@ -1,7 +1,7 @@
 from django.urls import path
 
 from planning.models import StopRequest
-from planning.views import approval, history, home, jobs, new_job, plans
+from planning.views import approval, history, home, jobs, new_job, paper, plans
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -16,6 +16,17 @@ urlpatterns = [
     path("jobs/<int:pk>/problem.json", jobs.problem_file, name="job-problem-file"),
     path("plans/", plans.PlanList.as_view(), name="plan-list"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
-    path("plans/<int:pk>/plan.json", plans.plan_file, name="plan-file"),
+    path("plans/<int:pk>/plan.json", paper.export, {"kind": "plan"}, name="plan-file"),
+    path("plans/<int:pk>/export/<slug:kind>/", paper.export, name="plan-export"),
+    path("plans/<int:pk>/sheets/", paper.plan_sheets, name="plan-sheets"),
+    *(
+        path(
+            f"plans/<int:pk>/trips/<int:number>/{kind}/",
+            paper.trip_sheet,
+            {"kind": kind},
+            name=f"trip-{kind}-sheet",
+        )
+        for kind in paper.SHEET_KINDS
+    ),
     path("plans/<int:pk>/approve/", approval.approve, name="plan-approve"),
 ]

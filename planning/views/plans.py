@@ -1,4 +1,3 @@
-import json
 from typing import Any
 
 import django_tables2 as tables
@@ -8,12 +7,9 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from planning.approval import approval_state
-from planning.loads import loads_of
+from planning.loads import loaded_trips
 from planning.models import Plan
-from planning.solver import plan_to_json
-from planning.storing import read_solution
 from portal import figures
-from portal.downloads import download
 from portal.tables import FigureColumn
 from portal.views import ListPage
 
@@ -56,19 +52,13 @@ class PlanList(ListPage):
 @require_safe
 def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     plan = find_plan(request, pk)
-    trips = list(plan.trips.prefetch_related("stops__drops"))
+    loaded = loaded_trips(plan.trips.all())
+    trips = [each.trip for each in loaded]
     context = {
         "plan": plan,
-        "trips": [(trip, loads_of(trip)) for trip in trips],
+        "trips": [(each.trip, each.loads, each.deliveries) for each in loaded],
         "tankers": list(dict.fromkeys(trip.tanker_code for trip in trips)),
         "fleet_cost": sum(trip.fixed_cost + trip.trip_cost for trip in trips),
         "approval": approval_state(plan, request.user),
     }
     return render(request, "planning/plan.html", context)
-
-
-@require_safe
-def plan_file(request: HttpRequest, pk: int) -> HttpResponse:
-    plan = find_plan(request, pk)
-    content = json.dumps(plan_to_json(read_solution(plan)), ensure_ascii=False, indent=1)
-    return download(content, f"plan-{plan.date}-{plan.pk}.json")

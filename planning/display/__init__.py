@@ -1,0 +1,1 @@
+"""Turns a stored plan into what its pages draw."""

@@ -1,0 +1,37 @@
+"""A plan as a file to download."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from planning.exports import tables
+from planning.exports.geojson import plan_features
+from planning.loads import loaded_trips
+from planning.models import Plan
+from planning.solver import plan_to_json
+from planning.storing import read_solution
+from sheets.export import to_csv, to_xlsx
+
+
+def _json(document: dict[str, Any], indent: int | None = None) -> bytes:
+    return json.dumps(document, ensure_ascii=False, indent=indent).encode()
+
+
+def _drops(plan: Plan) -> bytes:
+    return to_csv(*tables.drops(plan, loaded_trips(plan.trips.all())))
+
+
+_FORMATS: dict[str, tuple[str, Callable[[Plan], bytes]]] = {
+    "xlsx": ("plan-{}.xlsx", lambda plan: to_xlsx(tables.workbook(plan))),
+    "csv": ("plan-{}.csv", _drops),
+    "geojson": ("plan-{}.geojson", lambda plan: _json(plan_features(plan))),
+    "problem": ("problem-{}.json", lambda plan: plan.job.snapshot.content),
+    "plan": ("plan-{}.json", lambda plan: _json(plan_to_json(read_solution(plan)), indent=1)),
+}
+KINDS = tuple(_FORMATS)
+
+
+def export_plan(plan: Plan, kind: str) -> tuple[str, bytes]:
+    """Return (filename, content) for one of KINDS."""
+    name, write = _FORMATS[kind]
+    return name.format(f"{plan.date}-{plan.pk}"), write(plan)
