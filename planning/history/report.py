@@ -13,7 +13,7 @@ from accounts.models import User
 from fleet.models import Depot, Tanker
 from planning.history.periods import Grain, Period, first_day
 from planning.history.totals import MEASURES, TANKER_MEASURES, Measure, Totals
-from planning.models import PlanStatus, Trip, UnservedOrder
+from planning.models import Plan, PlanStatus, Trip, UnservedOrder
 
 TRIP_SUMS = {
     "cost": Sum(F("fixed_cost") + F("trip_cost") + F("km_cost") + F("hour_cost")),
@@ -108,9 +108,9 @@ class Report:
         (line.totals if self._is_current(share) else line.previous).add(share.totals)
 
     def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
-        rows: QuerySet[Any] = model.objects.visible_to(self.user).filter(
-            plan__status=PlanStatus.APPROVED, plan__date__range=(period.start, period.end)
-        )
+        dates = period.start, period.end
+        approved = Plan.objects.filter(status=PlanStatus.APPROVED, date__range=dates)
+        rows: QuerySet[Any] = model.objects.visible_to(self.user).filter(plan__in=approved)
         if self.depot:
             rows = rows.filter(depot=self.depot)
         if self.tanker:

@@ -17,8 +17,12 @@ class Totals:
     unserved_litres: int = 0
 
     def add(self, other: "Totals") -> None:
-        for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
+        self.cost += other.cost
+        self.km += other.km
+        self.litres += other.litres
+        self.capacity += other.capacity
+        self.trips += other.trips
+        self.unserved_litres += other.unserved_litres
 
     @property
     def cost_per_1000_litres(self) -> Decimal | None:

@@ -267,6 +267,7 @@ class Migration(migrations.Migration):
                 (
                     "depot",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="trips",
                         to="fleet.depot",
@@ -284,6 +285,7 @@ class Migration(migrations.Migration):
                 (
                     "tanker",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="trips",
                         to="fleet.tanker",

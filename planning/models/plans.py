@@ -84,9 +84,11 @@ class Trip(Scoped):
 
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="trips", db_index=False)
     number = models.PositiveIntegerField()  # within the plan, from 1
-    tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="trips")
+    # Trips are always found through their plans' dates. An index on the tanker or the depot would
+    # tempt SQLite to read every year's.
+    tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="trips", db_index=False)
     tanker_code = models.CharField(max_length=40)
-    depot = models.ForeignKey(Depot, models.PROTECT, related_name="trips")
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="trips", db_index=False)
     depot_name = models.CharField(max_length=200)
     compartments = models.JSONField()  # each one's litres, front to back
     capacity = models.PositiveIntegerField()
