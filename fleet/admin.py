@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from accounts.models import User
+from accounts.scoping import signed_in
 from fleet.forms import DepotForm, StationForm
 from fleet.models import (
     MAX_COMPARTMENTS,
@@ -14,10 +15,12 @@ from fleet.models import (
     Depot,
     Distance,
     Membership,
+    OffRoad,
     Product,
     Station,
     Tanker,
 )
+from fleet.off_road import describe_off_road, log_off_road
 from portal.admin import PartInline, RecordAdmin
 
 # Only depots that the listed rows belong to, so the filter shows no other depot's name.
@@ -55,15 +58,24 @@ class CompartmentInline(PartInline):
     max_num = MAX_COMPARTMENTS
 
 
+class OffRoadInline(PartInline):
+    model = OffRoad
+
+
 @admin.register(Tanker)
 class TankerAdmin(CodedAdmin):
-    inlines = [CompartmentInline]
+    inlines = [CompartmentInline, OffRoadInline]
     list_display = ["code", "name", "depot", "capacity", "metered", "shift", "retired"]
     list_filter = [BY_DEPOT, "metered", "retired"]
     list_select_related = ["depot"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return super().get_queryset(request).prefetch_related("compartments")
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        before = describe_off_road(form.instance)
+        super().save_related(request, form, formsets, change)
+        log_off_road(signed_in(request), form.instance, before)
 
 
 @admin.register(Distance)

@@ -2,12 +2,13 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from accounts.audit import editing
-from fleet.models import MAX_COMPARTMENTS, Depot, Distance, Product, Station, Tanker
+from fleet.models import MAX_COMPARTMENTS, Depot, Distance, OffRoad, Product, Station, Tanker
 from fleet.models.tankers import MAX_COMPARTMENT_LITRES
 from fleet.services import CompartmentSpec, set_compartments
-from portal.forms import RecordForm, choices_for
+from portal.forms import DateInput, RecordForm, choices_for
 
 SITE_FIELDS = ["code", "name", "address", "lat", "lon", "note", "retired"]
 NOTE = {"note": forms.Textarea(attrs={"rows": 2})}
@@ -32,6 +33,13 @@ class StationForm(RecordForm[Station]):
         model = Station
         fields = [*SITE_FIELDS, "depot", "opens", "closes", "service_minutes", "max_tanker_litres"]
         widgets = NOTE
+
+
+class OffRoadForm(forms.ModelForm[OffRoad]):
+    class Meta:
+        model = OffRoad
+        fields = ["first_day", "last_day", "reason"]
+        widgets = {"first_day": DateInput, "last_day": DateInput}
 
 
 class TankerForm(RecordForm[Tanker]):
@@ -74,6 +82,9 @@ class TankerForm(RecordForm[Tanker]):
             choices=[(pk, product.label) for pk, product in self.products.items()],
             widget=forms.CheckboxSelectMultiple,
         )
+
+    def off_road_form(self) -> OffRoadForm:
+        return OffRoadForm(initial=dict.fromkeys(["first_day", "last_day"], timezone.localdate()))
 
     def compartment_fields(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
         return [(self[f"litres_{n}"], self[f"products_{n}"]) for n in POSITIONS]

@@ -1,10 +1,18 @@
-"""Takes tankers off the road and puts them back. Each call checks the scope and is logged."""
+"""Which tankers are on the road. Each write here checks the scope and is logged."""
 
 import datetime
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
 
 from accounts.audit import editing, new_change
 from accounts.models import User
-from fleet.models import OffRoad, Tanker
+from fleet.models import Depot, OffRoad, Tanker
+
+
+def tankers_available(depots: Iterable[Depot], date: datetime.date) -> QuerySet[Tanker]:
+    away = OffRoad.on(date).values("tanker")
+    return Tanker.objects.filter(depot__in=depots, retired=False).exclude(pk__in=away)
 
 
 def take_off_road(

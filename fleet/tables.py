@@ -37,6 +37,9 @@ class TankerTable(CodedTable):
     metered = tables.Column("Meter")
     shift = tables.Column(order_by="shift_start", default="Any time")
     max_trips = FigureColumn(str, "Trips a day")
+    coming_off_road = tables.TemplateColumn(
+        template_name="fleet/off_road_dates.html", verbose_name="Off the road", orderable=False
+    )
 
     def render_metered(self, record: Tanker) -> str:
         return figures.yes_or_no(record.metered).capitalize()

@@ -1,10 +1,18 @@
 from typing import Any
 
+from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
 
+from accounts.audit import new_change
+from accounts.scoping import require, signed_in
 from fleet import forms, tables
-from fleet.models import Depot, Distance, Product, Station, Tanker
+from fleet.models import Depot, Distance, OffRoad, Product, Station, Tanker
+from fleet.off_road import put_back_on_road, take_off_road
 from portal.views import EditPage, ListPage
 
 
@@ -63,7 +71,8 @@ class TankerList(ListPage):
     intro = "The fleet, with each tanker's compartments from front to back."
 
     def rows(self) -> QuerySet[Any]:
-        return super().rows().select_related("depot").prefetch_related("compartments__products")
+        rows = super().rows().select_related("depot")
+        return rows.prefetch_related("compartments__products", "off_road")
 
 
 class TankerEdit(EditPage):
@@ -71,11 +80,31 @@ class TankerEdit(EditPage):
     form_class = forms.TankerForm
 
 
+@require_http_methods(["GET", "HEAD", "POST"])
+def add_off_road(request: HttpRequest, pk: int) -> HttpResponse:
+    tanker = get_object_or_404(Tanker.objects.visible_to(request.user), pk=pk)
+    require(Tanker.may_change(request.user))
+    form = forms.OffRoadForm(request.POST if request.method == "POST" else None)
+    if not form.is_valid():
+        return render(request, "fleet/off_road_form.html", {"form": form, "tanker": tanker})
+    period = take_off_road(signed_in(request), tanker, **form.cleaned_data)
+    messages.success(request, f"Tanker {tanker.code} is off the road: {period}.")
+    return redirect(tanker)
+
+
+@require_POST
+def delete_off_road(request: HttpRequest, pk: int) -> HttpResponse:
+    period = get_object_or_404(OffRoad.objects.visible_to(request.user), pk=pk)
+    put_back_on_road(signed_in(request), period)
+    messages.success(request, f"Removed the dates {period.dates}.")
+    return redirect(period.tanker)
+
+
 class DistanceList(ListPage):
     model = Distance
     table_class = tables.DistanceTable
     search_fields = ("origin__code", "origin__name", "destination__code", "destination__name")
-    intro = "Road distances that you have entered. They outrank any estimate."
+    intro = "Road distances that you have entered. They outrank fetched ones and estimates."
 
     def rows(self) -> QuerySet[Any]:
         rows = super().rows().select_related("origin", "destination")
@@ -85,3 +114,20 @@ class DistanceList(ListPage):
 class DistanceEdit(EditPage):
     model = Distance
     form_class = forms.DistanceForm
+
+
+@require_POST
+@transaction.atomic
+def delete_distance(request: HttpRequest, pk: int) -> HttpResponse:
+    visible = Distance.objects.visible_to(request.user)
+    doomed = [way := get_object_or_404(visible, pk=pk)]
+    require(Distance.may_change(request.user))
+    if "way_back" in request.POST:
+        doomed += visible.filter(origin=way.destination, destination=way.origin)
+    for distance in doomed:
+        change = new_change(signed_in(request), distance, f"Deleted {distance}")
+        change.differences = [[label, text, ""] for label, text in distance.describe().items()]
+        change.save()
+        distance.delete()
+    messages.success(request, f"Deleted {' and '.join(map(str, doomed))}.")
+    return redirect("distance-list")

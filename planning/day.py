@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from fleet.models import Depot, OffRoad, Product, Site, Station, Tanker
+from fleet.models import Depot, Product, Site, Station, Tanker
+from fleet.off_road import tankers_available
 from orders.models import Order
 from planning.models import Plan, PlanStatus, Trip
 from portal.clock import DAY
@@ -48,8 +49,7 @@ class Day:
 
     @cached_property
     def tankers(self) -> list[Tanker]:
-        rows = Tanker.objects.filter(depot__in=self.depots, retired=False).select_related("depot")
-        rows = rows.exclude(pk__in=OffRoad.on(self.date).values("tanker"))
+        rows = tankers_available(self.depots, self.date).select_related("depot")
         # Sorted here, as each database collates codes in its own way.
         return sorted(rows.prefetch_related("compartments__products"), key=lambda row: row.code)
 

@@ -8,6 +8,7 @@ from django.test import Client
 from tests.support.cast import make_cast
 from tests.support.environment import needed
 from tests.support.installation import Installation, production_settings
+from tests.support.osrm import StandInOsrm
 from tests.support.services import Postgres, Redis
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -56,6 +57,16 @@ def redis():
     server = Redis()
     yield server
     server.stop()
+
+
+@pytest.fixture
+def osrm(settings, monkeypatch):
+    server = StandInOsrm()
+    settings.OSRM_URL = server.url
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr("fleet.osrm.RETRY_PAUSES", (0, 0))
+    yield server
+    server.close()
 
 
 @pytest.fixture

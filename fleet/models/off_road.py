@@ -31,12 +31,8 @@ class OffRoad(Scoped):
         return f"{self.dates} ({self.reason})" if self.reason else self.dates
 
     @classmethod
-    def not_over_by(cls, date: datetime.date) -> "models.QuerySet[OffRoad]":
-        return cls.objects.filter(Q(last_day__isnull=True) | Q(last_day__gte=date))
-
-    @classmethod
     def on(cls, date: datetime.date) -> "models.QuerySet[OffRoad]":
-        return cls.not_over_by(date).filter(first_day__lte=date)
+        return cls.objects.filter(Q(last_day=None) | Q(last_day__gte=date), first_day__lte=date)
 
     @property
     def dates(self) -> str:

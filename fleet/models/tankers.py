@@ -1,13 +1,18 @@
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 
 from fleet.models.base import Coded, between, code_constraints, in_range
 from fleet.models.products import Product
 from fleet.models.sites import Depot
 from portal.clock import ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, plain, yes_or_no
+
+if TYPE_CHECKING:
+    from fleet.models.off_road import OffRoad
 
 MAX_COMPARTMENTS = 12
 MAX_COMPARTMENT_LITRES = 1_000_000
@@ -75,6 +80,11 @@ class Tanker(Coded):
     @property
     def shift(self) -> str:
         return format_span(self.shift_start, self.shift_end)
+
+    @property
+    def coming_off_road(self) -> list["OffRoad"]:
+        today = timezone.localdate()
+        return [period for period in self.off_road.all() if (period.last_day or today) >= today]
 
     def describe(self) -> dict[str, str]:
         return super().describe() | {

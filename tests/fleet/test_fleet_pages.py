@@ -118,3 +118,15 @@ def test_a_depot_in_use_cannot_be_retired(cast, visit):
     form = {"code": "N", "loading_minutes": 0, "retired": "on"}
     assert "Move or retire" in visit(cast.admin).post(cast.north.get_absolute_url(), form).text
     assert not Depot.objects.get(pk=cast.north.pk).retired
+
+
+@pytest.mark.parametrize(("form", "left"), [({}, 7), ({"way_back": "on"}, 6)])
+def test_a_distance_is_deleted_from_its_page(cast, visit, form, left):
+    distance = Distance.objects.get(origin=cast.a, destination=cast.b)
+    url, client = f"/distances/{distance.pk}/delete/", visit(cast.dispatcher)
+    assert url in client.get(distance.get_absolute_url()).text
+    assert visit(cast.manager).post(url).status_code == 403
+    assert visit(cast.outsider).post(url).status_code == 404
+    assert "Deleted A → B" in client.post(url, form, follow=True).text
+    assert Distance.objects.count() == left
+    assert ["Km", "5", ""] in changes_of(distance).get().differences
