@@ -1,12 +1,18 @@
+import json
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 
 from fleet.models import Product
+from orders.grid import CellKey
+from orders.grid_edits import Edit
 from orders.models import MAX_LINE_LITRES, Order
 from orders.services import NO_LITRES, set_lines
 from portal.forms import DateInput, RecordForm, choices_for
+
+MAX_ID = 2**63 - 1
 
 
 class OrderForm(RecordForm[Order]):
@@ -50,3 +56,29 @@ class OrderForm(RecordForm[Order]):
 
 class DayForm(forms.Form):
     date = forms.DateField(required=False, widget=DateInput)
+
+
+class CopyForm(forms.Form):
+    source = forms.DateField()
+
+
+class EditsForm(forms.Form):
+    """The grid's changed cells, each as [station, order or null, product, litres seen, litres]."""
+
+    edits = forms.CharField()
+
+    def clean_edits(self) -> list[Edit]:
+        try:
+            rows = json.loads(self.cleaned_data["edits"])
+            edits = [Edit(CellKey(*row[:3]), *row[3:]) for row in rows]
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise forms.ValidationError("These are not a grid's cells.") from None
+        for (station, order, product), seen, litres in edits:
+            ids = station, product, 0 if order is None else order
+            if not (_whole(ids, MAX_ID) and _whole((seen, litres), MAX_LINE_LITRES)):
+                raise forms.ValidationError(f"Litres are whole, from 0 to {MAX_LINE_LITRES:,}.")
+        return edits
+
+
+def _whole(values: Iterable[object], most: int) -> bool:
+    return all(type(value) is int and 0 <= value <= most for value in values)

@@ -64,4 +64,7 @@ class OrderEdit(EditPage):
     form_class = OrderForm
 
     def after_save(self, record: Order) -> str:
-        return reverse("order-list", query={"date": record.date.isoformat()})
+        query = {"date": record.date.isoformat()}
+        if self.request.GET.get("back") == "grid":
+            return reverse("order-grid", query=query | {"depot": self.request.GET.get("depot", "")})
+        return reverse("order-list", query=query)

@@ -32,9 +32,12 @@ def icon(name: str, extra_class: str = "") -> str:
 
 
 @register.inclusion_tag("portal/nav_link.html", takes_context=True)
-def nav_link(context: template.Context, route: str, label: str, icon: str) -> dict[str, Any]:
+def nav_link(
+    context: template.Context, route: str, label: str, icon: str, under: str = ""
+) -> dict[str, Any]:
+    """`under` is the route whose pages light the link up, where that is not its own."""
     url, path = reverse(route), context["request"].path
-    active = path == url or (url != "/" and path.startswith(url))
+    active = path == url or (url != "/" and path.startswith(reverse(under or route)))
     return {"url": url, "label": label, "icon": icon, "active": active}
 
 

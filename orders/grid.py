@@ -1,0 +1,119 @@
+"""One day's orders as a grid: a row for each order or idle station, a column for each product."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Count, Q, QuerySet, Sum
+
+from fleet.models import Depot, Product, Station, Tanker
+from fleet.off_road import tankers_available
+from orders.models import Order, OrderLine
+
+RECENT_DAYS = 7
+
+
+class CellKey(NamedTuple):
+    station: int
+    order: int | None  # None in the row of a station that has no order
+    product: int
+
+
+class Unsaved(NamedTuple):
+    litres: int
+    conflict: str = ""  # what a colleague has made of the cell meanwhile
+
+
+class Cell(NamedTuple):
+    product: Product
+    saved: int
+    litres: int
+    conflict: str
+
+
+class Row(NamedTuple):
+    station: Station
+    order: Order | None
+    cells: list[Cell]
+    number: int  # among the station's orders for the day, from 1
+    siblings: int
+
+    @property
+    def total(self) -> int:
+        return sum(cell.litres for cell in self.cells)
+
+
+class Fleet(NamedTuple):
+    tankers: int
+    off_road: int
+    one_trip: int  # litres, with each tanker filled once
+    all_trips: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    date: datetime.date
+    depots: Sequence[Depot]
+
+    def orders(self) -> QuerySet[Order]:
+        return self._orders_of_any_day().filter(date=self.date)
+
+    def _orders_of_any_day(self) -> QuerySet[Order]:
+        return Order.objects.filter(station__depot__in=self.depots, cancelled=False)
+
+    def stations(self) -> QuerySet[Station]:
+        """A retired station stays for as long as it has an order, which a plan would list."""
+        listed = Q(retired=False) | Q(pk__in=self.orders().values("station"))
+        return Station.objects.filter(listed, depot__in=self.depots).order_by("code")
+
+    @cached_property
+    def totals(self) -> dict[Product, int]:
+        """The litres ordered of each product that has a column."""
+        lines = OrderLine.objects.filter(order__in=self.orders()).order_by()
+        litres = dict(lines.values_list("product").annotate(Sum("litres")))
+        products = Product.objects.filter(Q(retired=False) | Q(pk__in=litres))
+        return {product: litres.get(product.pk, 0) for product in products}
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        tankers = tankers_available(self.depots, self.date).prefetch_related("compartments")
+        owned = Tanker.objects.filter(depot__in=self.depots, retired=False).count()
+        return Fleet(
+            tankers=len(tankers),
+            off_road=owned - len(tankers),
+            one_trip=sum(tanker.capacity for tanker in tankers),
+            all_trips=sum(tanker.capacity * tanker.max_trips for tanker in tankers),
+        )
+
+    def recent_days(self) -> list[tuple[datetime.date, int]]:
+        """Return the latest earlier days that have orders, with how many."""
+        earlier = self._orders_of_any_day().filter(date__lt=self.date).order_by("-date")
+        return list(earlier.values_list("date").annotate(Count("pk"))[:RECENT_DAYS])
+
+    def rows(self, stations: Sequence[Station], unsaved: Mapping[CellKey, Unsaved]) -> list[Row]:
+        orders = by_station(self.orders().filter(station__in=stations).prefetch_related("lines"))
+        rows = []
+        for station in stations:
+            own: list[Order | None] = [*orders[station.pk]] or [None]
+            for number, order in enumerate(own, start=1):
+                saved, cells = litres_of(order), []
+                for product in self.totals:
+                    litres = saved.get(product.pk, 0)
+                    key = CellKey(station.pk, order.pk if order else None, product.pk)
+                    cells.append(Cell(product, litres, *unsaved.get(key, Unsaved(litres))))
+                rows.append(Row(station, order, cells, number, len(own)))
+        return rows
+
+
+def by_station(orders: Iterable[Order]) -> defaultdict[int, list[Order]]:
+    grouped = defaultdict(list)
+    for order in orders:
+        grouped[order.station_id].append(order)
+    return grouped
+
+
+def litres_of(order: Order | None) -> dict[int, int]:
+    return {line.product_id: line.litres for line in order.lines.all()} if order else {}

@@ -1,0 +1,153 @@
+"""Writes a grid's changes: all or nothing, in a fixed number of queries, with their history."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from accounts.audit import Description, change_between, new_change
+from accounts.models import Change, User
+from accounts.scoping import require
+from fleet.models import Depot, Product, Station
+from orders.grid import CellKey, Grid, Unsaved, by_station, litres_of
+from orders.models import Order, OrderLine
+from portal.figures import grouped
+
+COPIED = ("reference", "earliest", "latest", "service_minutes", "priority", "may_split", "note")
+
+
+class Edit(NamedTuple):
+    cell: CellKey
+    seen: int  # what the cell held when the user's page was made
+    litres: int
+
+
+@dataclass
+class ConflictError(Exception):
+    """Nothing was saved. Holds the edits where they now belong, to be shown again."""
+
+    unsaved: dict[CellKey, Unsaved] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # about edits that have no cell any more
+
+
+class Copied(NamedTuple):
+    orders: int
+    skipped: int
+
+
+@transaction.atomic
+def save_edits(user: User, grid: Grid, edits: Sequence[Edit]) -> int:
+    """Return how many orders changed. An order left with no litres is cancelled."""
+    stations = _hold_stations(user, grid, {edit.cell.station for edit in edits})
+    held = grid.orders().filter(station__in=stations).select_for_update(no_key=True, of=["self"])
+    current = by_station(_with_parts(held))
+    wanted = _check(edits, stations, current, grid.totals.keys())
+
+    orders = {order.pk: order for own in current.values() for order in own}
+    before: dict[int, Description] = {}
+    new, cancelled, contents = [], [], []
+    for (station, order_id), typed in wanted.items():
+        order = orders[order_id] if order_id else None
+        litres = {key: n for key, n in (litres_of(order) | typed).items() if n}
+        if litres == litres_of(order):
+            continue
+        if order:
+            before[order.pk] = order.describe()
+        else:
+            new.append(order := Order(date=grid.date, station_id=station))
+        if litres:
+            contents.append((order, litres))
+        else:
+            cancelled.append(order.pk)
+    Order.objects.bulk_create(new)
+    Order.objects.filter(pk__in=cancelled).update(cancelled=True)
+    _write_lines(contents)
+    changed = _with_parts(Order.objects.filter(pk__in=[*before, *(order.pk for order in new)]))
+    trail = (change_between(user, row, before.get(row.pk, {}), row.describe()) for row in changed)
+    return len(Change.objects.bulk_create(filter(None, trail)))
+
+
+def _check(
+    edits: Sequence[Edit],
+    stations: Mapping[int, Station],
+    current: Mapping[int, list[Order]],
+    columns: Collection[Product],
+) -> dict[tuple[int, int | None], dict[int, int]]:
+    """Return the litres typed by (station, order), or raise where a colleague came first."""
+    products = {product.pk: product for product in columns}
+    wanted: dict[tuple[int, int | None], dict[int, int]] = defaultdict(dict)
+    found = ConflictError()
+    for cell, seen, litres in edits:
+        station, own = stations.get(cell.station), current[cell.station]
+        if not station or cell.product not in products:
+            found.notes.append(f"{grouped(litres)} L was for a station or product that is gone.")
+            continue
+        # An empty row stands for the station's only order, if a colleague has just made one.
+        matches = [order for order in own if cell.order in (None, order.pk)]
+        if own and len(matches) != 1:
+            found.notes.append(
+                f"The orders for {station.label} have changed. You had typed "
+                f"{grouped(litres)} L of {products[cell.product].label}."
+            )
+            continue
+        order = matches[0] if matches else None
+        now, conflict = litres_of(order).get(cell.product, 0), ""
+        if cell.order and not order and litres:
+            conflict = "Cancelled or moved"
+        elif now not in (seen, litres):
+            conflict = f"Now {grouped(now) if now else 'empty'}"
+        cell = cell._replace(order=order.pk if order else None)
+        found.unsaved[cell] = Unsaved(litres, conflict)
+        wanted[cell.station, cell.order][cell.product] = litres
+    if found.notes or any(each.conflict for each in found.unsaved.values()):
+        raise found
+    return wanted
+
+
+@transaction.atomic
+def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
+    """Give each station that has no order on the grid's day its orders from `source`."""
+    originals = list(_with_parts(Grid(source, grid.depots).orders()))
+    stations = _hold_stations(user, grid, {order.station_id for order in originals})
+    idle = stations.keys() - set(grid.orders().values_list("station", flat=True))
+    contents, pins = [], []
+    for original in originals:
+        lines = original.lines.all()
+        litres = {line.product_id: line.litres for line in lines if not line.product.retired}
+        if litres and original.station_id in idle:
+            details = {name: getattr(original, name) for name in COPIED}
+            copy = Order(date=grid.date, station_id=original.station_id, **details)
+            contents.append((copy, litres))
+            pins += [(copy, tanker) for tanker in original.tankers.all()]
+    copies = Order.objects.bulk_create(copy for copy, _ in contents)
+    _write_lines(contents)
+    pin = Order.tankers.through
+    pin.objects.bulk_create(pin(order=copy, tanker=tanker) for copy, tanker in pins)
+    action = f"Copied from {source.day} {source:%b %Y}"
+    Change.objects.bulk_create(new_change(user, copy, action) for copy in copies)
+    return Copied(len(copies), len(originals) - len(copies))
+
+
+def _hold_stations(user: User, grid: Grid, ids: Collection[int]) -> dict[int, Station]:
+    """Lock stations, as an order that two people are about to add has no row to lock."""
+    allowed = Depot.objects.visible_to(user).filter(pk__in=[depot.pk for depot in grid.depots])
+    require(Order.may_change(user) and allowed.count() == len(grid.depots))
+    rows = grid.stations().filter(pk__in=ids).order_by("pk").select_for_update(no_key=True)
+    return {station.pk: station for station in rows}
+
+
+def _with_parts(orders: QuerySet[Order]) -> QuerySet[Order]:
+    return orders.select_related("station").prefetch_related("lines__product", "tankers")
+
+
+def _write_lines(contents: Sequence[tuple[Order, Mapping[int, int]]]) -> None:
+    OrderLine.objects.filter(order__in=[order for order, _ in contents]).delete()
+    OrderLine.objects.bulk_create(
+        OrderLine(order=order, product_id=product, litres=amount)
+        for order, litres in contents
+        for product, amount in litres.items()
+    )
