@@ -14,6 +14,7 @@ from planning.day import Day
 from planning.jobs.requests import submit_job
 from planning.models import Method, PlanJob
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
+from planning.preflight import Finding, findings_for
 from portal.forms import DateInput, choices_for
 
 METHOD_HELP = {
@@ -43,28 +44,35 @@ class PlanForm(forms.Form):
         self.choosable = choices_for(user, Depot)
         self.fields["depots"].queryset = self.choosable  # type: ignore[attr-defined]
 
-    def shown_date(self) -> datetime.date:
+    def chosen_date(self) -> datetime.date | None:
         try:
             return self.fields["date"].clean(self["date"].value())
         except forms.ValidationError:
-            return timezone.localdate()
+            return None
+
+    def is_chosen(self, depot: Depot) -> bool:
+        return len(self.choosable) == 1 or str(depot.pk) in map(str, self["depots"].value() or [])
 
     def depot_options(self) -> list[dict[str, Any]]:
         """Each depot with its orders for the date shown."""
-        orders = Order.objects.visible_to(self.user).filter(date=self.shown_date(), cancelled=False)
+        date = self.chosen_date() or timezone.localdate()
+        orders = Order.objects.visible_to(self.user).filter(date=date, cancelled=False)
         totals = {
             row["station__depot"]: row
             for row in orders.values("station__depot").annotate(
                 orders=Count("pk", distinct=True), total=Sum("lines__litres")
             )
         }
-        chosen = {str(value) for value in self["depots"].value() or []}
-        only_one = len(self.choosable) == 1
         return [
-            {"depot": depot, "chosen": only_one or str(depot.pk) in chosen}
-            | dict(totals.get(depot.pk, {}))
+            {"depot": depot, "chosen": self.is_chosen(depot)} | dict(totals.get(depot.pk, {}))
             for depot in self.choosable
         ]
+
+    def findings(self) -> list[Finding] | None:
+        """What would go wrong with the day as chosen; None until it is chosen."""
+        date = self.chosen_date()
+        depots = [depot for depot in self.choosable if self.is_chosen(depot)]
+        return findings_for(Day(date, depots)) if date and depots else None
 
     def method_options(self) -> list[tuple[str, str, str]]:
         return [(method.value, method.label, text) for method, text in METHOD_HELP.items()]

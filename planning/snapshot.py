@@ -29,7 +29,7 @@ def order_id(pk: int) -> str:
 def take_snapshot(day: Day) -> Snapshot:
     """Return an unsaved snapshot, or raise CannotPlanError where there is nothing to plan."""
     with _one_moment():
-        _require_plannable(day)
+        require_plannable(day)
     snapshot = Snapshot(
         row_ids={
             "products": {row.code: row.pk for row in day.products},
@@ -58,7 +58,7 @@ def _one_moment() -> Iterator[None]:
         yield
 
 
-def _require_plannable(day: Day) -> None:
+def require_plannable(day: Day) -> None:
     where = ", ".join(depot.label for depot in day.depots)
     count = day.order_rows().count()
     if not count:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from planning.models import StopRequest
-from planning.views import approval, history, home, jobs, new_job, paper, plans
+from planning.views import approval, history, home, jobs, new_job, paper, plans, setup
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -9,6 +9,7 @@ urlpatterns = [
     path("history/export.xlsx", history.export, {"kind": "xlsx"}, name="history-xlsx"),
     path("history/export.csv", history.export, {"kind": "csv"}, name="history-csv"),
     path("plan/", new_job.new_job, name="job-new"),
+    path("setup/", setup.setup_page, name="setup"),
     path("jobs/", jobs.JobList.as_view(), name="job-list"),
     path("jobs/<int:pk>/", jobs.job_page, name="job"),
     path("jobs/<int:pk>/cancel/", jobs.stop, {"how": StopRequest.CANCEL}, name="job-cancel"),
