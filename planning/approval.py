@@ -45,9 +45,7 @@ def approval_state(plan: Plan, user: Visitor) -> ApprovalState:
         return ApprovalState()
     day = day_of(plan)
     if plan.status == PlanStatus.APPROVED:
-        # A day that is over stays as it was driven, whatever has happened to the fleet since.
-        is_over = plan.date < timezone.localdate()
-        return ApprovalState(drift=[] if is_over else drift_since_snapshot(plan, day))
+        return ApprovalState(drift=drift_since_snapshot(plan, day))
     rivals = list(approved_for(day).prefetch_related("depots"))
     drift = drift_since_snapshot(plan, day)
     clashes = [*_wider_plans(day, rivals), *_orders_taken(plan, rivals), *_tankers_taken(plan, day)]

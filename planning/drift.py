@@ -3,10 +3,11 @@
 from typing import Any, NamedTuple
 
 from django.urls import reverse
+from django.utils import timezone
 
 from accounts.audit import Record
 from planning.day import Day
-from planning.models import Plan
+from planning.models import Plan, PlanStatus
 
 NOT_PLANNED_ON = {"Name", "Address", "Note", "Reference"}
 # Sites and products come and go with their orders, so only these two are worth a line.
@@ -45,6 +46,8 @@ def describe_rows(day: Day) -> dict[str, Any]:
 
 
 def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
+    if plan.status == PlanStatus.APPROVED and plan.date < timezone.localdate():
+        return []  # it was driven as it stands, whatever has happened to the fleet since
     before, now = plan.job.snapshot.described, describe_rows(day)
     found = []
     for key in {**before, **now}:

@@ -5,6 +5,7 @@ from planning.views import approval, history, home, jobs, new_job, paper, plans,
 
 urlpatterns = [
     path("", home.home, name="home"),
+    path("today/", home.today, name="today"),
     path("history/", history.history, name="history"),
     path("history/export.xlsx", history.export, {"kind": "xlsx"}, name="history-xlsx"),
     path("history/export.csv", history.export, {"kind": "csv"}, name="history-csv"),

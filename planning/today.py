@@ -1,0 +1,132 @@
+"""Where each depot's day stands, and the next thing to do about it."""
+
+import datetime
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from django.db.models import Sum
+from django.urls import reverse
+
+from accounts.models import User
+from fleet.models import Depot
+from orders.models import Order
+from planning.approval import day_of
+from planning.drift import drift_since_snapshot
+from planning.models import Plan, PlanJob, PlanStatus, Stop, Trip
+from planning.models.jobs import UNFINISHED
+
+
+class NextStep(NamedTuple):
+    situation: str
+    action: str = ""
+    url: str = ""
+    done: bool = False
+
+
+@dataclass
+class Standing:
+    depot: Depot
+    date: datetime.date
+    litres: int = 0
+    unplanned: int = 0
+    planned: int = 0
+    approved: int = 0
+    job: PlanJob | None = None  # one that is under way, or else the newest
+    draft: Plan | None = None  # the newest, unless an approval has overtaken it
+    approved_plan: Plan | None = None
+    trips: list[Trip] = field(default_factory=list)  # approved ones
+    next_step: NextStep | None = None
+
+    @property
+    def orders(self) -> int:
+        return self.unplanned + self.planned + self.approved
+
+
+def standings(user: User, date: datetime.date) -> list[Standing]:
+    depots = Depot.objects.visible_to(user).filter(retired=False)
+    days = {depot.pk: Standing(depot, date) for depot in depots}
+    visible = set(Plan.objects.visible_to(user).filter(date=date).values_list("pk", flat=True))
+    _find_plans(days, date, visible)
+    _find_jobs(days, date, user)
+    _count_orders(days, date)
+    for trip in Trip.objects.filter(
+        depot__in=days, plan__date=date, plan__status=PlanStatus.APPROVED
+    ):
+        days[trip.depot_id].trips.append(trip)
+    latest = {plan for day in days.values() if (plan := day.draft or day.approved_plan)}
+    stale = {
+        plan for plan in latest if plan.pk in visible and drift_since_snapshot(plan, day_of(plan))
+    }
+    for day in days.values():
+        day.next_step = _next_step(day, visible, stale)
+    return list(days.values())
+
+
+def _find_plans(days: dict[int, Standing], date: datetime.date, visible: set[int]) -> None:
+    plans = Plan.objects.filter(date=date, depots__in=days).exclude(status=PlanStatus.SUPERSEDED)
+    for plan in (
+        plans.distinct().prefetch_related("depots").order_by("-status", "pk")
+    ):  # drafts first
+        for day in (days[depot.pk] for depot in plan.depots.all() if depot.pk in days):
+            if plan.approved_at:
+                day.approved_plan = plan
+                if day.draft and day.draft.created_at < plan.approved_at:
+                    day.draft = None
+            elif plan.pk in visible:
+                day.draft = plan
+
+
+def _find_jobs(days: dict[int, Standing], date: datetime.date, user: User) -> None:
+    jobs = PlanJob.objects.visible_to(user).filter(date=date).prefetch_related("depots")
+    for job in jobs.order_by("pk"):
+        for day in (days[depot.pk] for depot in job.depots.all() if depot.pk in days):
+            if not day.job or day.job.is_finished or not job.is_finished:
+                day.job = job
+
+
+def _count_orders(days: dict[int, Standing], date: datetime.date) -> None:
+    drafts = [day.draft for day in days.values() if day.draft]
+    drafted = set(Stop.objects.filter(trip__plan__in=drafts).values_list("order", flat=True))
+    orders = Order.objects.filter(date=date, station__depot__in=days, cancelled=False)
+    columns = "pk", "station__depot", "commitment__plan__date"
+    for pk, depot, approved_for, litres in orders.values_list(*columns).annotate(
+        Sum("lines__litres")
+    ):
+        day = days[depot]
+        day.litres += litres or 0
+        if approved_for == date:
+            day.approved += 1
+        elif pk in drafted:
+            day.planned += 1
+        else:
+            day.unplanned += 1
+
+
+def _next_step(day: Standing, visible: set[int], stale: set[Plan]) -> NextStep:
+    job, plan = day.job, day.draft or day.approved_plan
+    if job and job.status in UNFINISHED:
+        return NextStep(f"{job} is {job.status}.", "Watch it", job.get_absolute_url())
+    if plan is None:
+        return _first_step(day)
+    if plan.pk not in visible:
+        situation = "Approved in a plan that is shared with another depot."
+        return NextStep(situation, done=not day.unplanned)
+    url = plan.get_absolute_url()
+    if plan in stale:
+        return NextStep(f"The day has changed since {plan} was made.", "Review and replan", url)
+    if day.draft:
+        return NextStep(f"{plan} is waiting for approval.", "Review and approve", url)
+    if day.unplanned:
+        return NextStep(f"{plan} is approved, but leaves orders out.", "See why", url)
+    return NextStep(
+        f"{plan} is approved. The sheets are ready to print.", "Open the plan", url, True
+    )
+
+
+def _first_step(day: Standing) -> NextStep:
+    if not day.orders:
+        url = reverse("order-grid", query={"date": str(day.date), "depot": day.depot.pk})
+        return NextStep("There are no orders yet.", "Enter orders", url)
+    url = reverse("job-new", query={"date": str(day.date), "depots": day.depot.pk})
+    last_try = f" {day.job.message}" if day.job and day.job.message else ""
+    return NextStep(f"The orders have no plan yet.{last_try}", "Plan", url)

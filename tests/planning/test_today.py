@@ -1,0 +1,74 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from fleet.models import Station, Tanker
+from planning.approval import approve_plan
+from planning.day import Day
+from planning.jobs.requests import stop_job, submit_job
+from planning.models import StopRequest
+from planning.today import standings
+from tests.support.cast import DATE, add_order, make_plan
+
+
+def north(cast, date=DATE):
+    (day,) = standings(cast.dispatcher, date)
+    return day.unplanned, day.planned, day.approved, day.next_step.action
+
+
+def test_the_next_step_follows_the_day(cast, monkeypatch):
+    monkeypatch.setattr(timezone, "localdate", lambda: DATE)
+    assert north(cast, DATE.replace(day=1)) == (0, 0, 0, "Enter orders")
+    assert north(cast) == (2, 0, 0, "Plan")
+    job = submit_job(cast.dispatcher, Day(DATE, [cast.north]))
+    assert north(cast) == (2, 0, 0, "Watch it")
+    stop_job(cast.dispatcher, job, StopRequest.CANCEL)
+
+    first, _passed_over = make_plan(cast.dispatcher, cast.north), make_plan(cast.admin, cast.north)
+    assert north(cast) == (0, 2, 0, "Review and approve")
+    approve_plan(cast.dispatcher, first)
+    assert north(cast) == (0, 0, 2, "Open the plan")
+
+    add_order(cast.a, {cast.diesel: 500}, reference="late")
+    add_order(cast.a, {cast.diesel: 90000}, reference="too large")
+    assert north(cast) == (2, 0, 2, "Review and replan")
+    second = make_plan(cast.dispatcher, cast.north)
+    assert north(cast) == (1, 1, 2, "Review and approve")
+    approve_plan(cast.dispatcher, second, replaces=[first.pk])
+    assert north(cast) == (1, 0, 3, "See why")
+
+    monkeypatch.undo()  # the day is over
+    Tanker.objects.update(km_cost=2)
+    assert north(cast)[-1] == "See why"
+
+
+def test_a_depot_sees_its_own_trips_of_a_shared_plan(cast, visit):
+    approve_plan(cast.admin, plan := make_plan(cast.admin, cast.north, cast.south))
+    page = visit(cast.dispatcher).get("/today/", {"date": DATE}).text
+    assert "shared with another depot" in page
+    assert "N1" in page
+    assert "SOUTH" not in page
+    assert f'"{plan.get_absolute_url()}"' not in page
+
+
+def test_home_is_today_for_dispatchers_and_history_for_managers(cast, visit):
+    assert visit(cast.dispatcher).get("/").url == "/today/"
+    assert visit(cast.admin).get("/").url == "/setup/"  # until there is a first plan
+    assert visit(cast.manager).get("/").url == "/history/"
+    assert visit(cast.dispatcher).get("/today/?date=soon").status_code == 400
+    assert visit(cast.dispatcher).get("/today/?date=9999-12-31").status_code == 200
+
+
+def test_the_pages_queries_do_not_grow_with_orders_or_plans(cast, visit):
+    def queries():
+        make_plan(cast.dispatcher, cast.north)
+        client = visit(cast.dispatcher)
+        with CaptureQueriesContext(connection) as captured:
+            client.get("/today/", {"date": DATE})
+        return len(captured)
+
+    few = queries()
+    for number in range(8):
+        station = Station.objects.create(code=f"X{number}", depot=cast.north, lat=53.5, lon=-7.1)
+        add_order(station, {cast.diesel: 100})
+    assert queries() == few
