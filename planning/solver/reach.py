@@ -40,16 +40,16 @@ class Reach:
             source, no_km = travel.index[depot], np.where(np.isinf(self._service), np.inf, 0.0)
             self._by_depot[depot] = np.column_stack(
                 [
-                    _shortest(travel.km, no_km, source),
-                    _shortest(travel.minutes, self._service, source),
-                    _shortest(travel.km.T, no_km, source),
-                    _shortest(travel.minutes.T, self._service, source),
+                    shortest_ways(travel.km, no_km, source),
+                    shortest_ways(travel.minutes, self._service, source),
+                    shortest_ways(travel.km.T, no_km, source),
+                    shortest_ways(travel.minutes.T, self._service, source),
                 ]
             )
         return Way(*self._by_depot[depot][travel.index[station]].tolist())
 
 
-def _shortest(
+def shortest_ways(
     legs: NDArray[np.float64], toll: NDArray[np.float64], source: int
 ) -> NDArray[np.float64]:
     """Dijkstra's method, where passing through a site adds its toll."""
@@ -61,4 +61,4 @@ def _shortest(
         if np.isinf(leaving[site]):
             return best
         toll[site] = np.inf  # settled
-        np.minimum(best, leaving[site] + legs[site], out=best)
+        best = np.minimum(best, leaving[site] + legs[site])

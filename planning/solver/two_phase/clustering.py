@@ -12,9 +12,13 @@
 
 With several depots, a seed also costs the km by which its tanker's depot is farther than the
 nearest one. Twin tankers share their variables, which spares the solver from trying both.
+
+The paper leaves ties open, and they change the plan. Here a tie goes to the rounder clusters (the
+least sum of squared km), and then the fullest cluster to the largest tanker.
 """
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +35,8 @@ from planning.solver.two_phase.parts import (
     nearest_first,
     solve_model,
 )
+
+ROUNDNESS_WEIGHT = 1e-4
 
 
 class Clusters(NamedTuple):
@@ -67,6 +73,8 @@ def cluster(day: Day, loads: Loads, run: Run) -> Clusters:
         if improved or whole:
             for k, (seed, joined) in _read(day, model, orders, part).items():
                 seeds[k], members[k] = seed, joined
+        if whole:
+            _give_fullest_to_largest(day, seeds, members)
         return Step(improved, outcome.optimal)
 
     optimal = improve_in_parts(
@@ -83,7 +91,8 @@ def _model(
     day: Day, orders: list[str], tankers: list[str], detour: dict[str, NDArray[np.float64]]
 ) -> pyo.ConcreteModel:
     points, kinds = range(len(orders)), list(detour)
-    km = day.km(day.sites(orders), day.sites(orders)).tolist()
+    between = day.km(day.sites(orders), day.sites(orders))
+    km = (between + ROUNDNESS_WEIGHT * between**2 / max(1.0, between.max())).tolist()
     litres = [day.litres([j]) for j in orders]
     allowed = [[t for t in kinds if day.holds(t, (j,))] for j in orders]
     fleet = [day.kind(k).id for k in tankers]
@@ -123,14 +132,26 @@ def _read(
         for (i, t), leads in model.leads.items()
         if leads.value > 0.5
     ]
-    found.sort(key=lambda entry: (-day.litres(entry[2]), entry[1]))
-    free = sorted(tankers, key=lambda k: -day.kind(k).capacity)
+    free = list(tankers)
     matched = {}
     for kind, seed, joined in found:
         tanker = next(k for k in free if day.kind(k).id == kind)
         free.remove(tanker)
         matched[tanker] = seed, joined
     return matched
+
+
+def _give_fullest_to_largest(day: Day, seeds: dict[str, str], members: Loads) -> None:
+    """Swap clusters between tankers of one depot, which changes no km."""
+    for large, small in combinations(sorted(seeds, key=lambda k: -day.kind(k).capacity), 2):
+        if (
+            day.kind(large).depot == day.kind(small).depot
+            and day.litres(members[large]) < day.litres(members[small])
+            and all(day.holds(large, (j,)) for j in members[small])
+            and all(day.holds(small, (j,)) for j in members[large])
+        ):
+            seeds[large], seeds[small] = seeds[small], seeds[large]
+            members[large], members[small] = members[small], members[large]
 
 
 def describe_clusters(day: Day, clusters: Clusters) -> tuple[str, dict[str, Any]]:

@@ -1,0 +1,40 @@
+"""Lower bounds and proofs of optimality. docs/proof.md explains why they hold.
+
+A caller that comes back, with more time or a better plan, should keep a `Prover`.
+"""
+
+from collections.abc import Sequence
+
+from planning.solver.plan import Route, Visit
+from planning.solver.problem import Problem
+from planning.solver.problem_file import PROBLEM_FORMAT, parse_problem
+from planning.solver.proof.prover import Proof, Prover
+from planning.solver.run import Run
+
+__all__ = ["Proof", "Prover", "lower_bound", "prove", "warm_up"]
+
+
+def lower_bound(problem: Problem, run: Run, seconds: float) -> float | None:
+    """Return a bound on the cost of every plan that serves all but the `impossible_orders`."""
+    return Prover(problem).lower_bound(run, seconds)
+
+
+def prove(problem: Problem, incumbent_routes: Sequence[Route], run: Run, seconds: float) -> Proof:
+    """Return a bound fit to publish with the better of these routes and any that it finds."""
+    return Prover(problem).prove(incumbent_routes, run, seconds)
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache, by proving a two-order day."""
+    problem = parse_problem(
+        {
+            "format": PROBLEM_FORMAT,
+            "products": [{"id": "diesel"}],
+            "depots": [{"id": "D", "lat": 0, "lon": 0}],
+            "stations": [{"id": "A", "lat": 0, "lon": 1}, {"id": "B", "lat": 1, "lon": 0}],
+            "vehicles": [{"id": "T", "depot": "D", "compartments": [2]}],
+            "orders": [{"id": s, "station": s, "litres": {"diesel": 1}} for s in "AB"],
+        }
+    )
+    prove(problem, [], Run(), float("inf"))
+    prove(problem, [Route("T", (Visit("A"), Visit("B")))], Run(), float("inf"))

@@ -1,0 +1,163 @@
+"""Kernels that grow trips one stop at a time. A *label* is a trip so far."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planning.solver.jit import inner_kernel, kernel
+from planning.solver.problem import TOLERANCE
+from planning.solver.proof.holds import Hold, loads
+from planning.solver.proof.network import Flags, Floats, Ints, Roads
+from planning.solver.proof.walks import SLICE_STEPS, Table
+
+Labels = NDArray[Any]
+LABEL = np.dtype(
+    [
+        ("parent", np.int32),  # the row of `paths` that holds the stops before the last
+        ("last", np.int32),
+        ("room", np.int64),  # left, in the table's units
+        ("code", np.int64),  # a hash of the set of stops
+        ("reduced", np.float64),  # cost so far
+        ("floor", np.float64),  # under the reduced cost of any trip that this can become
+        ("km", np.float64),
+        ("kg", np.float64),
+        ("minutes", np.float64),  # worked
+        ("ready", np.float64),  # to drive on, at the earliest
+        ("latest", np.float64),  # start of loading that keeps every window
+    ]
+)
+
+
+class Terms(NamedTuple):
+    """One kind's rules, and its rates at the current prices."""
+
+    depot: int
+    km_rate: float
+    minute_rate: float
+    minute_cost: float  # the rate without its price
+    most_km: float
+    most_kg: float
+    shift_end: float
+    km_matters: bool  # here and below: a cheaper label may still be worse in this
+    ready_matters: bool
+    timing_matters: bool  # for fitting with the tanker's other trips
+    prize: Floats  # by order; minus infinity where the kind cannot serve it
+    codes: Ints
+
+
+@kernel
+def grow(
+    roads: Roads,
+    hold: Hold,
+    table: Table,
+    terms: Terms,
+    labels: Labels,
+    paths: Ints,
+    start: int,
+    threshold: float,
+    cutoffs: Floats,
+    floors: Floats,
+    out: Labels,
+    count: int,
+) -> tuple[int, int, int]:
+    """Extend labels from `start` into out[count:], until `out` or the slice is nearly full.
+
+    An extension under the threshold but past its last stop's cutoff is dropped into `floors`.
+    Return where to resume, the new count and the steps taken.
+    """
+    orders, length = len(cutoffs), paths.shape[1]
+    visited = np.zeros(orders + 1, np.bool_)  # the last entry stands for HOME
+    stops = np.empty(length + 1, np.int64)
+    hold.tally[1] = 0
+    for index in range(start, len(labels)):
+        if count + orders > len(out) or hold.tally[1] > SLICE_STEPS:
+            return index, count, hold.tally[1]
+        hold.tally[1] += orders
+        label = labels[index]
+        for position in range(length):
+            stops[position] = paths[index, position]
+            visited[stops[position]] = True
+        for order in range(orders):
+            leg = terms.km_rate * roads.km[label.last, order]
+            leg += terms.minute_rate * roads.minutes[label.last, order]
+            floor = label.reduced + leg + table.best[label.room, order]
+            if not floor <= threshold or visited[order]:
+                continue
+            if visited[table.best_next[label.room, order]]:
+                floor = label.reduced + leg + table.second[label.room, order]
+            if not floor <= threshold or not _extend(roads, terms, label, order, out[count]):
+                continue
+            stops[length] = order
+            if floor > cutoffs[order]:
+                floors[stops[0]] = min(floors[stops[0]], floor)
+                continue
+            hold.tally[1] += 40
+            if loads(hold, roads.litres, stops):
+                child = out[count]
+                child.parent, child.room = index, label.room - table.size[order]
+                child.reduced, child.floor = label.reduced + leg - terms.prize[order], floor
+                count += 1
+        for position in range(length):
+            visited[stops[position]] = False
+    return len(labels), count, hold.tally[1]
+
+
+@inner_kernel
+def _extend(roads: Roads, terms: Terms, label: Any, order: int, child: Any) -> bool:
+    """Fill in the child's way to this order, and return whether it keeps the rules."""
+    minutes, service = roads.minutes[label.last, order], roads.service[order]
+    child.last, child.code = order, label.code ^ terms.codes[order]
+    child.km, child.kg = label.km + roads.km[label.last, order], label.kg + roads.kg[order]
+    child.minutes = label.minutes + minutes
+    child.ready = max(label.ready + minutes, roads.opens[order] + service)
+    child.latest = min(label.latest, roads.closes[order] + service - child.minutes)
+    return (
+        terms.prize[order] > -np.inf
+        and child.km <= terms.most_km + TOLERANCE
+        and child.kg <= terms.most_kg + TOLERANCE
+        and child.ready <= min(roads.closes[order] + service, terms.shift_end) + TOLERANCE
+    )
+
+
+@kernel
+def undominated(terms: Terms, labels: Labels, paths: Ints, keys: Ints, by_key: Ints) -> Flags:
+    """Of labels with the same key and the same stops, keep those that no other beats."""
+    kept = np.ones(len(labels), np.bool_)
+    first = 0
+    for place in range(len(by_key)):
+        one = by_key[place]
+        if keys[one] != keys[by_key[first]]:
+            first = place
+        for earlier in range(first, place):
+            other = by_key[earlier]
+            if kept[other] and _same_stops(paths, labels[one], labels[other]):
+                if _beats(terms, labels[other], labels[one]):
+                    kept[one] = False
+                    break
+                kept[other] = not _beats(terms, labels[one], labels[other])
+    return kept
+
+
+@inner_kernel
+def _same_stops(paths: Ints, one: Any, other: Any) -> bool:
+    """Equal hashes prove nothing, so compare the sets themselves."""
+    for position in range(paths.shape[1] + 1):
+        stop = paths[one.parent, position] if position < paths.shape[1] else one.last
+        found = stop == other.last
+        for place in range(paths.shape[1]):
+            found |= paths[other.parent, place] == stop
+        if not found:
+            return False
+    return True
+
+
+@inner_kernel
+def _beats(terms: Terms, one: Any, other: Any) -> bool:
+    dearer = terms.km_rate * (one.km - other.km) + terms.minute_cost * (one.minutes - other.minutes)
+    return not (
+        dearer > 0
+        or (terms.km_matters and one.km > other.km)
+        or (terms.ready_matters and one.ready > other.ready)
+        or (terms.timing_matters and (one.minutes > other.minutes or one.latest < other.latest))
+    )

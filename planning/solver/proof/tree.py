@@ -1,0 +1,160 @@
+"""Branch and price on the numbers of trips and tankers, closing each branch by listing.
+
+With those counts fixed the LP is tight, so few trips have a reduced cost within the gap to the best
+plan. They are listed, and a small MILP over them settles the branch.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning.solver.check import meets
+from planning.solver.plan import Route
+from planning.solver.proof.budget import Budget
+from planning.solver.proof.days import cheapest_cover, join_trips
+from planning.solver.proof.listing import Lister
+from planning.solver.proof.master import FIRST_KIND, Limits, Master, widest_limits
+from planning.solver.proof.network import Floats
+from planning.solver.proof.prices import Prices
+
+NARROWEST, WIDEST, WIDENING = 256, 262_144, 4  # labels a level
+DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attempt
+SMOOTHING = 0.5
+PRECISION = 1e-7
+
+
+@dataclass
+class Branch:
+    limits: Limits
+    bound: float
+    prices: Prices | None = None  # the LP's last, once no trip improves it
+    priced_bound: float = 0.0  # what those prices give
+    counts: Floats | None = None
+    attempts: int = 0
+
+
+class Tree:
+    def __init__(self, lister: Lister, bound: float, prices: Prices) -> None:
+        self.lister, self.network = lister, lister.network
+        self.branches = [Branch(widest_limits(self.network), bound)]
+        self.ceiling = math.inf  # the best plan's cost
+        self.stuck = False
+        self.days_listed = 0
+        self._penalty = 3 * bound + 1
+        self._master = Master(self.network, self._penalty)
+        self._centre = prices
+        self._seeded = False
+        self._exact_width = NARROWEST
+
+    @property
+    def bound(self) -> float:
+        return min((branch.bound for branch in self.branches), default=math.inf)
+
+    def explore(self, budget: Budget, offer: Callable[[list[Route]], None] | None) -> None:
+        """Work on the lowest branch until it meets the ceiling, or nothing more can be done.
+
+        Plans found go to `offer`, which lowers the ceiling; with None, no branch is listed.
+        """
+        while self.branches and not self.stuck and not self._closed(self.bound):
+            branch = min(self.branches, key=lambda branch: branch.bound)
+            if branch.counts is None:
+                self._price(branch, budget)
+                continue
+            may_list = offer is not None and branch.attempts < len(DAYS_LISTED)
+            count = _count_to_branch_on(branch.counts)
+            if count is not None and (branch.attempts or count < FIRST_KIND or not may_list):
+                self._divide(branch, count, float(branch.counts[count]))
+            elif offer and may_list:
+                self._list(branch, budget, offer)
+            else:
+                return
+
+    def _closed(self, bound: float) -> bool:
+        return math.isfinite(self.ceiling) and meets(bound, self.ceiling)
+
+    def _price(self, branch: Branch, budget: Budget) -> None:
+        """Add trips of negative reduced cost to the LP until there are none."""
+        lister, n = self.lister, self.network.size
+        most = max(30, 2 * n // len(self.network.kinds))
+        narrow = max(NARROWEST, 4 * n)
+        if not self._seeded:
+            reach = 0.2 * branch.bound / n
+            self._master.add(
+                lister.list_trips(self._centre, reach, narrow, 4 * most, budget).columns
+            )
+            self._seeded = True
+        width, centre = narrow, self._centre
+        while not self._closed(branch.bound):
+            solution = self._master.solve(branch.limits, budget)
+            tolerance = PRECISION * (1 + abs(solution.value)) / n
+            # Prices that jump about find poor trips, so first try them halfway from the last.
+            centre = centre.blend(solution.prices, 1 - SMOOTHING)
+            if self._master.add(
+                lister.list_trips(centre, -tolerance, narrow, most, budget).columns
+            ):
+                continue
+            while True:
+                listing = lister.list_trips(solution.prices, 0.0, width, most, budget)
+                bound = solution.prices.bound(self.network, listing.floors)
+                branch.bound = max(branch.bound, bound)
+                if self._master.add(c for c in listing.columns if c.reduced < -tolerance):
+                    break
+                if not listing.narrow or self._closed(branch.bound):
+                    branch.prices, branch.priced_bound = solution.prices, bound
+                    branch.counts, self._exact_width = solution.counts, width
+                    self._centre = solution.prices if bound < self._penalty else self._centre
+                    return
+                if width >= WIDEST:
+                    self.stuck = True
+                    return
+                width = min(WIDEST, max(width * WIDENING, self._exact_width))
+
+    def _divide(self, branch: Branch, count: int, value: float) -> None:
+        least, most = branch.limits
+        above, below = least.copy(), most.copy()
+        above[count], below[count] = math.ceil(value), math.floor(value)
+        self.branches = [other for other in self.branches if other is not branch]
+        for limits in (Limits(least, below), Limits(above, most)):
+            if (limits.least <= limits.most).all():
+                self.branches.append(Branch(limits, branch.bound))
+
+    def _list(self, branch: Branch, budget: Budget, offer: Callable[[list[Route]], None]) -> None:
+        """List the days within the gap, or within as much of it as is affordable, and choose."""
+        assert branch.prices
+        most = DAYS_LISTED[branch.attempts]
+        width = min(WIDEST, WIDENING * self._exact_width + 30 * most)
+        gap = self.ceiling - branch.priced_bound + PRECISION * self.ceiling
+        days, lowest = None, branch.bound - branch.priced_bound
+        for _ in range(8):
+            listing = self.lister.list_trips(branch.prices, gap, width, most + 1, budget)
+            if listing.complete_to >= gap:
+                days = join_trips(self.network, listing.columns, gap, most, budget)
+            if days is not None or not (
+                branch.attempts or _count_to_branch_on(branch.counts) is None
+            ):
+                break
+            fitting = listing.columns[most].reduced if len(listing.columns) > most else gap
+            gap = fitting * 0.999 if fitting < gap else gap * 0.6
+            if gap <= lowest:
+                break
+        if days is not None:
+            self.days_listed += len(days)
+            choice = cheapest_cover(self.network, days, branch.limits, self.ceiling, budget)
+            branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
+            if choice.routes:
+                offer(choice.routes)
+        if not self._closed(branch.bound):
+            budget.spend()  # an attempt that time cut short may be made again
+        branch.attempts += 1
+
+
+def _count_to_branch_on(counts: Floats | None) -> int | None:
+    """The totals come first, then the kind whose count is furthest from whole."""
+    assert counts is not None
+    distance = np.abs(counts - counts.round())
+    if distance.max() < 1e-5:
+        return None
+    totals = np.flatnonzero(distance[:FIRST_KIND] >= 1e-5)
+    return int(totals[0] if len(totals) else distance.argmax())
