@@ -16,6 +16,7 @@ from config.data_folder import (
     stored_secret_key,
 )
 from config.environment import positive_number
+from config.tiles import tile_sources
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -43,6 +44,11 @@ OSRM_URL = env.str("OSRM_URL", "").strip().rstrip("/")
 if OSRM_URL and not OSRM_URL.startswith(("http://", "https://")):
     raise ImproperlyConfigured("OSRM_URL must start with http:// or https://, or be unset.")
 OSRM_TIMEOUT_SECONDS = positive_number("OSRM_TIMEOUT", 20.0)
+TILE_URL = env.str("TANKROUTE_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png").strip()
+TILE_ATTRIBUTION = env.str(
+    "TANKROUTE_TILE_ATTRIBUTION",
+    '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+)
 LANGUAGE_CODE = "en-gb"
 USE_TZ = True
 
@@ -117,7 +123,7 @@ if HTTPS:
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
-        "img-src": ["'self'", "data:"],
+        "img-src": ["'self'", "data:", *tile_sources(TILE_URL)],
         "style-src": ["'self'", "'unsafe-inline'"],
         "base-uri": ["'none'"],
         "object-src": ["'none'"],

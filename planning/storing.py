@@ -1,13 +1,18 @@
 """Writes a solver's plan as rows, and reads it back."""
 
+import itertools
+from collections.abc import Collection, Sequence
 from decimal import Decimal
+from operator import itemgetter
 
 from django.conf import settings
 from django.db import transaction
 
 from planning import solver
+from planning.loads import loaded_trips
 from planning.models import Drop, Plan, PlanJob, Snapshot, Stop, Trip, UnservedOrder
 from planning.snapshot import order_id
+from planning.solver.rules import ROUNDING
 from planning.travel import count_legs
 
 
@@ -16,16 +21,24 @@ def as_money(amount: float) -> Decimal:
 
 
 @transaction.atomic
-def store_plan(job: PlanJob, solution: solver.Plan) -> Plan:
+def store_plan(job: PlanJob, solution: solver.Plan, numbers: Sequence[int] | None = None) -> Plan:
     plan = Plan(job=job, date=job.date, currency=settings.CURRENCY)
-    write_solution(plan, solution)
+    write_solution(plan, solution, numbers)
     plan.depots.set(job.depots.all())
     return plan
 
 
 @transaction.atomic
-def write_solution(plan: Plan, solution: solver.Plan) -> None:
-    """Replace a plan's totals and rows. Nothing reaches the database any other way."""
+def write_solution(
+    plan: Plan,
+    solution: solver.Plan,
+    numbers: Sequence[int] | None = None,
+    unchanged: Collection[int] = (),
+) -> None:
+    """Replace a plan's totals and rows. Nothing reaches the database any other way.
+
+    An edit gives each trip's number, and which of those numbers' rows are right as they are.
+    """
     snapshot = plan.job.snapshot
     if faults := solver.check_plan(snapshot.problem, solution):
         raise solver.InvalidPlanError(faults[0].message)
@@ -37,14 +50,20 @@ def write_solution(plan: Plan, solution: solver.Plan) -> None:
     plan.optimal = solution.optimal
     plan.stages = solver.plan_to_json(solution)["stages"]
     plan.save()
-    Trip.objects.filter(plan=plan).delete()
+    replaced = Trip.objects.filter(plan=plan).exclude(number__in=unchanged)
+    if numbers is None:
+        numbers, locked = _first_numbers(snapshot, solution.trips), snapshot.locked_numbers
+    else:
+        locked = list(replaced.filter(locked=True).values_list("number", flat=True))
+    replaced.delete()
     UnservedOrder.objects.filter(plan=plan).delete()
 
-    rank = {code: place for place, code in enumerate(snapshot.problem.tankers)}
     trips, stops, drops = [], [], []
-    in_order = sorted(solution.trips, key=lambda trip: (rank[trip.tanker], trip.start))
-    for number, trip in enumerate(in_order, start=1):
+    for number, trip in sorted(zip(numbers, solution.trips, strict=True), key=itemgetter(0)):
+        if number in unchanged:
+            continue
         trips.append(_trip_row(plan, number, trip, snapshot))
+        trips[-1].locked = number in locked
         for position, stop in enumerate(trip.stops, start=1):
             stops.append(_stop_row(trips[-1], position, stop, snapshot))
             drops += [_drop_row(stops[-1], drop, snapshot) for drop in stop.drops]
@@ -54,6 +73,24 @@ def write_solution(plan: Plan, solution: solver.Plan) -> None:
     UnservedOrder.objects.bulk_create(
         _unserved_row(plan, entry, snapshot) for entry in solution.unserved
     )
+
+
+def _first_numbers(snapshot: Snapshot, trips: Sequence[solver.Trip]) -> list[int]:
+    """Number by tanker and time. A locked trip keeps the number that is on its printed sheets."""
+    locked = dict(zip(snapshot.locked_numbers, snapshot.problem.locked_trips, strict=True))
+    free = (number for number in itertools.count(1) if number not in locked)
+
+    def number_of(trip: solver.Trip) -> int:
+        for number, kept in locked.items():
+            same_way = (kept.tanker, kept.stops[0].order) == (trip.tanker, trip.stops[0].order)
+            if same_way and abs(kept.start - trip.start) <= ROUNDING:
+                return number
+        return next(free)
+
+    rank = {code: place for place, code in enumerate(snapshot.problem.tankers)}
+    in_order = sorted(enumerate(trips), key=lambda pair: (rank[pair[1].tanker], pair[1].start))
+    numbers = {place: number_of(trip) for place, trip in in_order}
+    return [numbers[place] for place in range(len(trips))]
 
 
 def _trip_row(plan: Plan, number: int, trip: solver.Trip, snapshot: Snapshot) -> Trip:
@@ -127,12 +164,12 @@ def read_solution(plan: Plan) -> solver.Plan:
     snapshot = plan.job.snapshot
     products = {pk: code for code, pk in snapshot.row_ids["products"].items()}
 
-    def stated(stop: Stop) -> dict[str, object]:
-        drops = [
+    def stated(stop: Stop, drops: list[Drop]) -> dict[str, object]:
+        drawn = [
             {"compartment": d.compartment, "product": products[d.product_id], "litres": d.litres}
-            for d in stop.drops.all()
+            for d in drops
         ]
-        return {"order": order_id(stop.order_id), "start": stop.start, "drops": drops}
+        return {"order": order_id(stop.order_id), "start": stop.start, "drops": drawn}
 
     document = {
         "format": solver.PLAN_FORMAT,
@@ -142,11 +179,11 @@ def read_solution(plan: Plan) -> solver.Plan:
         "stages": plan.stages,
         "trips": [
             {
-                "vehicle": trip.tanker_code,
-                "start": trip.start,
-                "stops": [stated(stop) for stop in trip.stops.all()],
+                "vehicle": each.trip.tanker_code,
+                "start": each.trip.start,
+                "stops": [stated(*delivery) for delivery in each.deliveries],
             }
-            for trip in plan.trips.prefetch_related("stops__drops")
+            for each in loaded_trips(plan.trips.all())
         ],
         "unserved": [
             {"order": order_id(row.order_id), "code": row.code, "reason": row.reason}

@@ -1,7 +1,19 @@
 from django.urls import path
 
 from planning.models import StopRequest
-from planning.views import approval, history, home, jobs, new_job, paper, plans, setup
+from planning.views import (
+    approval,
+    compare,
+    editing,
+    history,
+    home,
+    jobs,
+    new_job,
+    paper,
+    plans,
+    replan,
+    setup,
+)
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -18,6 +30,14 @@ urlpatterns = [
     path("jobs/<int:pk>/problem.json", jobs.problem_file, name="job-problem-file"),
     path("plans/", plans.PlanList.as_view(), name="plan-list"),
     path("plans/<int:pk>/", plans.plan_page, name="plan"),
+    path("plans/<int:pk>/roads.json", plans.roads, name="plan-roads"),
+    path("plans/<int:pk>/destinations/", editing.destinations, name="plan-destinations"),
+    path("plans/<int:pk>/move/", editing.move, name="plan-move"),
+    path("plans/<int:pk>/undo/", editing.undo, name="plan-undo"),
+    path("plans/<int:pk>/lock/", editing.lock, name="plan-lock"),
+    path("plans/<int:pk>/copy/", editing.copy, name="plan-copy"),
+    path("plans/<int:pk>/replan/", replan.replan_page, name="plan-replan"),
+    path("plans/<int:pk>/compare/", compare.compare_page, name="plan-compare"),
     path("plans/<int:pk>/plan.json", paper.export, {"kind": "plan"}, name="plan-file"),
     path("plans/<int:pk>/export/<slug:kind>/", paper.export, name="plan-export"),
     path("plans/<int:pk>/sheets/", paper.plan_sheets, name="plan-sheets"),

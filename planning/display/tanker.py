@@ -3,51 +3,39 @@
 A page draws up to thousands of compartments, which is too slow as a template.
 """
 
-from django.utils.html import format_html, format_html_join
+from html import escape
+
 from django.utils.safestring import SafeString
 
 from planning.loads import Load
 from portal.figures import grouped, litres
 
 PRODUCT_COLOURS = 8
-RIG = (
-    '<div class="rig"><i class="cab"></i>'
-    '<ol class="tank" aria-label="Compartments, front to back">{}</ol></div>'
-)
-COMPARTMENT = (
-    '<li class="{}" style="flex-grow:{};--fill:{}%" title="{}">'
-    '<div class="hold"><b>{}</b><span>{}</span><span class="draws">{}</span></div>'
-    "<small><b>{}</b> {}</small></li>"
-)
+
+
+def product_class(pk: int) -> str:
+    return f"product-{pk % PRODUCT_COLOURS}"
 
 
 def draw_tanker(loads: list[Load]) -> SafeString:
-    return format_html(RIG, format_html_join("", COMPARTMENT, map(_fields, loads)))
+    return SafeString(
+        '<div class="rig"><i class="cab"></i>'
+        '<ol class="tank" aria-label="Compartments, front to back">'
+        f"{''.join(map(_compartment, loads))}</ol></div>"
+    )
 
 
-def _fields(load: Load) -> tuple[object, ...]:
-    lead, size = f"Compartment {load.number}", grouped(load.size)
-    if load.product_id is None:
-        return (
-            "vacant",
-            load.size,
-            0,
-            f"{lead}: empty, {size} L",
-            "Empty",
-            "",
-            "",
-            load.number,
-            size,
-        )
-    draws = ", ".join(f"{litres(amount)} to stop {stop.position}" for stop, amount in load.draws)
+def _compartment(load: Load) -> str:
+    size = grouped(load.size)
+    kind, title, hold = "vacant", f"empty, {size} L.", "<b>Empty</b>"
+    if load.product_id is not None:
+        kind, product = product_class(load.product_id), escape(load.product_name)
+        held, stops = grouped(load.litres), ",".join(str(stop.position) for stop, _ in load.draws)
+        draws = ", ".join(f"{litres(drawn)} to stop {stop.position}" for stop, drawn in load.draws)
+        title = f"{product}, {held} of {size} L. {draws}."
+        hold = f"<b>{product}</b><span>{held}</span><span>→ {stops}</span>"
     return (
-        f"product-{load.product_id % PRODUCT_COLOURS}",
-        load.size,
-        round(load.fill_percent, 1),
-        f"{lead}: {load.product_name}, {grouped(load.litres)} of {size} L. {draws}.",
-        load.product_name,
-        grouped(load.litres),
-        "→ " + ", ".join(str(stop.position) for stop, _ in load.draws),
-        load.number,
-        size,
+        f'<li class="{kind}" style="flex-grow:{load.size};--fill:{load.fill_percent:.1f}%" '
+        f'title="Compartment {load.number}: {title}">'
+        f'<div class="hold">{hold}</div><small><b>{load.number}</b> {size}</small></li>'
     )

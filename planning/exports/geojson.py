@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from planning.display.roads import coordinates, road_shapes, sites_of
+from planning.display.roads import road_shapes, sites_of
 from planning.loads import loaded_trips
 from planning.models import Plan
 from planning.snapshot import order_id
+from planning.travel import points_of
 from portal.clock import format_clock
 
 Json = dict[str, Any]
@@ -23,7 +24,7 @@ def _position(point: Sequence[float]) -> list[float]:
 
 def plan_features(plan: Plan) -> Json:
     problem, trips = plan.job.snapshot.problem, loaded_trips(plan.trips.all())
-    points, shapes = coordinates(problem), road_shapes(problem, trips)
+    points, shapes = points_of(problem), road_shapes(problem, trips)
 
     def at(site: str, **properties: object) -> Json:
         point = points.get(site)

@@ -1,5 +1,7 @@
 """What a dispatcher can ask of a job: to start, and to stop."""
 
+from collections.abc import Callable
+
 from django.db import IntegrityError, transaction
 from django.db.models.functions import Now
 
@@ -8,7 +10,7 @@ from accounts.scoping import require
 from fleet.models import Depot
 from planning.day import Day
 from planning.jobs.broker import wake_a_worker
-from planning.models import JobStatus, Method, PlanJob, Snapshot, StopRequest
+from planning.models import JobStatus, Method, Plan, PlanJob, Snapshot, StopRequest
 from planning.models.jobs import DEFAULT_TIME_LIMIT
 from planning.snapshot import take_snapshot
 
@@ -21,6 +23,8 @@ def submit_job(
     time_limit: int = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     request_key: str = "",
+    replans: Plan | None = None,
+    snapshot_of: Callable[[Day], Snapshot] = take_snapshot,
 ) -> PlanJob:
     """Queue a job, or return the one that this user's `request_key` made before.
 
@@ -33,10 +37,15 @@ def submit_job(
     if request_key and (job := earlier.first()):
         return job
     job = PlanJob(
-        method=method, time_limit=time_limit, seed=seed, requested_by=user, request_key=request_key
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        requested_by=user,
+        request_key=request_key,
+        replans=replans,
     )
     try:
-        save_job(job, day, take_snapshot(day))
+        save_job(job, day, snapshot_of(day))
     except IntegrityError:
         if request_key and (twin := earlier.first()):
             return twin

@@ -1,5 +1,14 @@
 from planning.models.jobs import JobStatus, Method, PlanJob, Snapshot, StopRequest, Worker
-from planning.models.plans import Commitment, Drop, Plan, PlanStatus, Stop, Trip, UnservedOrder
+from planning.models.plans import (
+    Commitment,
+    Drop,
+    Plan,
+    PlanStatus,
+    Stop,
+    Trip,
+    UndoStep,
+    UnservedOrder,
+)
 
 __all__ = [
     "Commitment",
@@ -13,6 +22,7 @@ __all__ = [
     "Stop",
     "StopRequest",
     "Trip",
+    "UndoStep",
     "UnservedOrder",
     "Worker",
 ]

@@ -45,6 +45,7 @@ class Snapshot(models.Model):
     packed = models.BinaryField()  # the file, compressed with zlib
     # For "products", "sites", "tankers" and "orders": the row that each id in the file stands for.
     # For "order_depots": the home depot's row for each order.
+    # For "locked_trips", where the file has any: each one's number in the plan that it came from.
     row_ids = models.JSONField()
     # {order id: [code, reason]} where the file allows an order no tanker and cannot say why.
     obstacles = models.JSONField(default=dict)
@@ -59,6 +60,10 @@ class Snapshot(models.Model):
     @property
     def content(self) -> bytes:
         return zlib.decompress(self.packed)
+
+    @property
+    def locked_numbers(self) -> list[int]:
+        return self.row_ids.get("locked_trips", [])
 
     def pack(self, document: dict[str, Any]) -> None:
         text = json.dumps(document, ensure_ascii=False, allow_nan=False, separators=(",", ":"))

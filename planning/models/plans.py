@@ -181,6 +181,21 @@ class UnservedOrder(Scoped):
         return self.station_name or self.station_code
 
 
+class UndoStep(models.Model):
+    """What one edit of a draft replaced."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="undo_steps")
+    action = models.CharField(max_length=200)
+    # A plan file with only the trips of the "tankers" that the edit touched, and their "numbers".
+    before = models.JSONField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.action
+
+
 class Commitment(models.Model):
     """An approved plan delivers an order. Keyed by the order, so only one plan can."""
 

@@ -1,12 +1,17 @@
 from typing import Any
 
 import django_tables2 as tables
+from django.conf import settings
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from planning.approval import approval_state
+from planning.display.page import changeable_parts
+from planning.display.places import place_sites
+from planning.display.roads import road_shapes
 from planning.loads import loaded_trips
 from planning.models import Plan
 from portal import figures
@@ -52,13 +57,18 @@ class PlanList(ListPage):
 @require_safe
 def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     plan = find_plan(request, pk)
-    loaded = loaded_trips(plan.trips.all())
-    trips = [each.trip for each in loaded]
-    context = {
-        "plan": plan,
-        "trips": [(each.trip, each.loads, each.deliveries) for each in loaded],
-        "tankers": list(dict.fromkeys(trip.tanker_code for trip in trips)),
-        "fleet_cost": sum(trip.fixed_cost + trip.trip_cost for trip in trips),
-        "approval": approval_state(plan, request.user),
+    drawn = place_sites(plan.job.snapshot.problem) | {
+        "tiles": settings.TILE_URL,
+        "attribution": settings.TILE_ATTRIBUTION,
+        "roads": reverse("plan-roads", args=[pk]) if settings.OSRM_URL else "",
     }
-    return render(request, "planning/plan.html", context)
+    context = {"approval": approval_state(plan, request.user), "map": drawn}
+    return render(request, "planning/plan.html", context | changeable_parts(plan, request.user))
+
+
+@require_safe
+def roads(request: HttpRequest, pk: int) -> HttpResponse:
+    """The road shapes, apart from the page because they can be many times its size."""
+    plan = find_plan(request, pk)
+    shapes = road_shapes(plan.job.snapshot.problem, loaded_trips(plan.trips.all()))
+    return JsonResponse({"legs": [[*leg, line] for leg, line in shapes.items()]})

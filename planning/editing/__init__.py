@@ -1,0 +1,1 @@
+"""Changes to stored plans: moves, undo, locks, copies and replans."""

@@ -1,0 +1,166 @@
+"""The changes that a dispatcher makes to a stored plan. Each is all or nothing, and logged."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db import transaction
+
+from accounts.audit import new_change
+from accounts.models import User
+from accounts.scoping import require
+from planning import solver
+from planning.editing.draft import STALE, Draft, EditError, StalePlanError, Trips, read_draft
+from planning.editing.moves import Destination, Move, Outcome
+from planning.jobs.shapes import request_shapes
+from planning.models import Plan, PlanStatus, UndoStep
+from planning.snapshot import order_id
+from planning.solver.check import meets
+from planning.solver.wording import listing
+from planning.storing import write_solution
+from portal.figures import money
+
+TAKEN_OUT = "taken_out"
+DEPENDS_ON_THE_TRIPS = {"fleet_full", "not_placed"}  # reasons that an edit can make untrue
+
+
+class Edited(NamedTuple):
+    action: str
+    tankers: Collection[str]  # those whose trips changed
+    cost_change: Decimal | None = None
+
+
+def hold(user: User, plan: Plan, revision: int, statuses: Collection[str]) -> None:
+    """Lock the plan's row until the transaction ends, and bring `plan` up to date."""
+    require(Plan.objects.editable_by(user).filter(pk=plan.pk).exists())
+    plan.refresh_from_db(from_queryset=Plan.objects.select_for_update(no_key=True))
+    if plan.status not in statuses:
+        raise StalePlanError(f"This plan is {plan.status}, so it was not changed. Edit a copy.")
+    if plan.revision != revision:
+        raise StalePlanError(STALE)
+
+
+@transaction.atomic
+def move_order(
+    user: User,
+    plan: Plan,
+    revision: int,
+    order_pk: int,
+    destination: Destination,
+    source: int | None = None,
+) -> Edited:
+    hold(user, plan, revision, [PlanStatus.DRAFT])
+    draft = read_draft(plan)
+    move = Move(draft, order_id(order_pk), source)
+    outcome = move.to(destination)
+    if outcome.fault:
+        raise EditError(outcome.fault)
+    if move.changes_nothing(outcome):
+        raise EditError(f"{move.station} is there already.")
+
+    action = _describe(move, destination, outcome)
+    replaced = {n: trip for n, trip in draft.trips.items() if trip.tanker in outcome.days}
+    before = solver.plan_to_json(replace(draft.solution, trips=tuple(replaced.values()), stages=()))
+    before |= {"tankers": list(outcome.days), "numbers": list(replaced)}
+    UndoStep.objects.create(plan=plan, action=action[:200], before=before)
+
+    trips = _with_days(draft, outcome.days)
+    solution = replace(draft.solution, trips=tuple(trips.values()))
+    solution = replace(solution, unserved=_unserved(draft, solution))
+    solution = _with_true_claims(solution, as_planned=plan.undo_steps.all()[0].before)
+    return _save(user, plan, draft, trips, solution, Edited(action, list(outcome.days)))
+
+
+@transaction.atomic
+def undo(user: User, plan: Plan, revision: int) -> Edited:
+    """Take back the latest move that has not been taken back."""
+    hold(user, plan, revision, [PlanStatus.DRAFT])
+    if not (step := plan.undo_steps.last()):
+        raise EditError("There is nothing to undo.")
+    draft = read_draft(plan)
+    before = solver.plan_from_json(draft.problem, step.before)
+    days: dict[str, Trips] = {tanker: {} for tanker in step.before["tankers"]}
+    for number, trip in zip(step.before["numbers"], before.trips, strict=True):
+        days[trip.tanker][number] = trip
+    trips = _with_days(draft, days)
+    for number in draft.locked:
+        if number not in trips or _stated(trips[number]) != _stated(draft.trips[number]):
+            draft.require_free(number)
+    step.delete()
+    solution = replace(before, trips=tuple(trips.values()), stages=draft.solution.stages)
+    return _save(user, plan, draft, trips, solution, Edited(f"Undid “{step.action}”", list(days)))
+
+
+@transaction.atomic
+def set_locked(
+    user: User, plan: Plan, revision: int, numbers: Collection[int], *, locked: bool
+) -> Edited:
+    """Lock or unlock trips. The plan itself stays the same, and so does its revision."""
+    hold(user, plan, revision, [PlanStatus.DRAFT, PlanStatus.APPROVED])
+    tankers = dict(plan.trips.values_list("number", "tanker_code"))
+    if unknown := set(numbers) - tankers.keys():
+        raise EditError(f"This plan has no trip {min(unknown)}.")
+    trips = "trip" if len(numbers) == 1 else "trips"
+    action = f"{'Locked' if locked else 'Unlocked'} {trips} {listing(map(str, sorted(numbers)))}"
+    if plan.trips.filter(number__in=numbers, locked=not locked).update(locked=locked):
+        new_change(user, plan, action).save()
+    return Edited(action, {tankers[number] for number in numbers})
+
+
+def _stated(trip: solver.Trip) -> dict[str, Any]:
+    return solver.trip_to_json(trip) | {"cost": None}  # the day's first trip bears its fixed cost
+
+
+def _with_days(draft: Draft, days: dict[str, Trips]) -> Trips:
+    others = {number: trip for number, trip in draft.trips.items() if trip.tanker not in days}
+    return others | {number: trip for day in days.values() for number, trip in day.items()}
+
+
+def _describe(move: Move, destination: Destination, outcome: Outcome) -> str:
+    if destination.tanker is not None:
+        place = f"new trip {move.new_number} on {destination.tanker}"
+    elif destination.trip is not None:
+        trip = outcome.days[move.draft.trips[destination.trip].tanker][destination.trip]
+        position = [stop.order for stop in trip.stops].index(move.order) + 1
+        place = f"stop {position} of trip {destination.trip}"
+    else:
+        return f"Took {move.station} out of the plan"
+    return f"Moved {move.station} to {place}"
+
+
+def _unserved(draft: Draft, solution: solver.Plan) -> tuple[solver.Unserved, ...]:
+    served = {stop.order for trip in solution.trips for stop in trip.stops}
+    known = {entry.order: entry for entry in draft.solution.unserved}
+    if any(entry.code in DEPENDS_ON_THE_TRIPS for entry in known.values()):
+        for entry in solver.explain_unserved(draft.problem, solution.trips):
+            if entry.order in known and known[entry.order].code in DEPENDS_ON_THE_TRIPS:
+                known[entry.order] = entry
+    return tuple(
+        known.get(order) or solver.Unserved(order, TAKEN_OUT, "Taken out of the plan by hand.")
+        for order in draft.problem.orders
+        if order not in served
+    )
+
+
+def _with_true_claims(solution: solver.Plan, as_planned: dict[str, Any]) -> solver.Plan:
+    """The solver's bound speaks only of plans that serve the orders that its own plan served."""
+    bound, left_out = as_planned["lower_bound"], {e["order"] for e in as_planned["unserved"]}
+    if bound is None or left_out != {entry.order for entry in solution.unserved}:
+        return replace(solution, lower_bound=None, optimal=False)
+    optimal = as_planned["optimal"] and meets(bound, solution.cost)
+    return replace(solution, lower_bound=bound, optimal=optimal)
+
+
+def _save(
+    user: User, plan: Plan, draft: Draft, trips: Trips, solution: solver.Plan, edit: Edited
+) -> Edited:
+    cost = plan.cost
+    plan.revision += 1
+    unchanged = [number for number, trip in trips.items() if trip == draft.trips.get(number)]
+    write_solution(plan, solution, list(trips), unchanged)
+    change = new_change(user, plan, edit.action)
+    change.differences = [["Cost", money(cost), money(plan.cost)]]
+    change.save()
+    request_shapes(plan)
+    return edit._replace(cost_change=plan.cost - cost)

@@ -1,0 +1,80 @@
+"""What the plan page's controls send."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.core.validators import MaxValueValidator
+from django.http import QueryDict
+
+from planning.editing.moves import Destination
+from planning.models import Trip
+from planning.models.jobs import MAX_TIME_LIMIT
+from portal.clock import LATEST, ClockInput
+
+OUT = "out"
+
+
+def destination_value(destination: Destination) -> str:
+    if destination.trip is not None:
+        return f"trip:{destination.trip}:{destination.position or ''}".removesuffix(":")
+    return OUT if destination.tanker is None else f"tanker:{destination.tanker}"
+
+
+class DestinationField(forms.RegexField):
+    """Reads what `destination_value` writes."""
+
+    def __init__(self) -> None:
+        super().__init__(rf"^({OUT}|tanker:.+|trip(:[0-9]{{1,9}}){{1,2}})$")
+
+    def clean(self, value: Any) -> Destination:
+        kind, _, rest = super().clean(value).partition(":")
+        if kind == "trip":
+            number, _, position = rest.partition(":")
+            return Destination(int(number), int(position) if position else None)
+        return Destination(tanker=rest or None)
+
+
+class RevisionForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+
+    @classmethod
+    def read(cls, data: QueryDict) -> dict[str, Any]:
+        """For input that no person types, where a fault can only be a program's."""
+        form = cls(data)
+        if not form.is_valid():
+            raise BadRequest(f"Missing or malformed: {', '.join(form.errors)}.")
+        return form.cleaned_data
+
+
+class PickUpForm(RevisionForm):
+    order = forms.IntegerField()
+    source = forms.IntegerField(required=False)
+
+
+class MoveForm(PickUpForm):
+    to = DestinationField()
+
+
+class LockForm(RevisionForm):
+    trip = forms.IntegerField()
+    locked = forms.BooleanField(required=False)
+
+
+class ReplanForm(RevisionForm):
+    locked = forms.TypedMultipleChoiceField(coerce=int, required=False)
+    not_before = ClockInput(
+        label="New trips start from",
+        required=False,
+        validators=[MaxValueValidator(LATEST, "A time may be at most seven days ahead.")],
+        help_text="Empty uses the whole day.",
+    )
+    time_limit = forms.IntegerField(
+        label="Time limit (seconds)", min_value=1, max_value=MAX_TIME_LIMIT
+    )
+    request_key = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, trips: list[Trip], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [(trip.number, str(trip)) for trip in trips]
+        self.fields["locked"].choices = choices  # type: ignore[attr-defined]
