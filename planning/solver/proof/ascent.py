@@ -11,6 +11,7 @@ from planning.solver.proof.prices import Prices
 from planning.solver.proof.walks import Walks, trace
 
 FIRST_STEP, LAST_STEP = 0.25, 0.005  # as shares of each price's own scale
+KIND_STEPS = 15_000  # the work outside the kernels
 MOMENTUM, MEMORY = 0.6, 0.9
 
 
@@ -77,23 +78,20 @@ def _trips_available(network: Network) -> Floats:
 def _evaluate(walks: Walks, prices: Prices, budget: Budget) -> tuple[float, Floats]:
     """Return the bound at these prices, and its slope along each part of the point."""
     network = walks.network
-    floors = np.empty((len(network.kinds), network.size))
-    tables = [walks.table(family, prices, budget) for family in walks.families]
-    for family, table in zip(walks.families, tables, strict=True):
-        for member in family.members:
-            floors[member] = walks.floors(member, family, table, prices)
+    by_family = [walks.table(family, prices, budget) for family in walks.families]
+    tables = [by_family[walks.family[index]] for index in range(len(network.kinds))]
+    floors = np.array([walks.floors(index, table, prices) for index, table in enumerate(tables)])
     least = floors.min(axis=0)
     chosen = np.where(least < 0, floors.argmin(axis=0), -1)
     visits, trips, shift_slope = np.zeros(network.size), np.zeros(len(network.kinds)), 0.0
-    for family, table in zip(walks.families, tables, strict=True):
-        for member, room in family.rooms.items():
-            kind, firsts = network.kinds[member], np.flatnonzero(chosen == member)
-            minutes = trace(table, network.roads, kind.depot, room, firsts, network.visits, visits)
-            trips[member] = network.visits[firsts].sum()
-            if kind.shares_shift:
-                shifts = (minutes + trips[member] * kind.loading) / kind.shift_minutes
-                days = trips[member] / kind.tanker.max_trips
-                shift_slope += kind.tanker.fixed_cost * (shifts - days)
+    for index, (kind, table) in enumerate(zip(network.kinds, tables, strict=True)):
+        firsts, room = np.flatnonzero(chosen == index), walks.room[index]
+        minutes = trace(table, network.roads, kind.depot, room, firsts, network.visits, visits)
+        trips[index] = network.visits[firsts].sum()
+        if kind.shares_shift:
+            shifts = (minutes + trips[index] * kind.loading) / kind.shift_minutes
+            shift_slope += kind.tanker.fixed_cost * (shifts - trips[index] / kind.tanker.max_trips)
+    budget.spend(KIND_STEPS * len(network.kinds))
     too_few = network.fewest(tankers=False) - trips.sum()
     slopes = [network.visits - visits, trips - _trips_available(network)]
     return prices.bound(network, least), np.concatenate([*slopes, [too_few, shift_slope]])

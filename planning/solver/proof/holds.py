@@ -8,6 +8,8 @@ from planning.solver.jit import inner_kernel
 from planning.solver.problem import Problem, Tanker
 from planning.solver.proof.network import Flags, Ints
 
+REMEMBERED = 2**16
+
 
 class Hold(NamedTuple):
     """A tanker's compartments, smallest first, and space to work in."""
@@ -18,6 +20,7 @@ class Hold(NamedTuple):
     needs: Ints  # rows of (litres, product), largest first
     furthest: Ints  # by set of compartments: (the test that last met it, litres covered then)
     stack: Ints  # rows of (set of compartments, needs done, litres covered, litres spare)
+    answers: Ints  # rows of (needs, whether they load, then each need), placed by a hash
     tally: Ints  # (tests made, steps taken)
 
 
@@ -31,6 +34,7 @@ def hold_for(problem: Problem, tanker: Tanker) -> Hold:
         needs=np.zeros((count, 2), np.int64),
         furthest=np.zeros((2**count, 2), np.int64),
         stack=np.zeros((count * count + 1, 4), np.int64),
+        answers=np.zeros((REMEMBERED, 2 + count), np.int64),
         tally=np.zeros(2, np.int64),
     )
 
@@ -48,7 +52,24 @@ def loads(hold: Hold, litres: Ints, stops: Ints) -> bool:
                     return False
                 _insert_need(hold.needs, count, total, product)
                 count, total = count + 1, 0
-    return count == 0 or _covers(hold, count)
+    return count == 0 or _recall_or_cover(hold, count)
+
+
+@inner_kernel
+def _recall_or_cover(hold: Hold, count: int) -> bool:
+    """The hash only chooses a row; the needs themselves are compared."""
+    needs, products, code = hold.needs, hold.takes.shape[1], 0
+    for need in range(count):
+        code = (code + needs[need, 0] * products + needs[need, 1]) * 48_271 % 2_147_483_647
+    answer = hold.answers[code % REMEMBERED]
+    known, answer[0] = answer[0] == count, count
+    for need in range(count):
+        packed = needs[need, 0] * products + needs[need, 1]
+        known &= answer[2 + need] == packed
+        answer[2 + need] = packed
+    if not known:
+        answer[1] = _covers(hold, count)
+    return answer[1] == 1
 
 
 @inner_kernel

@@ -59,11 +59,13 @@ def grow(
     cutoffs: Floats,
     floors: Floats,
     out: Labels,
+    slots: Ints,
     count: int,
 ) -> tuple[int, int, int]:
     """Extend labels from `start` into out[count:], until `out` or the slice is nearly full.
 
     An extension under the threshold but past its last stop's cutoff is dropped into `floors`.
+    `slots`, whose length is a power of two, remembers places in `out` by hash.
     Return where to resume, the new count and the steps taken.
     """
     orders, length = len(cutoffs), paths.shape[1]
@@ -92,11 +94,22 @@ def grow(
             if floor > cutoffs[order]:
                 floors[stops[0]] = min(floors[stops[0]], floor)
                 continue
-            hold.tally[1] += 40
-            if loads(hold, roads.litres, stops):
-                child = out[count]
-                child.parent, child.room = index, label.room - table.size[order]
-                child.reduced, child.floor = label.reduced + leg - terms.prize[order], floor
+            hold.tally[1] += 20
+            child = out[count]
+            child.parent, child.room = index, label.room - table.size[order]
+            child.reduced, child.floor = label.reduced + leg - terms.prize[order], floor
+            # Most children meet a rival here, which spares a loading test and most of the sorting.
+            slot = (child.code ^ terms.codes[order] >> 7) & len(slots) - 1
+            rival = out[slots[slot]]
+            same = slots[slot] < count and rival.last == order and rival.code == child.code
+            for position in range(length if same else 0):
+                same &= visited[paths[rival.parent, position]]
+            if same and _beats(terms, rival, child):
+                continue
+            if same and _beats(terms, child, rival):
+                out[slots[slot]] = child
+            elif same or loads(hold, roads.litres, stops):
+                slots[slot] = count
                 count += 1
         for position in range(length):
             visited[stops[position]] = False

@@ -51,7 +51,7 @@ class Network:
         self.problem = problem
         self.orders = orders = _neighbours_together(problem, orders)
         self.size = len(orders)
-        self.node = {order.id: i for i, order in enumerate(orders)}
+        self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
         self.split = np.array([must_split(problem, order) for order in orders])
         self.litres = np.array([order.total_litres for order in orders])
         groups = twin_groups(problem)

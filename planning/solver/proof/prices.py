@@ -6,6 +6,7 @@ plus its trips' reduced costs. An order is the first stop of only one trip, so t
 cost for each first stop, where negative, completes a bound.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,11 @@ class Prices(NamedTuple):
     minutes: Floats  # by kind, never negative
     constant: float
 
-    def bound(self, network: Network, floors: Floats) -> float:
+    def bound(self, network: Network, floors: Floats, most_trips: float = math.inf) -> float:
         """`floors` holds, for each order, a floor under the trips that begin with it."""
-        return self.constant + float(network.visits @ np.minimum(floors, 0.0))
+        worst = np.argsort(floors)
+        trips = np.diff(np.minimum(network.visits[worst].cumsum(), most_trips), prepend=0)
+        return self.constant + float(trips @ np.minimum(floors[worst], 0.0))
 
     def blend(self, other: "Prices", share: float) -> "Prices":
         """Move `share` of the way to the other prices. The constant stays valid."""
@@ -31,6 +34,11 @@ class Prices(NamedTuple):
             self.minutes + share * (other.minutes - self.minutes),
             self.constant + share * (other.constant - self.constant),
         )
+
+
+def no_prices(network: Network) -> Prices:
+    by_kind = np.zeros(len(network.kinds))
+    return Prices(np.zeros(network.size), by_kind, by_kind, 0.0)
 
 
 def rated(km_rate: float, minute_rate: float, km: Floats, minutes: Floats) -> Floats:

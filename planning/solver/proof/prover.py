@@ -5,8 +5,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from planning.solver.check import meets
 from planning.solver.evaluator import evaluate
 from planning.solver.plan import Route
@@ -14,10 +12,10 @@ from planning.solver.problem import PRIORITIES, Problem
 from planning.solver.proof.ascent import Ascent, ascend
 from planning.solver.proof.budget import Budget, OutOfTimeError
 from planning.solver.proof.days import fullest_cover, join_trips
-from planning.solver.proof.listing import Lister
+from planning.solver.proof.listing import ANY_COST, Lister
 from planning.solver.proof.master import widest_limits
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.prices import Prices
+from planning.solver.proof.prices import no_prices
 from planning.solver.proof.radial import radial_shares
 from planning.solver.proof.tree import DAYS_LISTED, Tree
 from planning.solver.proof.walks import Walks
@@ -137,13 +135,11 @@ class Prover:
         network, most = self._arrays(), DAYS_LISTED[-1]
         if network.split.any() or not (walks := self._tables(budget)):
             return None
-        by_kind = np.zeros(len(network.kinds))
-        free = Prices(np.zeros(network.size), by_kind, by_kind, 0.0)
-        anything = np.finfo(np.float64).max
-        listing = Lister(walks).list_trips(free, anything, 4 * most, most, budget)
-        days = None
-        if listing.complete_to >= anything:
-            days = join_trips(network, listing.columns, anything, most, budget)
+        lister, days = Lister(walks), None
+        if lister.keep_every_trip(4 * most, budget):
+            listing = lister.list_trips(no_prices(network), ANY_COST, 0, most, budget)
+            if listing.complete_to >= ANY_COST:
+                days = join_trips(network, listing.columns, ANY_COST, most, budget)
         if days is None:
             self._exhausted = True
             return None

@@ -15,13 +15,15 @@ from planning.solver.plan import Route
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.days import cheapest_cover, join_trips
 from planning.solver.proof.listing import Lister
-from planning.solver.proof.master import FIRST_KIND, Limits, Master, widest_limits
+from planning.solver.proof.master import FIRST_KIND, TRIPS, Limits, Master, Solution, widest_limits
 from planning.solver.proof.network import Floats
 from planning.solver.proof.prices import Prices
 
-NARROWEST, WIDEST, WIDENING = 256, 262_144, 4  # labels a level
+NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
 DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attempt
-SMOOTHING = 0.5
+NEARLY = 0.01  # of a trip's cost
+MOST_ORDERS_KEPT = 26  # beyond this there are nearly always too many trips to keep
+FEW_TRIPS = 8  # with so few, dividing on their number gains more than exact prices would
 PRECISION = 1e-7
 
 
@@ -46,7 +48,11 @@ class Tree:
         self._master = Master(self.network, self._penalty)
         self._centre = prices
         self._seeded = False
-        self._exact_width = NARROWEST
+        n = self.network.size
+        self._narrow = self._exact_width = max(NARROWEST, 4 * n)
+        self._most = max(30, 2 * n // len(self.network.kinds))  # trips of a kind from one listing
+        self._may_keep_all = n <= MOST_ORDERS_KEPT
+        self._tolerance = PRECISION * (1 + bound) / (10 * n)
 
     @property
     def bound(self) -> float:
@@ -76,40 +82,55 @@ class Tree:
 
     def _price(self, branch: Branch, budget: Budget) -> None:
         """Add trips of negative reduced cost to the LP until there are none."""
-        lister, n = self.lister, self.network.size
-        most = max(30, 2 * n // len(self.network.kinds))
-        narrow = max(NARROWEST, 4 * n)
+        width = self._narrow
+        while not self._closed(branch.bound):
+            solution = self._settle(branch, budget)
+            # A wide listing is dear, so it also brings home the trips that nearly pay.
+            wide = width > self._narrow
+            near = NEARLY * branch.bound / solution.counts[TRIPS].clip(1) if wide else 0.0
+            most = self._most * (20 if wide else 1)
+            listing = self.lister.list_trips(solution.prices, near, width, most, budget)
+            bound = solution.prices.bound(self.network, listing.floors, branch.limits.most[TRIPS])
+            branch.bound = max(branch.bound, bound)
+            improving = self._master.add(c for c in listing.columns if c.reduced < -self._tolerance)
+            self._master.add(listing.columns)
+            if improving:
+                continue
+            count = _count_to_branch_on(solution.counts)
+            if listing.complete_to >= -self._tolerance or not listing.narrow:
+                branch.prices, branch.priced_bound = solution.prices, bound
+                branch.counts, self._exact_width = solution.counts, width
+                return
+            if count == TRIPS and solution.counts[TRIPS] < FEW_TRIPS:
+                self._divide(branch, count, float(solution.counts[count]))
+                return
+            if width >= WIDEST:
+                self.stuck = not self._closed(branch.bound)
+                return
+            width = min(WIDEST, max(width * WIDENING, self._exact_width))
+            if width > WIDENING * self._narrow and self._may_keep_all:
+                # The walks rule out too little here, so each listing would be nearly all trips.
+                self.lister.keep_every_trip(WIDEST, budget)
+                self._may_keep_all = False
+
+    def _settle(self, branch: Branch, budget: Budget) -> Solution:
+        """Solve the LP over all that narrow listings can find."""
+        lister, master = self.lister, self._master
         if not self._seeded:
-            reach = 0.2 * branch.bound / n
-            self._master.add(
-                lister.list_trips(self._centre, reach, narrow, 4 * most, budget).columns
+            reach = 0.2 * branch.bound / self.network.size
+            master.add(
+                lister.list_trips(self._centre, reach, self._narrow, 4 * self._most, budget).columns
             )
             self._seeded = True
-        width, centre = narrow, self._centre
-        while not self._closed(branch.bound):
-            solution = self._master.solve(branch.limits, budget)
-            tolerance = PRECISION * (1 + abs(solution.value)) / n
-            # Prices that jump about find poor trips, so first try them halfway from the last.
-            centre = centre.blend(solution.prices, 1 - SMOOTHING)
-            if self._master.add(
-                lister.list_trips(centre, -tolerance, narrow, most, budget).columns
-            ):
-                continue
-            while True:
-                listing = lister.list_trips(solution.prices, 0.0, width, most, budget)
-                bound = solution.prices.bound(self.network, listing.floors)
-                branch.bound = max(branch.bound, bound)
-                if self._master.add(c for c in listing.columns if c.reduced < -tolerance):
-                    break
-                if not listing.narrow or self._closed(branch.bound):
-                    branch.prices, branch.priced_bound = solution.prices, bound
-                    branch.counts, self._exact_width = solution.counts, width
-                    self._centre = solution.prices if bound < self._penalty else self._centre
-                    return
-                if width >= WIDEST:
-                    self.stuck = True
-                    return
-                width = min(WIDEST, max(width * WIDENING, self._exact_width))
+        centre = self._centre
+        while True:
+            solution = master.solve(branch.limits, budget)
+            # Prices that jump about find poor trips, so they are tried halfway from the last.
+            centre = centre.blend(solution.prices, 0.5)
+            listing = lister.list_trips(centre, -self._tolerance, self._narrow, self._most, budget)
+            if not master.add(listing.columns):
+                self._centre = solution.prices if solution.value < self._penalty else self._centre
+                return solution
 
     def _divide(self, branch: Branch, count: int, value: float) -> None:
         least, most = branch.limits
@@ -123,17 +144,16 @@ class Tree:
     def _list(self, branch: Branch, budget: Budget, offer: Callable[[list[Route]], None]) -> None:
         """List the days within the gap, or within as much of it as is affordable, and choose."""
         assert branch.prices
+        last_resort = branch.attempts or _count_to_branch_on(branch.counts) is None
         most = DAYS_LISTED[branch.attempts]
-        width = min(WIDEST, WIDENING * self._exact_width + 30 * most)
+        width = min(WIDEST, 2 * self._exact_width + (30 if last_resort else 4) * most)
         gap = self.ceiling - branch.priced_bound + PRECISION * self.ceiling
         days, lowest = None, branch.bound - branch.priced_bound
         for _ in range(8):
             listing = self.lister.list_trips(branch.prices, gap, width, most + 1, budget)
             if listing.complete_to >= gap:
                 days = join_trips(self.network, listing.columns, gap, most, budget)
-            if days is not None or not (
-                branch.attempts or _count_to_branch_on(branch.counts) is None
-            ):
+            if days is not None or not last_resort:
                 break
             fitting = listing.columns[most].reduced if len(listing.columns) > most else gap
             gap = fitting * 0.999 if fitting < gap else gap * 0.6

@@ -109,6 +109,8 @@ class Walks:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.families = families_of(network)
+        self.family = {kind: i for i, each in enumerate(self.families) for kind in each.members}
+        self.room = {kind: room for each in self.families for kind, room in each.rooms.items()}
         roads, n = network.roads, network.size
         starts = np.arange(0, n, BLOCK)
         nearest = (np.minimum.reduceat(legs[:n, :n], starts, axis=1) for legs in roads[:2])
@@ -140,12 +142,12 @@ class Walks:
         loading = kind.loading * self.minute_rate(index, prices)
         return kind.tanker.trip_cost + float(prices.trips[index]) + loading
 
-    def floors(self, index: int, family: Family, table: Table, prices: Prices) -> Floats:
+    def floors(self, index: int, table: Table, prices: Prices) -> Floats:
         """Return the least reduced cost of this kind's walks, by their first stop."""
         kind, roads, n = self.network.kinds[index], self.network.roads, self.network.size
         legs = roads.km[kind.depot, :n], roads.minutes[kind.depot, :n]
         out = rated(kind.tanker.km_cost, self.minute_rate(index, prices), *legs)
-        reduced = self.setting_out(index, prices) + out + table.best[family.rooms[index]]
+        reduced = self.setting_out(index, prices) + out + table.best[self.room[index]]
         return np.where(kind.takes, reduced, np.inf)
 
 
