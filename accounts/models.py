@@ -1,6 +1,7 @@
 from functools import cached_property
 from typing import Any
 
+from axes.models import AccessAttempt
 from django.contrib.auth.models import AbstractUser
 from django.contrib.auth.models import UserManager as DjangoUserManager
 from django.db import models
@@ -44,6 +45,8 @@ class User(AbstractUser):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.is_superuser = self.is_administrator
         self.is_staff = self.is_staff or self.is_administrator
+        if getattr(self, "_password", None):  # a new password, however it was set, ends a lockout
+            AccessAttempt.objects.filter(username=self.username).delete()
         super().save(*args, **kwargs)
 
     @property
@@ -75,3 +78,40 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action} {self.kind} {self.record_id}"
+
+
+class ApiToken(models.Model):
+    """Lets a program act as a user. Only a hash of the secret is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    hint = models.CharField(max_length=20)  # the secret's first characters, to tell tokens apart
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["user", "name"], condition=Q(revoked_at=None), name="token_name_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Usage(models.Model):
+    """How often a user has done something in the latest period. See `accounts.rates`."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    activity = models.CharField(max_length=20)
+    period = models.BigIntegerField(default=0)
+    count = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "activity"], name="usage_once")]
+
+    def __str__(self) -> str:
+        return f"{self.activity}: {self.count}"

@@ -1,6 +1,7 @@
 """Settings, all from the environment. docs/configuration.md lists the variables."""
 
 import zoneinfo
+from datetime import timedelta
 from typing import Any
 
 import django_stubs_ext
@@ -15,7 +16,7 @@ from config.data_folder import (
     make_data_folder,
     stored_secret_key,
 )
-from config.environment import positive_number
+from config.environment import mail_settings, positive_number, strong_secret_key, whole_number
 from config.tiles import tile_sources
 
 django_stubs_ext.monkeypatch()
@@ -108,11 +109,10 @@ WORKER_TIMEOUT_SECONDS = positive_number("TANKROUTE_WORKER_TIMEOUT", 45.0)
 
 # Security
 
-SECRET_KEY = env.str("SECRET_KEY", "")
-if not SECRET_KEY:
-    if PRODUCTION:
-        raise ImproperlyConfigured("DATABASE_URL is set, so set SECRET_KEY to a long random value.")
-    SECRET_KEY = stored_secret_key(DATA_DIR)
+if PRODUCTION:
+    SECRET_KEY = strong_secret_key()
+else:
+    SECRET_KEY = env.str("SECRET_KEY", "") or stored_secret_key(DATA_DIR)
 ALLOWED_HOSTS = [*env.list("ALLOWED_HOSTS", default=[]), "localhost", "127.0.0.1"]
 HTTPS = env.bool("TANKROUTE_HTTPS", PRODUCTION)
 if HTTPS:
@@ -120,6 +120,10 @@ if HTTPS:
     SECURE_SSL_REDIRECT = True
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# How many proxies add to X-Forwarded-For before a request arrives.
+PROXY_COUNT = whole_number("TANKROUTE_PROXIES", 1 if HTTPS else 0)
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -140,6 +144,58 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By the pair: a name alone would let anyone lock a colleague out, an address alone a whole office.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = True
+AXES_CLIENT_IP_CALLABLE = "accounts.lockout.client_address"
+AXES_LOCKOUT_CALLABLE = "accounts.lockout.locked_out"
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
+AXES_SENSITIVE_PARAMETERS: list[str] = []  # the log names the account and the address
+
+PASSWORD_RESET_TIMEOUT = 3600
+SENDS_EMAIL = bool(env.str("EMAIL_URL", ""))
+if SENDS_EMAIL:
+    globals().update(mail_settings())
+
+# The REST API
+
+API_REQUESTS_A_MINUTE = whole_number("TANKROUTE_API_RATE", 600)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.protocol.TokenAuthentication"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "api.protocol.AlwaysJson",
+    "DEFAULT_PAGINATION_CLASS": "api.protocol.Pages",
+    "DEFAULT_PARSER_CLASSES": ["api.protocol.JsonParser"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "api.schema.AutoSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["api.protocol.UserThrottle"],
+    "EXCEPTION_HANDLER": "api.errors.respond_to",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Tankroute",
+    "DESCRIPTION": "Products, depots, stations and tankers are named by their codes. Volumes are "
+    "whole litres, money is a decimal string, and a time of day is `06:30`, or `02:00 +1` on the "
+    "next day.",
+    "VERSION": "1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "JobStatus": "planning.models.JobStatus",
+        "PlanStatus": "planning.models.PlanStatus",
+    },
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"defaultModelsExpandDepth": -1, "validatorUrl": None},
+}
 
 # The application
 
@@ -151,14 +207,18 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_htmx",
     "django_tables2",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "accounts",
     "portal",
     "fleet",
     "orders",
     "imports",
     "planning",
+    "api",
     "config",
 ]
 MIDDLEWARE = [
@@ -172,6 +232,7 @@ MIDDLEWARE = [
     "portal.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"

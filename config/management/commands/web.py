@@ -38,6 +38,6 @@ class Command(BaseCommand):
             host=host,
             port=port,
             threads=THREADS,
-            # Behind a proxy, Django has to see X-Forwarded-Proto.
-            clear_untrusted_proxy_headers=not settings.HTTPS,
+            # Behind a proxy, Django has to see X-Forwarded-Proto and X-Forwarded-For.
+            clear_untrusted_proxy_headers=not (settings.HTTPS or settings.PROXY_COUNT),
         )

@@ -1,0 +1,1 @@
+"""The REST API, on the same services and scoping as the pages."""

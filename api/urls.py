@@ -1,0 +1,27 @@
+from django.urls import include, path, re_path
+from rest_framework.routers import SimpleRouter
+
+from api.views import about, fleet, history, jobs, orders, plans
+
+router = SimpleRouter()
+router.register("products", fleet.Products, "product")
+router.register("depots", fleet.Depots, "depot")
+router.register("stations", fleet.Stations, "station")
+router.register("tankers", fleet.Tankers, "tanker")
+router.register("off-road", fleet.TimesOffRoad, "off-road")
+router.register("distances", fleet.Distances, "distance")
+router.register("orders", orders.Orders, "order")
+router.register("jobs", jobs.Jobs, "job")
+router.register("plans", plans.Plans, "plan")
+
+version_1 = [
+    path("", about.Caller.as_view(), name="caller"),
+    path("history/", history.History.as_view(), name="history"),
+    path("schema/", about.Schema.as_view(), name="schema"),
+    *router.urls,
+]
+urlpatterns = [
+    path("api/v1/", include((version_1, "api"))),
+    path("api/docs/", about.reference, name="api-docs"),
+    re_path(r"^api/", about.Nowhere.as_view(), name="api-nowhere"),
+]

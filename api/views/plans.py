@@ -1,0 +1,54 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.scoping import signed_in
+from api.serializers.planning import ApprovalSerializer, PlanSerializer, PlanSummarySerializer
+from api.serializers.queries import PlanQuery
+from api.views.base import Collection
+from planning.approval import approve_plan
+from planning.exports import KINDS, export_plan
+from planning.models import Plan
+from portal.downloads import CONTENT_TYPES, download
+
+PARTS = "trips__depot", "trips__stops__order", "trips__stops__drops__product", "unserved__order"
+
+
+class Plans(Collection):
+    model = Plan
+    query_class = PlanQuery
+
+    def get_serializer_class(self) -> Any:
+        return PlanSummarySerializer if self.action == "list" else PlanSerializer
+
+    def with_parts(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        rows = rows.select_related("approved_by").defer("stages").prefetch_related("depots")
+        return rows if self.action == "list" else rows.prefetch_related(*PARTS)
+
+    @extend_schema(summary="Approve a plan", request=ApprovalSerializer)
+    @action(["POST"], detail=True)
+    def approve(self, request: Request, **kwargs: Any) -> Response:
+        """Repeating it does nothing. The plan's `approval` says beforehand what is in the way."""
+        plan = self.find_to_change()
+        seen = self.validated(ApprovalSerializer, request.data).validated_data
+        approve_plan(signed_in(request), plan, **seen)
+        return self.show(plan)
+
+    @extend_schema(
+        summary="Download a plan as a file",
+        parameters=[OpenApiParameter("kind", enum=KINDS, location=OpenApiParameter.PATH)],
+        responses={(200, kind.partition(";")[0]): bytes for kind in CONTENT_TYPES.values()},
+    )
+    @action(["GET"], detail=True, url_path="export/(?P<kind>[^/]+)")
+    def export(self, request: Request, kind: str, **kwargs: Any) -> HttpResponse:
+        plan = self.find()
+        if kind not in KINDS:
+            raise NotFound(f"The kinds of export are {', '.join(KINDS)}.")
+        filename, content = export_plan(plan, kind)
+        return download(content, filename)
