@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planning.solver.check import check_plan
 from planning.solver.errors import InvalidPlanError
+from planning.solver.locking import solve_around_locks
 from planning.solver.plan import Plan
 from planning.solver.problem import Problem
 from planning.solver.progress import Progress
@@ -72,7 +73,7 @@ def solve(
         on_progress=on_progress,
         should_stop=should_stop,
     )
-    plan = entry(problem, run)
+    plan = solve_around_locks(problem, entry, run) if problem.locked_trips else entry(problem, run)
     plan = dataclasses.replace(plan, method=method, stages=plan.stages or run.stages)
     if faults := check_plan(problem, plan):
         raise InvalidPlanError(" ".join(fault.message for fault in faults[:5]))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.problem import Problem
+from planning.solver.problem import Order, Problem, Tanker
 
 
 class Way(NamedTuple):
@@ -19,6 +19,14 @@ class Way(NamedTuple):
     minutes_out: float
     km_back: float
     minutes_back: float
+
+
+def times_of_trip(
+    problem: Problem, tanker: Tanker, order: Order, way: Way, start: float
+) -> tuple[float, float]:
+    """Return when a tanker that starts loading then would reach the station, and be back."""
+    arrival = start + problem.depots[tanker.depot].loading_minutes + way.minutes_out
+    return arrival, max(arrival, order.window[0]) + order.service_minutes + way.minutes_back
 
 
 class Reach:

@@ -9,7 +9,7 @@ from planning.solver.evaluator import why_unloadable
 from planning.solver.loading import can_load, weight_kg
 from planning.solver.plan import Trip, Unserved
 from planning.solver.problem import TOLERANCE, Order, Problem, Tanker
-from planning.solver.reach import Reach, Way
+from planning.solver.reach import Reach, Way, times_of_trip
 from planning.solver.twins import hold_of, twin_groups
 
 Twins = list[Tanker]
@@ -139,14 +139,10 @@ class _Judge:
         for group in groups:
             way = self.reach.direct(group[0].depot, order.station)
             for (start, end), tanker in self._free[group[0].id].items():
-                arrival, back = self._times(tanker, order, way, start)
+                arrival, back = times_of_trip(self.problem, tanker, order, way, start)
                 if arrival <= order.window[1] + TOLERANCE and back <= end + TOLERANCE:
                     return tanker
         return None
-
-    def _times(self, tanker: Tanker, order: Order, way: Way, start: float) -> tuple[float, float]:
-        arrival = start + self.problem.depots[tanker.depot].loading_minutes + way.minutes_out
-        return arrival, max(arrival, order.window[0]) + order.service_minutes + way.minutes_back
 
     def _obstacle(
         self, tanker: Tanker, order: Order, way_of: Callable[[str, str], Way]
@@ -156,7 +152,7 @@ class _Judge:
         km = way.km_out + way.km_back
         if math.isinf(km):
             return "no_road", 0.0
-        arrival, back = self._times(tanker, order, way, tanker.shift[0])
+        arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
         if km > tanker.max_trip_km + TOLERANCE:
             return "trip_too_long", km - tanker.max_trip_km
         if arrival > order.window[1] + TOLERANCE:
@@ -171,7 +167,7 @@ class _Judge:
         misses = [(miss, g[0]) for g in groups if (miss := self._obstacle(g[0], order, way_of))]
         (code, _), tanker = min(misses, key=lambda m: (-_OBSTACLES.index(m[0][0]), m[0][1]))
         way = way_of(tanker.depot, order.station)
-        arrival, back = self._times(tanker, order, way, tanker.shift[0])
+        arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
         depot, station = (wording.site(self.problem, s) for s in (tanker.depot, order.station))
         if code == "no_road":
             origin, destination = (depot, station) if math.isinf(way.km_out) else (station, depot)

@@ -43,6 +43,7 @@ class Run:
         self.time_limit = time_limit
         self.seed = seed
         self.iterations = iterations  # when set, work should be cut by counts, not by the clock
+        self.settled_cost = 0.0  # of trips that the method does not see; added to what it reports
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
         self._on_progress = on_progress
@@ -99,7 +100,8 @@ class Run:
     def report(self, cost: float, unserved: int = 0) -> None:
         """Note the best plan so far. Call it freely: the caller hears a few times a second."""
         record = self._record
-        record.best_cost, record.unserved, record.untold = float(cost), int(unserved), True
+        record.best_cost = float(cost) + self.settled_cost
+        record.unserved, record.untold = int(unserved), True
         self._tell_if_due()
 
     def _tell_if_due(self) -> None:

@@ -89,6 +89,8 @@ class Prover:
                 # Listed trips are real only if no order is split.
                 tree.explore(budget, None if tree.network.split.any() else offer)
         bound, listed = self._bound(), self._tree.days_listed if self._tree else 0
+        if bound is not None and not meets(best.cost, bound):
+            bound = None  # a plan in hand refutes it: the routes split an order that needs no split
         if bound is not None and meets(bound, best.cost):
             return Proof(best.cost, best.better, True, listed)
         return Proof(bound, best.better, False, listed)
