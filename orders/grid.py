@@ -1,6 +1,7 @@
 """One day's orders as a grid: a row for each order or idle station, a column for each product."""
 
 import datetime
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class Grid:
     def stations(self) -> QuerySet[Station]:
         """A retired station stays for as long as it has an order, which a plan would list."""
         listed = Q(retired=False) | Q(pk__in=self.orders().values("station"))
-        return Station.objects.filter(listed, depot__in=self.depots).order_by("code")
+        return Station.objects.filter(listed, depot__in=self.depots)
 
     @cached_property
     def totals(self) -> dict[Product, int]:
@@ -106,6 +107,15 @@ class Grid:
                     cells.append(Cell(product, litres, *unsaved.get(key, Unsaved(litres))))
                 rows.append(Row(station, order, cells, number, len(own)))
         return rows
+
+
+def in_natural_order(stations: Iterable[Station]) -> list[Station]:
+    """Sort by code as people do, with S2 before S10, and alike on every database."""
+
+    def padded(station: Station) -> str:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(40), station.code.casefold())
+
+    return sorted(stations, key=padded)
 
 
 def by_station(orders: Iterable[Order]) -> defaultdict[int, list[Order]]:

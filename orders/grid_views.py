@@ -16,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from accounts.scoping import require, signed_in
 from fleet.models import Depot
 from orders.forms import CopyForm, DayForm, EditsForm
-from orders.grid import CellKey, Grid, Unsaved
+from orders.grid import CellKey, Grid, Unsaved, in_natural_order
 from orders.grid_edits import ConflictError, copy_day, save_edits
 from orders.models import MAX_LINE_LITRES, Order
 from portal.forms import choices_for
@@ -64,7 +64,8 @@ def _show(
 ) -> HttpResponse:
     grid = Grid(grid.date, grid.depots)  # its totals as they are after any save
     stations = search(grid.stations(), ("code", "name"), request.GET.get("q", ""))
-    page = Paginator(stations, STATIONS_PER_PAGE).get_page(request.GET.get("page"))
+    pages = Paginator(in_natural_order(stations.only("code", "name", "retired")), STATIONS_PER_PAGE)
+    page = pages.get_page(request.GET.get("page"))
     context = extra | {
         "grid": grid,
         "page": page,

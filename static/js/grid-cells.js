@@ -1,7 +1,7 @@
 // What the order grid's cells hold, and the totals that follow from them.
 
 export const grid = () => document.getElementById("grid");
-export const grouped = (number) => number.toLocaleString("en-GB");
+export const grouped = new Intl.NumberFormat("en-GB").format;
 export const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const inputsOf = (row) => [...row.querySelectorAll("input")];
 export const changedInputs = () => [...grid().querySelectorAll("input.changed")];
@@ -12,20 +12,25 @@ export const columnOf = (input) => input.parentElement.cellIndex - 1;
 const LITRES = /^(\d+|[1-9]\d{0,2}([,. '’])\d{3}(?:\2\d{3})*)(?:[.,]0{1,2})? ?l?$/i;
 
 // NaN where the text is not a figure that an order can hold.
-export function litresIn(input) {
+function read(input) {
   const text = input.value.trim().replace(/\s/g, " ");
   if (text === "" || text === "-") return 0;
   const litres = Number(LITRES.exec(text)?.[1].replace(/\D/g, ""));
   return litres <= Number(grid().dataset.most) ? litres : NaN;
 }
 
+// Remembered, so that a keystroke does not read thousands of pasted cells again.
+const readings = new WeakMap();
+export const litresIn = (input) => readings.get(input) ?? savedIn(input);
+
 const shown = (litres) => (litres ? grouped(litres) : "");
 const sum = (numbers) => numbers.reduce((total, number) => total + (number || 0), 0);
 export const rowTotal = (row) => sum(inputsOf(row).map(litresIn));
 
 export function mark(input) {
-  const litres = litresIn(input);
+  const litres = read(input);
   const row = input.closest("tr");
+  readings.set(input, litres);
   input.classList.toggle("changed", litres !== savedIn(input));
   input.ariaInvalid = Number.isNaN(litres) ? "true" : null;
   row.querySelector(".row-total").textContent = shown(rowTotal(row));
@@ -33,7 +38,7 @@ export function mark(input) {
 
 // Shows how the text was read, before it is saved.
 export function tidy(input) {
-  const litres = litresIn(input);
+  const litres = read(input);
   if (!Number.isNaN(litres)) input.value = shown(litres);
   mark(input);
 }

@@ -93,6 +93,7 @@ function filterRows() {
     const idle = onlyOrdered.checked && !row.dataset.order && !rowTotal(row);
     row.hidden = idle || !words.every((word) => name.includes(word));
   }
+  grid().querySelector(".grid-scroll")?.scrollTo({ top: 0 });
 }
 
 function reveal(input) {
@@ -143,9 +144,7 @@ function sameCellAs(old) {
 
 function start() {
   if (!saveForm()) return;
-  for (const input of grid().querySelectorAll(".cell input")) {
-    if (litresIn(input) !== savedIn(input)) mark(input);
-  }
+  changedInputs().forEach(mark);
   if (showTotals().changed) showChanges();
   filterRows();
   if (!place) return;

@@ -134,7 +134,7 @@ def test_of_two_saves_at_one_moment_only_one_wins(cast, transactional_db, date):
 
 def test_a_thousand_stations_are_saved_at_once_in_few_queries(cast, client):
     stations = Station.objects.bulk_create(
-        Station(code=f"S{n:04}", depot=cast.north) for n in range(1000)
+        Station(code=f"S{n}", depot=cast.north) for n in range(1000)
     )
     edits = [
         edit(row, product, 0, 10) for row in stations for product in (cast.diesel, cast.petrol)
@@ -143,8 +143,8 @@ def test_a_thousand_stations_are_saved_at_once_in_few_queries(cast, client):
         page = save(client, *edits)
     assert len(queries) < 80  # SQLite inserts in batches
     assert page.context["total"] == 27500
-    assert figures(client.get(f"{URL}&page=2")) == [("S0998", 10, 10), ("S0999", 10, 10)]
-    assert figures(client.get(f"{URL}&q=s0999")) == [("S0999", 10, 10)]
+    assert figures(client.get(f"{URL}&page=2")) == [("S998", 10, 10), ("S999", 10, 10)]
+    assert figures(client.get(f"{URL}&q=s999")) == [("S999", 10, 10)]
 
 
 def test_copying_takes_whole_orders_and_overwrites_none(cast, client):
