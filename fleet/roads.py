@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from django.conf import settings
@@ -13,7 +14,7 @@ from fleet.models import Distance, Site
 from fleet.points import point_keys
 
 EARTH_RADIUS_KM = 6371.0088
-ROWS_AT_ONCE = 20_000
+ROWS_AT_ONCE = 2000
 
 Cells = tuple[NDArray[np.intp], NDArray[np.intp]]
 Figures = NDArray[np.float64]
@@ -60,6 +61,7 @@ def _entered(sites: Sequence[Site]) -> Iterator[tuple[Cells, Figures, Figures]]:
     with connection.cursor() as cursor:
         cursor.execute(*query.sql_with_params())
         while batch := cursor.fetchmany(ROWS_AT_ONCE):
-            origins, destinations, km, minutes = np.array(batch, dtype=float).T
+            figures = np.fromiter(chain.from_iterable(batch), float)  # NULL becomes NaN
+            origins, destinations, km, minutes = figures.reshape(-1, 4).T
             cells = np.searchsorted(ids, [origins, destinations], sorter=order)
             yield (order[cells[0]], order[cells[1]]), km, minutes

@@ -1,10 +1,10 @@
 """A job's first step: replace its snapshot's estimates with roads from the OSRM server."""
 
-import json
 import logging
 from collections.abc import Callable
 
 import numpy as np
+import orjson
 from django.conf import settings
 from django.db import transaction
 
@@ -55,7 +55,7 @@ def fetch_distances(
             np.where(fetched, minutes, problem.travel.minutes),
             estimated & ~fetched,
         )
-        pack_with_roads(snapshot, json.loads(snapshot.content), list(index), roads)
+        pack_with_roads(snapshot, orjson.loads(snapshot.content), list(index), roads)
     far = [code for code, key in zip(index, keys.tolist(), strict=True) if key in fetch.far_points]
     snapshot.road_note = _note(fetch.failure, far)
     with transaction.atomic():
