@@ -1,66 +1,75 @@
-"""The auto method: the two-phase stages where they suit, then search and recombination."""
+"""The auto method: the two-phase stages where they suit, then search, recombination and proof.
+
+Seconds are the clock's, or nominal ones when the run counts iterations. docs/optimiser.md
+describes the stages.
+"""
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 
-from planning.solver import two_phase, wording
+from planning.solver import proof, two_phase, wording
+from planning.solver.check import meets
 from planning.solver.errors import InvalidPlanError, SolverError
 from planning.solver.evaluator import evaluate, routes_of
 from planning.solver.plan import Plan, Route
-from planning.solver.problem import Problem
+from planning.solver.problem import PRIORITIES, Order, Problem
 from planning.solver.reasons import explain_unserved, impossible_orders
 from planning.solver.run import Run
 from planning.solver.search.jobs import add_split_orders, make_jobs
-from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Round, Rounds
+from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
+from planning.solver.two_phase.day import table
 
+# Shares of the time.
 TWO_PHASE_SHARE = 0.3
-GRACE_SECONDS = 0.5  # for the steps that every plan needs, even once the run is over
+QUICK_SHARE = 0.1
+BOUND_SHARE = 0.1
+PROOF_SHARE = 0.4  # of what is left, at each of two attempts
+MILP_SHARE = 0.12
+POLISH_SHARE = 0.03
+
+SHORT_RUN = 3.0  # seconds; a shorter run is better spent on search than on MILPs
+MOST_JOBS_PROVEN = 60
+PROOF_SECONDS_A_PAIR = 0.03  # of jobs: a tiny day that resists proof does not use the whole limit
+MILP_SECONDS_A_JOB = 0.01
+GRACE_SECONDS = 0.3  # to cut split orders, even once the run is over
+SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
+SECONDS_A_REASON = 1e-5  # for each left-out order and kind of tanker
 
 
 def warm_up() -> None:
     compile_kernels()
+    proof.warm_up()
 
 
 def solve_auto(problem: Problem, run: Run) -> Plan:
     impossible = impossible_orders(problem)
     orders = [order for order in problem.orders.values() if order.id not in impossible]
-    counted = run.iterations is not None
-    budget = run.time_limit if run.iterations is None else run.iterations / NOMINAL_STEPS_A_SECOND
-    start = _two_phase(problem, run, TWO_PHASE_SHARE * budget)
-
+    if not orders:
+        return Plan((), tuple(impossible.values()), lower_bound=0.0, optimal=True)
+    start = _two_phase(problem, run)
     run.open_stage("first_plan", "First plan")
-    jobs = make_jobs(problem, orders, _with_grace(run))
-    routes: list[Route] = []
-    if jobs:
-        searcher = Searcher(problem, jobs, run)
-        searcher.serve_waiting()
-        searcher.move_to(searcher.days_of(start))
-
-        def report() -> None:
-            run.report(searcher.cost, searcher.unserved())
-
-        report()
-        run.close_stage(f"The cheapest place for each order in turn: {_outcome(searcher)}.")
-        run.open_stage("search", "Search")
-        rounds = Rounds(searcher, run, report)
-        done = rounds.search(budget if counted else budget - 1e-4 * len(jobs))
-        searcher.move_to(searcher.best_days())
-        searcher.serve_waiting()
-        report()
-        _close_search(run, searcher, done)
-        routes = searcher.routes()
-    evaluation = evaluate(problem, add_split_orders(problem, orders, routes, _with_grace(run)))
-    if evaluation.faults:
-        raise InvalidPlanError(evaluation.faults[0].message)
-    return Plan(evaluation.trips, explain_unserved(problem, evaluation.trips))
+    jobs = make_jobs(problem, orders, _with_grace(run, 0.5))
+    if not jobs:
+        run.close_stage("No way was found to carry the orders in shares.")
+        return _plan(problem, [], None)
+    return _Auto(problem, orders, Searcher(problem, jobs, run), run).solve(start)
 
 
-def _with_grace(run: Run) -> Run:
-    return Run(run.remaining + GRACE_SECONDS if not run.stop_requested() else GRACE_SECONDS)
+def _budget(run: Run) -> float:
+    return run.remaining if run.iterations is None else run.iterations / NOMINAL_STEPS_A_SECOND
 
 
-def _two_phase(problem: Problem, run: Run, seconds: float) -> list[Route]:
+def _with_grace(run: Run, share: float) -> Run:
+    """Return a share of the run that lasts a moment even if the run is over."""
+    grace = Run(GRACE_SECONDS)
+    part = run if run.iterations is not None else run.within(share * run.remaining)
+    return Run(should_stop=lambda: grace.should_stop() and part.should_stop())
+
+
+def _two_phase(problem: Problem, run: Run) -> list[Route]:
+    seconds = TWO_PHASE_SHARE * _budget(run)
     if not two_phase.suits(problem, seconds):
         return []
     try:
@@ -70,12 +79,142 @@ def _two_phase(problem: Problem, run: Run, seconds: float) -> list[Route]:
         return []
 
 
-def _outcome(searcher: Searcher) -> str:
-    left_out = searcher.unserved()
-    trips = wording.count(len(searcher.routes()), "trip")
-    return f"{trips}, {wording.count(left_out, 'order')} left out" if left_out else trips
+def _plan(problem: Problem, routes: Sequence[Route], bound: float | None) -> Plan:
+    evaluation = evaluate(problem, routes)
+    if evaluation.faults:
+        raise InvalidPlanError(evaluation.faults[0].message)
+    optimal = bound is not None and meets(bound, evaluation.cost)
+    return Plan(evaluation.trips, explain_unserved(problem, evaluation.trips), bound, optimal)
 
 
-def _close_search(run: Run, searcher: Searcher, rounds: Sequence[Round]) -> None:
-    steps = sum(done.steps for done in rounds)
-    run.close_stage(f"Tried {wording.count(steps, 'change')}: {_outcome(searcher)}.")
+def _rank(problem: Problem, routes: Sequence[Route], cost: float) -> tuple[float, ...]:
+    """Lower is better."""
+    served = [problem.orders[j] for j in {visit.order for r in routes for visit in r.visits}]
+    return (*(-sum(o.total_litres for o in served if o.priority == p) for p in PRIORITIES), cost)
+
+
+class _Auto:
+    def __init__(
+        self, problem: Problem, orders: Sequence[Order], searcher: Searcher, run: Run
+    ) -> None:
+        self._problem, self._orders, self._searcher, self._run = problem, orders, searcher, run
+        self._rounds = Rounds(searcher, run)
+        self._budget, self._counted = _budget(run), run.iterations is not None
+        self._jobs = searcher.model.jobs
+        self._is_long = self._budget >= SHORT_RUN
+        self._may_prove = self._jobs <= MOST_JOBS_PROVEN and self._is_long
+        self._prover: proof.Prover | None = None
+        self._bound: float | None = None
+        self._routes: list[Route] = []
+        self._standing: tuple[float, ...] = ()  # the searcher's, when the routes were taken
+        self._cost, self._unserved = 0.0, len(problem.orders)
+
+    def solve(self, start: Sequence[Route]) -> Plan:
+        run, rounds, budget = self._run, self._rounds, self._budget
+        self._first_plan(start)
+        self._search("quick_search", "Quick search", lambda: rounds.quick(QUICK_SHARE * budget))
+        end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
+        self._prove("bound", "Lower bound", self._proof_seconds(end))
+
+        milp = self._is_long * min(MILP_SHARE * budget, max(1, MILP_SECONDS_A_JOB * self._jobs))
+        again = self._may_prove or self._bound is None
+        proof_seconds = self._proof_seconds(end) if again else 0.0
+        until = end - POLISH_SHARE * budget - (0 if self._counted else milp + proof_seconds)
+        self._search("search", "Search", lambda: rounds.search(until, milp))
+        if milp and rounds.now() < end - (0 if self._counted else milp / 2):
+            self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
+        if again:
+            self._prove("proof", "Proof", proof_seconds)
+        if not rounds.stalled:
+            self._search("polish", "Polish", lambda: rounds.polish(end))
+        return _plan(self._problem, self._routes, self._bound)
+
+    @property
+    def _is_proven(self) -> bool:
+        return self._bound is not None and meets(self._bound, self._cost)
+
+    def _first_plan(self, start: Sequence[Route]) -> None:
+        searcher = self._searcher
+        searcher.serve_waiting()
+        before = searcher.standing
+        searcher.move_to(searcher.days_of(start))
+        kept = start and searcher.standing < before
+        self._take_routes()
+        source = "The two-phase plan is the start" if kept else "Each order in its cheapest place"
+        self._run.close_stage(f"{source}: {self._outcome()}.")
+
+    def _search(self, key: str, title: str, work: Callable[[], object]) -> None:
+        run, searcher, log = self._run, self._searcher, self._rounds.log
+        if self._is_proven or run.should_stop():
+            return
+        run.open_stage(key, title)
+        steps, weighed = searcher.steps, self._rounds.days_weighed
+        log.clear()
+        work()
+        self._take_routes()
+        done = f"Tried {wording.count(searcher.steps - steps, 'change')}"
+        if key == "recombine":
+            weighed = self._rounds.days_weighed - weighed
+            done = f"Chose among {wording.count(weighed, 'tanker day')} from the search"
+            done = done if weighed else "No other tanker days from the search could save anything"
+        rows = [(r.action, round(r.seconds, 1), self._money(r.cost), r.unserved) for r in log]
+        columns = "Round", "Seconds", "Best cost", "Orders left out"
+        details = {"table": table(columns, rows)} if len(rows) > 1 else {}
+        run.close_stage(f"{done}: {self._outcome()}.", details)
+
+    def _proof_seconds(self, end: float) -> float:
+        if not self._may_prove:
+            return BOUND_SHARE * self._budget
+        return min(
+            PROOF_SHARE * (end - self._rounds.now()), max(1, PROOF_SECONDS_A_PAIR * self._jobs**2)
+        )
+
+    def _prove(self, key: str, title: str, seconds: float) -> None:
+        run, complete = self._run, self._unserved == len(self._problem.orders) - len(self._orders)
+        if self._is_proven or run.should_stop() or not (complete or self._may_prove):
+            return
+        run.open_stage(key, title)
+        self._prover = self._prover or proof.Prover(self._problem)
+        found = self._prover.prove(self._routes, run, max(seconds, 0.0))
+        if found.routes is not None:
+            self._searcher.move_to(self._searcher.days_of(found.routes))
+            self._take_routes()
+        self._bound = self._bound if found.bound is None else found.bound
+        if self._is_proven:
+            summary = "No plan is better: this one is optimal."
+        elif self._bound is None:
+            summary = "No bound was found."
+        else:
+            summary = f"No plan that serves these orders costs under {self._money(self._bound)}."
+        run.close_stage(summary)
+
+    def _take_routes(self) -> None:
+        """Take the searcher's best plan, with every left-out order that still finds a place."""
+        problem, searcher = self._problem, self._searcher
+        if searcher.standing != self._standing:
+            searcher.return_to_best()
+            searcher.serve_waiting()
+            self._standing, found = searcher.standing, searcher.routes()
+            routes = add_split_orders(problem, self._orders, found, _with_grace(self._run, 0.1))
+            cost = evaluate(problem, routes).cost if len(routes) > len(found) else searcher.cost
+            if _rank(problem, routes, cost) < _rank(problem, self._routes, self._cost):
+                served = {visit.order for route in routes for visit in route.visits}
+                self._routes, self._cost = routes, cost
+                self._unserved = len(problem.orders) - len(served)
+        self._run.report(self._cost, self._unserved)
+
+    def _money(self, cost: float) -> str:
+        return wording.money(cost + self._run.settled_cost)
+
+    def _outcome(self) -> str:
+        trips, left_out = wording.count(len(self._routes), "trip"), self._unserved
+        return f"{trips}, {wording.count(left_out, 'order')} left out" if left_out else trips
+
+    def _seconds_to_finish(self) -> float:
+        """Foresee the time to load and check every trip, and to explain every left-out order."""
+        sample = self._routes[:: len(self._routes) // SAMPLE + 1]
+        began = time.monotonic()
+        evaluate(self._problem, sample)
+        a_trip = (time.monotonic() - began) / max(len(sample), 1)
+        reasons = self._unserved * self._searcher.model.kinds
+        return 1.5 * a_trip * len(self._routes) + SECONDS_A_REASON * reasons

@@ -12,14 +12,17 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import caching
-from numba.extending import register_jitable
+from numba.core import caching, codegen, compiler, types
+from numba.core.registry import cpu_target
+from numba.core.targetconfig import ConfigStack
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,8 +42,24 @@ def inner_kernel(function: Function) -> Function:
     """Compile as a part of the kernels that call it; from Python it runs as plain Python.
 
     It counts no references, which makes calls cheap, so it can neither make nor return an array.
+    Pass its arguments by position.
     """
-    return register_jitable(_nrt=False, error_model="numpy")(function)
+    compiled = cache(partial(_compile_inner, function))
+
+    class Signature(AbstractTemplate):
+        key = staticmethod(function)
+
+        def generic(self, argument_types: Any, _: Any) -> Any:
+            return compiled(tuple(map(types.unliteral, argument_types))).signature
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = compiled(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, arguments)
+
+    infer_global(function, types.Function(Signature))
+    return function
 
 
 @cache
@@ -87,6 +106,29 @@ def _imported_names(source: Path) -> Iterator[str]:
         elif isinstance(node, ast.ImportFrom) and node.module:
             yield node.module
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+class _InnerLibrary(codegen.JITCodeLibrary):
+    """Leaves optimising and emitting code to the outermost kernel. Numba would do both again at
+    every level of calls, which takes several times as long."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _compile_inner(function: Callable[..., Any], argument_types: tuple[Any, ...]) -> Any:
+    flags: Any = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt, flags.error_model = False, "numpy"
+    typing, target = cpu_target.typing_context, cpu_target.target_context
+    library = _InnerLibrary(target.codegen(), function.__qualname__)
+    with ConfigStack().enter(flags.copy()):
+        return compiler.compile_extra(
+            typing, target, function, argument_types, None, flags, {}, library
+        )
 
 
 class _Locator(caching._CacheLocator):

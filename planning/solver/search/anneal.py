@@ -16,33 +16,29 @@ from planning.solver.search.ruin import retry, ruin
 from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
 from planning.solver.search.walk import PRIORITY_LEVELS, Walk, objective
 
-PRICE_RANGE = (0.02, 1e5)  # times the fair price
+FAULTY_CENTRE_CHANCE = 0.15
+TAIL_SWAP_CHANCE = 0.2
+DAY_SWAP_CHANCE = 0.3
+REFIT_HOPE = 0.4  # job costs that a change of tanker might still save
 
 
 @kernel
 def anneal(model: Model, days: Days, walk: Walk, pool: Pool, steps: int) -> None:
-    """Take some steps at one temperature, then adapt the prices of faults."""
-    overloaded = late = 0
+    """Take some steps at one temperature, and count those that end with a fault."""
+    walk.overloaded_steps = walk.late_steps = 0
     for _ in range(steps):
-        for move in range(1 + int(walk.tune[8]) * (model.most_trips > 1)):
+        for move in range(1 + (model.most_trips > 1)):
             _step(model, days, walk, pool, move == 0)
-        overloaded += days.overloaded_days > 0
-        late += days.late_days > 0
+        walk.overloaded_steps += days.overloaded_days > 0
+        walk.late_steps += days.late_days > 0
     _add_up(model, days)
-    if not walk.strict:
-        walk.overload_price = _adapted(
-            walk, walk.overload_price, walk.fair_overload_price, overloaded / steps
-        )
-        walk.lateness_price = _adapted(
-            walk, walk.lateness_price, walk.fair_lateness_price, late / steps
-        )
 
 
 @kernel
 def serve(model: Model, days: Days, walk: Walk, job: int) -> bool:
     """Add a waiting job's order to the plan, if there is any place for it as the plan stands."""
     _begin(walk)
-    walk.opening_share = walk.tune[15]
+    walk.opening_share = 1.0
     retry(model, walk, job)
     for index in range(walk.queue_count):
         insert(model, days, walk, walk.queue[index], True)
@@ -82,7 +78,7 @@ def _step(model: Model, days: Days, walk: Walk, pool: Pool, rebuild: bool) -> No
     dice = walk.dice
     _begin(walk)
     bar = objective(days, walk) - walk.temperature * math.log(fraction(dice))
-    centre = below(dice, model.jobs)
+    centre = _choose_centre(model, days, walk)
     if not rebuild:
         swap_trips(model, days, walk, centre)
     elif not _rebuild(model, days, walk, centre, bar):
@@ -99,15 +95,28 @@ def _step(model: Model, days: Days, walk: Walk, pool: Pool, rebuild: bool) -> No
 
 
 @inner_kernel
+def _choose_centre(model: Model, days: Days, walk: Walk) -> int:
+    """Draw a job, often from a faulty day, which on a large plan would seldom be met."""
+    job = below(walk.dice, model.jobs)
+    if not _is_sound(days) and fraction(walk.dice) < FAULTY_CENTRE_CHANCE:
+        for _ in range(model.tankers):
+            tanker = days.tanker_of[job]
+            if tanker != NOWHERE and days.day_overload[tanker] + days.day_lateness[tanker] > 0:
+                break
+            job = below(walk.dice, model.jobs)
+    return job
+
+
+@inner_kernel
 def _rebuild(model: Model, days: Days, walk: Walk, centre: int, bar: float) -> bool:
     dice, mixed = walk.dice, model.kinds > 1
-    if fraction(dice) < walk.tune[9]:
+    if fraction(dice) < TAIL_SWAP_CHANCE:
         swap_tails(model, days, walk, centre)
     ruin(model, days, walk, centre)
-    if mixed and days.touched_count and fraction(dice) < walk.tune[10]:
+    if mixed and days.touched_count and fraction(dice) < DAY_SWAP_CHANCE:
         swap_ruined_day(model, days, walk)
     # Insertions seldom make a plan cheaper, so most steps can be given up half way.
-    give_up_at = np.inf if walk.strict else bar + mixed * walk.tune[11] * walk.job_cost
+    give_up_at = np.inf if walk.strict else bar + mixed * REFIT_HOPE * walk.job_cost
     if not recreate(model, days, walk, give_up_at):
         return False
     if mixed:
@@ -223,10 +232,3 @@ def _add_up(model: Model, days: Days) -> None:
         days.cost += days.day_cost[tanker]
         days.overload += days.day_overload[tanker]
         days.lateness += days.day_lateness[tanker]
-
-
-@inner_kernel
-def _adapted(walk: Walk, price: float, fair_price: float, faulty_share: float) -> float:
-    """Raise a price while its fault is common, and lower it while it is rare."""
-    price *= math.exp(walk.price_agility * (faulty_share - walk.tune[12]))
-    return min(max(price, fair_price * PRICE_RANGE[0]), fair_price * PRICE_RANGE[1])

@@ -37,11 +37,14 @@ def build_model(problem: Problem, jobs: Sequence[Visit], kinds: Sequence[list[Ta
     return Model(
         **fields,
         **_neighbour_fields(fields, len(jobs)),
+        km_to=_transposed(fields["km"]),
+        minutes_to=_transposed(fields["minutes"]),
         allowed=_allowed(fields, orders, samples),
         jobs=len(jobs),
         products=len(problem.products),
         timed=min(fields["closes"].min(), fields["shift_end"].min()) < NEVER,
         most_trips=most_trips,
+        slot_tanker=np.arange(fields["tankers"]).repeat(most_trips),
         most_nodes=most_stops + most_trips + 1,
         litres_per_kg=fields["litres"].sum() / fields["kg"].sum(),
     )
@@ -137,6 +140,10 @@ def _bridge_missing_roads(fields: Fields) -> None:
         longest_trip = km.max(axis=1).sum() + 1
         km[missing] = 2 * longest_trip
         fields["max_km"] = np.minimum(fields["max_km"], longest_trip)
+
+
+def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    return matrix if np.array_equal(matrix, matrix.T) else matrix.T
 
 
 def _neighbour_fields(fields: Fields, jobs: int) -> Fields:

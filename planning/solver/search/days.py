@@ -31,6 +31,10 @@ class Days(Bundle):
     tanker_of: Ints  # NOWHERE while it waits outside the plan
     trip_of: Ints
     position_of: Ints
+    slot_of: Ints  # of its trip
+
+    # By slot, which is tanker * most_trips + trip.
+    room: Floats  # litres that can be added with no more overload, at the most
 
     # By tanker.
     size: Ints
@@ -44,6 +48,8 @@ class Days(Bundle):
 
     # By tanker and position.
     nodes: IntRows
+    leg_km: FloatRows  # to the next position
+    leg_minutes: FloatRows
     leaves: FloatRows  # earliest
     latest: FloatRows  # start that adds no delay further on
     delay_before: FloatRows  # up to and at this position
@@ -73,16 +79,17 @@ class Days(Bundle):
         shapes = {
             "day_cost day_overload day_lateness day_delay day_km day_minutes": (tankers, float),
             "trips touched saved_size": (tankers, np.int64),
-            "trip_of position_of": (model.jobs, np.int64),
+            "trip_of position_of slot_of": (model.jobs, np.int64),
             "working": (model.kinds, np.int64),
             "nodes saved_nodes": (by_position, np.int64),
-            "leaves latest delay_before delay_after": (by_position, float),
+            "leg_km leg_minutes leaves latest delay_before delay_after": (by_position, float),
             "trip_start trip_litres": (by_trip, np.int64),
             "trip_kg trip_km trip_overload": (by_trip, float),
         }
         super().__init__(
             loader=Loader(model),
             tanker_of=np.full(model.jobs, NOWHERE),
+            room=np.full(tankers * model.most_trips, -np.inf),
             size=np.ones(tankers),
             roster=np.arange(tankers),
             roster_place=np.arange(tankers),
@@ -134,9 +141,11 @@ def undo(model: Model, days: Days) -> None:
 @inner_kernel
 def refresh(model: Model, days: Days, tanker: int) -> None:
     """Work out a day again after its nodes changed."""
-    was_working = days.trips[tanker] > 0
+    trips_before = days.trips[tanker]
     _tidy(model, days, tanker)
-    if was_working != (days.trips[tanker] > 0):
+    for trip in range(days.trips[tanker], trips_before):
+        days.room[tanker * model.most_trips + trip] = -np.inf
+    if (trips_before > 0) != (days.trips[tanker] > 0):
         _update_roster(model, days, tanker)
     overload, lateness = _measure_trips(model, days, tanker)
     if model.timed:
@@ -181,6 +190,7 @@ def _tidy(model: Model, days: Days, tanker: int) -> None:
             days.tanker_of[node] = tanker
             days.trip_of[node] = trip
             days.position_of[node] = size
+            days.slot_of[node] = tanker * model.most_trips + trip
             nodes[size] = node
             size += 1
     days.size[tanker] = size
@@ -205,17 +215,21 @@ def _update_roster(model: Model, days: Days, tanker: int) -> None:
 def _measure_trips(model: Model, days: Days, tanker: int) -> tuple[float, float]:
     """Total each trip; return the day's overload and its km past the limit."""
     kind, nodes, starts = model.kind[tanker], days.nodes[tanker], days.trip_start[tanker]
+    leg_km, leg_minutes = days.leg_km[tanker], days.leg_minutes[tanker]
+    for position in range(days.size[tanker] - 1):
+        leg_km[position] = model.km[nodes[position]][nodes[position + 1]]
+        leg_minutes[position] = model.minutes[nodes[position]][nodes[position + 1]]
     day_overload = day_km = minutes = extra_km = 0.0
     for trip in range(days.trips[tanker]):
         first, end = starts[trip] + 1, starts[trip + 1]
-        litres, kg, km = 0, 0.0, model.km[nodes[end - 1]][nodes[end]]
-        minutes += model.minutes[nodes[end - 1]][nodes[end]]
+        litres, kg, km = 0, 0.0, leg_km[first - 1]
+        minutes += leg_minutes[first - 1]
         for position in range(first, end):
-            before, job = nodes[position - 1], nodes[position]
+            job = nodes[position]
             litres += model.litres[job]
             kg += model.kg[job]
-            km += model.km[before][job]
-            minutes += model.minutes[before][job] + model.service[job]
+            km += leg_km[position]
+            minutes += leg_minutes[position] + model.service[job]
         overload = max(
             bulk_overload(model, kind, litres, kg),
             float(shortfall(model, days.loader, kind, nodes, first, end, NOWHERE)),
@@ -224,6 +238,7 @@ def _measure_trips(model: Model, days: Days, tanker: int) -> tuple[float, float]
         days.trip_kg[tanker][trip] = kg
         days.trip_km[tanker][trip] = km
         days.trip_overload[tanker][trip] = overload
+        days.room[tanker * model.most_trips + trip] = model.capacity[kind] - litres + overload
         day_overload += overload
         day_km += km
         extra_km += past(km, model.max_km[kind])
@@ -236,13 +251,13 @@ def _measure_trips(model: Model, days: Days, tanker: int) -> tuple[float, float]
 def _measure_times(model: Model, days: Days, tanker: int) -> float:
     """Sweep the day forwards and backwards; return its delay."""
     kind, nodes, last = model.kind[tanker], days.nodes[tanker], days.size[tanker] - 1
-    leaves, latest = days.leaves[tanker], days.latest[tanker]
+    legs, leaves, latest = days.leg_minutes[tanker], days.leaves[tanker], days.latest[tanker]
     before, after = days.delay_before[tanker], days.delay_after[tanker]
     clock, delay = model.shift_start[kind] + model.service[nodes[0]], 0.0
     leaves[0] = clock
     for position in range(1, last + 1):
         node = nodes[position]
-        clock = max(clock + model.minutes[nodes[position - 1]][node], model.opens[node])
+        clock = max(clock + legs[position - 1], model.opens[node])
         delay += past(clock, model.closes[node])
         clock = min(clock, model.closes[node]) + model.service[node]
         leaves[position], before[position] = clock, delay
@@ -254,7 +269,7 @@ def _measure_times(model: Model, days: Days, tanker: int) -> float:
     latest[last], after[last] = clock, 0.0
     for position in range(last - 1, 0, -1):
         node = nodes[position]
-        clock -= model.minutes[node][nodes[position + 1]] + model.service[node]
+        clock -= legs[position] + model.service[node]
         clock = min(clock, model.closes[node])
         to_come += past(model.opens[node], clock)
         clock = max(clock, model.opens[node])

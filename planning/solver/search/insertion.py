@@ -8,6 +8,8 @@ from planning.solver.search.model import Model
 from planning.solver.search.walk import NO_PLACE, Walk
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
+MOST_SLOTS_SCANNED = 100
+NEIGHBOURS_SCANNED = 25
 
 
 @inner_kernel
@@ -16,19 +18,11 @@ def insert(model: Model, days: Days, walk: Walk, job: int, careful: bool) -> boo
     walk.place_cost, walk.place_tanker = NO_PLACE, NOWHERE
     walk.visit += 1
     for index in range(days.touched_count):
-        _try_day(model, days, walk, job, days.touched[index], careful)
-    nearby_only = model.jobs > walk.tune[4] and not careful
-    if nearby_only:
-        for index in range(1, min(model.neighbour_count, int(walk.tune[5]))):
-            other = model.neighbours[job][index]
-            tanker = days.tanker_of[other]
-            if tanker != NOWHERE and model.allowed[job][model.kind[tanker]]:
-                _try_trip(model, days, walk, job, tanker, days.trip_of[other], careful)
-    else:
-        for kind in range(model.kinds):
-            first = model.first_tanker[kind]
-            for place in range(first, first + days.working[kind]):
-                _try_day(model, days, walk, job, days.roster[place], careful)
+        tanker = days.touched[index]
+        for trip in range(days.trips[tanker]):
+            _try_trip(model, days, walk, job, tanker * model.most_trips + trip, careful)
+    for index in range(_list_roomy_trips(model, days, walk, job, careful)):
+        _try_trip(model, days, walk, job, walk.slots[index], careful)
     first = below(walk.dice, model.kinds)
     for turn in range(first, first + model.kinds):
         kind = turn if turn < model.kinds else turn - model.kinds
@@ -61,24 +55,31 @@ def _offer(walk: Walk, cost: float, tanker: int, after: int, is_new_trip: bool) 
 
 
 @inner_kernel
-def _try_day(model: Model, days: Days, walk: Walk, job: int, tanker: int, careful: bool) -> None:
-    if model.allowed[job][model.kind[tanker]]:
-        for trip in range(days.trips[tanker]):
-            _try_trip(model, days, walk, job, tanker, trip, careful)
+def _list_roomy_trips(model: Model, days: Days, walk: Walk, job: int, careful: bool) -> int:
+    """List the trips that are not too full to beat the best place; on a large day, those near."""
+    least_room = model.litres[job] - max(walk.place_cost, 0.0) / walk.overload_price - 1e-6
+    slots, room, count = walk.slots, days.room, 0
+    if careful or model.tankers * model.most_trips <= MOST_SLOTS_SCANNED:
+        for slot in range(model.tankers * model.most_trips):
+            slots[count] = slot
+            count += room[slot] > least_room
+    else:
+        for index in range(1, min(model.neighbour_count, NEIGHBOURS_SCANNED)):
+            slot = slots[count] = days.slot_of[model.neighbours[job][index]]
+            count += room[slot] > least_room
+    return count
 
 
 @inner_kernel
-def _try_trip(
-    model: Model, days: Days, walk: Walk, job: int, tanker: int, trip: int, careful: bool
-) -> None:
-    """Rule out a full trip in a few instructions, as most are."""
-    litres = days.trip_litres[tanker][trip] + model.litres[job]
-    excess = litres - model.capacity[model.kind[tanker]] - days.trip_overload[tanker][trip]
-    if excess * walk.overload_price < walk.place_cost and (
-        walk.trip_visit[tanker][trip] != walk.visit
-    ):
-        walk.trip_visit[tanker][trip] = walk.visit
-        _try_positions(model, days, walk, job, tanker, trip, careful)
+def _try_trip(model: Model, days: Days, walk: Walk, job: int, slot: int, careful: bool) -> None:
+    excess = model.litres[job] - days.room[slot]
+    if excess * walk.overload_price < walk.place_cost and walk.slot_visit[slot] != walk.visit:
+        walk.slot_visit[slot] = walk.visit
+        tanker = model.slot_tanker[slot]
+        if model.allowed[job][model.kind[tanker]]:
+            _try_positions(
+                model, days, walk, job, tanker, slot - tanker * model.most_trips, careful
+            )
 
 
 @inner_kernel
@@ -94,25 +95,27 @@ def _try_positions(
     overload = days.trip_overload[tanker][trip]
     cheapest = walk.place_cost - walk.overload_price * max(0.0, bulk - overload)
     chosen = NOWHERE
-    km, minutes = model.km, model.minutes
+    km_to, km_from, leg_km = model.km_to[job], model.km[job], days.leg_km[tanker]
+    minutes_to, minutes_from = model.minutes_to[job], model.minutes[job]
+    leg_minutes = days.leg_minutes[tanker]
     km_cost, minute_cost = model.km_cost[kind], model.minute_cost[kind]
     trip_km, max_km = days.trip_km[tanker][trip], model.max_km[kind]
     # A shortcut can cure a late day, so only a day that is on time can be ruled out by cost.
     on_time = days.day_lateness[tanker] == 0
     for after in range(first, end):
         a, b = nodes[after], nodes[after + 1]
-        detour = km[a][job] + km[job][b] - km[a][b]
+        detour = km_to[a] + km_from[b] - leg_km[after]
         cost = km_cost * detour
         if minute_cost:
             cost += minute_cost * (
-                minutes[a][job] + model.service[job] + minutes[job][b] - minutes[a][b]
+                minutes_to[a] + model.service[job] + minutes_from[b] - leg_minutes[after]
             )
         if cost >= cheapest and on_time:
             continue
         lateness = past(trip_km + detour, max_km) - past(trip_km, max_km)
         if model.timed:
             clock, delay = _serve(model, days, job, tanker, after)
-            lateness += _rejoin(days, tanker, after + 1, clock + minutes[job][b], delay)
+            lateness += _rejoin(days, tanker, after + 1, clock + minutes_from[b], delay)
         cost += walk.lateness_price * lateness
         if cost < cheapest and (careful or fraction(walk.dice) > BLINK_CHANCE):
             cheapest, chosen = cost, after
@@ -125,7 +128,7 @@ def _try_positions(
 @inner_kernel
 def _serve(model: Model, days: Days, job: int, tanker: int, after: int) -> tuple[float, float]:
     """Return when the tanker would leave the job, and its delay by then."""
-    arrival = days.leaves[tanker][after] + model.minutes[days.nodes[tanker][after]][job]
+    arrival = days.leaves[tanker][after] + model.minutes_to[job][days.nodes[tanker][after]]
     start = min(max(arrival, model.opens[job]), model.closes[job])
     delay = days.delay_before[tanker][after] + past(arrival, model.closes[job])
     return start + model.service[job], delay
@@ -141,8 +144,8 @@ def _rejoin(days: Days, tanker: int, position: int, arrival: float, delay: float
 @inner_kernel
 def _try_new_trips(model: Model, days: Days, walk: Walk, job: int, kind: int) -> None:
     depot = model.depot[kind]
-    km = model.km[depot][job] + model.km[job][depot]
-    minutes = model.minutes[depot][job] + model.service[job] + model.minutes[job][depot]
+    km = model.km_to[job][depot] + model.km[job][depot]
+    minutes = model.minutes_to[job][depot] + model.service[job] + model.minutes[job][depot]
     cost = model.trip_cost[kind] + model.km_cost[kind] * km + model.minute_cost[kind] * minutes
     # Priced whole, a new trip always goes to the smallest tanker, and large ones never start.
     share = 1.0 - walk.opening_share * (1.0 - model.litres[job] / model.capacity[kind])

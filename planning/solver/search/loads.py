@@ -13,31 +13,57 @@ from planning.solver.search.model import Model
 PRODUCT_BITS = 6
 PRODUCT_MASK = 2**PRODUCT_BITS - 1
 KG_TOLERANCE = 1e-7
-LAYOUT, SHORTFALL, NEEDS = 0, 1, 2  # the columns of a remembered answer
+MOST_GRADED = 7  # compartments
+KEY_BITS = 62
+KEY_MASK = 2**KEY_BITS - 1
 
 
 class Loader(Bundle):
     product_litres: Ints
-    needs: Ints  # largest first, then a zero
+    needs: Ints  # largest first
     need_count: int
     spilt: int  # litres of the needs that outnumber the compartments
     need_end: Ints  # litres of this need and all before it
-    covered: Ints  # by set of compartments: the most litres they hold, taking needs in turn
+    stack: Ints  # the sets of compartments still to be widened
+    searches: int
+
+    # By set of compartments, as bits.
+    seen_at: Ints  # the search that last met it
+    covered: Ints  # the most litres that it holds, taking the needs in turn
     next_need: Ints
-    answers: IntRows
-    answer_mask: int
+    room: Ints  # litres of the other compartments
+    free: Ints  # how many they are
+
+    # Answers are remembered under a 62-bit sum of random keys, equal for loads with equal needs.
+    # That two other loads share one has a chance of about 1 in 10**18.
+    job_key: IntRows  # unmetered, then metered
+    layout_key: Ints
+    answers: Ints  # a key, its shortfall, the next key...
+    shift: int
 
     def __init__(self, model: Model) -> None:
-        most = int(model.compartment_count.max())
-        remembered = 2 ** min(17, 9 + model.jobs.bit_length())
+        most, bits = int(model.compartment_count.max()), min(17, 9 + model.jobs.bit_length())
+        dice = np.random.default_rng(0)
+        lines = (model.line_litres << PRODUCT_BITS) | (model.line_product * model.dedicated.any())
+        distinct, line_number = np.unique(lines, return_inverse=True)
+        line_keys = [
+            dice.integers(KEY_MASK, size=len(distinct))[line_number],
+            dice.integers(KEY_MASK, size=model.products)[model.line_product] * model.line_litres,
+        ]
         super().__init__(
             product_litres=np.zeros(model.products),
             needs=np.zeros(most + 1),
             need_end=np.zeros(most + 1),
+            stack=np.zeros(most**2 + 1),
+            seen_at=np.zeros(2**most),
             covered=np.zeros(2**most),
+            room=np.zeros(2**most),
+            free=np.zeros(2**most),
             next_need=np.zeros(2**most),
-            answers=np.zeros((remembered, NEEDS + most), np.int64),
-            answer_mask=remembered - 1,
+            job_key=np.add.reduceat(line_keys, model.first_line[:-1], axis=1) & KEY_MASK,
+            layout_key=dice.integers(KEY_MASK, size=len(model.metered)),
+            answers=np.zeros(2 * 2**bits, np.int64),
+            shift=KEY_BITS - bits,
         )
 
 
@@ -59,22 +85,19 @@ def shortfall(
     layout = model.layout[kind]
     if model.one_tank[layout]:
         return 0
-    _gather_needs(model, loader, layout, nodes, first, end, extra)
-    count, needs = model.compartment_count[layout], loader.needs
-    code = layout
-    for index in range(count):
-        code = ((code ^ (code >> 15)) * 1000003 + needs[index]) & 0xFFFFFFFFFF
-    answer = loader.answers[(code ^ (code >> 19)) & loader.answer_mask]
-    differences = answer[LAYOUT] ^ layout
-    for index in range(count):
-        differences |= answer[NEEDS + index] ^ needs[index]
-    if differences:
-        answer[LAYOUT] = layout
-        for index in range(count):
-            answer[NEEDS + index] = needs[index]
-        fits = _fills_greedily(model, loader, layout)
-        answer[SHORTFALL] = 0 if fits else _least_uncovered(model, loader, layout)
-    return answer[SHORTFALL] + loader.spilt
+    keys = loader.job_key[model.metered[layout]]
+    key = (loader.layout_key[layout] + (keys[extra] if extra >= 0 else 0)) & KEY_MASK
+    for position in range(first, end):
+        key = (key + keys[nodes[position]]) & KEY_MASK
+    slot = 2 * (key >> loader.shift)
+    if loader.answers[slot] != key:
+        _gather_needs(model, loader, layout, nodes, first, end, extra)
+        uncovered = _left_by_greed(model, loader, layout)
+        if uncovered:
+            uncovered = _least_uncovered(model, loader, layout, uncovered)
+        loader.answers[slot] = key
+        loader.answers[slot + 1] = loader.spilt + uncovered
+    return loader.answers[slot + 1]
 
 
 @inner_kernel
@@ -82,8 +105,6 @@ def _gather_needs(
     model: Model, loader: Loader, layout: int, nodes: Ints, first: int, end: int, extra: int
 ) -> None:
     loader.need_count = loader.spilt = 0
-    for index in range(model.compartment_count[layout] + 1):
-        loader.needs[index] = 0
     metered = model.metered[layout]
     for position in range(first, end + (extra >= 0)):
         job = nodes[position] if position < end else extra
@@ -101,8 +122,7 @@ def _gather_needs(
 
 @inner_kernel
 def _add_need(model: Model, loader: Loader, layout: int, litres: int, product: int) -> None:
-    # Where every compartment takes every product, forgetting the product lets answers be shared.
-    need = (litres << PRODUCT_BITS) | (product if model.dedicated[layout] else 0)
+    need = (litres << PRODUCT_BITS) | product
     needs, index = loader.needs, loader.need_count
     while index > 0 and needs[index - 1] < need:
         needs[index] = needs[index - 1]
@@ -112,14 +132,13 @@ def _add_need(model: Model, loader: Loader, layout: int, litres: int, product: i
         loader.need_count += 1
     else:
         loader.spilt += needs[loader.need_count] >> PRODUCT_BITS
-        needs[loader.need_count] = 0
 
 
 @inner_kernel
-def _fills_greedily(model: Model, loader: Loader, layout: int) -> bool:
+def _left_by_greed(model: Model, loader: Loader, layout: int) -> int:
     """Give each need the smallest compartment that ends it, else the largest, until it is met."""
     sizes, takes = model.compartment_litres[layout], model.compartment_products[layout]
-    used = 0
+    used = uncovered = 0
     for index in range(loader.need_count):
         left, product = loader.needs[index] >> PRODUCT_BITS, loader.needs[index] & PRODUCT_MASK
         while left > 0:
@@ -129,27 +148,26 @@ def _fills_greedily(model: Model, loader: Loader, layout: int) -> bool:
                 if free and (chosen < 0 or sizes[compartment] >= left):
                     chosen = compartment
             if chosen < 0:
-                return False
+                uncovered += left
+                break
             used |= 1 << chosen
             left -= sizes[chosen]
-    return True
+    return uncovered
 
 
 @inner_kernel
-def _least_uncovered(model: Model, loader: Loader, layout: int) -> int:
-    """Cover the needs in turn, by a dynamic programme over the sets of compartments."""
+def _least_uncovered(model: Model, loader: Loader, layout: int, least: int) -> int:
+    """Improve on `least` by covering the needs in turn with every set of compartments that could.
+
+    With many compartments it looks only for a full load, as grading a failure would take long.
+    """
     sizes, takes = model.compartment_litres[layout], model.compartment_products[layout]
-    count, covered = model.compartment_count[layout], loader.covered
-    total = furthest = 0
-    for index in range(loader.need_count):
-        total += loader.needs[index] >> PRODUCT_BITS
-        loader.need_end[index] = total
-    for used in range(1 << count):
-        covered[used] = -1
-    covered[0] = loader.next_need[0] = 0
-    for used in range(1 << count):
-        if covered[used] < 0:
-            continue
+    count, stack = model.compartment_count[layout], loader.stack
+    total, graded = _begin_covering(model, loader, layout), count <= MOST_GRADED
+    height = 1
+    while height and least:
+        height -= 1
+        used = stack[height]
         index = loader.next_need[used]
         product, end = loader.needs[index] & PRODUCT_MASK, loader.need_end[index]
         last_size = last_takes = 0
@@ -159,11 +177,33 @@ def _least_uncovered(model: Model, loader: Loader, layout: int) -> int:
             if sizes[compartment] == last_size and takes[compartment] == last_takes:
                 continue  # a twin of the one just tried
             last_size, last_takes = sizes[compartment], takes[compartment]
-            reach, wider = min(covered[used] + last_size, end), used | (1 << compartment)
-            if reach == total:
-                return 0
-            if reach > covered[wider]:
-                covered[wider] = reach
-                loader.next_need[wider] = index + (reach == end)
-                furthest = max(furthest, reach)
-    return total - furthest
+            reach, wider = min(loader.covered[used] + last_size, end), used | (1 << compartment)
+            least = min(least, total - reach)
+            room, free = loader.room[used] - last_size, loader.free[used] - 1
+            next_need = index + (reach == end)
+            if total - reach - room >= (least if graded else 1):
+                continue
+            if not graded and loader.need_count - next_need > free:
+                continue
+            if loader.seen_at[wider] != loader.searches or reach > loader.covered[wider]:
+                loader.seen_at[wider], loader.covered[wider] = loader.searches, reach
+                loader.next_need[wider] = next_need
+                loader.room[wider], loader.free[wider] = room, free
+                stack[height] = wider
+                height += 1
+    return least
+
+
+@inner_kernel
+def _begin_covering(model: Model, loader: Loader, layout: int) -> int:
+    """Start from no compartment used; return the litres to cover."""
+    total = room = 0
+    for index in range(loader.need_count):
+        total += loader.needs[index] >> PRODUCT_BITS
+        loader.need_end[index] = total
+    for compartment in range(model.compartment_count[layout]):
+        room += model.compartment_litres[layout][compartment]
+    loader.searches += 1
+    loader.stack[0] = 0
+    loader.room[0], loader.free[0] = room, model.compartment_count[layout]
+    return total

@@ -21,6 +21,8 @@ class Model(Bundle):
     # By node. A depot's service is its loading time.
     km: FloatRows
     minutes: FloatRows
+    km_to: FloatRows  # the transposes, so that the legs to a node lie together in memory
+    minutes_to: FloatRows
     opens: Floats
     closes: Floats
     service: Floats
@@ -54,6 +56,7 @@ class Model(Bundle):
     minute_cost: Floats
 
     kind: Ints  # by tanker
+    slot_tanker: Ints  # a trip's slot is tanker * most_trips + trip
 
     # By layout: a set of compartments, largest first, with or without a meter.
     compartment_count: Ints

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planning.solver.jit import inner_kernel
+from planning.solver.jit import inner_kernel, kernel
 from planning.solver.search.bundle import Bundle, Floats, Ints
 from planning.solver.search.days import Days
 from planning.solver.search.model import Model
@@ -31,7 +31,7 @@ class Pool(Bundle):
 
     def __init__(self, model: Model) -> None:
         codes = np.random.default_rng(0).integers(2**62, size=model.jobs + model.kinds)
-        room = min(MOST_DAYS, 2 ** (model.jobs + model.kinds.bit_length()))
+        room = min(MOST_DAYS, 2 ** (model.jobs + model.kinds.bit_length() + 1))
         super().__init__(
             room=room,
             job_code=codes[: model.jobs],
@@ -46,6 +46,34 @@ class Pool(Bundle):
             size=np.zeros(room, np.int64),
             nodes=np.zeros(room * MEAN_NODES + model.most_nodes, np.int64),
         )
+
+    def days_within(self, is_inside: np.ndarray) -> np.ndarray:
+        """Return the numbers of the days whose every node is inside."""
+        outside = np.append(0, np.cumsum(~is_inside[self.nodes[: self.start[self.count]]]))
+        starts = self.start[: self.count]
+        return np.flatnonzero(outside[starts] == outside[starts + self.size[: self.count]])
+
+    def thin(self) -> None:
+        """Once the pool is nearly full, keep only the days from the best plans."""
+        if max(self.count, self.start[self.count] / MEAN_NODES) < 0.6 * self.room:
+            return
+        kept = np.argsort(self.merit[: self.count], kind="stable")[: self.count // 3]
+        widths = np.diff(self.start[: self.count + 1])[kept]
+        starts = np.append(0, np.cumsum(widths))
+        moved = np.repeat(self.start[kept] - starts[:-1], widths) + np.arange(starts[-1])
+        self.nodes[: starts[-1]] = self.nodes[moved]
+        self.start[: len(starts)] = starts
+        for column in (self.code, self.kind, self.cost, self.merit, self.size):
+            column[: len(kept)] = column[kept]
+        self.count = len(kept)
+        self.slots[:] = 0
+        index_days(self)
+
+
+@kernel
+def index_days(pool: Pool) -> None:
+    for day in range(pool.count):
+        pool.slots[_slot(pool, pool.code[day])] = day + 1
 
 
 @inner_kernel

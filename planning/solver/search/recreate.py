@@ -7,6 +7,7 @@ from planning.solver.search.insertion import insert
 from planning.solver.search.model import Model
 from planning.solver.search.walk import FORBIDDEN, Walk, objective, take_out
 
+OPEN_LARGE_CHANCE = 0.6
 FORCE_CHANCE = 0.05
 SHUFFLE_PRIORITIES_CHANCE = 0.1
 
@@ -16,15 +17,14 @@ def recreate(model: Model, days: Days, walk: Walk, give_up_at: float) -> bool:
     """Return False, with the work half done, once the objective passes `give_up_at`."""
     _sort_queue(model, walk)
     dice = walk.dice
-    opening_share = fraction(dice) if fraction(dice) < walk.tune[6] else 0.0
+    walk.opening_share = fraction(dice) if fraction(dice) < OPEN_LARGE_CHANCE else 0.0
     # Where roads are missing or a detour is quicker, some stops are possible only together.
     forcing = walk.strict and fraction(dice) < FORCE_CHANCE
     for index in range(walk.queue_count):
         job = walk.queue[index]
-        walk.opening_share = opening_share if index == 0 else opening_share * walk.tune[7]
         if forcing and walk.is_waiting[job]:
             forcing = False
-            walk.lateness_price = walk.fair_lateness_price
+            walk.lateness_price = walk.job_cost
             insert(model, days, walk, job, False)
             walk.lateness_price = FORBIDDEN
         else:

@@ -1,93 +1,130 @@
-"""Shares a budget among annealing rounds, and recombines what they find."""
+"""Shares the time among annealing rounds, and recombines what they find.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+Seconds here are the clock's, or nominal ones when the run counts steps so as to be repeatable.
+"""
 
-from planning.solver.recombine import recombine
+from itertools import cycle
+from typing import NamedTuple
+
+from planning.solver.recombine import Recombiner
 from planning.solver.run import Run
-from planning.solver.search.searcher import TUNE, Searcher
+from planning.solver.search.searcher import SLICE, Searcher
 
-NOMINAL_STEPS_A_SECOND = 100_000  # turns a count of iterations into the seconds it is worth
-PATIENCE = 3000  # times the square of the jobs: steps with no gain after which a search ends
+NOMINAL_STEPS_A_SECOND = 100_000
+PATIENCE = 3000  # times the square of the jobs: steps with no gain after which the search ends
+QUICK_STEPS_A_JOB = 500
+SHORTEST_ROUND = 2000  # steps a job
+ROUND_STEPS_A_PAIR = 25  # of jobs: a large day gains more from long rounds than from many
+FRESH_SHARE = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
+SEARCH_PER_MILP = 4  # seconds of search for each of recombination
+HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in job costs
+POLISH_HEAT = 0.06
 
 
-@dataclass(frozen=True)
-class Round:
-    steps: int
-    searched_cost: float
-    days_weighed: int
-    cost: float
+class Round(NamedTuple):
+    action: str
+    seconds: float
+    cost: float  # of the best plan afterwards
+    unserved: int
 
 
 class Rounds:
-    """All budgets here are seconds: of the clock, or nominal ones when the run counts steps."""
-
-    def __init__(self, searcher: Searcher, run: Run, report: Callable[[], None]) -> None:
+    def __init__(self, searcher: Searcher, run: Run) -> None:
         self._searcher = searcher
         self._run = run
-        self._report = report
+        self._recombiner = Recombiner(searcher, run.seed)
         self._counted = run.iterations is not None
         self._annealing_seconds = 0.0
         self._last_gain = (searcher.standing, 0)
+        self._serving_share = 0.7
+        self._heats = cycle(HEATS)
+        self.days_weighed = 0
+        self.log: list[Round] = []
 
     def now(self) -> float:
         return self._searcher.steps / NOMINAL_STEPS_A_SECOND if self._counted else self._run.elapsed
 
     @property
     def stalled(self) -> bool:
+        """Whether so long has passed with no gain that more search would be wasted."""
         searcher = self._searcher
         if searcher.standing < self._last_gain[0]:
             self._last_gain = searcher.standing, searcher.steps
         return searcher.steps - self._last_gain[1] > PATIENCE * searcher.model.jobs**2
 
-    def search(self, until: float, most_rounds: int = 10**9) -> list[Round]:
-        done: list[Round] = []
-        while len(done) < most_rounds and not (self._run.should_stop() or self.stalled):
-            left = until - self.now()
-            if left <= 0:
-                break
-            ideal = TUNE[24] * self._searcher.model.jobs / self._steps_a_second()
-            done.append(self._round(left / max(1, round(left / max(ideal, 0.01)))))
-        return done
+    def quick(self, most_seconds: float) -> None:
+        """Get a good plan early, for a dispatcher who stops the job and for the proof."""
+        steps = max(QUICK_STEPS_A_JOB * self._searcher.model.jobs, 10 * SLICE)
+        self._round(min(most_seconds, self._seconds_for(steps)))
 
-    def _steps_a_second(self) -> float:
-        if self._counted or not self._annealing_seconds:
-            return NOMINAL_STEPS_A_SECOND
-        return max(self._searcher.steps, 1) / self._annealing_seconds
+    def search(self, until: float, milp_seconds: float) -> None:
+        """Run rounds, recombining between them for as long as that pays."""
+        began, jobs = self.now(), self._searcher.model.jobs
+        interval = milp_seconds * SEARCH_PER_MILP
+        recombine_at = began + interval
+        while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
+            if milp_seconds and self.now() >= recombine_at and left > interval / 2:
+                interval *= 1 if self.recombine(milp_seconds) else 2
+                recombine_at = self.now() + interval
+                continue
+            ideal = self._seconds_for(jobs * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * jobs))
+            rounds_left = max(1, round(left / ideal))
+            early = self.now() - began + ideal < FRESH_SHARE * (until - began)
+            self._round(left / rounds_left, afresh=early and self._searcher.serves_all)
 
-    def _round(self, seconds: float) -> Round:
-        searcher, end, steps = self._searcher, self.now() + seconds, self._searcher.steps
-        milp_seconds = TUNE[25] * seconds if seconds >= 1 else 0
-        seconds -= 0 if self._counted else milp_seconds
+    def polish(self, until: float) -> None:
+        seconds = min(
+            until - self.now(), self._seconds_for(SHORTEST_ROUND * self._searcher.model.jobs)
+        )
+        if seconds > 0:
+            self._searcher.return_to_best()
+            self._anneal(seconds, POLISH_HEAT)
+
+    def recombine(self, seconds: float) -> bool:
+        began, before = self._run.elapsed, self._searcher.standing
+        self.days_weighed += self._recombiner.improve(self._run, seconds)
+        self._note("Recombined", began)
+        return self._searcher.standing < before
+
+    def _seconds_for(self, steps: float) -> float:
+        if self._counted or not self._searcher.steps:
+            return steps / NOMINAL_STEPS_A_SECOND
+        return steps * self._annealing_seconds / self._searcher.steps
+
+    def _round(self, seconds: float, *, afresh: bool = False) -> None:
+        searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
+        heat = next(self._heats)
         if not searcher.serves_all:
-            self._serve_more(0.7 * seconds)
-            seconds *= 0.3
-        searcher.move_to(searcher.best_days())
-        self._anneal(seconds, strict=False)
-        searched_cost, weighed = searcher.cost, 0
-        if milp_seconds:
-            run = self._run if self._counted else self._run.within(end - self.now())
-            weighed = recombine(searcher, run, int(TUNE[27]))
-            self._report()
-        return Round(searcher.steps - steps, searched_cost, weighed, searcher.cost)
+            self._serve_more(self._serving_share * seconds, heat)
+        if afresh:
+            searcher.move_to([])
+            searcher.serve_waiting()
+            searcher.serve_waiting(strict=False)
+        else:
+            searcher.return_to_best()
+        self._anneal(end - self.now(), heat)
+        self._note("Searched from a new start" if afresh else "Searched from the best plan", began)
 
-    def _serve_more(self, seconds: float) -> None:
+    def _serve_more(self, seconds: float, heat: float) -> None:
         """Try to serve every job by passing through faulty plans; failing that, serve the most."""
         searcher, model = self._searcher, self._searcher.model
+        left_out, end = searcher.standing[:-1], self.now() + seconds
         if model.litres.sum() <= (model.capacity * model.max_trips)[model.kind].sum():
-            searcher.move_to(searcher.best_days())
+            searcher.return_to_best()
             searcher.serve_waiting(strict=False)
-            self._anneal(0.3 * seconds, strict=False)
-            seconds *= 0.7
-        searcher.move_to(searcher.best_days())
-        self._anneal(seconds, strict=not searcher.serves_all)
+            self._anneal(0.3 * seconds, heat)
+        searcher.return_to_best()
+        self._anneal(end - self.now(), heat, strict=not searcher.serves_all)
+        self._serving_share = 0.8 if searcher.standing[:-1] < left_out else 0.5
 
-    def _anneal(self, seconds: float, *, strict: bool) -> None:
-        began = self.now()
+    def _anneal(self, seconds: float, heat: float, *, strict: bool = False) -> None:
+        if seconds > 0:
+            began = self.now()
+            self._searcher.anneal(lambda: (self.now() - began) / seconds, heat, strict=strict)
+            self._annealing_seconds += self.now() - began
 
-        def progress() -> float:
-            self._report()
-            return (self.now() - began) / seconds
-
-        self._searcher.anneal(progress, TUNE[20], TUNE[21], strict=strict)
-        self._annealing_seconds += self.now() - began
+    def _note(self, action: str, began: float) -> None:
+        searcher = self._searcher
+        self.log.append(
+            Round(action, self._run.elapsed - began, searcher.cost, searcher.unserved())
+        )

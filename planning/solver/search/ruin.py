@@ -6,18 +6,36 @@ from planning.solver.search.dice import below, fraction
 from planning.solver.search.model import Model
 from planning.solver.search.walk import Walk, enqueue, take_out
 
+MOST_TAKEN = 9  # stops, though the last string may pass it
 LONGEST_STRING = 10
 SPLIT_STRING_CHANCE = 0.5
+SPARE_MORE_CHANCE = 0.7
+WHOLE_DAY_CHANCE = 0.01
+TWO_CENTRES_CHANCE = 0.15
 RETRIED_ORDERS = 6
 
 
 @inner_kernel
 def ruin(model: Model, days: Days, walk: Walk, centre: int) -> None:
     dice = walk.dice
-    wanted = 2 + below(dice, int(walk.tune[0]))
-    if days.tanker_of[centre] != NOWHERE and fraction(dice) < walk.tune[1]:
+    wanted = 2 + below(dice, MOST_TAKEN - 1)
+    if days.tanker_of[centre] != NOWHERE and fraction(dice) < WHOLE_DAY_CHANCE:
         _empty_day(model, days, walk, days.tanker_of[centre])
     walk.visit += 1
+    if fraction(dice) < TWO_CENTRES_CHANCE:
+        # On a tight fleet, the only swap that fits may be with a trip far away.
+        _ruin_around(model, days, walk, centre, wanted // 2)
+        centre = below(dice, model.jobs)
+        wanted = max(wanted, walk.queue_count + 1)
+    _ruin_around(model, days, walk, centre, wanted)
+    for _ in range(min(walk.waiting_count, RETRIED_ORDERS // 2) * walk.strict):
+        retry(model, walk, walk.waiting[below(dice, walk.waiting_count)])
+    for index in range(days.touched_count):
+        refresh(model, days, days.touched[index])
+
+
+@inner_kernel
+def _ruin_around(model: Model, days: Days, walk: Walk, centre: int, wanted: int) -> None:
     retried = 0
     for index in range(model.neighbour_count):
         if walk.queue_count - retried >= wanted:
@@ -28,13 +46,9 @@ def ruin(model: Model, days: Days, walk: Walk, centre: int) -> None:
             if walk.strict and walk.is_waiting[job] and retried < RETRIED_ORDERS:
                 retry(model, walk, job)
                 retried += 1
-        elif walk.trip_visit[tanker][days.trip_of[job]] != walk.visit:
-            walk.trip_visit[tanker][days.trip_of[job]] = walk.visit
+        elif walk.slot_visit[days.slot_of[job]] != walk.visit:
+            walk.slot_visit[days.slot_of[job]] = walk.visit
             _take_string(model, days, walk, job)
-    for _ in range(min(walk.waiting_count, RETRIED_ORDERS // 2) * walk.strict):
-        retry(model, walk, walk.waiting[below(dice, walk.waiting_count)])
-    for index in range(days.touched_count):
-        refresh(model, days, days.touched[index])
 
 
 @inner_kernel
@@ -58,11 +72,11 @@ def _take_string(model: Model, days: Days, walk: Walk, job: int) -> None:
     """Take out consecutive stops around a job, sometimes sparing a run in their middle."""
     dice, tanker, trip = walk.dice, days.tanker_of[job], days.trip_of[job]
     first, end = days.trip_start[tanker][trip] + 1, days.trip_start[tanker][trip + 1]
-    taken = 1 + below(dice, min(end - first, int(walk.tune[2])))
+    taken = 1 + below(dice, min(end - first, LONGEST_STRING))
     spared = 0
     if 1 < taken < end - first and fraction(dice) < SPLIT_STRING_CHANCE:
         spared = 1
-        while taken + spared < end - first and fraction(dice) > walk.tune[3]:
+        while taken + spared < end - first and fraction(dice) < SPARE_MORE_CHANCE:
             spared += 1
     span = taken + spared
     lowest = max(first, days.position_of[job] - span + 1)

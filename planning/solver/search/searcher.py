@@ -13,38 +13,16 @@ from planning.solver.run import Run
 from planning.solver.search.anneal import anneal, serve, take_stock
 from planning.solver.search.build import build_model
 from planning.solver.search.bundle import compile_for
+from planning.solver.search.climate import Climate
 from planning.solver.search.days import NOWHERE, Days
 from planning.solver.search.model import Model
-from planning.solver.search.pool import Pool
+from planning.solver.search.pool import Pool, index_days
 from planning.solver.search.pricing import Candidates, Prices, adjust_prices
-from planning.solver.search.walk import FORBIDDEN, Walk
+from planning.solver.search.walk import Walk
 from planning.solver.twins import twin_groups
 
 SLICE = 200  # steps between looks at the clock
-TUNE = {
-    0: 16,
-    1: 0.02,
-    2: 10,
-    3: 0.1,
-    4: 150,
-    5: 40,
-    6: 0.3,
-    7: 1,
-    8: 1,
-    9: 0.1,
-    10: 0.15,
-    11: 0.3,
-    12: 0.6,
-    15: 1,
-    20: 0.3,
-    21: 0.003,
-    22: 0.1,
-    23: 0.01,
-    24: 8000,
-    25: 0.15,
-    26: 300,
-    27: 2000,
-}
+POOL_MARGIN = 0.03  # days are pooled from plans within this share of the best cost
 
 
 def compile_kernels() -> None:
@@ -52,6 +30,7 @@ def compile_kernels() -> None:
     compile_for(anneal, Model, Days, Walk, Pool, int)
     compile_for(serve, Model, Days, Walk, int)
     compile_for(take_stock, Model, Days, Walk, Pool)
+    compile_for(index_days, Pool)
     compile_for(adjust_prices, Model, Pool, Candidates, Prices, float, int)
 
 
@@ -75,10 +54,9 @@ class Searcher:
         self.days = Days(self.model)
         self.walk = Walk(self.model, run.seed)
         self.pool = Pool(self.model)
+        self._climate = Climate(self.model, self.walk)
         self._is_first_share = self.model.first_share == np.arange(len(jobs))
         self.steps = 0
-        for key, value in TUNE.items():
-            self.walk.tune[key] = value
         self.move_to([])
 
     @property
@@ -111,7 +89,7 @@ class Searcher:
 
     def best_in_pool(self) -> NDArray[np.int64] | None:
         """Return the numbers of the best plan's days in the pool, or None if it has no room."""
-        self.move_to(self.best_days())
+        self.return_to_best()
         numbers = self.pool.number_of[self.days.size > 1]
         return None if (numbers < 0).any() else numbers
 
@@ -152,43 +130,40 @@ class Searcher:
             self.days.nodes[tanker, : len(nodes)] = nodes
             self.days.size[tanker] = len(nodes)
         take_stock(self.model, self.days, self.walk, self.pool)
+        if self.steps:
+            self._report()
 
     def serve_waiting(self, *, strict: bool = True) -> None:
         """Add what can be added to the plan being worked on: by priority, the furthest first."""
         model = self.model
-        self._set_prices(strict)
+        self._climate.begin(strict)
         ranking = np.lexsort((-model.depot_km, model.priority))
         ranking = ranking[model.first_share[ranking] == ranking]
         added = True
         while added:
             waiting = ranking[self.days.tanker_of[ranking] == NOWHERE].tolist()
             added = any([serve(model, self.days, self.walk, job) for job in waiting])  # noqa: C419
-        if not self.walk.job_cost:
-            served = int(np.count_nonzero(self.days.tanker_of != NOWHERE))
-            self.walk.job_cost = self.days.cost / max(served, 1) or 1.0
+        self._report()
 
-    def anneal(
-        self, progress: Callable[[], float], hot: float, cold: float, *, strict: bool = False
-    ) -> None:
-        """Cool from `hot` to `cold`, in job costs, while `progress` goes from 0 to 1."""
-        model, walk = self.model, self.walk
-        self._set_prices(strict)
-        unit, litre_cost = walk.job_cost, walk.job_cost / model.litres.mean()
-        self.pool.margin = TUNE[23] * self.cost
-        walk.price_agility = TUNE[22]
-        while (done := progress()) < 1 and not self._run.should_stop():
-            walk.temperature = unit * hot * (cold / hot) ** done
-            if strict and done < 0.8:
-                walk.waiting_price = litre_cost * 5 * 100**done
-            else:
-                walk.waiting_price = FORBIDDEN
-            anneal(model, self.days, walk, self.pool, SLICE)
+    def return_to_best(self) -> None:
+        self.move_to(self.best_days())
+
+    def anneal(self, progress: Callable[[], float], heat: float, *, strict: bool = False) -> None:
+        """Cool from `heat`, in job costs, while `progress` goes from 0 to 1."""
+        self._climate.begin(strict)
+        cooling = self._climate.cooling(self.days, heat)
+        done = progress()
+        while done < 1 and not self._run.should_stop():
+            self._climate.cool(cooling, done)
+            self.pool.margin = POOL_MARGIN * self.cost
+            self.pool.thin()
+            cost_before, done_before = self.cost, done
+            anneal(self.model, self.days, self.walk, self.pool, SLICE)
             self.steps += SLICE
+            done = progress()
+            self._climate.adapt(SLICE, done, done - done_before)
+            if self.cost != cost_before:
+                self._report()
 
-    def _set_prices(self, strict: bool) -> None:
-        model, walk = self.model, self.walk
-        walk.strict = strict
-        walk.fair_overload_price = 3 * walk.job_cost / model.litres.mean()
-        walk.fair_lateness_price = walk.job_cost / 30
-        walk.overload_price = FORBIDDEN if strict else walk.fair_overload_price
-        walk.lateness_price = FORBIDDEN if strict else walk.fair_lateness_price
+    def _report(self) -> None:
+        self._run.report(self.cost, self.unserved())

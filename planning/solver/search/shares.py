@@ -1,16 +1,20 @@
 """Cuts an order that fits no tanker into shares, each a load that some tanker has time to carry."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import chain
 
 from planning.solver.evaluator import evaluate_day
 from planning.solver.loading import Litres, can_load
 from planning.solver.plan import Route, Visit
-from planning.solver.problem import Order, Problem, Tanker
+from planning.solver.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.reach import Reach, times_of_trip
 from planning.solver.run import Run
-from planning.solver.twins import twin_groups
+from planning.solver.twins import hold_of, twin_groups
 
+Kind = list[Tanker]
 Schedule = Mapping[str, Sequence[Route]]  # by tanker
 
 
@@ -18,7 +22,14 @@ class Splitter:
     def __init__(self, problem: Problem, run: Run) -> None:
         self._problem = problem
         self._run = run
-        self._kinds = twin_groups(problem)
+        self._reach = Reach(problem)
+
+    @cached_property
+    def _kinds_by_hold(self) -> list[list[Kind]]:
+        holds = defaultdict(list)
+        for kind in twin_groups(self._problem):
+            holds[hold_of(kind[0])].append(kind)
+        return list(holds.values())
 
     def add_trips(self, order: Order, schedule: Schedule) -> Schedule | None:
         """Return the schedule with new trips that deliver the order, or None if none are found."""
@@ -31,57 +42,87 @@ class Splitter:
     def full_loads(self, order: Order) -> list[Visit]:
         """Cut by size alone, for an order that can be reached only by way of other stations."""
         left, visits = Counter(order.litres), []
-        trips_left = {kind[0].id: kind[0].max_trips * len(kind) for kind in self._kinds}
-        while left:
-            offers = [o for o in self._offers(order, left, False) if trips_left[o[0][0].id]]
-            if not offers or self._run.should_stop():
-                return []
-            kind, share = offers[0]
-            trips_left[kind[0].id] -= 1
-            visits.append(Visit(order.id, share))
-            left -= Counter(share)
-        return visits
-
-    def _add_trips(self, order: Order, schedule: Schedule, cheapest: bool) -> Schedule | None:
-        left, days, full = Counter(order.litres), dict(schedule), set()
+        trips = Counter[str]()
         while left and not self._run.should_stop():
-            offers = self._offers(order, left, cheapest)
-            for tanker, share in ((t, share) for kind, share in offers for t in kind):
-                if tanker.id in full:
-                    continue
-                route = Route(tanker.id, (Visit(order.id, share),))
-                if day := self._with_trip(tanker, days.get(tanker.id, ()), route):
-                    days[tanker.id] = day
+            for (tanker, *twins), share in self._offers(order, left, False):
+                if trips[tanker.id] < tanker.max_trips * (1 + len(twins)):
+                    trips[tanker.id] += 1
+                    visits.append(Visit(order.id, share))
                     left -= Counter(share)
                     break
-                full.add(tanker.id)
+            else:
+                break
+        return [] if left else visits
+
+    def _add_trips(self, order: Order, schedule: Schedule, cheapest: bool) -> Schedule | None:
+        left, days, full = Counter(order.litres), dict(schedule), self._out_of_reach(order)
+        while left and not self._run.should_stop():
+            for kind, share in self._offers(order, left, cheapest):
+                if self._add_trip(Visit(order.id, share), kind, days, full):
+                    left -= Counter(share)
+                    break
             else:
                 return None
         return None if left else days
 
-    def _offers(
-        self, order: Order, left: Litres, cheapest: bool
-    ) -> list[tuple[list[Tanker], Litres]]:
+    def _out_of_reach(self, order: Order) -> set[str]:
+        """Return the tankers that could not make the direct trip even on an empty day."""
+        found: set[str] = set()
+        for kind in chain(*self._kinds_by_hold):
+            tanker = kind[0]
+            way = self._reach.direct(tanker.depot, order.station)
+            km = way.km_out + way.km_back
+            arrival, back = times_of_trip(self._problem, tanker, order, way, tanker.shift[0])
+            if (
+                math.isinf(km)
+                or km > tanker.max_trip_km + TOLERANCE
+                or arrival > order.window[1] + TOLERANCE
+                or back > tanker.shift[1] + TOLERANCE
+            ):
+                found.update(twin.id for twin in kind)
+        return found
+
+    def _add_trip(
+        self, visit: Visit, kind: Kind, days: dict[str, Sequence[Route]], full: set[str]
+    ) -> bool:
+        """Give the visit to the first tanker with time, and add those without to `full`."""
+        for tanker in kind:
+            day, route = days.get(tanker.id, ()), Route(tanker.id, (visit,))
+            if tanker.id in full or len(day) == tanker.max_trips:
+                continue
+            for place in range(len(day), -1, -1):
+                longer = [*day[:place], route, *day[place:]]
+                if not evaluate_day(self._problem, longer).faults:
+                    days[tanker.id] = longer
+                    return True
+            full.add(tanker.id)
+        return False
+
+    def _offers(self, order: Order, left: Litres, cheapest: bool) -> list[tuple[Kind, Litres]]:
         """Return what each kind would take next: the cheapest by the litre first, or the most."""
 
-        def rank(offer: tuple[list[Tanker], Litres]) -> float:
+        def rank(offer: tuple[Kind, Litres]) -> float:
             (tanker, *_), share = offer
             return (self._trip_cost(tanker, order) if cheapest else 1) / sum(share.values())
 
-        allowed = (kind for kind in self._kinds if order.allows(kind[0].id))
-        offers = ((kind, self._fill(kind[0], left)) for kind in allowed)
-        return sorted((offer for offer in offers if offer[1]), key=rank)
+        offers = [
+            (kind, share)
+            for kinds in self._kinds_by_hold
+            if (share := self._fill(kinds[0][0], left))
+            for kind in kinds
+            if order.allows(kind[0].id)
+        ]
+        return sorted(offers, key=rank)
 
     def _trip_cost(self, tanker: Tanker, order: Order) -> float:
-        out = self._problem.travel.leg(tanker.depot, order.station)
-        back = self._problem.travel.leg(order.station, tanker.depot)
-        if math.isinf(out[0] + back[0]):
+        way = self._reach.direct(tanker.depot, order.station)
+        if math.isinf(km := way.km_out + way.km_back):
             return math.inf
         return (
             tanker.fixed_cost / tanker.max_trips
             + tanker.trip_cost
-            + tanker.km_cost * (out[0] + back[0])
-            + tanker.hour_cost * (out[1] + order.service_minutes + back[1]) / 60
+            + tanker.km_cost * km
+            + tanker.hour_cost * (way.minutes_out + order.service_minutes + way.minutes_back) / 60
         )
 
     def _fill(self, tanker: Tanker, wanted: Litres) -> Litres:
@@ -101,11 +142,3 @@ class Splitter:
                 left[product] -= litres
                 kg_left -= litres * density
         return dict(+share)
-
-    def _with_trip(self, tanker: Tanker, day: Sequence[Route], route: Route) -> list[Route] | None:
-        if len(day) < tanker.max_trips:
-            for place in range(len(day), -1, -1):
-                longer = [*day[:place], route, *day[place:]]
-                if not evaluate_day(self._problem, longer).faults:
-                    return longer
-        return None

@@ -18,16 +18,14 @@ class Walk(Bundle):
     the jobs it is given, and pays for overloads and lateness at prices that it adapts."""
 
     dice: Dice
-    tune: Floats
     strict: bool
     steps: int
     temperature: float
     overload_price: float  # a litre
     lateness_price: float  # a minute
     waiting_price: float  # a litre
-    fair_overload_price: float  # where the adapting prices start
-    fair_lateness_price: float
-    price_agility: float
+    overloaded_steps: int
+    late_steps: int
     job_cost: float  # a typical job's part of the cost: the unit of temperatures and prices
 
     # The jobs that wait outside the plan.
@@ -51,7 +49,8 @@ class Walk(Bundle):
     place_is_new_trip: bool
     opening_share: float  # how far a new trip is priced by the share of it that the job fills
     visit: int  # marks the trips already looked at
-    trip_visit: IntRows
+    slot_visit: Ints
+    slots: Ints  # the trips worth a look
 
     spare_nodes: IntRows  # two rows to build days in
 
@@ -69,7 +68,6 @@ class Walk(Bundle):
         all_litres = np.bincount(model.priority, model.litres, PRIORITY_LEVELS)
         super().__init__(
             dice=Dice(seed),
-            tune=np.zeros(40),
             waiting=np.zeros(model.jobs),
             is_waiting=np.zeros(model.jobs),
             waiting_place=np.zeros(model.jobs),
@@ -78,7 +76,8 @@ class Walk(Bundle):
             queued_at=np.full(model.jobs, -1),
             sort_key=np.zeros(model.jobs),
             litres_lost=np.zeros(PRIORITY_LEVELS),
-            trip_visit=np.zeros((model.tankers, model.most_trips), np.int64),
+            slot_visit=np.zeros(model.tankers * model.most_trips),
+            slots=np.zeros(model.jobs + 1),
             spare_nodes=np.zeros((2, model.most_nodes)),
             best_waiting_litres=all_litres,
             best_serves=np.zeros(model.jobs),
