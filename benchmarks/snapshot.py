@@ -8,6 +8,7 @@ It starts its own PostgreSQL server and OSRM stand-in, from the tests' helpers.
 import datetime
 import os
 import random
+import secrets
 import statistics
 import subprocess
 import sys
@@ -35,7 +36,7 @@ def main(databases: list[str]) -> None:
                 settings |= {
                     "DATABASE_URL": stack.enter_context(closing(Postgres())).new_database(),
                     "REDIS_URL": "memory://",  # no job is sent
-                    "SECRET_KEY": "benchmark",
+                    "SECRET_KEY": secrets.token_hex(32),
                 }
             command = [sys.executable, "-m", "benchmarks.snapshot", "--measure"]
             subprocess.run(command, env=clean_environment() | settings, check=True)
