@@ -1,9 +1,12 @@
-"""Invented days of any size that mix every rule, each fixed by its seed."""
+"""Invented days for the search's tests. A random one mixes every rule, and is fixed by its seed."""
 
 import math
 import random
 
 from planning.solver import parse_problem
+from planning.solver.run import Run
+from planning.solver.search.jobs import make_jobs
+from planning.solver.search.searcher import Searcher
 
 
 def random_day(seed, orders, tankers):
@@ -86,3 +89,49 @@ def _travel(dice, sites):
     km = [[road(a, b) for b in places] for a in places]
     minutes = [[leg and round(leg * dice.uniform(0.8, 1.4), 1) for leg in row] for row in km]
     return {"sites": sites, "km": km, "minutes": minutes}
+
+
+def small_day(litres, tankers, priorities=None, may_split=False):
+    """One diesel order for each station, on a spiral, and one-trip tankers of these sizes."""
+    return parse_problem(
+        {
+            "format": "tankroute-problem/1",
+            "products": [{"id": "diesel"}],
+            "depots": [{"id": "depot", "lat": 0, "lon": 0}],
+            "stations": [
+                {
+                    "id": name,
+                    "lat": n**0.5 * math.sin(2.4 * n) / 9,
+                    "lon": n**0.5 * math.cos(2.4 * n) / 9,
+                }
+                for n, name in enumerate(litres, 1)
+            ],
+            "vehicles": [
+                {"id": f"T{n}", "depot": "depot", "compartments": [size]}
+                for n, size in enumerate(tankers)
+            ],
+            "orders": [
+                {
+                    "id": name,
+                    "station": name,
+                    "litres": {"diesel": amount},
+                    "priority": (priorities or {}).get(name, "normal"),
+                    "may_split": may_split,
+                }
+                for name, amount in litres.items()
+            ],
+        }
+    )
+
+
+def searcher_for(problem, seed=0):
+    """Return a searcher that holds the problem's first plan."""
+    run = Run(seed=seed, iterations=0)
+    searcher = Searcher(problem, make_jobs(problem, list(problem.orders.values()), run), run)
+    searcher.serve_waiting()
+    return searcher
+
+
+def anneal(searcher, steps, strict=False):
+    began = searcher.steps
+    searcher.anneal(lambda: (searcher.steps - began) / steps, 0.35, strict=strict)
