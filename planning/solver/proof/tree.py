@@ -20,6 +20,7 @@ from planning.solver.proof.network import Floats
 from planning.solver.proof.prices import Prices
 
 NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
+WIDTH_AN_ORDER = 4
 DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attempt
 NEARLY = 0.01  # of a trip's cost
 MOST_ORDERS_KEPT = 26  # beyond this there are nearly always too many trips to keep
@@ -49,7 +50,7 @@ class Tree:
         self._centre = prices
         self._seeded = False
         n = self.network.size
-        self._narrow = self._exact_width = max(NARROWEST, 4 * n)
+        self._narrow = self._exact_width = max(NARROWEST, WIDTH_AN_ORDER * n)
         self._most = max(30, 2 * n // len(self.network.kinds))  # trips of a kind from one listing
         self._may_keep_all = n <= MOST_ORDERS_KEPT
         self._tolerance = PRECISION * (1 + bound) / (10 * n)
