@@ -11,14 +11,14 @@ class Option(NamedTuple):
     value: str
     outcome: Outcome
     label: str
-    stations: str = ""
+    detail: str = ""
 
 
 def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
     options = [
         Option(destination_value(destination), outcome, *_names(move, destination, outcome))
         for destination in move.destinations()
-        if destination.tanker is not None or not new_trips_only
+        if destination.tanker or destination.in_shares or not new_trips_only
         if not move.changes_nothing(outcome := move.to(destination))
     ]
     options.sort(key=lambda option: (option.value == OUT, option.outcome.cost_change))
@@ -30,7 +30,9 @@ def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
 
 
 def _names(move: Move, destination: Destination, outcome: Outcome) -> tuple[str, str]:
-    """Return a name for the place, and the stations that its trip would call at."""
+    """Return a name for the place, and a line of detail."""
+    if destination.in_shares:
+        return "New trips, in shares", wording.listing(outcome.days)
     if destination.tanker is not None:
         return f"New trip on {destination.tanker}", ""
     if destination.trip is None:

@@ -19,10 +19,6 @@ def copy_as_draft(user: User, plan: Plan, revision: int) -> Plan:
     """Return a copy. If this user's last one is still an untouched draft, that is the copy."""
     hold(user, plan, revision, PlanStatus.values)
     day = day_of(plan)
-    if drift := drift_since_snapshot(plan, day):
-        raise EditError(
-            f"The day has changed, so a copy could not be approved. {drift[0].text} Replan instead."
-        )
     key = f"copy {plan.pk} {revision} "
     earlier = Plan.objects.filter(job__requested_by=user, job__request_key__startswith=key)
     draft = read_draft(plan)
@@ -43,5 +39,9 @@ def copy_as_draft(user: User, plan: Plan, revision: int) -> Plan:
         save_job(job, day, snapshot)
         copy = store_plan(job, draft.solution, list(draft.trips))
         new_change(user, copy, f"Copied from plan {plan.pk}").save()
+    if drift := drift_since_snapshot(copy, day):
+        raise EditError(
+            f"The day has changed, so a copy could not be approved. {drift[0].text} Replan instead."
+        )
     copy.trips.filter(number__in=draft.locked).update(locked=True)
     return copy

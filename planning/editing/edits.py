@@ -118,6 +118,8 @@ def _with_days(draft: Draft, days: dict[str, Trips]) -> Trips:
 
 
 def _describe(move: Move, destination: Destination, outcome: Outcome) -> str:
+    if destination.in_shares:
+        return f"Shared {move.station} out over new trips on {listing(outcome.days)}"
     if destination.tanker is not None:
         place = f"new trip {move.new_number} on {destination.tanker}"
     elif destination.trip is not None:

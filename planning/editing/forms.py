@@ -12,10 +12,12 @@ from planning.models import Trip
 from planning.models.jobs import MAX_TIME_LIMIT
 from portal.clock import LATEST, ClockInput
 
-OUT = "out"
+OUT, SHARES = "out", "shares"
 
 
 def destination_value(destination: Destination) -> str:
+    if destination.in_shares:
+        return SHARES
     if destination.trip is not None:
         return f"trip:{destination.trip}:{destination.position or ''}".removesuffix(":")
     return OUT if destination.tanker is None else f"tanker:{destination.tanker}"
@@ -25,14 +27,14 @@ class DestinationField(forms.RegexField):
     """Reads what `destination_value` writes."""
 
     def __init__(self) -> None:
-        super().__init__(rf"^({OUT}|tanker:.+|trip(:[0-9]{{1,9}}){{1,2}})$")
+        super().__init__(rf"^({OUT}|{SHARES}|tanker:.+|trip(:[0-9]{{1,9}}){{1,2}})$")
 
     def clean(self, value: Any) -> Destination:
         kind, _, rest = super().clean(value).partition(":")
         if kind == "trip":
             number, _, position = rest.partition(":")
             return Destination(int(number), int(position) if position else None)
-        return Destination(tanker=rest or None)
+        return Destination(tanker=rest or None, in_shares=kind == SHARES)
 
 
 class RevisionForm(forms.Form):

@@ -1,5 +1,6 @@
 """What moving one order would do to a draft. Nothing here touches the database."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -8,17 +9,20 @@ from planning.editing.draft import Draft, EditError, Trips
 from planning.solver import Route, Visit, routes_of, wording
 from planning.solver.evaluator import evaluate_day
 from planning.solver.loading import must_split
+from planning.solver.run import Run
+from planning.solver.search.shares import Splitter
 
 Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
 
 
 @dataclass(frozen=True)
 class Destination:
-    """A trip, or a new trip on a tanker. With neither, it is out of the plan."""
+    """A trip, a new trip on a tanker, or new trips in shares. With none, out of the plan."""
 
     trip: int | None = None
     position: int | None = None  # from 1; None is the cheapest that keeps the rules
     tanker: str | None = None
+    in_shares: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,12 +55,13 @@ class Move:
         self.new_number = max(draft.trips, default=0) + 1
         if self.source:
             draft.require_free(self.source)
-        elif must_split(draft.problem, draft.problem.orders[order]):
-            raise EditError(
-                f"The order for {self.station} needs several trips. Replan to have it shared out."
-            )
+        self.needs_shares = not self.holders and must_split(
+            draft.problem, draft.problem.orders[order]
+        )
 
     def to(self, destination: Destination) -> Outcome:
+        if destination.in_shares:
+            return self._shared_out()
         if destination.trip is not None:
             if destination.trip not in self.draft.trips:
                 raise EditError(f"This plan has no trip {destination.trip}.")
@@ -73,11 +78,16 @@ class Move:
 
     def changes_nothing(self, outcome: Outcome) -> bool:
         days = outcome.days.items()
-        return all(_orders(day) == _orders(self.draft.trips_of(tanker)) for tanker, day in days)
+        return not outcome.fault and all(
+            _orders(day) == _orders(self.draft.trips_of(tanker)) for tanker, day in days
+        )
 
     def destinations(self) -> Iterator[Destination]:
         """Yield every place that is worth offering."""
         draft = self.draft
+        if self.needs_shares:
+            yield Destination(in_shares=True)
+            return
         for number, trip in draft.trips.items():
             if number == self.source:
                 for position, stop in enumerate(trip.stops, start=1):
@@ -116,6 +126,23 @@ class Move:
         new = self.new_number, Route(tanker, (self._visit(lifted),))
         for place in range(len(day), -1, -1):  # later first, so that a tie delays no other trip
             yield [*day[:place], new, *day[place:]]
+
+    def _shared_out(self) -> Outcome:
+        if not self.needs_shares:
+            raise EditError(f"The order for {self.station} is not waiting to be shared out.")
+        problem, numbers = self.draft.problem, itertools.count(self.new_number)
+        days = {tanker: self._without(tanker, []) for tanker in problem.tankers}
+        schedule = {tanker: [route for _, route in day] for tanker, day in days.items()}
+        shared = Splitter(problem, Run()).add_trips(problem.orders[self.order], schedule)
+        if shared is None:
+            return Outcome({}, 0, "The tankers have too few trips left to carry all of it.")
+        outcome = Outcome({}, 0)
+        for tanker, routes in shared.items():
+            if len(routes) > len(days[tanker]):
+                known = {id(route): number for number, route in days[tanker]}
+                numbered = [(known.get(id(route)) or next(numbers), route) for route in routes]
+                outcome += self._outcome(tanker, numbered)
+        return outcome
 
     def _visit(self, lifted: list[int]) -> Visit:
         """Return the order, or as much of it as these trips carry."""

@@ -36,7 +36,7 @@ def plan_features(plan: Plan) -> Json:
             return None
         path: list[Sequence[float]] = [points[sites[0]]]
         for leg in pairwise(sites):
-            path += [*shapes.get(leg, ()), points[leg[1]]]
+            path += [*shapes.get(leg, [])[1:-1], points[leg[1]]]
         return {"type": "LineString", "coordinates": [_position(point) for point in path]}
 
     features = [at(depot.id, kind="depot", name=depot.name) for depot in problem.depots.values()]

@@ -1,6 +1,6 @@
 // The plan's map. It is drawn from the trip list, so the two cannot disagree.
 
-const PIXELS_A_SITE = { forNames: 8000, forNumbers: 3600 };
+const PIXELS_A_SITE = { forNames: 8000, forNumbers: 2800 };
 const ROADS_RETRY_MS = 6000;
 
 const data = JSON.parse(document.getElementById("map-data").textContent);
@@ -11,6 +11,7 @@ const map = L.map(frame, {
   minZoom: data.diagram ? -10 : 1,
   maxZoom: data.diagram ? 10 : 18,
   zoomSnap: 0.1,
+  markerZoomAnimation: false, // names are fitted round the pins as soon as a zoom ends
   scrollWheelZoom: false, // until the map is clicked, the wheel scrolls the page
   dragging: !L.Browser.mobile,
 });

@@ -1,9 +1,12 @@
 import re
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from fleet.models import Site
+from fleet.road_shapes import fetch_shape
 from orders.models import Order
 from tests.support.browser import sign_in
 from tests.support.cast import add_tanker
@@ -73,6 +76,14 @@ def test_edit_by_drag_undo_and_approve(cast, page, open_plan):
     expect(page.get_by_role("main")).to_contain_text(f"{plan} is approved.")
     page.get_by_role("button", name="Edit a copy").click()
     expect(page.get_by_role("main")).to_contain_text(f"Copied from plan {plan.pk}")
+
+
+def test_the_map_follows_the_roads_that_are_stored(cast, page, open_plan, settings, live_server):
+    settings.OSRM_URL = live_server.url  # pages read stored shapes, and never ask the server
+    ends = (cast.north.lat, cast.north.lon), (cast.a.lat, cast.a.lon)
+    fetch_shape(SimpleNamespace(shape=lambda *leg: np.array([[53.5, -7.04]])), ends)
+    open_plan(north_plan(cast))
+    expect(page.locator(".route")).to_have_attribute("d", re.compile(r"^M[^L]+(L[^L]+){4}$"))
 
 
 def test_edit_by_keyboard_with_names_that_look_like_markup(cast, page, open_plan):

@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 
 from config.tiles import tile_sources
 from fleet.models import Compartment, Product, Site, Station, Tanker
+from fleet.road_shapes import fetch_shape
 from orders.models import Order
 from planning import solver
 from planning.approval import approve_plan
@@ -71,6 +73,17 @@ def test_destinations_come_cheapest_first_with_the_rest_explained(cast, visit):
     }
 
 
+def test_an_order_too_large_for_the_days_trips_is_told_so(cast, visit):
+    huge = add_order(cast.b, {cast.diesel: 20_000}, reference="huge", may_split=True)
+    path, fields = north_plan(cast).get_absolute_url(), {"revision": 0, "order": huge.pk}
+    client = visit(cast.dispatcher)
+    assert "too few trips left" in client.get(path + "destinations/", fields).text
+    assert (
+        "too few trips left"
+        in client.post(path + "move/", fields | {"to": "shares"}, headers=HTMX).text
+    )
+
+
 def test_malformed_and_stale_edits_change_nothing(cast, visit):
     plan, client = north_plan(cast), visit(cast.dispatcher)
     path, fields = f"/plans/{plan.pk}/", {"revision": 0, "order": cast.order_b.pk, "to": "out"}
@@ -112,8 +125,8 @@ def test_query_counts_do_not_grow_with_the_plan(cast, visit):
                 assert send(path + route, fields, headers=HTMX).status_code == 200
             counts[-1][route] = len(queries)
     assert counts[0] == counts[1]
-    assert counts[0][""] <= 40
-    assert counts[0]["move/"] <= 50
+    assert counts[0][""] <= 32
+    assert counts[0]["move/"] <= 46
 
 
 def test_two_plans_are_compared(cast, visit):
@@ -167,6 +180,21 @@ def test_a_station_with_no_coordinates_still_has_a_place(cast, others, is_diagra
     json.dumps(drawn, allow_nan=False)
     assert (drawn["diagram"], drawn["guessed"]) == (is_diagram, [] if is_diagram else ["A"])
     assert len({tuple(site["at"]) for site in drawn["sites"]}) == 3 + others
+
+
+def test_stored_road_shapes_reach_the_map_and_the_geojson(cast, visit):
+    ends = (cast.north.lat, cast.north.lon), (cast.a.lat, cast.a.lon)
+    fetch_shape(SimpleNamespace(shape=lambda *leg: np.array([[53.52, -7.2]])), ends)
+    client, path = visit(cast.manager), north_plan(cast).get_absolute_url()
+    line = [[53.5, -7.0], [53.52, -7.2], [53.55, -7.05]]
+    assert client.get(path + "roads.json").json() == {"legs": [["N", "A", line]]}
+    trip = json.loads(client.get(path + "export/geojson/").content)["features"][1]
+    assert trip["geometry"]["coordinates"][:4] == [
+        [-7, 53.5],
+        [-7.2, 53.52],
+        [-7.05, 53.55],
+        [-7, 53.58],
+    ]
 
 
 def test_only_the_tile_host_may_send_images(cast, visit):

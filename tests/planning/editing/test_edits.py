@@ -142,6 +142,13 @@ def test_a_split_order_is_never_left_partly_delivered(cast):
     move(cast, plan, big, OUT, source=1)
     assert (layout(plan), plan.unserved.get(order=big).litres) == ({}, 20_000)
 
+    with pytest.raises(EditError, match="The load is 20,000 L; N2 holds 16,000 L"):
+        move(cast, plan, big, Destination(tanker="N2"))
+    move(cast, plan, cast.order_a, Destination(tanker="N2"))
+    move(cast, plan, big, Destination(in_shares=True))
+    assert layout(plan)[1] == ("N2", ["A"])
+    assert (plan.trip_count, plan.litres) == (3, 25_000)
+
 
 def test_random_moves_keep_the_plan_valid_and_undo_retraces_them(cast):
     Tanker.objects.update(max_trips=2, hour_cost=30)
@@ -218,3 +225,4 @@ def test_a_copy_of_an_approved_plan_can_be_edited_and_replace_it(cast):
     add_order(cast.b, {cast.diesel: 900}, reference="late")
     with pytest.raises(EditError, match=r"The order for Birch is new\. Replan instead"):
         copy_as_draft(cast.dispatcher, copy, 1)
+    assert Plan.objects.count() == 2
