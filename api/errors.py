@@ -11,7 +11,6 @@ from rest_framework import exceptions, views
 from rest_framework.fields import get_error_detail
 from rest_framework.response import Response
 
-from accounts.audit import StaleEditError
 from planning.approval import ApprovalError
 from planning.solver import SolverError
 
@@ -44,8 +43,6 @@ def _as_api_exception(error: Exception) -> exceptions.APIException | None:
             return exceptions.NotFound("There is no such record at your depots.")
         case django_errors.PermissionDenied():
             return exceptions.PermissionDenied(str(error) or None)
-        case StaleEditError():
-            return ApiError(412, "changed", "This record has changed since you read it.")
         case django_errors.ValidationError():
             return exceptions.ValidationError(get_error_detail(error))
         case django_errors.RequestDataTooBig():

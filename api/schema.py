@@ -85,7 +85,7 @@ class AutoSchema(openapi.AutoSchema):
     def get_override_parameters(self) -> list[Any]:
         query = self.view.get_query_class()
         found: list[Any] = [] if query is Query else [query]
-        if self.method in ("PATCH", "DELETE") and hasattr(self.view, "seen"):
+        if self.method in ("PATCH", "DELETE") and hasattr(self.view, "hold"):
             help_text = "Refuse unless the record still has this `ETag`."
             found.append(OpenApiParameter("If-Match", location="header", description=help_text))
         return found
@@ -114,4 +114,9 @@ class AutoSchema(openapi.AutoSchema):
         if direction == "request" and isinstance(field, serializers.DecimalField):
             as_text = {name: schema.pop(name) for name in ("type", "format", "pattern")}
             schema["oneOf"] = [as_text, {"type": "number"}]
+            schema["minimum"] = float(field.min_value or 0)
+        if isinstance(field, serializers.ListSerializer) and (
+            most := getattr(field, "max_length", 0)
+        ):
+            schema |= {"minItems": 1, "maxItems": most}
         return schema

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
+from django.core.exceptions import ValidationError as ModelValidationError
 from django.db import models
 from rest_framework import serializers
 from rest_framework.exceptions import ErrorDetail
 
 from accounts.audit import Record, editing
 from accounts.models import User
+from api.errors import ApiError
 from api.protocol import MAX_PAGE_SIZE, PAGE_SIZE
 from api.serializers import fields
 from fleet.models.base import Coded
@@ -109,9 +111,9 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
         return self.update(self.Meta.model(), validated_data)
 
     def update(self, instance: Record, validated_data: dict[str, Any]) -> Record:
-        with editing(self.user, instance, self.context.get("seen", "")):
+        with editing(self.user, instance):
             self.fill(instance, validated_data)
-            instance.validate_constraints(exclude=self.unused_columns())
+            self.check_constraints(instance)
             instance.save()
             self.save_parts(instance, validated_data)
         return instance
@@ -128,6 +130,15 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
         links = {column.name for column in columns if column.is_relation}  # found by code already
         record.clean_fields(exclude=self.unused_columns() | links)
         record.clean()
+
+    def check_constraints(self, record: Record) -> None:
+        for constraint in record._meta.concrete_model._meta.constraints:  # type: ignore[union-attr]
+            try:
+                constraint.validate(record._meta.concrete_model, record, self.unused_columns())
+            except ModelValidationError as error:
+                if isinstance(constraint, models.UniqueConstraint):
+                    raise ApiError(409, "duplicate", error.messages[0]) from error
+                raise
 
     def refuse_retired(self, record: Record, values: dict[str, Any]) -> None:
         """As on the pages, a retired record can be kept but not newly chosen."""

@@ -6,8 +6,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.http import parse_etags
 from rest_framework import mixins, status, viewsets
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import MethodNotAllowed, ValidationError
 from rest_framework.generics import GenericAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -19,12 +20,18 @@ from api.serializers.base import Query
 from api.serializers.fields import with_code
 
 
+def etag(record: Record) -> str:
+    return f'"{fingerprint(record.describe())}"'
+
+
 class Endpoint(GenericAPIView[Any]):
     http_method_names = ["get", "head", "post", "patch", "delete"]
     query_class: ClassVar[type[Query]] = Query
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        if request.method not in self.allowed_methods:  # before any complaint about the query
+            raise MethodNotAllowed(str(request.method))
         if "Transfer-Encoding" in request.headers and not request.headers.get("Content-Length"):
             # Django would read such a body as empty.
             raise ApiError(411, "length_required", "Send the body with a Content-Length.")
@@ -77,7 +84,7 @@ class Collection(mixins.ListModelMixin, viewsets.ViewSetMixin, Endpoint):
         row = get_object_or_404(self.get_queryset(), pk=row.pk)
         response = Response(self.get_serializer(row).data, status_code)
         if isinstance(row, Record):
-            response["ETag"] = f'"{fingerprint(row.describe())}"'
+            response["ETag"] = etag(row)
         if status_code != status.HTTP_200_OK:
             key = getattr(row, self.lookup_field)
             response["Location"] = reverse(f"api:{self.basename}-detail", args=[key])
@@ -105,18 +112,21 @@ class Records(Addable):
         self.change(self.ended)
         return Response(status=status.HTTP_204_NO_CONTENT)
 
-    def seen(self) -> str:
-        """Return the fingerprint in If-Match. A compressing proxy may have marked it as weak."""
-        tag = self.request.headers.get("If-Match", "").removeprefix("W/").strip('"')
-        return "" if tag == "*" else tag
+    def hold(self) -> Any:
+        """Lock the record and read it afresh, so that saving it undoes nobody else's change."""
+        record = self.find_to_change()
+        record.refresh_from_db(from_queryset=self.model.objects.select_for_update(no_key=True))
+        # A compressing proxy marks tags as weak, so those count too.
+        tags = {
+            tag.removeprefix("W/") for tag in parse_etags(self.request.headers.get("If-Match", "*"))
+        }
+        if not tags & {"*", etag(record)}:
+            raise ApiError(412, "changed", "This record has changed since you read it.")
+        return record
 
     @transaction.atomic
     def change(self, data: Any) -> Any:
-        record = self.find_to_change()
-        # Locked before it is read, or saving it could undo someone's change to another field.
-        record.refresh_from_db(from_queryset=self.model.objects.select_for_update(no_key=True))
-        context = {**self.get_serializer_context(), "seen": self.seen()}
-        serializer = self.get_serializer(record, data=data, partial=True, context=context)
+        serializer = self.get_serializer(self.hold(), data=data, partial=True)
         serializer.is_valid(raise_exception=True)
         return serializer.save()
 

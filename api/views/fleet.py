@@ -6,7 +6,7 @@ from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.audit import StaleEditError, fingerprint, new_change
+from accounts.audit import new_change
 from accounts.scoping import signed_in
 from api.serializers import fleet, queries
 from api.views.base import Addable, CodedRecords, Records
@@ -69,12 +69,9 @@ class Distances(Records):
     @transaction.atomic
     def destroy(self, request: Request, **kwargs: Any) -> Response:
         """Remove the entry, so that this distance is fetched or estimated again."""
-        distance = self.find_to_change()
-        before = distance.stored_description()
-        if self.seen() not in ("", fingerprint(before)):
-            raise StaleEditError("")
+        distance = self.hold()
         change = new_change(signed_in(request), distance, f"Deleted {distance}")
-        change.differences = [[label, text, ""] for label, text in before.items()]
+        change.differences = [[label, text, ""] for label, text in distance.describe().items()]
         change.save()
         distance.delete()
         return Response(status=status.HTTP_204_NO_CONTENT)

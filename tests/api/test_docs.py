@@ -6,6 +6,7 @@ import re
 import time
 
 import pytest
+import yaml
 from django.core.management import call_command
 
 from accounts.models import Role
@@ -23,9 +24,12 @@ def example(language):
     return text
 
 
-def test_the_schema_is_valid_with_no_warning(tmp_path):
+def test_the_schema_is_valid_with_no_warning_and_states_the_limits(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
-    assert "/api/v1/orders/bulk/" in (tmp_path / "schema.yml").read_text()
+    bodies = yaml.safe_load((tmp_path / "schema.yml").read_text())["components"]["schemas"]
+    assert bodies["ProductRequest"]["properties"]["density"]["minimum"] == 0.1
+    assert bodies["TankerRequest"]["properties"]["compartments"]["minItems"] == 1
+    assert bodies["BulkOrdersRequest"]["properties"]["orders"]["maxItems"] == 1000
 
 
 def test_the_walk_through_ends_in_one_approved_plan(live_server, monkeypatch, capsys):

@@ -20,6 +20,7 @@ from tests.support.api import Api
         ("GET", "/stations/%ff%0a/", None, 404, "not_found"),
         ("GET", "/orders/?page=9", None, 404, "not_found"),
         ("PUT", "/stations/A/", {}, 405, "method_not_allowed"),
+        ("TRACE", "/plans/?status=draft", None, 405, "method_not_allowed"),
         ("DELETE", "/plans/1/", None, 405, "method_not_allowed"),
         ("POST", "/orders/", b'{"date": ', 400, "parse_error"),
         ("POST", "/orders/", b"\xff\xfe{}", 400, "parse_error"),

@@ -68,8 +68,6 @@ def test_what_was_read_can_be_sent_back_and_changes_nothing(cast):
 @pytest.mark.parametrize(
     ("path", "body", "blamed"),
     [
-        ("/stations/", {"code": "a", "depot": "N"}, []),  # A's code in another case
-        ("/stations/", {"code": "n", "depot": "N"}, []),  # a depot's code
         ("/stations/", {"code": "C", "depot": "N", "lat": 50}, []),
         ("/stations/", {"code": "C", "depot": "N", "lat": 91, "lon": 0}, ["lat"]),
         ("/stations/", {"code": "C", "depot": "N", "lat": True, "lon": 0}, ["lat"]),
@@ -85,10 +83,8 @@ def test_what_was_read_can_be_sent_back_and_changes_nothing(cast):
         ("/tankers/", TANKER | {"compartments": [{"litres": 0}]}, ["compartments", 0, "litres"]),
         ("/tankers/", TANKER | {"km_cost": "NaN"}, ["km_cost"]),
         ("/tankers/", TANKER | {"metered": "no"}, ["metered"]),
-        ("/distances/", {"origin": "A", "destination": "B", "km": 1}, []),
         ("/distances/", {"origin": "A", "destination": "A", "km": 1}, []),
         ("/distances/", {"origin": "A", "destination": "N"}, ["km"]),
-        ("/orders/", ORDER | {"date": str(DATE)}, []),
         ("/orders/", ORDER | {"date": "0001-01-01"}, ["date"]),
         ("/orders/", ORDER | {"date": "2026-02-30"}, ["date"]),
         ("/orders/", ORDER | {"litres": {"diesel": 0}}, ["litres"]),
@@ -105,6 +101,20 @@ def test_a_bad_record_is_refused_at_its_place(api, path, body, blamed):
     before = api("GET", path)
     assert api.faults("POST", path, body) == [blamed]
     assert api("GET", path) == before
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body"),
+    [
+        ("POST", "/stations/", {"code": "a", "depot": "N"}),  # A's code in another case
+        ("POST", "/stations/", {"code": "n", "depot": "N"}),  # a depot's code
+        ("PATCH", "/tankers/N1/", {"code": "N2"}),
+        ("POST", "/distances/", {"origin": "A", "destination": "B", "km": 1}),
+        ("POST", "/orders/", ORDER | {"date": str(DATE)}),
+    ],
+)
+def test_a_duplicate_has_a_code_of_its_own(api, method, path, body):
+    assert api.refused(method, path, body, 409)["code"] == "duplicate"
 
 
 def test_a_patched_compartment_still_needs_its_litres(api):
@@ -152,10 +162,11 @@ def test_a_tanker_goes_off_the_road_and_comes_back(api, cast):
 
 def test_if_match_refuses_to_overwrite_a_change(api):
     tag = api.send("GET", "/stations/A/")["ETag"]
-    api("PATCH", "/stations/A/", {"name": "First"}, If_Match=f"W/{tag}")
+    api("PATCH", "/stations/A/", {"name": "First"}, If_Match=f'"other", W/{tag}')
     assert (
         api.refused("PATCH", "/stations/A/", {"name": "2"}, 412, If_Match=tag)["code"] == "changed"
     )
+    api.refused("DELETE", "/stations/A/", expect=412, If_Match='""')
     assert api("GET", "/stations/A/")["name"] == "First"
 
 

@@ -19,8 +19,8 @@ DATE = datetime.date(2026, 3, 25)
 PASSWORD = "a-password-for-tests"
 
 
-def add_user(username, role, *depots):
-    user = User.objects.create_user(username, password=PASSWORD, role=role)
+def add_user(username, role, *depots, **fields):
+    user = User.objects.create_user(username, password=PASSWORD, role=role, **fields)
     Membership.objects.bulk_create(Membership(user=user, depot=depot) for depot in depots)
     return user
 

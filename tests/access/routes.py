@@ -1,0 +1,182 @@
+"""Who may do what at every route. A new route needs a line in ROUTES, or the walk fails.
+
+Addresses and bodies are about North. The owner is North's dispatcher, the manager reads North, and
+the outsider is South's dispatcher. All three may enter the admin site.
+"""
+
+from typing import NamedTuple
+
+from tests.access.world import SIGN_IN, YES
+from tests.support.cast import DATE
+
+
+class Access(NamedTuple):
+    anonymous: object
+    outsider: object
+    manager: object
+    owner: object
+    administrator: object
+
+
+ANYONE = Access(YES, YES, YES, YES, YES)
+SIGNED_IN = Access(SIGN_IN, YES, YES, YES, YES)
+DISPATCHERS = Access(SIGN_IN, YES, 403, YES, YES)
+ADMINISTRATORS = Access(SIGN_IN, 403, 403, 403, YES)
+MEMBERS = Access(SIGN_IN, 404, YES, YES, YES)
+OWNER = Access(SIGN_IN, 404, 403, YES, YES)
+PERSONAL = Access(SIGN_IN, 404, 404, YES, 404)
+NOBODY = Access(SIGN_IN, 403, 403, 403, 403)
+NOWHERE = Access(SIGN_IN, 404, 404, 404, 404)
+SIGNS_OUT = Access(*[SIGN_IN] * 5)
+
+
+class Route(NamedTuple):
+    """A method with no Access must be refused or, like a POST to a list, change nothing."""
+
+    get: Access | None = None
+    post: Access | None = None
+    args: str = ""  # the address's parts, such as "{plan.pk} csv"
+    body: dict | None = None  # where given, it must take effect for those who are allowed
+    query: str = ""
+    patch: Access | None = None
+    delete: Access | None = None
+
+
+PLAN, JOB, UPLOAD = "{plan.pk}", "{job.pk}", "stations {upload.pk}"
+DAY, PERIOD = f"date={DATE}", f"start={DATE}&end={DATE}"
+REVISION = {"revision": 0}
+DATES = {"first_day": "2098-01-01", "last_day": "2098-01-02"}
+# Each record's key in the API, and who may add, read and change it.
+RECORDS = {
+    "product": ("code", ADMINISTRATORS, SIGNED_IN, ADMINISTRATORS),
+    "depot": ("code", ADMINISTRATORS, MEMBERS, OWNER),
+    "station": ("code", DISPATCHERS, MEMBERS, OWNER),
+    "tanker": ("code", DISPATCHERS, MEMBERS, OWNER),
+    "distance": ("pk", DISPATCHERS, MEMBERS, OWNER),
+    "order": ("pk", DISPATCHERS, MEMBERS, OWNER),
+}
+
+
+def record_routes(name, key, add, read, change):
+    return {
+        f"{name}-list": Route(SIGNED_IN, query=DAY),
+        f"{name}-add": Route(add, add, query=DAY),
+        f"{name}-edit": Route(read, change, f"{{{name}.pk}}"),
+        f"api:{name}-list": Route(SIGNED_IN, add),
+        f"api:{name}-detail": Route(read, args=f"{{{name}.{key}}}", patch=change, delete=change),
+    }
+
+
+def admin_routes(model, args, add, read, change, delete=NOBODY, listing=SIGNED_IN):
+    return {
+        f"admin:{model}_changelist": Route(listing),
+        f"admin:{model}_add": Route(add, add),
+        f"admin:{model}_history": Route(read, args=args),
+        f"admin:{model}_change": Route(read, change, args),
+        f"admin:{model}_delete": Route(delete, delete, args),
+        # An old form of address, which only redirects.
+        f"admin/{model.replace('_', '/')}/<path:object_id>/": Route(SIGNED_IN, args=args),
+    }
+
+
+ROUTES = {
+    "health": Route(ANYONE),
+    "readiness": Route(ANYONE),
+    # Accounts
+    "login": Route(ANYONE, ANYONE),
+    "logout": Route(post=SIGNS_OUT),
+    "password_change": Route(SIGNED_IN, SIGNED_IN),
+    "password_reset": Route(ANYONE, ANYONE),
+    "password_reset_done": Route(ANYONE),
+    "password_reset_confirm": Route(ANYONE, args="MQ not-a-token"),
+    "password_reset_complete": Route(ANYONE),
+    "token-list": Route(SIGNED_IN, SIGNED_IN, body={"name": "New"}),
+    "token-revoke": Route(post=PERSONAL._replace(administrator=YES), args="{token.pk}", body={}),
+    # Fleet and orders, beside RECORDS
+    "distance-delete": Route(post=OWNER, args="{distance.pk}", body={}),
+    "tanker-off-road": Route(OWNER, OWNER, "{tanker.pk}", DATES),
+    "off-road-delete": Route(post=OWNER, args="{off_road.pk}", body={}),
+    "order-grid": Route(
+        MEMBERS,
+        OWNER,
+        body={"edits": "[[{other_station.pk}, null, {product.pk}, 0, 500]]"},
+        query=f"{DAY}&depot={{depot.pk}}",
+    ),
+    "order-copy": Route(post=OWNER, body={"source": DATE}, query="depot={depot.pk}"),
+    "import-any": Route(SIGNED_IN),
+    "import": Route(DISPATCHERS, DISPATCHERS, "stations", {"cells": "code\nNew"}),
+    "import-preview": Route(PERSONAL, PERSONAL, UPLOAD, {}),
+    "import-confirm": Route(post=PERSONAL, args=UPLOAD),
+    "import-template": Route(SIGNED_IN, args="orders xlsx"),
+    "export": Route(SIGNED_IN, args="stations xlsx"),
+    # Planning
+    "home": Route(SIGNED_IN),
+    "today": Route(SIGNED_IN, query=DAY),
+    "setup": Route(ADMINISTRATORS),
+    "history": Route(SIGNED_IN, query=PERIOD),
+    "history-xlsx": Route(SIGNED_IN, query=PERIOD),
+    "history-csv": Route(SIGNED_IN, query=f"{PERIOD}&table=Depots"),
+    "job-new": Route(DISPATCHERS, DISPATCHERS, query=DAY),
+    "job-list": Route(SIGNED_IN),
+    "job": Route(MEMBERS, args=JOB),
+    "job-cancel": Route(post=OWNER, args=JOB, body={}),
+    "job-stop": Route(post=OWNER, args=JOB, body={}),
+    "job-problem-file": Route(MEMBERS, args=JOB),
+    "plan-list": Route(SIGNED_IN),
+    "plan": Route(MEMBERS, args=PLAN),
+    "plan-roads": Route(MEMBERS, args=PLAN),
+    "plan-compare": Route(MEMBERS, args=PLAN),
+    "plan-file": Route(MEMBERS, args=PLAN),
+    "plan-export": Route(MEMBERS, args=f"{PLAN} xlsx"),
+    "plan-sheets": Route(MEMBERS, args=PLAN),
+    "trip-loading-sheet": Route(MEMBERS, args=f"{PLAN} 1"),
+    "trip-driver-sheet": Route(MEMBERS, args=f"{PLAN} 1"),
+    "plan-destinations": Route(OWNER, args=PLAN, query="revision=0&order={order.pk}"),
+    "plan-move": Route(None, OWNER, PLAN, REVISION | {"order": "{order.pk}", "to": "out"}),
+    "plan-undo": Route(None, OWNER, PLAN),
+    "plan-lock": Route(None, OWNER, PLAN, REVISION | {"trip": 1, "locked": "on"}),
+    "plan-copy": Route(None, OWNER, PLAN, REVISION),
+    "plan-replan": Route(OWNER, OWNER, PLAN, REVISION | {"time_limit": 5}),
+    "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
+    # The API, beside RECORDS
+    "api-docs": Route(SIGNED_IN),
+    "api-nowhere": Route(NOWHERE._replace(anonymous=404)),
+    "api:caller": Route(SIGNED_IN),
+    "api:schema": Route(SIGNED_IN),
+    "api:history": Route(SIGNED_IN, query=PERIOD),
+    "api:off-road-list": Route(SIGNED_IN, DISPATCHERS),
+    "api:off-road-detail": Route(MEMBERS, args="{off_road.pk}", delete=OWNER),
+    "api:order-bulk": Route(post=DISPATCHERS),
+    "api:job-list": Route(SIGNED_IN, DISPATCHERS),
+    "api:job-detail": Route(MEMBERS, args=JOB),
+    "api:job-cancel": Route(None, OWNER, JOB, {}),
+    "api:job-stop": Route(None, OWNER, JOB, {}),
+    "api:plan-list": Route(SIGNED_IN),
+    "api:plan-detail": Route(MEMBERS, args=PLAN),
+    "api:plan-export": Route(MEMBERS, args=f"{PLAN} geojson"),
+    "api:plan-approve": Route(None, OWNER, PLAN),
+    # The admin site, beside RECORDS
+    "admin:index": Route(SIGNED_IN),
+    "admin:login": Route(ANYONE, ANYONE),
+    "admin:logout": Route(post=SIGNS_OUT._replace(anonymous=YES)),
+    "admin:password_change": Route(SIGNED_IN, SIGNED_IN),
+    "admin:password_change_done": Route(SIGNED_IN),
+    "admin:jsi18n": Route(SIGNED_IN),
+    "admin:app_list": Route(SIGNED_IN, args="fleet"),
+    "admin:autocomplete": Route(
+        SIGNED_IN, query="app_label=orders&model_name=order&field_name=station"
+    ),
+    # It only redirects to the record's own page.
+    "admin:view_on_site": Route(SIGNED_IN, args="{station_type.pk} {station.pk}"),
+    "admin:auth_user_password_change": Route(ADMINISTRATORS, ADMINISTRATORS, "{user.pk}"),
+    "admin/(?P<url>.*)$": Route(NOWHERE, args="nothing/"),
+    **admin_routes("accounts_user", "{user.pk}", *[ADMINISTRATORS] * 3, listing=ADMINISTRATORS),
+    **admin_routes("planning_planjob", JOB, NOBODY, MEMBERS, NOBODY),
+    **admin_routes("planning_plan", PLAN, NOBODY, MEMBERS, NOBODY),
+}
+for name, (key, *access) in RECORDS.items():
+    ROUTES |= record_routes(name, key, *access)
+    model = f"{'orders' if name == 'order' else 'fleet'}_{name}"
+    ROUTES |= admin_routes(
+        model, f"{{{name}.pk}}", *access, OWNER if name == "distance" else NOBODY
+    )
