@@ -8,6 +8,7 @@ usage: tankroute COMMAND [options]
 
   start            run the portal and a worker until Ctrl-C
   solve            plan one problem file, with no database
+  import_table     import a spreadsheet, or only show how it is read
   web              run the web server alone
   worker           run one worker alone
   demo             load the demo data and accounts
@@ -25,6 +26,10 @@ def main() -> None:
         from planning.solver.cli import main as solve
 
         sys.exit(solve(arguments[1:]))
+    elif arguments[0] == "import_table" and {"--parse-only", "--help", "-h"} & set(arguments):
+        from imports.cli import main as parse_table
+
+        sys.exit(parse_table(arguments[1:]))
     else:
         run_django_command(arguments)
 

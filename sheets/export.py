@@ -11,6 +11,9 @@ from typing import Any
 
 import xlsxwriter
 
+from sheets.errors import SheetError
+from sheets.limits import MAX_ROWS
+
 Rows = Iterable[Sequence[object]]
 
 # A spreadsheet runs a CSV cell that starts with one of these marks, unless an apostrophe leads.
@@ -73,6 +76,8 @@ def to_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
                 sheet.write_string(0, column, label, bold)
             widths = dict(enumerate(map(len, header)))
             for line, row in enumerate(rows, start=1):
+                if line == MAX_ROWS:
+                    raise SheetError(f"A workbook's sheet holds at most {MAX_ROWS:,} rows.")
                 for column, value in enumerate(row):
                     _write_cell(sheet, line, column, value, styles)
                     if line <= ROWS_MEASURED:

@@ -1,0 +1,11 @@
+"""What each kind of spreadsheet holds and how it is read. Needs neither Django nor a database."""
+
+from imports.formats.base import Format
+from imports.formats.distances import Distances
+from imports.formats.orders import Orders
+from imports.formats.stations import Stations
+from imports.formats.tankers import Tankers
+
+FORMATS: dict[str, Format] = {
+    each.name: each for each in (Stations(), Tankers(), Orders(), Distances())
+}

@@ -1,0 +1,187 @@
+"""The road from a file to typed rows that all kinds share."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+from imports.formats.suggestions import Suggestions
+from sheets.book import open_book
+from sheets.cells.base import CellType
+from sheets.columns import Schema, check_no_twins, find_label
+from sheets.errors import SheetError, quoted, some_of
+from sheets.grid import Grid, Options, squash, text_of, word_set
+from sheets.records import Records, read_records
+from sheets.table import Table, best_header, drop_non_data, find_table
+
+Targets = list[str | None]
+Wanted = dict[str, tuple[int, CellType]]
+
+ROWS_ABOVE_AND_BELOW = 100  # room for titles and totals
+
+
+@dataclass
+class Heading:
+    label: str
+    target: str  # "" when the column is not read
+    examples: list[str]
+
+
+@dataclass
+class Parsed:
+    """A file as it was understood. While anything is in `stops`, it cannot be imported."""
+
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    header_line: int | None = None
+    headings: list[Heading] = field(default_factory=list)  # none for a matrix
+    records: Records = field(default_factory=Records)
+    notes: list[str] = field(default_factory=list)
+    stops: list[SheetError] = field(default_factory=list)
+
+
+class Format:
+    name: ClassVar[str]
+    schema: ClassVar[Schema]
+    keys: ClassVar[tuple[str, ...]]  # the columns that say what a row is about
+    titles: ClassVar[str]  # what a sheet of this kind may be called
+    spans: ClassVar[Mapping[str, tuple[str, str]]] = {}  # columns that hold two others
+    most_rows: ClassVar[int] = 100_000
+
+    def parse(self, content: bytes, options: Options, products: Iterable[str] = ()) -> Parsed:
+        """Read a file. `products` are the company's own names for them, where they are known."""
+        parsed = Parsed()
+        try:
+            options = replace(options, mapping=self._resolved(options.mapping))
+            grid = self._open(content, options, parsed)
+            parsed.records = self.read(grid, options, frozenset(map(squash, products)), parsed)
+        except SheetError as error:
+            parsed.stops.append(error)
+        parsed.notes += parsed.records.notes
+        parsed.stops += parsed.records.questions.values()
+        if not parsed.records.lines and not parsed.stops:
+            parsed.notes.append(f"There are no {self.name} below the header.")
+        return parsed
+
+    def _resolved(self, mapping: Mapping[str, str]) -> dict[str, str]:
+        return {header: target and self.column_named(target) for header, target in mapping.items()}
+
+    def column_named(self, text: str) -> str:
+        if found := self.schema.matches(text):
+            return min(found, key=found.__getitem__)
+        raise SheetError(
+            f"{quoted(text)} is not a column of {self.name}."
+            f"{Suggestions(self.schema.columns).offer(text)} "
+            f"The columns are {', '.join(self.schema.columns)}."
+        )
+
+    def _open(self, content: bytes, options: Options, parsed: Parsed) -> Grid:
+        def fit(grid: Grid) -> int:
+            return self.fit(grid, options)
+
+        def is_named_for_it(title: str) -> bool:
+            return any(word in squash(title) for word in word_set(self.titles))
+
+        book = open_book(content, options, self.most_rows + ROWS_ABOVE_AND_BELOW, fit)
+        parsed.sheets = book.titles
+        grid = book.pick(fit, is_named_for_it)
+        parsed.sheet = grid.title
+        parsed.notes += book.notes
+        return grid
+
+    def fit(self, grid: Grid, options: Options) -> int:
+        return best_header(grid, self.schema, options.mapping)[1]
+
+    def read(
+        self, grid: Grid, options: Options, products: frozenset[str], parsed: Parsed
+    ) -> Records:
+        table = find_table(grid, self.schema, options)
+        targets = self.schema.propose(table.labels, options.mapping)
+        self.complete(table, targets, products)
+        parsed.header_line = table.header_line
+        parsed.headings = [
+            Heading(label, target or "", [text_of(cell) for cell in table.examples(index, 3)])
+            for index, (label, target) in enumerate(zip(table.labels, targets, strict=True))
+        ]
+        self.check_required(table.labels, targets)
+        check_no_twins(table.labels, targets, options.mapping)
+        drop_non_data(table, [at for at, target in enumerate(targets) if target in self.keys])
+        records = read_records(table, self.wanted(table, targets), options)
+        for name, ends in self.spans.items():
+            _spread(records, name, ends)
+        for name in self.keys:
+            require(records, name)
+        self.finish(records)
+        return records
+
+    def complete(self, table: Table, targets: Targets, products: frozenset[str]) -> None:
+        """Assign the columns that are known by their pattern and not by a spelling."""
+
+    def required(self, targets: Targets) -> list[str]:
+        return [name for name, column in self.schema.columns.items() if column.required]
+
+    def check_required(self, labels: Sequence[str], targets: Targets) -> None:
+        if missing := [name for name in self.required(targets) if name not in targets]:
+            raise SheetError(
+                f"No column was recognised as {' or '.join(missing)}. "
+                f"The headers are {some_of([quoted(label) for label in labels], 20)}.",
+                "mapping",
+            )
+
+    def wanted(self, table: Table, targets: Targets) -> Wanted:
+        columns = self.schema.columns
+        return {
+            name: (targets.index(name), columns[name].type) for name in columns if name in targets
+        }
+
+    def finish(self, records: Records) -> None:
+        """Bring the columns to their plain form, and check what spans cells or rows."""
+        raise NotImplementedError
+
+
+def unused_mappings(parsed: Parsed, mapping: Mapping[str, str]) -> list[str]:
+    labels = [heading.label for heading in parsed.headings]
+    return [header for header in mapping if labels and find_label(labels, header) is None]
+
+
+def _spread(records: Records, name: str, ends: tuple[str, str]) -> None:
+    """Split a column of pairs in two. A value in a column of its own outranks it."""
+    if (pairs := records.columns.pop(name, None)) is None:
+        return
+    for side, end in enumerate(ends):
+        own = records.columns.get(end) or [None] * len(pairs)
+        records.columns[end] = [
+            pair[side] if value is None and pair else value
+            for value, pair in zip(own, pairs, strict=True)
+        ]
+
+
+def require(records: Records, name: str) -> None:
+    for position, value in enumerate(records.columns[name]):
+        if value is None and position not in records.problems:
+            records.refuse(position, f"Nothing is given for {name}.")
+
+
+def drop_repeats(records: Records, key: Callable[[int], Hashable], noun: str = "") -> None:
+    """Keep one of rows that are alike. Refuse a row that has an earlier one's key and differs."""
+    firsts: dict[Hashable, int] = {}
+    repeats = []
+    for position in records.sound():
+        first = firsts.setdefault(key(position), position)
+        if first == position:
+            continue
+        one, other = _comparable(records.row(first)), _comparable(records.row(position))
+        if differing := [name for name in one if one[name] != other[name]]:
+            records.refuse(
+                position,
+                f"This {noun} is also in row {records.lines[first]}, "
+                f"with other values for {', '.join(differing)}.",
+            )
+        else:
+            repeats.append(position)
+    if repeats:
+        records.notes.append("Rows that repeat an earlier one exactly are read once.")
+        records.drop(repeats)
+
+
+def _comparable(row: dict[str, Any]) -> dict[str, Any]:
+    return {name: value.lower() if isinstance(value, str) else value for name, value in row.items()}

@@ -1,0 +1,14 @@
+"""Compares a parsed file with what is stored, writes the difference, and exports."""
+
+from imports.importers.base import Importer
+from imports.importers.distances import DistanceImporter
+from imports.importers.orders import OrderImporter
+from imports.importers.stations import StationImporter
+from imports.importers.tankers import TankerImporter
+
+IMPORTERS: dict[str, type[Importer]] = {
+    "stations": StationImporter,
+    "tankers": TankerImporter,
+    "orders": OrderImporter,
+    "distances": DistanceImporter,
+}

@@ -1,0 +1,186 @@
+import datetime
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+
+from fleet.models import Product, Station, Tanker
+from imports.formats.orders import OF_PRODUCT
+from imports.importers.base import BATCH, batches
+from imports.importers.edits import Edit, EditImporter, Values
+from imports.importers.names import Names, RowError
+from orders.models import Order, OrderLine
+from portal.figures import litres
+from sheets.cells.words import join_codes
+from sheets.errors import SheetError, quoted
+from sheets.export import Rows
+from sheets.grid import tidy
+
+Key = tuple[datetime.date, str, str]  # date, station's code and reference
+
+DETAILS = ("earliest", "latest", "priority", "may_split", "service_minutes", "tankers", "note")
+
+
+class OrderImporter(EditImporter):
+    model = Order
+    header = ("station", "product", "litres", "date", "reference", *DETAILS)
+    fields = ("date", "reference", *(name for name in DETAILS if name != "tankers"))
+    links = ()
+    span = ("earliest", "latest")
+
+    @cached_property
+    def stations(self) -> Names[Station]:
+        return Names(self.visible(Station), "station")
+
+    @cached_property
+    def products(self) -> Names[Product]:
+        return Names(Product.objects.all(), "product", loose=True)
+
+    @cached_property
+    def tankers(self) -> Names[Tanker]:
+        return Names(self.visible(Tanker), "tanker")
+
+    def stored(self) -> QuerySet[Any]:
+        orders = self.visible(Order).filter(cancelled=False).select_related("station")
+        return orders.prefetch_related("lines__product", "tankers")
+
+    def values(self, record: Order) -> Values:
+        return super().values(record) | {
+            "station": record.station.code,
+            "litres": dict(sorted((line.product.code, line.litres) for line in record.lines.all())),
+            "tankers": tuple(sorted(tanker.code for tanker in record.tankers.all())),
+        }
+
+    def assign(self, record: Order, values: Values) -> None:
+        super().assign(record, values)
+        record.station = self.stations.find(values["station"])
+
+    def cell(self, name: str, value: Any) -> Any:
+        if name == "litres":
+            return ", ".join(f"{product} {litres(amount)}" for product, amount in value.items())
+        return join_codes(value) if name == "tankers" else super().cell(name, value)
+
+    def compare(self) -> None:
+        if "date" not in self.records.columns and not self.date:
+            self.preview.stops.append(SheetError("The file gives no date.", "date"))
+            return
+        orders = self._rows_by_order()
+        known = {
+            (order.date, order.station.code, tidy(order.reference)): order
+            for dates in batches(sorted({date for date, _, _ in orders}))
+            for order in self.held(self.stored().filter(date__in=dates))
+        }
+        for key, positions in orders.items():
+            try:
+                edit = self._edit(key, positions, known.get(key))
+            except RowError as error:
+                named = {self.records.lines[at] for at in positions if at in self.records.problems}
+                for position in positions:
+                    cause = "" if self.records.lines[position] in named else str(error)
+                    self.records.problems.setdefault(position, cause)
+            else:
+                self.count(self.records.lines[positions[0]], key[1], edit)
+
+    def _rows_by_order(self) -> dict[Key, list[int]]:
+        """Group the rows, with the bad ones too: an order is imported whole or not at all."""
+        records, orders = self.records, defaultdict(list)
+        for position in range(len(records.lines)):
+            row = records.row(position)
+            station, date = self.stations.get(row["station"] or ""), row.get("date") or self.date
+            if station and date:
+                orders[date, station.code, row.get("reference") or ""].append(position)
+            if position in records.problems:
+                continue
+            try:
+                self.stations.find(row["station"])
+                records.columns["product"][position] = self.products.find(row["product"]).code
+                if not date:
+                    raise RowError("Nothing is given for date.")
+            except RowError as error:
+                records.refuse(position, str(error))
+        return orders
+
+    def _edit(self, key: Key, positions: list[int], order: Order | None) -> Edit:
+        if bad := [self.records.lines[at] for at in positions if at in self.records.problems]:
+            raise RowError(f"Line {bad[0]} is part of the same order, and was refused.")
+        rows = [self.records.row(position) for position in positions]
+        before = self.values(order) if order else {}
+        given: Values = {"date": key[0], "station": key[1], "reference": key[2], **_details(rows)}
+        given["litres"] = self._litres(rows, before.get("litres", {}))
+        if "tankers" in given or not order:
+            given["tankers"] = self._pinned(given.get("tankers") or (), before.get("tankers", ()))
+        after = self.merged(before, given)
+        if after != before:
+            self.stations.require_active([after["station"]])
+            self.products.require_active(after["litres"].keys() - before.get("litres", {}).keys())
+            trial = Order()
+            self.assign(trial, after)
+            if trial.allowed_start() is None:
+                raise RowError(trial.closed_reason())
+        return Edit(order or trial, before, after)
+
+    @cached_property
+    def product_columns(self) -> set[str]:
+        targets = (heading.target for heading in self.parsed.headings)
+        names = [each.removeprefix(OF_PRODUCT) for each in targets if each.startswith(OF_PRODUCT)]
+        return {row.code if (row := self.products.get(name)) else name for name in names}
+
+    def _litres(self, rows: list[Values], stored: dict[str, int]) -> dict[str, int]:
+        """Rows list a whole order. Columns speak only for the products that they name."""
+        wanted: dict[str, int] = {}
+        for row in rows:
+            if wanted.setdefault(row["product"], row["litres"]) != row["litres"]:
+                raise RowError(
+                    f"This order has two volumes of {quoted(row['product'])}. "
+                    "Give a station's orders for one day a reference each."
+                )
+        if self.product_columns:
+            wanted |= {code: n for code, n in stored.items() if code not in self.product_columns}
+        return dict(sorted(wanted.items()))
+
+    def _pinned(self, names: Sequence[str], stored: Sequence[str]) -> tuple[str, ...]:
+        kept = {tidy(code): code for code in stored}  # perhaps at another user's depot
+        codes = {kept.get(name) or self.tankers.find(name).code for name in names}
+        self.tankers.require_active(codes - set(stored))
+        return tuple(sorted(codes))
+
+    def write_parts(self) -> None:
+        pin = Order.tankers.through
+        for keys in batches(edit.record.pk for edit in self.edits if edit.before):
+            OrderLine.objects.filter(order__in=keys).delete()
+            pin.objects.filter(order__in=keys).delete()
+        tankers = dict(Tanker.objects.values_list("code", "pk"))
+        lines, pins = [], []
+        for order, _, after in self.edits:
+            lines += [
+                OrderLine(order_id=order.pk, product_id=self.products.find(code).pk, litres=amount)
+                for code, amount in after["litres"].items()
+            ]
+            pins += [pin(order_id=order.pk, tanker_id=tankers[code]) for code in after["tankers"]]
+        OrderLine.objects.bulk_create(lines, BATCH)
+        pin.objects.bulk_create(pins, BATCH)
+
+    def export(self) -> tuple[Sequence[str], Rows]:
+        orders = self.stored().filter(date=self.date) if self.date else self.stored()
+        rows = (
+            [order["station"], product, amount, *(self.cell(n, order[n]) for n in self.header[3:])]
+            for order in map(self.values, orders.iterator(BATCH))
+            for product, amount in order["litres"].items()
+        )
+        return self.header, rows
+
+
+def _details(rows: list[Values]) -> Values:
+    """Return what an order's rows say of the order as a whole. One of them saying it is enough."""
+    details = {}
+    for name in (name for name in DETAILS if name in rows[0]):
+        values = {row[name] for row in rows} - {None}
+        if len(values) > 1:
+            raise RowError(
+                f"The rows of this order differ in {name}. "
+                "If they are separate orders, give them a reference each."
+            )
+        details[name] = values.pop() if values else None
+    return details
