@@ -1,4 +1,8 @@
-FROM python:3.11-slim
+# Bookworm's pg_dump and pg_restore are version 15, like the server in docker-compose.yml.
+FROM python:3.11-slim-bookworm
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends postgresql-client \
+    && rm -r /var/lib/apt/lists/*
 
 ENV PYTHONUNBUFFERED=1 TANKROUTE_DATA_DIR=/data TANKROUTE_CACHE_DIR=/data/cache
 COPY . /source

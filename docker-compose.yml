@@ -27,9 +27,9 @@ services:
     command: [tankroute, web, --host, 0.0.0.0]
     ports: ["127.0.0.1:8000:8000"]
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz')"]
+      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/readyz')"]
       interval: 15s
-      timeout: 5s
+      timeout: 10s
       start_period: 30s
 
   worker:

@@ -13,6 +13,8 @@ usage: tankroute COMMAND [options]
   worker           run one worker alone
   demo             load the demo data and accounts
   migrate          create or upgrade the database
+  backup           copy the database to a file
+  restore          fill an empty database from a backup
   createsuperuser  add an administrator
 
 `tankroute COMMAND --help` describes a command; `tankroute help --commands` lists them all."""

@@ -1,9 +1,63 @@
-"""Endpoints for whatever watches the service."""
+"""What the service tells its watchers, and its users while the database is away."""
+
+import sys
 
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, JsonResponse
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template import loader
+from django.views import defaults
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from planning.jobs.broker import broker_answers
+from planning.jobs.outages import is_database_away
+from planning.jobs.queue import live_workers
+
+_migrated = False
 
 
 @login_not_required
+@never_cache
+@require_safe
 def alive(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok"})
+
+
+@login_not_required
+@never_cache
+@require_safe
+def ready(request: HttpRequest) -> JsonResponse:
+    """Only the database decides: without a broker or a worker, pages work and jobs are kept."""
+    try:
+        if not _is_migrated():
+            return JsonResponse({"status": "unavailable", "database": "not migrated"}, status=503)
+        has_workers = live_workers().exists()
+    except DatabaseError:
+        return JsonResponse({"status": "unavailable", "database": "down"}, status=503)
+    has_broker = broker_answers()
+    return JsonResponse(
+        {
+            "status": "ok" if has_broker and has_workers else "degraded",
+            "database": "ok",
+            "broker": "ok" if has_broker else "down",
+            "workers": "ok" if has_workers else "none",
+        }
+    )
+
+
+def _is_migrated() -> bool:
+    global _migrated
+    if not _migrated:  # reading the migrations is slow, and a yes stays true
+        executor = MigrationExecutor(connection)
+        _migrated = not executor.migration_plan(executor.loader.graph.leaf_nodes())
+    return _migrated
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if not is_database_away(sys.exception()):
+        return defaults.server_error(request)
+    page = loader.render_to_string("503.html")
+    return HttpResponse(page, status=503, headers={"Retry-After": "10"})

@@ -42,19 +42,21 @@ class Child:
             start_new_session=True,
         )
 
-    def restart_if_dead(self, report: Callable[[str], None]) -> None:
+    @property
+    def needs_restart(self) -> bool:
         is_young = time.monotonic() - self.started < RESTART_PAUSE_SECONDS
-        if self.process.poll() is None or is_young or not self.keep_running:
-            return
-        report(f"The {self.arguments[0]} process ended ({self.process.returncode}); restarting it.")
-        self.start()
+        return self.keep_running and not is_young and self.process.poll() is not None
 
 
-def supervise(children: list[Child], report: Callable[[str], None]) -> None:
-    while True:
+def supervise(
+    children: list[Child], on_death: Callable[[Child], None], until: Callable[[], bool]
+) -> None:
+    while not until():
         time.sleep(0.5)
         for child in children:
-            child.restart_if_dead(report)
+            if child.needs_restart:
+                on_death(child)
+                child.start()
 
 
 def stop_all(children: list[Child]) -> None:

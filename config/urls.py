@@ -15,4 +15,6 @@ urlpatterns = [
     path("", include("api.urls")),
     path("admin/", admin.site.urls),
     path("healthz", health.alive, name="health"),
+    path("readyz", health.ready, name="readiness"),
 ]
+handler500 = health.server_error

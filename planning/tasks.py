@@ -3,9 +3,11 @@
 from typing import Any
 
 from celery import shared_task, signals
+from django.db import Error as DatabaseError
 from django.db import close_old_connections
 
-from planning.jobs.broker import TASK_NAME
+from planning.jobs.broker import TASK_NAME, forget_delivered_messages
+from planning.jobs.outages import is_database_away
 from planning.jobs.queue import claim_next
 from planning.jobs.runner import run_job
 from planning.jobs.shapes import SHAPES_TASK, complete_shapes
@@ -13,12 +15,16 @@ from planning.jobs.worker import this_worker
 
 
 @shared_task(name=TASK_NAME)
-def run_next_job() -> None:
-    close_old_connections()
+def run_queued_jobs() -> None:
     this_worker.busy = True
     try:
-        if not this_worker.leaving and (job := claim_next(this_worker.name)):
-            run_job(job)
+        forget_delivered_messages()
+        while not this_worker.leaving and run_next_job():
+            pass
+    except DatabaseError as error:
+        # The worker's watch reports an outage, and sends a new wake-up after it.
+        if not is_database_away(error):
+            raise
     finally:
         this_worker.busy = False
 
@@ -27,6 +33,14 @@ def run_next_job() -> None:
 def fetch_plan_shapes(plan_id: int) -> None:
     close_old_connections()
     complete_shapes(plan_id, lambda: this_worker.leaving)
+
+
+def run_next_job() -> bool:
+    """Run the job whose turn it is, and return whether there was one."""
+    close_old_connections()
+    if job := claim_next(this_worker.name):
+        run_job(job)
+    return job is not None
 
 
 @signals.worker_init.connect

@@ -1,15 +1,56 @@
-"""The broker's only task is to wake a worker, so a lost or repeated message does no harm."""
+"""A message only sends a worker to the job table, so losing or repeating one is harmless."""
 
-import logging
+import sqlite3
+import threading
+from collections.abc import Callable
+from contextlib import closing
 
 from celery import current_app
+from django.conf import settings
 
-TASK_NAME = "planning.run_next_job"
-logger = logging.getLogger(__name__)
+from planning.jobs.outages import Outage
+
+TASK_NAME = "planning.run_queued_jobs"
+PAGE_PATIENCE_SECONDS = 1
+_outage = Outage("The broker")
 
 
 def wake_a_worker() -> None:
+    # On a thread, since socket timeouts bound neither a name look-up nor a locked broker file.
+    sender = threading.Thread(target=_attempt, args=[_send], name="wake-up", daemon=True)
+    sender.start()
+    sender.join(PAGE_PATIENCE_SECONDS)
+
+
+def forget_delivered_messages() -> None:
+    """The SQLite broker only hides them, so its file would grow for ever."""
+    if not settings.REDIS_URL:
+        _attempt(_delete_hidden_rows)
+
+
+def broker_answers() -> bool:
+    return _attempt(_connect)
+
+
+def _send() -> None:
+    current_app.send_task(TASK_NAME, ignore_result=True)
+
+
+def _delete_hidden_rows() -> None:
+    with closing(sqlite3.connect(settings.BROKER_FILE)) as file, file:
+        file.execute("DELETE FROM kombu_message WHERE NOT visible")
+
+
+def _connect() -> None:
+    with current_app.connection_for_write() as connection:
+        connection.default_channel.queue_declare(current_app.conf.task_default_queue)
+
+
+def _attempt(call: Callable[[], None]) -> bool:
     try:
-        current_app.send_task(TASK_NAME, ignore_result=True)
+        call()
     except Exception as error:  # each transport has errors of its own
-        logger.warning("The broker did not answer (%s); queued jobs will wait for it.", error)
+        _outage.begin(error)
+        return False
+    _outage.end()
+    return True

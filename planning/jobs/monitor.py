@@ -1,8 +1,8 @@
 """A running job's link to its row, kept on a thread so that the solver never waits for it."""
 
+import faulthandler
 import logging
 import math
-import os
 import threading
 import time
 from typing import Any
@@ -13,10 +13,11 @@ from django.db import connection
 from django.db.models.functions import Now
 
 from planning.jobs import queue
-from planning.models import PlanJob
+from planning.models import PlanJob, StopRequest
 from planning.solver import Progress
 
 POLL_SECONDS = 0.2
+STANDARD_ERROR = 2
 logger = logging.getLogger(__name__)
 
 
@@ -27,7 +28,7 @@ class Monitor(threading.Thread):
         super().__init__(name=f"job-{job.pk}-monitor", daemon=True)
         self.job = job
         self.stop_wanted = False
-        self.hard_deadline = math.inf
+        self._hard_deadline = math.inf
         self._progress: dict[str, Any] = {}
         self._solve_began: float | None = None
         self._written: dict[str, Any] = {}
@@ -50,14 +51,27 @@ class Monitor(threading.Thread):
             ],
         }
 
+    def allow(self, seconds: float) -> None:
+        """End the process unless the limit is lifted in time: nothing interrupts native code.
+
+        Python's watchdog works even while the interpreter is stuck, and prints where that is.
+        """
+        self._hard_deadline = time.monotonic() + seconds
+        faulthandler.dump_traceback_later(seconds + 1, exit=True, file=STANDARD_ERROR)
+
+    def lift_limit(self) -> None:
+        self._hard_deadline = math.inf
+        faulthandler.cancel_dump_traceback_later()
+
     def close(self) -> None:
         self._closing.set()
         self.join()
 
     def run(self) -> None:
         while not self._closing.wait(POLL_SECONDS):
-            if time.monotonic() > self.hard_deadline:
-                self._abort()
+            if time.monotonic() > self._hard_deadline:
+                logger.error("Far past its time limit; ending this worker.")
+                self._hard_deadline = math.inf
             try:
                 self._exchange()
             except DatabaseError:
@@ -68,18 +82,15 @@ class Monitor(threading.Thread):
         held, progress = queue.still_held(self.job), self._progress
         if self._solve_began is not None:
             progress = progress | {"seconds": int(time.monotonic() - self._solve_began)}
-        # No row means that the job was cancelled, or given to another worker.
-        if held.values_list("stop_request", flat=True).first() != "":
-            self.stop_wanted = True
         silence = time.monotonic() - self._written_at
         if silence > (0.5 if progress != self._written else settings.WORKER_TIMEOUT_SECONDS / 10):
             held.update(progress=progress, heartbeat_at=Now())
             self._written, self._written_at = progress, time.monotonic()
+        request = held.values_list("stop_request", flat=True).first()
+        # No row means that the job was cancelled, or given to another worker.
+        if request is None or (request == StopRequest.KEEP and not self._owes_a_plan()):
+            self.stop_wanted = True
 
-    def _abort(self) -> None:
-        """Native code cannot be interrupted, so the process ends and its supervisor restarts it."""
-        logger.error("Job %s is far past its time limit; ending this worker.", self.job.pk)
-        try:
-            queue.retry_or_fail(queue.still_held(self.job))
-        finally:
-            os._exit(1)
+    def _owes_a_plan(self) -> bool:
+        """Whether an earlier attempt died with the plan to be kept, and this one has none yet."""
+        return bool(self.job.stop_request) and self._progress.get("best_cost") is None

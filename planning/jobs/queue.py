@@ -4,12 +4,14 @@ Every time compared here is the database's, so workers' clocks need not agree.
 """
 
 import logging
+import time
 import uuid
 from collections import Counter
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import F, Max, QuerySet
 from django.db.models.functions import Now
 
@@ -21,6 +23,9 @@ GAVE_UP = (
     "Your orders are safe. Try again, or give this job's number to your administrator."
 )
 logger = logging.getLogger(__name__)
+
+# When this process first noticed each job's stale heartbeat.
+_noticed: dict[tuple[int, datetime | None], float] = {}
 
 
 def waiting_in_turn() -> list[int]:
@@ -75,25 +80,48 @@ def finish(rows: QuerySet[PlanJob], status: JobStatus, message: str = "") -> boo
 
 
 def requeue(rows: QuerySet[PlanJob], **changes: Any) -> None:
-    rows.update(status=JobStatus.QUEUED, attempt_token=None, stop_request="", **changes)
+    rows.update(status=JobStatus.QUEUED, attempt_token=None, **changes)
 
 
-def retry_or_fail(rows: QuerySet[PlanJob]) -> None:
-    finish(rows.filter(attempts__gte=MAX_ATTEMPTS), JobStatus.FAILED, GAVE_UP)
+def retry_or_fail(job: PlanJob) -> None:
+    rows = still_held(job)
+    if finish(rows.filter(attempts__gte=MAX_ATTEMPTS), JobStatus.FAILED, GAVE_UP):
+        logger.error("Failed after %s attempts.", MAX_ATTEMPTS, extra={"job": job.pk})
     requeue(rows.filter(attempts__lt=MAX_ATTEMPTS))
 
 
-def _silence_limit() -> Any:
-    return Now() - timedelta(seconds=settings.WORKER_TIMEOUT_SECONDS)
+def live_workers() -> QuerySet[Worker]:
+    silence = timedelta(seconds=settings.WORKER_TIMEOUT_SECONDS)
+    return Worker.objects.filter(seen_at__gte=Now() - silence)
 
 
 def sweep() -> None:
-    """Take back the jobs of workers that have gone silent. Pages call this too."""
-    silent = PlanJob.objects.filter(status=JobStatus.RUNNING, heartbeat_at__lt=_silence_limit())
-    if ids := list(silent.values_list("pk", flat=True)):
-        logger.warning("Taking back jobs %s, whose worker has gone silent.", ids)
-        retry_or_fail(silent)
+    """Take back the jobs of silent workers. Pages call this too, in case no worker is left.
+
+    After the database has been away, or the machine asleep, every heartbeat is stale through no
+    fault of its worker. So the last third of the timeout counts only once it has been noticed.
+    """
+    global _noticed
+    grace, now = settings.WORKER_TIMEOUT_SECONDS / 3, time.monotonic()
+    stale = _running().filter(heartbeat_at__lt=Now() - timedelta(seconds=2 * grace))
+    _noticed = {beat: _noticed.get(beat, now) for beat in stale.values_list("pk", "heartbeat_at")}
+    if overdue := [job_id for (job_id, _), since in _noticed.items() if now - since >= grace]:
+        _take_back(stale.filter(pk__in=overdue), "has gone silent")
 
 
-def live_workers() -> QuerySet[Worker]:
-    return Worker.objects.filter(seen_at__gte=_silence_limit())
+def bury(worker: str) -> None:
+    """Take back the job of a worker that is known to be dead, without waiting for the timeout."""
+    Worker.objects.filter(name=worker).delete()
+    _take_back(_running().filter(worker=worker), "has died")
+
+
+def _running() -> QuerySet[PlanJob]:
+    return PlanJob.objects.filter(status=JobStatus.RUNNING)
+
+
+@transaction.atomic
+def _take_back(jobs: QuerySet[PlanJob], cause: str) -> None:
+    # A worker that froze while storing its plan holds the row, and must not hold up a page too.
+    for job in jobs.select_for_update(skip_locked=True):
+        logger.warning("Worker %s %s.", job.worker, cause, extra={"job": job.pk})
+        retry_or_fail(job)

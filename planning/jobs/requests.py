@@ -1,5 +1,6 @@
 """What a dispatcher can ask of a job: to start, and to stop."""
 
+import logging
 from collections.abc import Callable
 
 from django.db import IntegrityError, transaction
@@ -13,6 +14,8 @@ from planning.jobs.broker import wake_a_worker
 from planning.models import JobStatus, Method, Plan, PlanJob, Snapshot, StopRequest
 from planning.models.jobs import DEFAULT_TIME_LIMIT
 from planning.snapshot import take_snapshot
+
+logger = logging.getLogger(__name__)
 
 
 def submit_job(
@@ -50,6 +53,7 @@ def submit_job(
         if request_key and (twin := earlier.first()):
             return twin
         raise
+    logger.info("Queued by %s.", user.username, extra={"job": job.pk})
     transaction.on_commit(wake_a_worker)
     return job
 
@@ -66,6 +70,7 @@ def stop_job(user: User, job: PlanJob, request: StopRequest) -> None:
     """Cancel a job, or have it finish with the best plan so far. A finished job stays as it is."""
     rows = PlanJob.objects.editable_by(user).filter(pk=job.pk)
     require(rows.exists())
+    logger.info("%s asks to stop: %s.", user.username, request, extra={"job": job.pk})
     if request == StopRequest.KEEP:
         rows.filter(status=JobStatus.RUNNING).update(stop_request=request)
     else:

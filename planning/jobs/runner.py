@@ -1,54 +1,64 @@
 """Runs one claimed job to its end."""
 
+import itertools
 import logging
 import time
 from collections.abc import Callable
 from functools import partial
 
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection, transaction
 from django.db.models import F
 
 from planning import solver
 from planning.jobs import queue
 from planning.jobs.distances import fetch_distances
+from planning.jobs.logs import during_job
 from planning.jobs.monitor import Monitor
+from planning.jobs.outages import is_database_away
 from planning.jobs.shapes import fetch_shapes, request_shapes
 from planning.jobs.worker import this_worker
 from planning.models import JobStatus, Method, PlanJob
 from planning.storing import store_plan
 
-OVERRUN_SECONDS = 120  # past its limit, before a solve is taken to be stuck
-DATABASE_PATIENCE_SECONDS = 120
+OTHER_STEPS_SECONDS = 3600  # before the steps on either side of the solve are taken to be stuck
+WRITE_TRIES = 5
 logger = logging.getLogger(__name__)
 
 
 def run_job(job: PlanJob) -> None:
-    logger.info("Job %s: attempt %s begins.", job.pk, job.attempts)
-    monitor = Monitor(job)
-    monitor.start()
-    try:
-        _patiently(_outcome(job, monitor))
-    except Exception:
-        logger.exception("Job %s: attempt %s crashed.", job.pk, job.attempts)
-        _patiently(partial(queue.retry_or_fail, queue.still_held(job)))
-    finally:
-        monitor.close()
+    with during_job(job.pk):
+        logger.info("Attempt %s begins.", job.attempts)
+        monitor = Monitor(job)
+        monitor.start()
+        try:
+            _patiently(_outcome(job, monitor))
+        except Exception:
+            logger.exception("Attempt %s crashed.", job.attempts)
+            _patiently(partial(queue.retry_or_fail, job))
+        finally:
+            monitor.close()
 
 
 def _outcome(job: PlanJob, monitor: Monitor) -> Callable[[], object]:
     """Solve, and return the write that records how it ended."""
     held = queue.still_held(job)
+    monitor.allow(OTHER_STEPS_SECONDS)
     try:
         outcome: Callable[[], object] = partial(_keep, job, _solve(job, monitor))
     except solver.StoppedError:
+        logger.info("Stopped with no plan.")
         message = "Stopped before there was any plan to keep."
         outcome = partial(queue.finish, held, JobStatus.CANCELLED, message)
     except solver.SolverError as error:
-        logger.info("Job %s has no plan: %s", job.pk, error)
+        logger.info("There is no plan: %s", error)
         outcome = partial(queue.finish, held, JobStatus.NO_PLAN, str(error))
-    monitor.hard_deadline += DATABASE_PATIENCE_SECONDS
+    finally:
+        monitor.lift_limit()
     if this_worker.leaving and not monitor.stop_wanted:
         # A plan cut short by a restart is not what was asked for, nor is it the job's fault.
+        logger.info("This worker is stopping, so the job goes back to the queue.")
         return partial(queue.requeue, held, attempts=F("attempts") - 1)
     return outcome
 
@@ -60,13 +70,13 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
     monitor.announce("Getting ready")
     fetch_distances(job, monitor.announce, should_stop)
     problem = job.snapshot.problem
-    while job.method == Method.AUTO and this_worker.is_compiling():
+    while job.method == Method.AUTO and this_worker.compiler.is_running:
         monitor.announce("Compiling the optimiser, once after each install")
         if should_stop():
             raise solver.StoppedError
         time.sleep(0.1)
     solver.warm_up(job.method)
-    monitor.hard_deadline = time.monotonic() + job.time_limit + OVERRUN_SECONDS
+    monitor.allow(job.time_limit * 1.1 + 2 * settings.WORKER_TIMEOUT_SECONDS)
     solution = solver.solve(
         problem,
         method=job.method,
@@ -75,30 +85,47 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
         on_progress=monitor.report,
         should_stop=should_stop,
     )
+    monitor.allow(OTHER_STEPS_SECONDS)
     fetch_shapes(problem, solution.trips, should_stop)  # so that the map has them when it opens
     return solution
 
 
 @transaction.atomic
 def _keep(job: PlanJob, solution: solver.Plan) -> None:
+    _release_locks_if_frozen()
     if queue.finish(queue.still_held(job), JobStatus.DONE):
         plan = store_plan(job, solution)
         request_shapes(plan)
-        logger.info("Job %s: stored plan %s, cost %.2f.", job.pk, plan.pk, plan.cost)
+        transaction.on_commit(lambda: logger.info("Stored plan %s, cost %.2f.", plan.pk, plan.cost))
     else:
-        logger.info("Job %s is no longer this worker's; its plan is dropped.", job.pk)
+        logger.info("No longer this worker's job; its plan is dropped.")
+
+
+def _release_locks_if_frozen() -> None:
+    """Otherwise a worker lost within this transaction would keep its job from the sweeper."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT set_config('idle_in_transaction_session_timeout', %s, true)",
+                [f"{settings.WORKER_TIMEOUT_SECONDS}s"],
+            )
 
 
 def _patiently(write: Callable[[], object]) -> None:
-    """Outlast a database restart, so that a finished solve is not lost to it."""
-    deadline = time.monotonic() + DATABASE_PATIENCE_SECONDS
-    while True:
+    """Wait for the database however long it is away, so that a finished solve is not lost."""
+    tries = 0
+    for waited in itertools.count():
         try:
+            connection.ensure_connection()
+            tries += 1  # only those that reach the database, in case it is this write that fells it
             write()
-        except (OperationalError, InterfaceError):
+        except DatabaseError as error:
             connection.close()
-            if time.monotonic() > deadline:
+            must_go = this_worker.leaving and waited
+            if not is_database_away(error) or tries == WRITE_TRIES or must_go:
                 raise
-            time.sleep(1)
+            if waited == 1:  # the first failure may be only a connection from before a restart
+                logger.warning("Waiting for the database, to record how the job ended.")
+            time.sleep(1 if waited else 0)
         else:
             return

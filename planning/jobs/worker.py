@@ -4,12 +4,9 @@ import contextlib
 import logging
 import os
 import socket
-import subprocess
-import sys
 import threading
 import time
 from datetime import timedelta
-from pathlib import Path
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -18,50 +15,57 @@ from django.db.models.functions import Now
 
 from planning.jobs import queue
 from planning.jobs.broker import wake_a_worker
+from planning.jobs.compiling import Compiler
+from planning.jobs.outages import Outage
 from planning.models import JobStatus, PlanJob, Worker
 
-COMPILE = "from planning.solver import warm_up; warm_up()"
+LOOK_SECONDS = 3
 logger = logging.getLogger(__name__)
+
+
+def worker_name(process_id: int) -> str:
+    return f"{socket.gethostname()}:{process_id}"
 
 
 class WorkerProcess:
     def __init__(self) -> None:
         self.busy = False
         self.leaving = False
-        self._compiler: subprocess.Popen[bytes] | None = None
+        self.compiler = Compiler()
+        self._watch = threading.Thread(target=self._keep_watch, name="queue-watch", daemon=True)
 
     @property
     def name(self) -> str:
-        return f"{socket.gethostname()}:{os.getpid()}"
+        return worker_name(os.getpid())
 
     def begin(self) -> None:
-        # In a process of its own, so that jobs which need no compiled code can run meanwhile.
-        package_root = Path(__file__).parents[2]
-        self._compiler = subprocess.Popen([sys.executable, "-c", COMPILE], cwd=package_root)
-        threading.Thread(target=self._keep_watch, name="queue-watch", daemon=True).start()
-
-    def is_compiling(self) -> bool:
-        return self._compiler is not None and self._compiler.poll() is None
+        self.compiler.start()
+        self._watch.start()
+        logger.info("Worker %s has started.", self.name)
 
     def end(self) -> None:
         self.leaving = True
-        if self._compiler:
-            self._compiler.kill()
-            self._compiler.wait()
+        self.compiler.stop()
         with contextlib.suppress(DatabaseError):
+            connection.close()  # it may date from before a restart of the database
             Worker.objects.filter(name=self.name).delete()
+        logger.info("Worker %s has stopped.", self.name)
 
     def _keep_watch(self) -> None:
+        outage = Outage("The database")
         while not self.leaving:
             try:
                 self._look_round()
+                outage.end()
             except DatabaseError as error:
-                logger.warning("The database did not answer: %s", error)
+                outage.begin(error)
                 connection.close()
-            time.sleep(settings.WORKER_TIMEOUT_SECONDS / 15)
+            except Exception:  # without this thread, the worker would pass for dead
+                logger.exception("The worker's watch failed.")
+            time.sleep(min(LOOK_SECONDS, settings.WORKER_TIMEOUT_SECONDS / 15))
 
     def _look_round(self) -> None:
-        if not Worker.objects.filter(name=self.name).update(seen_at=Now()):
+        if not Worker.objects.filter(name=self.name).update(seen_at=Now()) and not self.leaving:
             Worker.objects.filter(seen_at__lt=Now() - timedelta(days=1)).delete()
             Worker.objects.create(name=self.name, seen_at=Now())
         queue.sweep()

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.utils import timezone
@@ -110,13 +111,40 @@ def test_a_plan_that_fails_the_check_is_never_stored(cast):
     assert not Trip.objects.exists()
 
 
-def test_a_silent_workers_job_is_taken_back_and_its_late_plan_dropped(cast):
+@pytest.fixture
+def sweep_after(monkeypatch, settings):
+    """Return a function that sweeps when this share of the worker timeout has gone by."""
+    clock = SimpleNamespace(now=0)
+    monkeypatch.setattr(queue, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def sweep(share):
+        clock.now += share * settings.WORKER_TIMEOUT_SECONDS
+        queue.sweep()
+        return PlanJob.objects.get().status
+
+    return sweep
+
+
+def make_heartbeat_stale():
+    PlanJob.objects.update(heartbeat_at=timezone.now() - timedelta(minutes=5))
+
+
+def test_a_worker_has_time_to_speak_up_after_each_outage(cast, sweep_after):
+    submit(cast.dispatcher, cast.north)
+    queue.claim_next("lively")
+    for _ in range(2):
+        make_heartbeat_stale()
+        assert sweep_after(10) == sweep_after(0.3) == JobStatus.RUNNING
+    assert sweep_after(0.1) == JobStatus.QUEUED
+
+
+def test_a_silent_workers_job_is_taken_back_and_its_late_plan_dropped(cast, sweep_after):
     submit(cast.dispatcher, cast.north)
     given_up = queue.claim_next("silent")
-    PlanJob.objects.update(heartbeat_at=timezone.now() - timedelta(minutes=5))
-    queue.sweep()
+    make_heartbeat_stale()
+    assert [sweep_after(0), sweep_after(1)] == [JobStatus.RUNNING, JobStatus.QUEUED]
     second = queue.claim_next("lively")
-    queue.sweep()
+    assert sweep_after(1) == sweep_after(1) == JobStatus.RUNNING
 
     run_job(given_up)
     assert not Plan.objects.exists()

@@ -43,6 +43,10 @@ class Installation:
         return self
 
     def __exit__(self, *error):
+        self.close()
+        print(self.log)  # pytest shows it when the test fails
+
+    def close(self):
         for process in self.processes:
             process.terminate()
         for process in self.processes:
@@ -50,7 +54,6 @@ class Installation:
                 process.wait(20)
             except subprocess.TimeoutExpired:
                 process.kill()
-        print(self.log)  # pytest shows it when the test fails
 
     @property
     def log(self):
@@ -67,10 +70,10 @@ class Installation:
         assert not check or done.returncode == 0, done.stdout + done.stderr
         return done
 
-    def spawn(self, *arguments):
+    def spawn(self, *arguments, command=None):
         with self.log_file.open("a") as log:
             process = subprocess.Popen(
-                [*self.command, *map(str, arguments)],
+                [*(command or self.command), *map(str, arguments)],
                 env=self.environment,
                 cwd=self.folder,
                 stdout=log,

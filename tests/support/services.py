@@ -18,7 +18,8 @@ def postgres_program(name):
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, durable=False):
+        self.fsync = "on" if durable else "off"
         postgres_program("initdb")
         self.port = free_port()
         self.folder = tempfile.mkdtemp(prefix="tankroute-postgres-")
@@ -40,7 +41,7 @@ class Postgres:
         subprocess.run(command, user=self.owner, cwd="/", check=check, stdout=subprocess.DEVNULL)
 
     def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c fsync=off"
+        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c fsync={self.fsync}"
         self.run("pg_ctl", "start", "--wait", "-l", f"{self.folder}/log", "-o", options)
 
     def stop(self):

@@ -1,15 +1,23 @@
+import contextlib
 import signal
 import socket
 import time
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
+from django.db import Error as DatabaseError
 from django.db import connections
+from filelock import FileLock, Timeout
 
 from accounts.models import User
 from config.supervisor import Child, stop_all, supervise
+from planning.jobs import queue
+from planning.jobs.broker import broker_answers
+from planning.jobs.compiling import Compiler
+from planning.jobs.worker import worker_name
 from planning.management.commands.demo import add_history_option
 
 HOST = "127.0.0.1"
@@ -32,22 +40,41 @@ class Command(BaseCommand):
         for name in (signal.SIGINT, signal.SIGTERM):
             signal.signal(name, signal.default_int_handler)
         children: list[Child] = []
+        with data_folder_to_itself():
+            try:
+                self.prepare_data(demo)
+                prepare_broker()
+                web = Child("web", "--host", HOST, "--port", str(port), "--processes", "1")
+                children.append(web)
+                children.extend(Child("worker") for _ in range(workers))
+                wait_for_web(web, port)
+                self.say(f"Tankroute is ready at http://{HOST}:{port}/ (Ctrl-C stops it)")
+                if demo and options["history_days"] > 0:
+                    self.plan_history(options["history_days"], children)
+                supervise(children, self.on_death, until=lambda: False)
+            except KeyboardInterrupt:
+                self.say("Stopping.")
+            finally:
+                stop_all(children)
+
+    def plan_history(self, days: int, children: list[Child]) -> None:
+        """In the background, and after the compile that the workers are waiting for too."""
+        self.say("Planning the demo's history in the background.")
+        compiler = Compiler()
         try:
-            self.prepare_data(demo)
-            children.append(Child("web", "--host", HOST, "--port", str(port), "--processes", "1"))
-            children.extend(Child("worker") for _ in range(workers))
-            wait_for_web(children[0], port)
-            if demo and (days := options["history_days"]) > 0:
-                # In the background, because a first start has the optimiser to compile.
-                history = "demo", "--history-only", "--history-days", str(days)
-                children.append(Child(*history, keep_running=False))
-                self.say("Planning the demo's history in the background.")
-            self.say(f"Tankroute is ready at http://{HOST}:{port}/ (Ctrl-C stops it)")
-            supervise(children, self.say)
-        except KeyboardInterrupt:
-            self.say("Stopping.")
+            compiler.start()
+            supervise(children, self.on_death, until=lambda: not compiler.is_running)
         finally:
-            stop_all(children)
+            compiler.stop()
+        history = "demo", "--history-only", "--history-days", str(days)
+        children.append(Child(*history, keep_running=False))
+
+    def on_death(self, child: Child) -> None:
+        role, process = child.arguments[0], child.process
+        self.say(f"The {role} process ended ({process.returncode}); restarting it.")
+        with contextlib.suppress(DatabaseError):  # then a sweep will find its job
+            queue.bury(worker_name(process.pid))
+        connections.close_all()
 
     def prepare_data(self, demo: bool) -> None:
         if not settings.PRODUCTION:
@@ -62,6 +89,28 @@ class Command(BaseCommand):
     def say(self, line: str) -> None:
         self.stdout.write(line)
         self.stdout.flush()
+
+
+@contextlib.contextmanager
+def data_folder_to_itself() -> Iterator[None]:
+    with contextlib.ExitStack() as held:
+        try:
+            if not settings.PRODUCTION:
+                held.enter_context(FileLock(settings.DATA_DIR / "start.lock", blocking=False))
+        except Timeout:
+            raise CommandError(
+                f"Tankroute is running already on the data in {settings.DATA_DIR}. "
+                "Stop it first, or set TANKROUTE_DATA_DIR to another folder.",
+                returncode=2,
+            ) from None
+        yield
+
+
+def prepare_broker() -> None:
+    """Make its tables before the children can race to. A damaged file holds nothing of value."""
+    if not settings.REDIS_URL and not broker_answers():
+        settings.BROKER_FILE.unlink(missing_ok=True)
+        broker_answers()
 
 
 def require_free_port(port: int) -> None:

@@ -7,9 +7,17 @@ import waitress
 from django.conf import settings
 from django.core.management import BaseCommand
 
-from config.supervisor import command_environment
+from config.supervisor import SUPERVISED, command_environment
 
 THREADS = 8
+GUNICORN_FLAGS = [
+    "--preload",
+    f"--threads={THREADS}",
+    "--keep-alive=75",  # longer than a proxy's, or it would reuse a connection as it closes
+    "--graceful-timeout=8",
+    "--log-level=warning",
+    "--no-control-socket",
+]
 
 
 class Command(BaseCommand):
@@ -26,9 +34,11 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, host: str, port: int, processes: int, **options: Any) -> None:
+        if not os.environ.get(SUPERVISED):
+            print(f"Serving on {host}:{port}.", flush=True)
         if processes > 1:
-            gunicorn = [sys.executable, "-P", "-m", "gunicorn", "config.wsgi", "--preload"]
-            flags = [f"--bind={host}:{port}", f"--workers={processes}", f"--threads={THREADS}"]
+            gunicorn = [sys.executable, "-P", "-m", "gunicorn", "config.wsgi"]
+            flags = [f"--bind={host}:{port}", f"--workers={processes}", *GUNICORN_FLAGS]
             os.execve(sys.executable, gunicorn + flags, command_environment())
 
         from config.wsgi import application
@@ -40,4 +50,5 @@ class Command(BaseCommand):
             threads=THREADS,
             # Behind a proxy, Django has to see X-Forwarded-Proto and X-Forwarded-For.
             clear_untrusted_proxy_headers=not (settings.HTTPS or settings.PROXY_COUNT),
+            connection_limit=400,  # each browser keeps up to six open
         )

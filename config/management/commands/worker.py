@@ -1,7 +1,11 @@
+import faulthandler
 import socket
+import warnings
 from argparse import ArgumentParser
 from typing import Any
 
+from celery.apps import worker as celery_worker
+from celery.exceptions import SecurityWarning
 from django.core.management import BaseCommand, CommandError
 
 from config.celery import app
@@ -21,6 +25,14 @@ class Command(BaseCommand):
             if not live_workers().filter(name__startswith=f"{socket.gethostname()}:").exists():
                 raise CommandError("No worker is alive on this host.")
             return
+        faulthandler.enable()  # a crash in native code says where it was
+        quieten_celery()
         # Solo, because HiGHS is safe neither in threads nor across a fork. Scale by processes.
         alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.worker_main(["--quiet", "worker", *alone])
+
+
+def quieten_celery() -> None:
+    """Drop its advice on flags that this command lacks, and its remarks on each signal."""
+    warnings.filterwarnings("ignore", "You're running the worker with superuser", SecurityWarning)
+    celery_worker.safe_say = lambda *arguments, **options: None

@@ -1,0 +1,98 @@
+"""Copies the whole database to one file, and back. Neither way ever overwrites anything."""
+
+import os
+import shutil
+import sqlite3
+import subprocess
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from django.db import connection
+from django.db.backends.postgresql.client import DatabaseClient
+
+from planning.models import PlanJob
+
+FILE_STARTS = {"sqlite": b"SQLite format 3\0", "postgresql": b"PGDMP"}
+OUR_TABLE = PlanJob._meta.db_table
+
+
+class BackupError(Exception):
+    """Why nothing was written."""
+
+
+def back_up(file: Path) -> None:
+    """Write the data as it stood at one moment. The portal and its workers may carry on."""
+    if file.exists():
+        raise BackupError(f"{file} exists already. Choose a new name.")
+    if OUR_TABLE not in connection.introspection.table_names():
+        raise BackupError(f"The database {_database_name()} holds no Tankroute data.")
+    with tempfile.TemporaryDirectory(dir=file.parent, prefix=".backup-") as folder:
+        unfinished = Path(folder) / "backup"
+        unfinished.touch(mode=0o600)
+        if connection.vendor == "sqlite":
+            connection.cursor().execute("VACUUM INTO %s", [str(unfinished)])
+        else:
+            _run_postgresql("pg_dump", "--format=custom", f"--file={unfinished}")
+        with unfinished.open("r+b") as written:
+            os.fsync(written.fileno())
+        unfinished.rename(file)
+
+
+def restore(file: Path) -> None:
+    """Fill an empty database, in one transaction."""
+    with file.open("rb") as backup:
+        if not backup.read(16).startswith(FILE_STARTS[connection.vendor]):
+            raise BackupError(f"{file} is not a backup of a {connection.display_name} database.")
+    if connection.introspection.table_names():
+        place = "data folder" if connection.vendor == "sqlite" else "database"
+        raise BackupError(
+            f"The database {_database_name()} is not empty. Restore into a new {place}."
+        )
+    if connection.vendor == "sqlite":
+        _restore_sqlite(file)
+    else:
+        _require_ours(file, OUR_TABLE in _run_postgresql("pg_restore", "--list", str(file)))
+        whole = "--single-transaction", "--no-owner", "--no-privileges"
+        _run_postgresql("pg_restore", *whole, str(file))
+
+
+def _restore_sqlite(file: Path) -> None:
+    with closing(sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", uri=True)) as backup:
+        try:
+            (verdict,) = backup.execute("PRAGMA integrity_check(1)").fetchone()
+        except sqlite3.DatabaseError as error:
+            verdict = error
+        if verdict != "ok":
+            raise BackupError(f"{file} is damaged: {verdict}")
+        found = backup.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [OUR_TABLE])
+        _require_ours(file, bool(found.fetchall()))
+        backup.backup(connection.connection)
+
+
+def _require_ours(file: Path, is_ours: bool) -> None:
+    if not is_ours:
+        raise BackupError(f"{file} holds no Tankroute data.")
+
+
+def _database_name() -> str:
+    return str(connection.settings_dict["NAME"])
+
+
+def _run_postgresql(program: str, *arguments: str) -> str:
+    if not shutil.which(program):
+        raise BackupError(f"{program} is not on the PATH. Install PostgreSQL's client programs.")
+    # The password travels in the environment, where other users cannot see it.
+    (_, *server, name), secrets = DatabaseClient.settings_to_cmd_args_env(
+        connection.settings_dict, []
+    )
+    done = subprocess.run(
+        [program, *server, f"--dbname={name}", "--no-password", *arguments],
+        env={**os.environ, **(secrets or {})},
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if done.returncode:
+        raise BackupError(done.stderr.strip() or f"{program} ended with status {done.returncode}.")
+    return done.stdout

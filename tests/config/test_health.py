@@ -1,0 +1,43 @@
+import pytest
+from django.db import OperationalError
+from django.db.migrations.recorder import MigrationRecorder
+from django.test import Client
+
+from config import health
+
+
+def test_readiness_waits_for_the_migrations(client, db, monkeypatch):
+    monkeypatch.setattr(health, "_migrated", False)
+    MigrationRecorder.Migration.objects.filter(app="planning").delete()
+    answer = client.get("/readyz")
+    assert (answer.status_code, answer.json()["database"]) == (503, "not migrated")
+
+
+def test_readiness_only_warns_of_a_missing_worker(client, db):
+    answer = client.get("/readyz")
+    assert answer.status_code == 200
+    assert answer.json() == {
+        "status": "degraded",
+        "database": "ok",
+        "broker": "ok",
+        "workers": "none",
+    }
+
+
+def lose_the_database():
+    raise OperationalError("the connection is lost")
+
+
+def ask_for_a_missing_table():
+    health.connection.cursor().execute("SELECT * FROM no_such_table")
+
+
+@pytest.mark.parametrize(
+    ("fault", "status"), [(lose_the_database, 503), (ask_for_a_missing_table, 500)]
+)
+def test_only_an_outage_is_called_one(transactional_db, cast, monkeypatch, caplog, fault, status):
+    client = Client(raise_request_exception=False)
+    client.force_login(cast.dispatcher)
+    monkeypatch.setattr("planning.jobs.queue.sweep", fault)
+    assert client.get("/jobs/").status_code == status
+    assert ("Traceback" in caplog.text) == (status == 500)

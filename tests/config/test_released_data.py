@@ -1,0 +1,81 @@
+"""Each release's database, brought up to date and read whole."""
+
+import gzip
+import json
+
+import pytest
+from django.apps import apps
+from django.core.management import call_command
+from django.db import connection
+
+from accounts.models import User
+from planning import solver
+from planning.editing.edits import undo
+from planning.exports import KINDS
+from planning.models import Plan
+from planning.tasks import run_next_job
+from tests.support.cast import PASSWORD
+from tests.support.make_release_data import RELEASES, digest, figures_of
+
+VERSIONS = [file.stem for file in sorted(RELEASES.glob("*.json"))]
+
+
+@pytest.fixture(params=VERSIONS)
+def recorded(request, transactional_db, tmp_path, settings):
+    """Put a migrated copy in the test database's place, and return the figures kept beside it."""
+    if connection.vendor != "sqlite":
+        pytest.skip("the released databases are SQLite files")
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
+    copy = tmp_path / "copy.sqlite3"
+    copy.write_bytes(gzip.decompress((RELEASES / f"{request.param}.sqlite3.gz").read_bytes()))
+    with pytest.MonkeyPatch.context() as patch:
+        forget_database()
+        patch.setitem(connection.settings_dict, "NAME", str(copy))
+        try:
+            call_command("migrate", verbosity=0)
+            yield json.loads((RELEASES / f"{request.param}.json").read_text())
+        finally:
+            forget_database()
+
+
+def forget_database():
+    connection.close()
+    apps.get_model("contenttypes.ContentType").objects.clear_cache()
+
+
+def test_this_version_has_left_a_database():
+    assert VERSIONS
+
+
+def test_every_plan_reads_as_it_was_stored(recorded, visit):
+    assert {name: apps.get_model(name)._base_manager.count() for name in recorded["rows"]} == (
+        recorded["rows"]
+    )
+    admin = User.objects.get(username="admin")
+    assert admin.check_password(PASSWORD)
+    client = visit(admin)
+    for pk, figures in recorded["plans"].items():
+        plan = Plan.objects.get(pk=pk)
+        problem_file = client.get(f"/jobs/{plan.job_id}/problem.json").content
+        assert figures_of(plan) | {"problem_sha256": digest(problem_file)} == figures
+
+        cost, km, _ = figures["totals"]
+        problem = solver.parse_problem(json.loads(problem_file))
+        plan_file = client.get(f"/plans/{pk}/plan.json").json()
+        assert (plan_file["cost"], plan_file["km"]) == pytest.approx((cost, km), abs=0.01)
+        assert solver.check_plan(problem, solver.plan_from_json(problem, plan_file)) == []
+        assert f"{cost:,.2f}" in client.get(f"/plans/{pk}/").text
+        for page in "sheets", *(f"export/{kind}" for kind in KINDS):
+            assert client.get(f"/plans/{pk}/{page}/").status_code == 200
+
+    statuses = {figures["status"] for figures in recorded["plans"].values()}
+    assert statuses == {"draft", "approved", "superseded"}
+
+
+def test_work_that_was_in_hand_goes_on(recorded):
+    edited = Plan.objects.get(revision__gt=0)
+    undo(User.objects.get(username="dispatcher"), edited, edited.revision)
+    assert float(Plan.objects.get(pk=edited.pk).cost) == 127  # N1 round A and B
+
+    assert run_next_job()
+    assert Plan.objects.count() == len(recorded["plans"]) + 1

@@ -1,0 +1,118 @@
+"""Makes a small database with this version, for every later version to open.
+
+python -m tests.support.make_release_data
+
+It writes tests/data/releases/VERSION.sqlite3.gz and, beside it, the figures that its plans hold.
+Remake a version's files only until that version is released.
+"""
+
+import datetime
+import gzip
+import hashlib
+import json
+import os
+import tempfile
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+RELEASES = ROOT / "tests" / "data" / "releases"
+
+
+def make_plans():
+    """A superseded, an approved and locked, an edited and a two-depot plan, and a waiting job."""
+    from planning.approval import approve_plan
+    from planning.day import Day
+    from planning.editing.edits import move_order, set_locked
+    from planning.editing.moves import Destination
+    from planning.jobs.requests import submit_job
+    from tests.support.cast import DATE, add_order, make_cast, make_plan
+
+    cast = make_cast()
+    first = make_plan(cast.dispatcher, cast.north, method="two-phase")
+    approve_plan(cast.dispatcher, first)
+    add_order(cast.b, {cast.petrol: 3000}, reference="late", earliest=600, latest=720)
+    add_order(cast.a, {cast.diesel: 40000}, reference="too large")
+    second = make_plan(cast.dispatcher, cast.north)
+    set_locked(cast.dispatcher, second, second.revision, [1], locked=True)
+    approve_plan(cast.dispatcher, second, replaces=[first.pk])
+
+    next_day = DATE + datetime.timedelta(1)
+    moved = add_order(cast.a, {cast.diesel: 3000, cast.petrol: 1000}, date=next_day)
+    add_order(cast.b, {cast.diesel: 2000}, date=next_day)
+    add_order(cast.far, {cast.petrol: 5000}, date=next_day)
+    edited = make_plan(cast.dispatcher, cast.north, date=next_day)
+    move_order(cast.dispatcher, edited, edited.revision, moved.pk, Destination(tanker="N2"))
+    make_plan(cast.admin, cast.north, cast.south, date=next_day)
+    submit_job(cast.dispatcher, Day(next_day, [cast.north]), method="two-phase")
+
+
+def figures_of(plan):
+    """What a stored plan must go on holding, read from its rows."""
+    return {
+        "date": str(plan.date),
+        "depots": sorted(depot.code for depot in plan.depots.all()),
+        "status": plan.status,
+        "revision": plan.revision,
+        "approved_by": plan.approved_by and plan.approved_by.username,
+        "superseded_by": plan.superseded_by_id,
+        "totals": [float(plan.cost), plan.km, plan.litres],
+        "unserved": [[row.station_code, row.code, row.reason] for row in plan.unserved.all()],
+        "trips": [
+            {
+                "tanker": trip.tanker_code,
+                "locked": trip.locked,
+                "times": [trip.start, trip.end],
+                "drops": [
+                    f"{stop.station_code}: {drop.litres:g} L of {drop.product.code} "
+                    f"from {drop.compartment}"
+                    for stop in trip.stops.all()
+                    for drop in stop.drops.all()
+                ],
+            }
+            for trip in plan.trips.all()
+        ],
+    }
+
+
+def digest(content):
+    return hashlib.sha256(content).hexdigest()
+
+
+def write_release(folder):
+    from django.apps import apps
+    from django.core.management import call_command
+
+    from planning.models import Plan
+
+    call_command("migrate", verbosity=0)
+    make_plans()
+    call_command("backup", folder / "backup")
+    record = {
+        "rows": {
+            model._meta.label: model._base_manager.count()
+            for app in ("accounts", "fleet", "orders", "planning")
+            for model in apps.get_app_config(app).get_models()
+        },
+        "plans": {
+            plan.pk: figures_of(plan) | {"problem_sha256": digest(plan.job.snapshot.content)}
+            for plan in Plan.objects.order_by("pk")
+        },
+    }
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    packed = gzip.compress((folder / "backup").read_bytes(), mtime=0)
+    (RELEASES / f"{version}.sqlite3.gz").write_bytes(packed)
+    (RELEASES / f"{version}.json").write_text(json.dumps(record, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    import django
+
+    from tests.support.environment import is_product_setting
+
+    for name in filter(is_product_setting, list(os.environ)):
+        del os.environ[name]
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(DJANGO_SETTINGS_MODULE="config.settings", TANKROUTE_DATA_DIR=folder)
+        django.setup()
+        write_release(Path(folder))
