@@ -13,13 +13,14 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from typing import NamedTuple
 
 import requests
 
+from benchmarks.figures import missed, show, show_seconds, timed
 from planning.jobs.compiling import compile_in_turn
 from tests.support.company import DATE, PASSWORD
 from tests.support.environment import wait_until
@@ -41,14 +42,6 @@ class Scale(NamedTuple):
 
 
 FULL, SMALL = Scale(30, 50, 20, 5), Scale(3, 5, 2, 1)
-missed: list[str] = []
-
-
-def show(name: str, figure: object, target: str = "", met: bool = True) -> None:
-    verdict = f"target {target}: {'met' if met else 'MISSED'}" if target else ""
-    print(f"  {name:<44} {figure!s:>10}  {verdict}", flush=True)
-    if not met:
-        missed.append(name)
 
 
 def show_none(name: str, count: int) -> None:
@@ -56,14 +49,7 @@ def show_none(name: str, count: int) -> None:
 
 
 def show_slowest(name: str, seconds: list[float], target: float) -> None:
-    name = f"{name}, slowest of {len(seconds)}"
-    show(name, f"{max(seconds):.2f} s", f"under {target} s", max(seconds) < target)
-
-
-def timed(step: Callable[..., object], *arguments: object) -> float:
-    began = time.perf_counter()
-    step(*arguments)
-    return time.perf_counter() - began
+    show_seconds(f"{name}, slowest of {len(seconds)}", max(seconds), target)
 
 
 @contextmanager
@@ -145,9 +131,9 @@ def browse_while_planning(site: Site, user_count: int, job_count: int) -> None:
     done_once = sum((end.status, end.attempts, end.plans) == ("done", 1, 1) for end in ends)
     p95 = statistics.quantiles(seconds, n=20, method="inclusive")[-1]
     show(f"Requests in {duration:.0f} s", len(seconds))
-    show("Page median", f"{statistics.median(seconds):.3f} s")
-    show("Page p95", f"{p95:.3f} s", "under 1 s", p95 < 1)
-    show("Slowest page", f"{max(seconds):.3f} s")
+    show_seconds("Page median", statistics.median(seconds))
+    show_seconds("Page p95", p95, 1)
+    show_seconds("Slowest page", max(seconds))
     show_none("Errors, seen by users or logged", len(errors))
     show_none("Jobs lost, failed or run twice", job_count - done_once)
     for error in errors[:5]:
@@ -181,7 +167,7 @@ def frozen_redis(site: Site, redis: Redis, scale: Scale) -> None:
     with frozen(redis.process.pid):
         seconds = [timed(site.submit, "Small") for _ in range(scale.repeats)]
     show_slowest("The page answers", seconds, 5)
-    show("From the thaw to the last plan", f"{timed(wait_for_the_queue, site):.1f} s")
+    show_seconds("From the thaw to the last plan", timed(wait_for_the_queue, site))
 
 
 def throughput(site: Site, redis: Redis, scale: Scale) -> None:

@@ -132,9 +132,10 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
         record.clean()
 
     def check_constraints(self, record: Record) -> None:
-        for constraint in record._meta.concrete_model._meta.constraints:  # type: ignore[union-attr]
+        model = record._meta.concrete_model or type(record)
+        for constraint in model._meta.constraints:
             try:
-                constraint.validate(record._meta.concrete_model, record, self.unused_columns())
+                constraint.validate(model, record, self.unused_columns())
             except ModelValidationError as error:
                 if isinstance(constraint, models.UniqueConstraint):
                     raise ApiError(409, "duplicate", error.messages[0]) from error

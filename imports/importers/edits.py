@@ -115,7 +115,7 @@ class EditImporter(Importer):
             [edit.record for edit in self.edits if edit.before],
             BATCH,
             update_conflicts=True,
-            unique_fields=["pk"],
+            unique_fields=[self.model._meta.pk.name],
             update_fields=[*self.fields, *self.links],
         )
         self.write_parts()

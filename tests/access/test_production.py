@@ -12,7 +12,8 @@ PROXY = {"Host": "plan.example.com", "X-Forwarded-Proto": "https"}
 ADD_ADMINISTRATOR = f"""
 from accounts.models import User
 from accounts.tokens import issue_token
-print(User.objects.count(), issue_token(User.objects.create_superuser("root", "", {PASSWORD!r}), "t"))
+accounts = User.objects.count()
+print(accounts, issue_token(User.objects.create_superuser("root", "", {PASSWORD!r}), "t"))
 """
 
 

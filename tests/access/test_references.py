@@ -145,6 +145,6 @@ def test_admin_autocomplete_lists_people_to_administrators_only(world):
 def test_an_admin_inline_cannot_reach_another_orders_line(world):
     for side, is_own in both_sides(world):
         line = {"lines-INITIAL_FORMS": 1, "lines-0-id": side.order.lines.get().pk}
-        url = filled(f"/admin/orders/order/{{own.order.pk}}/change/", side)
+        url = filled("/admin/orders/order/{own.order.pk}/change/", side)
         answer = world.visitors["owner"].attempt("POST", url, filled(ORDER | LINES | line, side))
         assert ("orders_orderline" in answer.written) == is_own
