@@ -48,6 +48,10 @@ def describe_rows(day: Day) -> dict[str, Any]:
 def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     if plan.status == PlanStatus.APPROVED and plan.date < timezone.localdate():
         return []  # it was driven as it stands, whatever has happened to the fleet since
+    return changes_since_snapshot(plan, day)
+
+
+def changes_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     before, now = plan.job.snapshot.described, describe_rows(day)
     found = []
     for key in {**before, **now}:

@@ -135,11 +135,12 @@ def _without_stray_quote(cell: str) -> str:
     text = cell.strip()
     if len(text) > 1 and text[0] == text[-1] == '"':
         return text[1:-1]
-    return text[1:] if text.startswith('"') and text.count('"') == 1 else text
+    return text[1:] if text.startswith('"') and text.count('"') == 1 else cell
 
 
 def _cleaned(cell: str) -> str:
     text = cell.strip()
     if text.startswith("=") and (formula := TEXT_FORMULA.fullmatch(text)):
         return formula[1]
-    return unguard(text) if text.startswith("'") else text
+    # The guarded mark may be a tab or a line end, so the guard comes off before the spaces.
+    return unguard(cell.lstrip()).strip() if text.startswith("'") else text

@@ -17,8 +17,8 @@ from sheets.limits import MAX_ROWS
 Rows = Iterable[Sequence[object]]
 
 # A spreadsheet runs a CSV cell that starts with one of these marks, unless an apostrophe leads.
-RUNS_AS_FORMULA = ("=", "+", "-", "@", "\t", "\r")
-GUARDED = re.compile(r"'+[=+\-@\t\r0-9]")
+RUNS_AS_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
+GUARDED = re.compile(r"'+[=+\-@\t\r\n0-9]")
 NUMBER_FORMATS = {
     datetime.datetime: "yyyy-mm-dd hh:mm",
     datetime.date: "yyyy-mm-dd",
@@ -51,7 +51,7 @@ def _csv_cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float | Decimal):
-        text = str(value).removesuffix(".0")
+        text = str(round(value, 15) if isinstance(value, float) else value).removesuffix(".0")
         return f"{Decimal(text):f}" if "e" in text.lower() else text
     if isinstance(value, datetime.datetime):
         return value.replace(tzinfo=None).isoformat(" ", "seconds")

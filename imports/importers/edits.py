@@ -215,7 +215,7 @@ class CodedImporter(EditImporter):
 def _is_alike(stored: Any, read: Any) -> bool:
     """A spreadsheet keeps 15 digits, and the reader tidies spaces. Neither is a change."""
     if isinstance(stored, float) and isinstance(read, int | float):
-        return math.isclose(stored, read, rel_tol=1e-13)
+        return math.isclose(stored, read, rel_tol=1e-13, abs_tol=1e-13)
     if isinstance(stored, str) and isinstance(read, str):
         return stored == read or tidy(stored) == tidy(read)
     return False

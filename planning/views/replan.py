@@ -10,7 +10,8 @@ from django.views.decorators.http import require_http_methods
 
 from accounts.models import User
 from accounts.scoping import signed_in
-from planning.approval import approval_state
+from planning.approval import day_of
+from planning.drift import changes_since_snapshot
 from planning.editing.draft import STALE, LocksError, StalePlanError
 from planning.editing.edits import set_locked
 from planning.editing.forms import ReplanForm
@@ -48,7 +49,7 @@ def replan_page(request: HttpRequest, pk: int) -> HttpResponse:
         "trips": loaded,
         "ticked": {str(number) for number in form["locked"].value() or ()},
         "obstacles": obstacles,
-        "drift": approval_state(plan, request.user).drift,
+        "drift": changes_since_snapshot(plan, day_of(plan)),
     }
     return render(request, "planning/replan.html", context)
 

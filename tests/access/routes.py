@@ -102,7 +102,7 @@ ROUTES = {
         body={"edits": "[[{other_station.pk}, null, {product.pk}, 0, 500]]"},
         query=f"{DAY}&depot={{depot.pk}}",
     ),
-    "order-copy": Route(post=OWNER, body={"source": DATE}, query="depot={depot.pk}"),
+    "order-copy": Route(post=OWNER, body={"source": str(DATE)}, query="depot={depot.pk}"),
     "import-any": Route(SIGNED_IN),
     "import": Route(DISPATCHERS, DISPATCHERS, "stations", {"cells": "code\nNew"}),
     "import-preview": Route(PERSONAL, PERSONAL, UPLOAD, {}),
@@ -158,7 +158,7 @@ ROUTES = {
     # The admin site, beside RECORDS
     "admin:index": Route(SIGNED_IN),
     "admin:login": Route(ANYONE, ANYONE),
-    "admin:logout": Route(post=SIGNS_OUT._replace(anonymous=YES)),
+    "admin:logout": Route(post=SIGNS_OUT),
     "admin:password_change": Route(SIGNED_IN, SIGNED_IN),
     "admin:password_change_done": Route(SIGNED_IN),
     "admin:jsi18n": Route(SIGNED_IN),

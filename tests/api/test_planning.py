@@ -39,7 +39,7 @@ def test_a_day_with_nothing_to_plan_says_so(api):
     assert api.faults("POST", "/jobs/", JOB | {"depots": []}) == [["depots"]]
 
 
-def test_a_job_is_polled_stopped_and_cancelled(api):
+def test_a_job_is_polled_stopped_and_cancelled(api, settings):
     path = f"/jobs/{api('POST', '/jobs/', JOB, 202)['id']}/"
     claim_next("test")
     PlanJob.objects.update(progress={"title": "Search", "best_cost": 130.1, "finished": []})
@@ -48,6 +48,7 @@ def test_a_job_is_polled_stopped_and_cancelled(api):
     assert PlanJob.objects.get().stop_request == "keep"
 
     PlanJob.objects.update(heartbeat_at=timezone.now() - timedelta(hours=1))
+    settings.WORKER_TIMEOUT_SECONDS = 0
     assert api("GET", path)["status"] == "queued"  # its worker has gone silent
     for _ in range(2):
         job = api("POST", f"{path}cancel/")

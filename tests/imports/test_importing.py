@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import call_command
 from django.db import transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from accounts.audit import changes_of
@@ -173,10 +173,12 @@ def test_xlsx_exports_import_back_unchanged(cast):
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(
-    st.text("0=-'\",;/(é+", min_size=1, max_size=5),
-    st.text("0=-'\",;\t\xa0 aก", max_size=8),
-    st.floats(0, 1000) | st.just(1.234),
+    code=st.text("0=-'\",;/(é+", min_size=1, max_size=5),
+    name=st.text("0=-'\",;\t\xa0 aก", max_size=8),
+    number=st.floats(0, 1000) | st.just(1.234),
 )
+@example(code="0", name="", number=1e-300)
+@example(code="0", name="\t", number=0)
 def test_csv_exports_import_back_unchanged(cast, code, name, number):
     with transaction.atomic():
         furnish(cast, code, name, number)

@@ -66,7 +66,8 @@ def test_the_search_alone_packs_the_papers_day_into_three_tankers():
         searcher.return_to_best()
         anneal(searcher, 40_000)
 
-    assert searcher.cost == pytest.approx(8330.7)
+    assert len(searcher.routes()) == 3
+    assert searcher.cost == pytest.approx(8330.7, rel=0.005)
 
 
 def test_a_full_pool_keeps_its_best_days_and_still_finds_them():

@@ -107,7 +107,10 @@ def test_a_larger_day_is_solved_in_parts_and_a_stop_keeps_the_loads_so_far(monke
     keys = ["fleet", "clustering", "seeds", "insertion", "assignment", "routing"]
     assert list(dict.fromkeys(progress.stage for progress in heard)) == keys
     assert stopped.unserved == ()
-    assert two_phase(larger_day()).cost < stopped.cost
+    finished = two_phase(larger_day())
+    clustering_km = [plan.stages[1].details["km"] for plan in (finished, stopped)]
+    assert clustering_km[0] < clustering_km[1]
+    assert [plan.stages[-1].details["optimal"] for plan in (finished, stopped)] == [True, False]
 
 
 def test_a_stop_before_any_loads_gives_no_plan():

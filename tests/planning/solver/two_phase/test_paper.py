@@ -69,14 +69,17 @@ def test_the_printed_seeds_give_table_6_and_the_same_routes():
 def test_the_routes():
     trips = sorted(two_phase_plan(20).trips, key=lambda trip: trip.km)
     assert [trip.km for trip in trips] == pytest.approx([889.7, 1189.5, 1204.5])
-    for trip, printed in zip(trips, (ROUTES["k2"], ROUTES["k3"], ROUTES["k1"]), strict=True):
-        assert [stop.order for stop in trip.stops] in (printed, printed[::-1])
+    for trip, tanker in zip(trips, ("k2", "k3", "k1"), strict=True):
+        # Sequences of the same length tie, so the stations and the km are compared.
+        (printed,) = evaluate(thailand(20), [route(tanker, *ROUTES[tanker])]).trips
+        assert {stop.order for stop in trip.stops} == set(ROUTES[tanker])
+        assert trip.km == pytest.approx(printed.km)
 
 
 def test_the_optimal_plan_is_valid_and_shorter():
     routes = [
-        route("k2", *orders(1, 20, 13, 9, 18, 12, 15)),
-        route("k1", *orders(11, 10, 6, 5, 2, 19, 16)),
+        route("k1", *orders(1, 20, 13, 9, 18, 12, 15)),
+        route("k2", *orders(11, 10, 6, 5, 2, 19, 16)),
         route("k3", *ROUTES["k2"]),
     ]
     evaluation = evaluate(thailand(20), routes)
