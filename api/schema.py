@@ -113,6 +113,8 @@ class AutoSchema(openapi.AutoSchema):
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         if direction == "request" and isinstance(field, serializers.DecimalField):
             as_text = {name: schema.pop(name) for name in ("type", "format", "pattern")}
+            # The library's pattern lets the digits be missing altogether.
+            as_text["pattern"] = as_text["pattern"].replace("^", r"^(?=.*\d)", 1)
             schema["oneOf"] = [as_text, {"type": "number"}]
             schema["minimum"] = float(field.min_value or 0)
         if isinstance(field, serializers.ListSerializer) and (

@@ -43,7 +43,10 @@ class Plans(Collection):
     @extend_schema(
         summary="Download a plan as a file",
         parameters=[OpenApiParameter("kind", enum=KINDS, location=OpenApiParameter.PATH)],
-        responses={(200, kind.partition(";")[0]): bytes for kind in CONTENT_TYPES.values()},
+        responses={
+            (200, kind.partition(";")[0]): dict if kind.endswith("json") else bytes
+            for kind in CONTENT_TYPES.values()
+        },
     )
     @action(["GET"], detail=True, url_path="export/(?P<kind>[^/]+)")
     def export(self, request: Request, kind: str, **kwargs: Any) -> HttpResponse:

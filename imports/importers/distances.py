@@ -38,7 +38,7 @@ class DistanceImporter(Importer):
         is_new = np.isnan(before[:, 0])
         if "minutes" not in self.records.columns:
             after[:, 3] = np.where(np.isnan(after[:, 2]), np.nan, before[:, 3])
-        is_same = np.isclose(before, after, rtol=1e-13, atol=0, equal_nan=True).all(axis=1)
+        is_same = np.isclose(before, after, rtol=1e-13, atol=1e-13, equal_nan=True).all(axis=1)
         self.before, self.after = before[~is_same], after[~is_same]
         self.digest.update(self.before.tobytes() + self.after.tobytes())
         preview, is_changed = self.preview, ~is_same & ~is_new

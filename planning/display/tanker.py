@@ -11,6 +11,7 @@ from planning.loads import Load
 from portal.figures import grouped, litres
 
 PRODUCT_COLOURS = 8
+LONGEST_GRADE = 4  # characters, as in 95 or B100
 
 
 def product_class(pk: int) -> str:
@@ -25,6 +26,14 @@ def draw_tanker(loads: list[Load]) -> SafeString:
     )
 
 
+def _name(product: str) -> str:
+    """A narrow compartment shortens the start, so that Petrol 91 and Petrol 95 still differ."""
+    start, _, grade = product.rpartition(" ")
+    if not start or len(grade) > LONGEST_GRADE:
+        return f"<b>{product}</b>"
+    return f'<b class="graded"><span>{start}</span>&nbsp;{grade}</b>'
+
+
 def _compartment(load: Load) -> str:
     size = grouped(load.size)
     kind, title, hold = "vacant", f"empty, {size} L.", "<b>Empty</b>"
@@ -33,7 +42,7 @@ def _compartment(load: Load) -> str:
         held, stops = grouped(load.litres), ",".join(str(stop.position) for stop, _ in load.draws)
         draws = ", ".join(f"{litres(drawn)} to stop {stop.position}" for stop, drawn in load.draws)
         title = f"{product}, {held} of {size} L. {draws}."
-        hold = f"<b>{product}</b><span>{held}</span><span>→ {stops}</span>"
+        hold = f"{_name(product)}<span>{held}</span><span>→ {stops}</span>"
     return (
         f'<li class="{kind}" style="flex-grow:{load.size};--fill:{load.fill_percent:.1f}%" '
         f'title="Compartment {load.number}: {title}">'

@@ -26,7 +26,12 @@ def example(language):
 
 def test_the_schema_is_valid_with_no_warning_and_states_the_limits(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
-    bodies = yaml.safe_load((tmp_path / "schema.yml").read_text())["components"]["schemas"]
+    schema = yaml.safe_load((tmp_path / "schema.yml").read_text())
+    export = schema["paths"]["/api/v1/plans/{id}/export/{kind}/"]["get"]["responses"]["200"]
+    assert export["content"]["application/json"]["schema"]["type"] == "object"
+    bodies = schema["components"]["schemas"]
+    decimal = bodies["ProductRequest"]["properties"]["density"]["oneOf"][0]["pattern"]
+    assert [bool(re.match(decimal, text)) for text in ("0.84", "", ".")] == [True, False, False]
     assert bodies["ProductRequest"]["properties"]["density"]["minimum"] == 0.1
     assert bodies["TankerRequest"]["properties"]["compartments"]["minItems"] == 1
     assert bodies["BulkOrdersRequest"]["properties"]["orders"]["maxItems"] == 1000
