@@ -26,11 +26,12 @@ TWO_PHASE_SHARE = 0.3
 QUICK_SHARE = 0.1
 BOUND_SHARE = 0.1
 PROOF_SHARE = 0.4  # of what is left, at each of two attempts
+TINY_PROOF_SHARE = 0.7  # at a tiny day's first attempt, since its search needs only a moment
 MILP_SHARE = 0.12
 POLISH_SHARE = 0.03
 
 SHORT_RUN = 3.0  # seconds; a shorter run is better spent on search than on MILPs
-MOST_JOBS_PROVEN = 60
+MOST_JOBS_PROVEN, TINY_DAY_JOBS = 60, 30
 PROOF_SECONDS_A_PAIR = 0.03  # of jobs: a tiny day that resists proof does not use the whole limit
 MILP_SECONDS_A_JOB = 0.01
 GRACE_SECONDS = 0.3  # to cut split orders, even once the run is over
@@ -127,7 +128,14 @@ class _Auto:
             self._prove("proof", "Proof", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
+        if self._bound is None and self._is_complete:
+            self._bound = proof.floor_bound(self._problem, self._orders)
         return _plan(self._problem, self._routes, self._bound)
+
+    @property
+    def _is_complete(self) -> bool:
+        """Whether the plan serves every order that any plan could."""
+        return self._unserved == len(self._problem.orders) - len(self._orders)
 
     @property
     def _is_proven(self) -> bool:
@@ -165,13 +173,13 @@ class _Auto:
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
             return BOUND_SHARE * self._budget
-        return min(
-            PROOF_SHARE * (end - self._rounds.now()), max(1, PROOF_SECONDS_A_PAIR * self._jobs**2)
-        )
+        first_on_tiny_day = self._prover is None and self._jobs <= TINY_DAY_JOBS
+        share = TINY_PROOF_SHARE if first_on_tiny_day else PROOF_SHARE
+        return min(share * (end - self._rounds.now()), max(1, PROOF_SECONDS_A_PAIR * self._jobs**2))
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
-        run, complete = self._run, self._unserved == len(self._problem.orders) - len(self._orders)
-        if self._is_proven or run.should_stop() or not (complete or self._may_prove):
+        run = self._run
+        if self._is_proven or run.should_stop() or not (self._is_complete or self._may_prove):
             return
         run.open_stage(key, title)
         self._prover = self._prover or proof.Prover(self._problem)

@@ -120,35 +120,34 @@ def _best_fit(compartments: Sequence[Compartment], needs: Sequence[Need]) -> All
 def _exact(
     compartments: Sequence[Compartment], needs: Sequence[Need], spare: int
 ) -> Allocation | None:
-    """Fill the needs in turn, keeping for each set of compartments only the furthest progress."""
-    if not needs:
-        return ()
-    usable = [
-        [(i, 1 << i, c.litres) for i, c in enumerate(compartments) if c.takes(product)]
-        for _, product in needs
-    ]
-    # By set of compartments: needs done, litres towards the next, litres wasted, the choices made.
-    level: dict[int, tuple[int, int, int, tuple[tuple[int, int], ...]]] = {0: (0, 0, 0, ())}
-    for unused in range(len(compartments), 0, -1):
-        grown: dict[int, tuple[int, int, int, tuple[tuple[int, int], ...]]] = {}
-        for used, (done, held, wasted, choices) in level.items():
-            if len(needs) - done > unused:
-                continue
-            for index, bit, size in usable[done]:
-                if used & bit:
-                    continue
-                over = held + size - needs[done][0]
-                progress = (
-                    (done + 1, 0, wasted + over) if over >= 0 else (done, held + size, wasted)
-                )
-                known = grown.get(used | bit)
-                if progress[2] > spare or (known and known[:2] >= progress[:2]):
-                    continue
-                made = (*choices, (done, index))
-                if progress[0] == len(needs):
-                    return tuple(
-                        tuple(i for owner, i in made if owner == need) for need in range(len(needs))
-                    )
-                grown[used | bit] = (*progress, made)
-        level = grown
-    return None
+    """Fill the needs in turn, returning to a set of compartments only with further progress."""
+    largest_first = sorted(enumerate(compartments), key=lambda each: -each[1].litres)
+    usable = [[(i, c) for i, c in largest_first if c.takes(product)] for _, product in needs]
+    chosen: list[list[int]] = [[] for _ in needs]
+    furthest: dict[int, tuple[int, int]] = {}  # by set of compartments: needs done, litres held
+
+    def fill(used: int, done: int, held: int, spare: int) -> bool:
+        if done == len(needs):
+            return True
+        if len(needs) - done > len(compartments) - used.bit_count():
+            return False
+        if furthest.get(used, (-1, 0)) >= (done, held):
+            return False
+        furthest[used] = done, held
+        wanted = needs[done][0] - held
+        free = [each for each in usable[done] if not used >> each[0] & 1]
+        # The snuggest compartment that ends the need comes first, then those that only add to it.
+        ending = [each for each in free if wanted <= each[1].litres <= wanted + spare]
+        for index, compartment in (*ending[::-1], *(e for e in free if e[1].litres < wanted)):
+            over, wider = compartment.litres - wanted, used | 1 << index
+            after = (
+                (done + 1, 0, spare - over) if over >= 0 else (done, held + wanted + over, spare)
+            )
+            if fill(wider, *after):
+                chosen[done].append(index)
+                return True
+        return False
+
+    if not fill(0, 0, 0, spare):
+        return None
+    return tuple(tuple(reversed(indices)) for indices in chosen)

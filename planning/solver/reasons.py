@@ -65,7 +65,7 @@ class _Judge:
         }
 
     def impossible(self, order: Order) -> Unserved | None:
-        allowed = [group for group in self.groups if order.allows(group[0].id)]
+        allowed = self._allowed(order)
         if not allowed:
             station = wording.site(self.problem, order.station)
             reason = f"No tanker is allowed to deliver this order to {station}."
@@ -115,6 +115,11 @@ class _Judge:
             )
         return Unserved(order.id, "fleet_full", reason)
 
+    def _allowed(self, order: Order) -> list[Twins]:
+        if order.tankers is None:
+            return self.groups
+        return [group for group in self.groups if order.allows(group[0].id)]
+
     def _fit(self, tanker: Tanker, order: Order) -> bool:
         key = self._same_hold[tanker.id].id, order.id
         if key not in self._fits:
@@ -123,7 +128,7 @@ class _Judge:
 
     def _carriers(self, order: Order) -> tuple[list[Twins], bool]:
         """Return the allowed tankers that can load the order, and whether only in shares."""
-        allowed = [group for group in self.groups if order.allows(group[0].id)]
+        allowed = self._allowed(order)
         whole = [group for group in allowed if self._fit(group[0], order)]
         if whole or not order.may_split:
             return whole, False

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from planning.solver.plan import Route, Visit
 from planning.solver.problem import Problem
 from planning.solver.problem_file import PROBLEM_FORMAT, parse_problem
+from planning.solver.proof.floor import floor_bound
 from planning.solver.proof.prover import Proof, Prover
 from planning.solver.run import Run
 
-__all__ = ["Proof", "Prover", "lower_bound", "prove", "warm_up"]
+__all__ = ["Proof", "Prover", "floor_bound", "lower_bound", "prove", "warm_up"]
 
 
 def lower_bound(problem: Problem, run: Run, seconds: float) -> float | None:

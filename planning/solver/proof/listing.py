@@ -44,6 +44,7 @@ class Lister:
         self._holds = {key: hold_for(self.network.problem, t) for key, t in tankers.items()}
         self._priced: tuple[Prices, list[Table]] | None = None
         self._every_trip: list[list[Batch]] | None = None  # by kind
+        self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
 
     def list_trips(
         self, prices: Prices, threshold: float, width: int, most: int, budget: Budget
@@ -67,9 +68,9 @@ class Lister:
 
     def keep_every_trip(self, width: int, budget: Budget) -> bool:
         """List all trips once, if the width allows, so that later listings only price them."""
-        prices, count = no_prices(self.network), 0
-        kept: list[list[Batch]] = []
-        for index in range(len(self.network.kinds)):
+        prices, kept = no_prices(self.network), self._kept_so_far
+        count = sum(len(batch.trips) for batches in kept for batch in batches)
+        for index in range(len(kept), len(self.network.kinds)):
             levels, batches = self._levels(index, prices, ANY_COST, width, budget), []
             for batch in levels.batches(budget):
                 batches.append(batch)

@@ -47,7 +47,7 @@ class Kind:
 class Network:
     """A split order is one node, to be visited as often as the largest tanker would need."""
 
-    def __init__(self, problem: Problem, orders: Sequence[Order]) -> None:
+    def __init__(self, problem: Problem, orders: Sequence[Order], budget: Budget) -> None:
         self.problem = problem
         self.orders = orders = _neighbours_together(problem, orders)
         self.size = len(orders)
@@ -59,6 +59,7 @@ class Network:
         fits: dict[Hashable, Flags] = {}
         self.kinds: list[Kind] = []
         for group in groups:
+            budget.spend()
             tanker = group[0]
             if (hold := hold_of(tanker)) not in fits:
                 fits[hold] = np.array([can_load(problem, tanker, [o.litres]) for o in orders])

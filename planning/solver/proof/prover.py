@@ -22,7 +22,7 @@ from planning.solver.proof.walks import Walks
 from planning.solver.reasons import impossible_orders
 from planning.solver.run import Run
 
-FIRST_BOUND_SECONDS = 0.6  # allowed for the first bound, however little was asked for
+FIRST_BOUND_SHARE = 0.5  # of the run's time left, for the first bound, however little was asked for
 MOST_CELLS = 4_000_000  # in all the tables of walks
 MOST_ORDERS_PRICED = 320
 MOST_ORDERS_EXHAUSTED = 24
@@ -104,9 +104,9 @@ class Prover:
     def _prepare(self, budget: Budget, run: Run) -> Tree | None:
         """Find the first bound and the ascent's. Return the tree if the day is not too large."""
         if self._shares is None:
-            first = Budget(run, max(budget.left, FIRST_BOUND_SECONDS))
+            first = Budget(run, max(budget.left, FIRST_BOUND_SHARE * run.remaining))
             first.spend()
-            self._shares = radial_shares(self._arrays(), first)
+            self._shares = radial_shares(self._arrays(first), first)
         if self._ascent is None and (walks := self._tables(budget)):
             n = walks.network.size
             priced = n <= MOST_ORDERS_PRICED
@@ -118,15 +118,15 @@ class Prover:
                 self._tree = Tree(Lister(walks), bound, self._ascent.prices)
         return self._tree
 
-    def _arrays(self) -> Network:
-        self._network = self._network or Network(self._problem, self._orders)
+    def _arrays(self, budget: Budget) -> Network:
+        self._network = self._network or Network(self._problem, self._orders, budget)
         return self._network
 
     def _tables(self, budget: Budget) -> Walks | None:
         if self._walks is None:
             budget.spend()
-            self._arrays().simplify_roads(budget)
-            self._walks = Walks(self._arrays())
+            self._arrays(budget).simplify_roads(budget)
+            self._walks = Walks(self._arrays(budget))
         affordable = sum(family.cells for family in self._walks.families) <= MOST_CELLS
         return self._walks if affordable else None
 
@@ -134,7 +134,7 @@ class Prover:
         """Where not everything fits, prices say nothing: try every day that a tanker could have."""
         if self._exhausted or len(self._orders) > MOST_ORDERS_EXHAUSTED:
             return None
-        network, most = self._arrays(), DAYS_LISTED[-1]
+        network, most = self._arrays(budget), DAYS_LISTED[-1]
         if network.split.any() or not (walks := self._tables(budget)):
             return None
         lister, days = Lister(walks), None

@@ -32,7 +32,17 @@ def assert_bound_holds(data):
     problem = parse_problem(data)
     bound, least = proof.lower_bound(problem, counted(), 5), cost_of_serving_all(problem)
     assert bound >= 0
-    assert least is None or bound <= least + 1e-4
+    if least is not None:
+        impossible = impossible_orders(problem)
+        orders = [each for each in problem.orders.values() if each.id not in impossible]
+        assert max(bound, proof.floor_bound(problem, orders)) <= least + 1e-4
+
+
+def test_a_plan_that_is_stopped_at_once_still_has_a_bound():
+    problem = thailand(15)
+    plan = solve(problem, should_stop=lambda: True)
+    assert (plan.unserved, plan.stages[-1].key) == ((), "first_plan")
+    assert 0 < plan.lower_bound < plan.cost
 
 
 @given(small_days())

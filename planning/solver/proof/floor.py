@@ -1,0 +1,33 @@
+"""A weak bound that takes no time, for a run that ends before any other is found."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.solver.problem import Order, Problem
+
+
+def floor_bound(problem: Problem, orders: Sequence[Order]) -> float:
+    """Every litre needs room on a trip, every order is unloaded, and every station is entered."""
+    tankers, travel = problem.tankers.values(), problem.travel
+    a_litre = min(
+        (
+            tanker.fixed_cost / tanker.max_trips
+            + tanker.trip_cost
+            + tanker.hour_cost * problem.depots[tanker.depot].loading_minutes / 60
+        )
+        / tanker.capacity
+        for tanker in tankers
+    )
+    stations = sorted({travel.index[order.station] for order in orders})
+    from_elsewhere = ~np.eye(len(travel.index), dtype=bool)
+    km, minutes = (
+        float(legs.min(axis=0, where=from_elsewhere, initial=np.inf)[stations].sum())
+        for legs in (travel.km, travel.minutes)
+    )
+    minutes += sum(order.service_minutes for order in orders)
+    return (
+        a_litre * sum(order.total_litres for order in orders)
+        + min(tanker.km_cost for tanker in tankers) * km
+        + min(tanker.hour_cost for tanker in tankers) * minutes / 60
+    )
