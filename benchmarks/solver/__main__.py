@@ -18,7 +18,7 @@ LIMITS = {
     "day-1000": (120.0, 40.0),
     "*": (30.0,),
 }
-SCREENING_SHARE = 0.05  # of the limit, to try each of PyVRP's workarounds
+SCREENING_SECONDS = 10.0  # to try each of PyVRP's workarounds, or a third of a shorter limit
 
 
 def main() -> None:
@@ -74,7 +74,7 @@ def _rows(
 
 
 def _screen(case: str, limit: float, results: Results) -> list[Result]:
-    seconds = limit * SCREENING_SHARE
+    seconds = min(SCREENING_SECONDS, limit / 3)
     return [results.of(Trial(case, PYVRP, seconds, 0, way)) for way in peer.WORKAROUNDS]
 
 

@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
 from planning.solver import Route, Visit, routes_of, wording
@@ -102,9 +103,14 @@ class Move:
     def _best(self, tanker: str, choices: Iterable[Routes]) -> Outcome:
         outcomes = (self._outcome(tanker, routes) for routes in choices)
         best = min(outcomes, key=lambda each: (bool(each.fault), round(each.cost_change, 6)))
-        if self.source and (left := self.draft.trips[self.source].tanker) != tanker:
-            return best + self._leaving([left], [self.source])
+        if self.source and self.draft.trips[self.source].tanker != tanker:
+            return best + self._leaving_source
         return best
+
+    @cached_property
+    def _leaving_source(self) -> Outcome:
+        assert self.source
+        return self._leaving([self.draft.trips[self.source].tanker], [self.source])
 
     def _leaving(self, tankers: Iterable[str], trips: list[int]) -> Outcome:
         outcomes = (self._outcome(tanker, self._without(tanker, trips)) for tanker in tankers)

@@ -1,5 +1,5 @@
 import zlib
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import orjson
@@ -15,6 +15,7 @@ from planning.solver import Problem, parse_problem
 DEFAULT_TIME_LIMIT = 30
 MAX_TIME_LIMIT = 1800
 MAX_ATTEMPTS = 3
+MOST_BYTES_REMEMBERED = 4_000_000  # of a packed snapshot: some 700 sites with their roads
 
 
 class Method(models.TextChoices):
@@ -37,6 +38,14 @@ class StopRequest(models.TextChoices):
 
 
 UNFINISHED = [JobStatus.QUEUED, JobStatus.RUNNING]
+
+
+def _read(packed: bytes) -> Problem:
+    return parse_problem(orjson.loads(zlib.decompress(packed)))
+
+
+# Each edit of a plan reads its problem again, which is a third of the edit's time.
+_read_recent = lru_cache(maxsize=8)(_read)
 
 
 class Snapshot(models.Model):
@@ -72,7 +81,8 @@ class Snapshot(models.Model):
 
     @cached_property
     def problem(self) -> Problem:
-        return parse_problem(orjson.loads(self.content))
+        read = _read_recent if len(self.packed) <= MOST_BYTES_REMEMBERED else _read
+        return read(bytes(self.packed))
 
 
 class PlanJob(DepotDay):
