@@ -18,7 +18,7 @@ LIMITS = {
     "day-1000": (120.0, 40.0),
     "*": (30.0,),
 }
-SCREENING_SECONDS = 10.0  # to try each of PyVRP's workarounds, or a third of a shorter limit
+LONGEST_TRIAL = 10.0  # seconds, of each of PyVRP's workarounds
 
 
 def main() -> None:
@@ -74,8 +74,12 @@ def _rows(
 
 
 def _screen(case: str, limit: float, results: Results) -> list[Result]:
-    seconds = min(SCREENING_SECONDS, limit / 3)
-    return [results.of(Trial(case, PYVRP, seconds, 0, way)) for way in peer.WORKAROUNDS]
+    """Try each workaround twice, since a longer run packs trips tighter and may not load."""
+    return [
+        results.of(Trial(case, PYVRP, seconds, 0, way))
+        for seconds in (min(LONGEST_TRIAL, limit / 3), limit * 0.05)
+        for way in peer.WORKAROUNDS
+    ]
 
 
 if __name__ == "__main__":

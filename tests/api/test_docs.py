@@ -15,13 +15,7 @@ from planning.demo.invented import load_invented_company
 from planning.models import Plan, PlanJob
 from planning.tasks import run_next_job
 from tests.support.cast import add_user
-from tests.support.installation import ROOT
-
-
-def example(language):
-    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    (text,) = re.findall(rf"```{language}\n(.*?)```", manual, re.S)
-    return text
+from tests.support.manual import example
 
 
 def test_the_schema_is_valid_with_no_warning_and_states_the_limits(tmp_path):
@@ -46,7 +40,7 @@ def test_the_walk_through_ends_in_one_approved_plan(live_server, monkeypatch, ca
     # The worker's turn comes while the script waits.
     monkeypatch.setattr(time, "sleep", lambda wait: run_next_job() if wait == 1 else sleep(wait))
     for _ in range(2):
-        exec(example("python"), {})
+        exec(example("api.md", "python"), {})
         printed = capsys.readouterr().out
         assert "approved 21000 L" in printed
         assert "SO-1003" in printed
@@ -57,7 +51,7 @@ def test_the_walk_through_ends_in_one_approved_plan(live_server, monkeypatch, ca
 def test_the_example_error_is_a_real_one(api):
     good = {"date": "2026-04-01", "station": "A", "reference": "1", "litres": {"diesel": 1}}
     answer = api("POST", "/orders/bulk/", {"orders": [good, good | {"station": "S99"}]}, 400)
-    assert answer == json.loads(example("json"))
+    assert answer == json.loads(example("api.md", "json"))
 
 
 @pytest.mark.browser

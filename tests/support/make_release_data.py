@@ -91,7 +91,7 @@ def write_release(folder):
     record = {
         "rows": {
             model._meta.label: model._base_manager.count()
-            for app in ("accounts", "fleet", "orders", "planning")
+            for app in ("accounts", "fleet", "orders", "imports", "planning")
             for model in apps.get_app_config(app).get_models()
         },
         "plans": {
