@@ -36,6 +36,7 @@ class Schema:
 
     def __init__(self, columns: Sequence[Column], subject: str = "") -> None:
         self.columns = {column.name: column for column in columns}
+        self.required = {column.name for column in columns if column.required}
         self.fillers = word_set(subject) | JOINING_WORDS
         self.spellings: dict[str, dict[str, int]] = {}
         for column in columns:
@@ -72,8 +73,7 @@ class Schema:
             for label in labels
             if label
         }
-        required = {name for name, column in self.columns.items() if column.required}
-        return len(names - {""}) + len(names & required)
+        return len(names - {""}) + len(names & self.required)
 
     def propose(self, labels: Sequence[str], mapping: Mapping[str, str]) -> list[str | None]:
         """Return each header's column: "" where the mapping says none, None where none is known."""
@@ -82,13 +82,22 @@ class Schema:
             index = find_label(labels, header)
             if index is not None and targets[index] is None:
                 targets[index] = target if self._is_free(target, targets) else ""
-        offers = sorted(
+        ranked = sorted(
             (rank, index, name)
             for index, label in enumerate(labels)
             for name, rank in self.matches(label).items()
         )
-        for _, index, name in offers:
+        offers = [(index, name) for _, index, name in ranked if targets[index] is None]
+        for index, name in offers:
             if targets[index] is None and name not in targets:
+                targets[index] = name
+        # A plate is a tanker's name beside a code, and its code where there is no other.
+        for index, name in offers:
+            if (
+                name in self.required
+                and name not in targets
+                and targets[index] not in self.required
+            ):
                 targets[index] = name
         return targets
 

@@ -131,6 +131,13 @@ def test_compartments_in_columns(run, text):
     assert run("tankers", text)[1] == [{"code": "T", "compartments": [1000, 2000, 3000]}]
 
 
+def test_a_plate_is_the_code_only_where_there_is_no_other(run):
+    alone = run("tankers", "Registration,compartments\nAB-1,900")[1]
+    beside = run("tankers", "Registration,Fleet no,compartments\nAB-1,7,900")[1]
+    assert alone == [{"code": "AB-1", "compartments": [900]}]
+    assert beside == [{"code": "7", "compartments": [900], "name": "AB-1"}]
+
+
 def test_product_columns_are_told_from_the_rest(run):
     text = "No,Station,Name,Phone,Diesel (L),P2 m3,Total\n1,A,Alder,5551234,900,1.5,2400\n"
     rows = run("orders", f"{text}2,B,Birch,5551235,100,,100\n,,,,1000,1.5,2500")[1]
