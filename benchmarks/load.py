@@ -55,7 +55,7 @@ def show_slowest(name: str, seconds: list[float], target: float) -> None:
 @contextmanager
 def running(settings: dict[str, str], users: int, *command: str) -> Iterator[Site]:
     with tempfile.TemporaryDirectory() as folder, closing(Site(folder, **settings)) as site:
-        site.add_company(users, **DEPOTS, Large=300, Small=10)
+        site.add_company(users, **DEPOTS, Large=300, Medium=16, Small=10)
         site.serve(*command)
         yield site
 
@@ -178,7 +178,7 @@ def throughput(site: Site, redis: Redis, scale: Scale) -> None:
         with ExitStack() as held:
             for worker in site.workers:
                 held.enter_context(frozen(worker.pid))
-            jobs = [site.submit("Small", method="two-phase") for _ in range(scale.batch)]
+            jobs = [site.submit("Medium", method="two-phase") for _ in range(scale.batch)]
         seconds = timed(wait_for_the_queue, site)
         assert all(site.job(job).plans == 1 for job in jobs)
         return 60 * len(jobs) / seconds

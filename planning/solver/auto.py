@@ -118,14 +118,15 @@ class _Auto:
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
         milp = self._is_long * min(MILP_SHARE * budget, max(1, MILP_SECONDS_A_JOB * self._jobs))
-        again = self._may_prove or self._bound is None
+        under_way = self._prover is not None and self._prover.is_under_way
+        again = self._may_prove or self._bound is None or under_way
         proof_seconds = self._proof_seconds(end) if again else 0.0
         until = end - POLISH_SHARE * budget - (0 if self._counted else milp + proof_seconds)
         self._search("search", "Search", lambda: rounds.search(until, milp))
         if milp and rounds.now() < end - (0 if self._counted else milp / 2):
             self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
         if again:
-            self._prove("proof", "Proof", proof_seconds)
+            self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
         if self._bound is None and self._is_complete:

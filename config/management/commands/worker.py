@@ -1,4 +1,5 @@
 import faulthandler
+import os
 import socket
 import warnings
 from argparse import ArgumentParser
@@ -10,6 +11,8 @@ from django.core.management import BaseCommand, CommandError
 
 from config.celery import app
 from planning.jobs.queue import live_workers
+
+NICENESS = 10  # a solve fills a core, and must not keep pages waiting where they share one
 
 
 class Command(BaseCommand):
@@ -27,6 +30,8 @@ class Command(BaseCommand):
             return
         faulthandler.enable()  # a crash in native code says where it was
         quieten_celery()
+        if hasattr(os, "nice"):
+            os.nice(NICENESS)
         # Solo, because HiGHS is safe neither in threads nor across a fork. Scale by processes.
         alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.worker_main(["--quiet", "worker", *alone])

@@ -24,7 +24,7 @@ from planning.solver.run import Run
 
 FIRST_BOUND_SHARE = 0.5  # of the run's time left, for the first bound, however little was asked for
 MOST_CELLS = 4_000_000  # in all the tables of walks
-MOST_ORDERS_PRICED = 320
+MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 320, 160
 MOST_ORDERS_EXHAUSTED = 24
 
 
@@ -50,6 +50,7 @@ class Prover:
         self._walks: Walks | None = None
         self._ascent: Ascent | None = None
         self._tree: Tree | None = None
+        self._bound_before_tree = 0.0
         self._exhausted = False
 
     def lower_bound(self, run: Run, seconds: float) -> float | None:
@@ -95,6 +96,14 @@ class Prover:
             return Proof(best.cost, best.better, True, listed)
         return Proof(bound, best.better, False, listed)
 
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the LP, which is far tighter on a day of this size, is yet to give its bound."""
+        tree = self._tree
+        if not tree or tree.stuck or tree.network.size > MOST_ORDERS_PRICED_QUICKLY:
+            return False
+        return tree.bound <= self._bound_before_tree
+
     def _bound(self) -> float | None:
         if self._shares is None:
             return None
@@ -111,11 +120,11 @@ class Prover:
             n = walks.network.size
             priced = n <= MOST_ORDERS_PRICED
             steps = min(40 + 2 * n, 120) if priced else 200
-            seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED // 2 else 1.0)
+            seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
             self._ascent = ascend(walks, self._shares, budget, seconds, steps)
             if priced:
-                bound = max(self._ascent.bound, float(self._shares.sum()))
-                self._tree = Tree(Lister(walks), bound, self._ascent.prices)
+                self._bound_before_tree = max(self._ascent.bound, float(self._shares.sum()))
+                self._tree = Tree(Lister(walks), self._bound_before_tree, self._ascent.prices)
         return self._tree
 
     def _arrays(self, budget: Budget) -> Network:
