@@ -79,7 +79,7 @@ def test_a_first_start_killed_while_migrating_starts_the_next_time(tmp_path):
 
 
 def test_processes_that_share_a_cache_compile_once_and_then_not_at_all(tmp_path):
-    """The compile itself, which takes a minute, is replaced by one that waits to be released."""
+    """The compile itself, which is slow, is replaced by one that waits to be released."""
     script = """if True:
         import sys
         from planning import solver
