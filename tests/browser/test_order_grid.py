@@ -65,6 +65,7 @@ def test_a_day_is_entered_from_the_keyboard_alone(grid):
 
     grid.get_by_label("The day after").press("Enter")
     expect(summary).to_contain_text("0 L in 0 orders")
+    expect(summary).to_be_visible()
     grid.get_by_role("button", name="Copy from another day").press("Enter")
     grid.get_by_role("button", name="Wed 25 Mar").press("Enter")
     expect(summary).to_contain_text("15,100 L in 3 orders")

@@ -6,6 +6,13 @@ from playwright.sync_api import expect
 from tests.support.cast import PASSWORD
 
 ELSEWHERE = re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])")
+# A test acts sooner than a page's scripts arrive. Playwright waits for what it cannot see yet.
+HIDDEN_UNTIL_READY = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("body { visibility: hidden }");
+  document.adoptedStyleSheets = [sheet];
+  addEventListener("DOMContentLoaded", () => sheet.replaceSync(""));
+}"""
 expect.set_options(timeout=60_000)
 
 
@@ -13,6 +20,7 @@ expect.set_options(timeout=60_000)
 def open_tab(chromium):
     context = chromium.new_context(viewport={"width": 1440, "height": 900})
     context.set_default_timeout(60_000)
+    context.add_init_script(HIDDEN_UNTIL_READY)
     # Map tiles are the only thing that a page may ask of the internet; it gets empty answers.
     context.route(ELSEWHERE, lambda route: route.fulfill(status=204))
     tab, errors = context.new_page(), []
