@@ -139,11 +139,11 @@ def _exact(
         # The snuggest compartment that ends the need comes first, then those that only add to it.
         ending = [each for each in free if wanted <= each[1].litres <= wanted + spare]
         for index, compartment in (*ending[::-1], *(e for e in free if e[1].litres < wanted)):
-            over, wider = compartment.litres - wanted, used | 1 << index
-            after = (
-                (done + 1, 0, spare - over) if over >= 0 else (done, held + wanted + over, spare)
-            )
-            if fill(wider, *after):
+            if compartment.litres < wanted:
+                after = done, held + compartment.litres, spare
+            else:
+                after = done + 1, 0, spare - (compartment.litres - wanted)
+            if fill(used | 1 << index, *after):
                 chosen[done].append(index)
                 return True
         return False

@@ -75,6 +75,7 @@ class Lister:
             for batch in levels.batches(budget):
                 batches.append(batch)
                 if levels.narrow or (count := count + len(batch.trips)) > MOST_KEPT:
+                    kept.clear()  # nothing will carry on from these, and they may be many
                     return False
             kept.append(batches)
         self._every_trip = kept

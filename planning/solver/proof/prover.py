@@ -50,7 +50,6 @@ class Prover:
         self._walks: Walks | None = None
         self._ascent: Ascent | None = None
         self._tree: Tree | None = None
-        self._bound_before_tree = 0.0
         self._exhausted = False
 
     def lower_bound(self, run: Run, seconds: float) -> float | None:
@@ -102,7 +101,12 @@ class Prover:
         tree = self._tree
         if not tree or tree.stuck or tree.network.size > MOST_ORDERS_PRICED_QUICKLY:
             return False
-        return tree.bound <= self._bound_before_tree
+        return tree.bound <= self._bound_before_tree()
+
+    def _bound_before_tree(self) -> float:
+        assert self._ascent is not None
+        assert self._shares is not None
+        return max(self._ascent.bound, float(self._shares.sum()))
 
     def _bound(self) -> float | None:
         if self._shares is None:
@@ -123,8 +127,7 @@ class Prover:
             seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
             self._ascent = ascend(walks, self._shares, budget, seconds, steps)
             if priced:
-                self._bound_before_tree = max(self._ascent.bound, float(self._shares.sum()))
-                self._tree = Tree(Lister(walks), self._bound_before_tree, self._ascent.prices)
+                self._tree = Tree(Lister(walks), self._bound_before_tree(), self._ascent.prices)
         return self._tree
 
     def _arrays(self, budget: Budget) -> Network:
