@@ -11,7 +11,7 @@ from rest_framework import exceptions, views
 from rest_framework.fields import get_error_detail
 from rest_framework.response import Response
 
-from planning.approval import ApprovalError
+from planning.plans.approval import ApprovalError
 from planning.solver import SolverError
 
 WHOLE = {"non_field_errors", django_errors.NON_FIELD_ERRORS}  # about an object, not a field of it

@@ -16,13 +16,13 @@ from fleet.roads import straight_km
 from fleet.services import CompartmentSpec
 from orders.models import Order, OrderLine
 from planning import models, solver
-from planning.approval import approve_plan
-from planning.day import Day
 from planning.demo.invented import ARTIC, RIGID, SMALL, UNMETERED
 from planning.demo.rows import add_order, add_tanker, demo_products
 from planning.jobs.requests import save_job
-from planning.snapshot import take_snapshot
-from planning.storing import store_plan
+from planning.plans.approval import approve_plan
+from planning.plans.storing import store_plan
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import take_snapshot
 
 DEPOTS, ORDERS_A_DAY, TANKERS_A_DEPOT, DAYS = 5, 300, 16, 730
 # In the order that their foreign keys need.

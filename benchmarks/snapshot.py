@@ -24,9 +24,9 @@ def measure() -> None:
     from django.conf import settings
 
     from fleet.models import FetchedRoads
-    from planning.day import Day
-    from planning.preflight import findings_for
-    from planning.snapshot import take_snapshot
+    from planning.snapshots.day import Day
+    from planning.snapshots.preflight import findings_for
+    from planning.snapshots.snapshot import take_snapshot
 
     osrm, depot = StandInOsrm(), invent_day()
     settings.OSRM_URL = osrm.url

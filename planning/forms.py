@@ -10,11 +10,11 @@ from django.utils import timezone
 from accounts.models import User
 from fleet.models import Depot
 from orders.models import Order
-from planning.day import Day
 from planning.jobs.requests import submit_job
 from planning.models import Method, PlanJob
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
-from planning.preflight import Finding, findings_for
+from planning.snapshots.day import Day
+from planning.snapshots.preflight import Finding, findings_for
 from portal.forms import DateInput, choices_for
 
 METHOD_HELP = {

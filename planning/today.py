@@ -10,10 +10,10 @@ from django.urls import reverse
 from accounts.models import User
 from fleet.models import Depot
 from orders.models import Order
-from planning.approval import day_of
-from planning.drift import drift_since_snapshot
 from planning.models import Plan, PlanJob, PlanStatus, Stop, Trip
 from planning.models.jobs import UNFINISHED
+from planning.plans.approval import day_of
+from planning.snapshots.drift import drift_since_snapshot
 
 
 class NextStep(NamedTuple):

@@ -14,9 +14,9 @@ from api.serializers.fields import (
     RoundedField,
 )
 from fleet.models import Depot, Product
-from planning.approval import approval_state
 from planning.models import Drop, Method, Plan, PlanJob, Stop, Trip, UnservedOrder
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
+from planning.plans.approval import approval_state
 
 MAX_SEED = 2**31 - 1
 

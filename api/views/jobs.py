@@ -14,10 +14,10 @@ from api.errors import ApiError
 from api.serializers.planning import JobSerializer, NewJobSerializer
 from api.serializers.queries import JobQuery
 from api.views.base import Collection
-from planning.day import Day
 from planning.jobs import queue
 from planning.jobs.requests import stop_job, submit_job
 from planning.models import PlanJob, StopRequest
+from planning.snapshots.day import Day
 
 KEY_HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[ -~]{1,128}$"

@@ -12,9 +12,9 @@ from accounts.scoping import signed_in
 from api.serializers.planning import ApprovalSerializer, PlanSerializer, PlanSummarySerializer
 from api.serializers.queries import PlanQuery
 from api.views.base import Collection
-from planning.approval import approve_plan
 from planning.exports import KINDS, export_plan
 from planning.models import Plan
+from planning.plans.approval import approve_plan
 from portal.downloads import CONTENT_TYPES, download
 
 PARTS = "trips__depot", "trips__stops__order", "trips__stops__drops__product", "unserved__order"

@@ -10,9 +10,9 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 
 from planning.solver import Problem, Route, Visit
-from planning.solver.loading import weight_kg
-from planning.solver.problem import Order, Tanker
-from planning.solver.twins import twin_groups
+from planning.solver.model.problem import Order, Tanker
+from planning.solver.model.tanker_types import twin_groups
+from planning.solver.rules.loading import weight_kg
 
 SCALE = 1000  # PyVRP takes whole numbers
 BARRED = 10**10  # the cost of a missing road, or of a station that a tanker may not serve

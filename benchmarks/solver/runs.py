@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.solver.peer import solve_with_pyvrp
 from planning import solver
-from planning.solver.loading import can_load
+from planning.solver.rules.loading import can_load
 
 PYVRP = "pyvrp"
 

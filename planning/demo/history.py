@@ -8,13 +8,13 @@ from django.utils import timezone
 from accounts.models import User
 from fleet.models import Depot
 from planning import solver
-from planning.approval import ApprovalError, approve_plan
-from planning.day import Day
 from planning.demo.invented import add_orders
 from planning.jobs.requests import save_job
 from planning.models import JobStatus, PlanJob
-from planning.snapshot import take_snapshot
-from planning.storing import store_plan
+from planning.plans.approval import ApprovalError, approve_plan
+from planning.plans.storing import store_plan
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import take_snapshot
 
 HISTORY_DAYS = 28
 ITERATIONS = 8000  # a fraction of a second for each day

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from planning.display.totals import COST_KINDS, totals_of
-from planning.loads import LoadedTrip, loaded_trips
 from planning.models import Plan
+from planning.plans.loads import LoadedTrip, loaded_trips
 from portal import figures
 
 Figure = tuple[Any, Callable[[Any], str]]  # a value, and how it is written

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from planning.editing.forms import OUT, destination_value
 from planning.editing.moves import Destination, Move, Outcome
-from planning.solver import wording
+from planning.solver.model import wording
 
 
 class Option(NamedTuple):

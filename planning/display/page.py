@@ -12,8 +12,8 @@ from planning.display.stops import is_share, window_text
 from planning.display.tanker import draw_tanker, product_class
 from planning.display.timeline import axis_of, draw_trip
 from planning.display.totals import totals_of
-from planning.loads import LoadedTrip, loaded_trips
 from planning.models import Drop, Plan, PlanStatus, Stop
+from planning.plans.loads import LoadedTrip, loaded_trips
 from planning.solver import Problem
 from portal import figures
 from portal.clock import format_clock, format_span

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 
 from planning.display.stops import is_share, window_text
 from planning.display.tanker import draw_tanker
-from planning.loads import LoadedTrip, loaded_trips
 from planning.models import Plan, Snapshot, Stop, Trip
+from planning.plans.loads import LoadedTrip, loaded_trips
 
 
 def sheets_of(plan: Plan, trips: QuerySet[Trip]) -> Iterator[dict[str, Any]]:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.snapshots.travel import points_of
 from planning.solver import Problem
-from planning.travel import points_of
 
 Matrix = NDArray[np.float64]
 PIVOTS = 40

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from fleet.road_shapes import shapes_for
-from planning.loads import LoadedTrip
+from planning.plans.loads import LoadedTrip
+from planning.snapshots.travel import points_of
 from planning.solver import Problem
-from planning.travel import points_of
 
 Leg = tuple[str, str]  # site codes
 

@@ -4,7 +4,7 @@ import math
 
 from planning import solver
 from planning.models import Stop
-from planning.snapshot import NO_END, order_id
+from planning.snapshots.snapshot import NO_END, order_id
 from portal.clock import format_span
 
 

@@ -7,7 +7,7 @@ from html import escape
 
 from django.utils.safestring import SafeString
 
-from planning.loads import Load
+from planning.plans.loads import Load
 from portal.figures import grouped, litres
 
 PRODUCT_COLOURS = 8

@@ -9,8 +9,8 @@ from django.db.models import Max, Min
 from django.utils.safestring import SafeString
 
 from planning.display.stops import window_of, window_text
-from planning.loads import LoadedTrip
 from planning.models import Plan
+from planning.plans.loads import LoadedTrip
 from planning.solver import Problem
 from portal.clock import format_clock, format_span
 

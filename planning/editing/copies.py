@@ -5,13 +5,13 @@ from django.utils import timezone
 
 from accounts.audit import new_change
 from accounts.models import User
-from planning.approval import day_of
-from planning.drift import drift_since_snapshot
 from planning.editing.draft import EditError, read_draft
 from planning.editing.edits import hold
 from planning.jobs.requests import save_job
 from planning.models import JobStatus, Plan, PlanJob, PlanStatus, Snapshot
-from planning.storing import store_plan
+from planning.plans.approval import day_of
+from planning.plans.storing import store_plan
+from planning.snapshots.drift import drift_since_snapshot
 
 
 @transaction.atomic

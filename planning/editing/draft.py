@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from planning import solver
 from planning.models import Plan
-from planning.storing import read_solution
+from planning.plans.storing import read_solution
 
 STALE = "Someone changed this plan after you opened it. Here it is as it now stands."
 

@@ -15,10 +15,10 @@ from planning.editing.draft import STALE, Draft, EditError, StalePlanError, Trip
 from planning.editing.moves import Destination, Move, Outcome
 from planning.jobs.shapes import request_shapes
 from planning.models import Plan, PlanStatus, UndoStep
-from planning.snapshot import order_id
-from planning.solver.check import meets
-from planning.solver.wording import listing
-from planning.storing import write_solution
+from planning.plans.storing import write_solution
+from planning.snapshots.snapshot import order_id
+from planning.solver.model.wording import listing
+from planning.solver.rules.check import meets
 from portal.figures import money
 
 TAKEN_OUT = "taken_out"

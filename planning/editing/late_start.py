@@ -10,8 +10,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from planning.snapshot import NO_END
-from planning.solver import Problem, Trip, wording
+from planning.snapshots.snapshot import NO_END
+from planning.solver import Problem, Trip
+from planning.solver.model import wording
 
 Entry = dict[str, Any]
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
-from planning.solver import Route, Visit, routes_of, wording
-from planning.solver.evaluator import evaluate_day
-from planning.solver.loading import must_split
-from planning.solver.run import Run
-from planning.solver.search.shares import Splitter
+from planning.solver import Route, Visit, routes_of
+from planning.solver.model import wording
+from planning.solver.model.run import Run
+from planning.solver.rules.evaluator import evaluate_day
+from planning.solver.rules.loading import must_split
+from planning.solver.search.splitting import Splitter
 
 Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
 

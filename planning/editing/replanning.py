@@ -10,16 +10,16 @@ from accounts.scoping import require
 from fleet.models import Tanker
 from fleet.roads import Roads
 from planning import solver
-from planning.approval import day_of
-from planning.day import Day
 from planning.editing.draft import LocksError, Trips, read_draft
 from planning.editing.late_start import start_no_earlier
 from planning.jobs.requests import submit_job
 from planning.models import Plan, PlanJob, Snapshot
-from planning.snapshot import take_snapshot
-from planning.solver import wording
-from planning.solver.rules import stated_trip_faults
-from planning.travel import estimated_pairs, legs_of, pack_with_roads
+from planning.plans.approval import day_of
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import take_snapshot
+from planning.snapshots.travel import estimated_pairs, legs_of, pack_with_roads
+from planning.solver.model import wording
+from planning.solver.rules.faults import stated_trip_faults
 
 Json = dict[str, Any]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from planning.exports import tables
 from planning.exports.geojson import plan_features
-from planning.loads import loaded_trips
 from planning.models import Plan
+from planning.plans.loads import loaded_trips
+from planning.plans.storing import read_solution
 from planning.solver import plan_to_json
-from planning.storing import read_solution
 from sheets.export import to_csv, to_xlsx
 
 

@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import Any
 
 from planning.display.roads import road_shapes, sites_of
-from planning.loads import loaded_trips
 from planning.models import Plan
-from planning.snapshot import order_id
-from planning.travel import points_of
+from planning.plans.loads import loaded_trips
+from planning.snapshots.snapshot import order_id
+from planning.snapshots.travel import points_of
 from portal.clock import format_clock
 
 Json = dict[str, Any]

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from planning.loads import LoadedTrip, loaded_trips
 from planning.models import Plan, Stop
-from planning.snapshot import order_id
+from planning.plans.loads import LoadedTrip, loaded_trips
+from planning.snapshots.snapshot import order_id
 from portal.clock import format_clock
 
 Table = tuple[Sequence[str], list[Sequence[object]]]

@@ -46,7 +46,7 @@ def compile_in_turn() -> None:
 
 def _stamp() -> Path | None:
     """Name the file that says this code is in the cache. If it is wrong, a job compiles anew."""
-    from planning.solver.jit import cache_folder  # imports Numba, which pages do without
+    from planning.solver.backends.jit import cache_folder  # imports Numba, which pages do without
 
     digest = hashlib.sha256(f"{sys.version} {version('numba')}".encode())
     for source in sorted(Path(solver.__file__).parent.rglob("*.py")):

@@ -15,8 +15,8 @@ from fleet.roads import Roads
 from planning import solver
 from planning.jobs import queue
 from planning.models import PlanJob, Snapshot
-from planning.solver.wording import listing
-from planning.travel import estimated_pairs, legs_of, pack_with_roads, points_of
+from planning.snapshots.travel import estimated_pairs, legs_of, pack_with_roads, points_of
+from planning.solver.model.wording import listing
 
 logger = logging.getLogger(__name__)
 

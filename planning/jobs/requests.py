@@ -9,11 +9,11 @@ from django.db.models.functions import Now
 from accounts.models import User
 from accounts.scoping import require
 from fleet.models import Depot
-from planning.day import Day
 from planning.jobs.broker import wake_a_worker
 from planning.models import JobStatus, Method, Plan, PlanJob, Snapshot, StopRequest
 from planning.models.jobs import DEFAULT_TIME_LIMIT
-from planning.snapshot import take_snapshot
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import take_snapshot
 
 logger = logging.getLogger(__name__)
 

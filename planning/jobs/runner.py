@@ -20,7 +20,7 @@ from planning.jobs.outages import is_database_away
 from planning.jobs.shapes import fetch_shapes, request_shapes
 from planning.jobs.worker import this_worker
 from planning.models import JobStatus, Method, PlanJob
-from planning.storing import store_plan
+from planning.plans.storing import store_plan
 
 OTHER_STEPS_SECONDS = 3600  # before the steps on either side of the solve are taken to be stuck
 WRITE_TRIES = 5

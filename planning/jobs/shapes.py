@@ -11,9 +11,9 @@ from django.db import transaction
 from fleet.osrm import AbandonedError, Osrm, OsrmError
 from fleet.road_shapes import fetch_shape, legs_without_shapes
 from planning.models import Plan
+from planning.plans.storing import read_solution
+from planning.snapshots.travel import legs_of, points_of
 from planning.solver import Problem, Trip
-from planning.storing import read_solution
-from planning.travel import legs_of, points_of
 
 SHAPES_TASK = "planning.fetch_shapes"
 TURN_SECONDS = 5  # then the worker sees to its other messages

@@ -60,7 +60,7 @@ class Snapshot(models.Model):
     obstacles = models.JSONField(default=dict)
     # Each order, tanker, site and product as it stood, to say later what has changed.
     described = models.JSONField(default=dict)
-    estimates = models.BinaryField(default=b"")  # a bit for each pair of sites; see planning.travel
+    estimates = models.BinaryField(default=b"")  # a bit for each pair of sites; see travel.py
     road_note = models.TextField(blank=True)  # why the OSRM server left some as estimates
 
     def __str__(self) -> str:

@@ -8,15 +8,16 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
-from planning.solver import proof, two_phase, wording
-from planning.solver.check import meets
-from planning.solver.errors import InvalidPlanError, SolverError
-from planning.solver.evaluator import evaluate, routes_of
-from planning.solver.plan import Plan, Route
-from planning.solver.problem import PRIORITIES, Order, Problem
-from planning.solver.reasons import explain_unserved, impossible_orders
-from planning.solver.run import Run
-from planning.solver.search.jobs import add_split_orders, make_jobs
+from planning.solver import proof, two_phase
+from planning.solver.model import wording
+from planning.solver.model.errors import InvalidPlanError, SolverError
+from planning.solver.model.plan import Plan, Route
+from planning.solver.model.problem import PRIORITIES, Order, Problem
+from planning.solver.model.run import Run
+from planning.solver.rules.check import meets
+from planning.solver.rules.evaluator import evaluate, routes_of
+from planning.solver.rules.reasons import explain_unserved, impossible_orders
+from planning.solver.search.deliveries import add_split_orders, make_jobs
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.two_phase.day import table

@@ -12,12 +12,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
-from planning.solver import wording
-from planning.solver.errors import SolverError, StoppedError
+from planning.solver.files.plan_file import plan_to_json
+from planning.solver.files.problem_file import read_problem
 from planning.solver.methods import METHODS, solve
-from planning.solver.plan import Plan
-from planning.solver.plan_file import plan_to_json
-from planning.solver.problem_file import read_problem
+from planning.solver.model import wording
+from planning.solver.model.errors import SolverError, StoppedError
+from planning.solver.model.plan import Plan
 
 BAD_INPUT, INTERRUPTED = 2, 130
 UNSERVED_SHOWN = 10

@@ -7,16 +7,16 @@ import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 
-from planning.solver import wording
-from planning.solver.check import meets
-from planning.solver.driving import calls_of, drive_as_stated
-from planning.solver.errors import CannotPlanError
-from planning.solver.loading import delivered, must_split
-from planning.solver.plan import Plan, Trip
-from planning.solver.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
-from planning.solver.reach import Reach, times_of_trip
-from planning.solver.reasons import explain_unserved, free_periods
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.errors import CannotPlanError
+from planning.solver.model.plan import Plan, Trip
+from planning.solver.model.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.run import Run
+from planning.solver.rules.check import meets
+from planning.solver.rules.driving import calls_of, drive_as_stated
+from planning.solver.rules.loading import delivered, must_split
+from planning.solver.rules.reach import Reach, times_of_trip
+from planning.solver.rules.reasons import explain_unserved, free_periods
 
 FIRST_TRY_SHARE = 0.6
 

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import NamedTuple
 
-from planning.solver.check import check_plan
-from planning.solver.errors import InvalidPlanError
 from planning.solver.locking import solve_around_locks
-from planning.solver.plan import Plan
-from planning.solver.problem import Problem
-from planning.solver.progress import Progress
-from planning.solver.run import Run
+from planning.solver.model.errors import InvalidPlanError
+from planning.solver.model.plan import Plan
+from planning.solver.model.problem import Problem
+from planning.solver.model.progress import Progress
+from planning.solver.model.run import Run
+from planning.solver.rules.check import check_plan
 
 
 class _Method(NamedTuple):

@@ -5,7 +5,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from accounts.scoping import require, signed_in
-from planning.approval import ApprovalError, approve_plan
+from planning.plans.approval import ApprovalError, approve_plan
 from planning.views.plans import find_plan
 
 

@@ -18,7 +18,7 @@ from planning.editing.copies import copy_as_draft
 from planning.editing.draft import STALE, EditError, StalePlanError, read_draft
 from planning.editing.moves import Move
 from planning.models import Plan
-from planning.snapshot import order_id
+from planning.snapshots.snapshot import order_id
 from planning.views.plans import find_plan
 
 

@@ -8,12 +8,12 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from planning.approval import approval_state
 from planning.display.page import changeable_parts
 from planning.display.places import place_sites
 from planning.display.roads import road_shapes
-from planning.loads import loaded_trips
 from planning.models import Plan
+from planning.plans.approval import approval_state
+from planning.plans.loads import loaded_trips
 from portal import figures
 from portal.tables import FigureColumn
 from portal.views import ListPage

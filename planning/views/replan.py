@@ -10,14 +10,14 @@ from django.views.decorators.http import require_http_methods
 
 from accounts.models import User
 from accounts.scoping import signed_in
-from planning.approval import day_of
-from planning.drift import changes_since_snapshot
 from planning.editing.draft import STALE, LocksError, StalePlanError
 from planning.editing.edits import set_locked
 from planning.editing.forms import ReplanForm
 from planning.editing.replanning import replan
-from planning.loads import loaded_trips
 from planning.models import Plan, PlanJob, PlanStatus, Trip
+from planning.plans.approval import day_of
+from planning.plans.loads import loaded_trips
+from planning.snapshots.drift import changes_since_snapshot
 from planning.solver import SolverError
 from planning.views.editing import find_plan_to_change
 

@@ -18,10 +18,10 @@ from accounts.tokens import issue_token
 from fleet.models import Depot, Distance, Product, Station
 from fleet.off_road import take_off_road
 from imports.models import Upload
-from planning.approval import approve_plan
-from planning.day import Day
 from planning.jobs.queue import claim_next
 from planning.jobs.requests import submit_job
+from planning.plans.approval import approve_plan
+from planning.snapshots.day import Day
 from tests.support.api import bearer
 from tests.support.cast import DATE, add_order, add_road, add_tanker, add_user
 from tests.support.plans import plan_with

@@ -8,7 +8,7 @@ from django.utils import timezone
 from accounts.audit import changes_of
 from fleet.models import OffRoad
 from fleet.off_road import take_off_road, tankers_available
-from planning.approval import approval_state
+from planning.plans.approval import approval_state
 from tests.support.cast import DATE, make_plan
 
 

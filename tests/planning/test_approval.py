@@ -8,8 +8,8 @@ from django.db import IntegrityError, connection
 from accounts.audit import changes_of
 from fleet.models import Distance, Station, Tanker
 from orders.models import Order, OrderLine
-from planning.approval import ApprovalError, approval_state, approve_plan
 from planning.models import Commitment, Plan, PlanStatus
+from planning.plans.approval import ApprovalError, approval_state, approve_plan
 from tests.support.cast import DATE, add_order, make_plan
 
 NEXT_DAY = DATE + datetime.timedelta(days=1)

@@ -7,9 +7,9 @@ from django.utils import timezone
 from accounts.models import User
 from fleet.models import Depot, Station, Tanker
 from orders.models import Order
-from planning.day import Day
 from planning.models import Plan
-from planning.snapshot import take_snapshot
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import take_snapshot
 from planning.solver import impossible_orders
 
 

@@ -11,13 +11,13 @@ from django.template.loader import render_to_string
 from fleet.models import Distance, RoadShape
 from fleet.road_shapes import shapes_for
 from planning import solver
-from planning.day import Day
 from planning.jobs import queue, shapes
 from planning.jobs.distances import fetch_distances
 from planning.jobs.requests import stop_job, submit_job
 from planning.models import JobStatus, Plan, PlanJob, Snapshot, StopRequest
-from planning.snapshot import order_id
-from planning.storing import write_solution
+from planning.plans.storing import write_solution
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import order_id
 from planning.tasks import fetch_plan_shapes, run_next_job
 from tests.support.cast import DATE
 from tests.support.environment import wait_until

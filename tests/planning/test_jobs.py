@@ -9,12 +9,12 @@ import pytest
 from django.utils import timezone
 
 from planning import solver
-from planning.day import Day
 from planning.jobs import queue
 from planning.jobs.requests import stop_job, submit_job
 from planning.jobs.runner import run_job
 from planning.models import JobStatus, Plan, PlanJob, StopRequest, Trip
-from planning.storing import store_plan
+from planning.plans.storing import store_plan
+from planning.snapshots.day import Day
 from planning.tasks import run_next_job
 from tests.support.cast import DATE, add_order
 

@@ -3,8 +3,8 @@ import pytest
 from fleet.models import Compartment, Distance, Site, Station, Tanker
 from fleet.off_road import take_off_road
 from orders.services import set_lines
-from planning.day import Day
-from planning.preflight import findings_for
+from planning.snapshots.day import Day
+from planning.snapshots.preflight import findings_for
 from tests.support.cast import DATE, add_order
 
 

@@ -6,9 +6,9 @@ from fleet.models import Distance, Station, Tanker
 from fleet.services import CompartmentSpec
 from orders.models import Order
 from planning import solver
-from planning.day import Day
-from planning.snapshot import order_id, take_snapshot
-from planning.storing import read_solution
+from planning.plans.storing import read_solution
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import order_id, take_snapshot
 from tests.support.cast import DATE, add_order, add_tanker, make_plan
 
 

@@ -9,11 +9,11 @@ from fleet.services import CompartmentSpec, set_compartments
 from orders.models import Order
 from orders.services import set_lines
 from planning import solver
-from planning.day import Day
 from planning.jobs.queue import claim_next, finish, still_held
 from planning.jobs.requests import submit_job
 from planning.models import JobStatus
-from planning.storing import store_plan
+from planning.plans.storing import store_plan
+from planning.snapshots.day import Day
 
 DATE = datetime.date(2026, 3, 25)
 PASSWORD = "a-password-for-tests"

@@ -21,11 +21,11 @@ RELEASES = ROOT / "tests" / "data" / "releases"
 
 def make_plans():
     """A superseded, an approved and locked, an edited and a two-depot plan, and a waiting job."""
-    from planning.approval import approve_plan
-    from planning.day import Day
     from planning.editing.edits import move_order, set_locked
     from planning.editing.moves import Destination
     from planning.jobs.requests import submit_job
+    from planning.plans.approval import approve_plan
+    from planning.snapshots.day import Day
     from tests.support.cast import DATE, add_order, make_cast, make_plan
 
     cast = make_cast()

@@ -2,12 +2,12 @@
 
 from fleet.models import Station
 from planning import solver
-from planning.day import Day
 from planning.jobs.queue import claim_next, finish, still_held
 from planning.jobs.requests import submit_job
 from planning.models import JobStatus
-from planning.snapshot import order_id
-from planning.storing import store_plan
+from planning.plans.storing import store_plan
+from planning.snapshots.day import Day
+from planning.snapshots.snapshot import order_id
 from tests.support.cast import DATE, add_order
 
 

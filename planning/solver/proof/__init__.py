@@ -5,12 +5,12 @@ A caller that comes back, with more time or a better plan, should keep a `Prover
 
 from collections.abc import Sequence
 
-from planning.solver.plan import Route, Visit
-from planning.solver.problem import Problem
-from planning.solver.problem_file import PROBLEM_FORMAT, parse_problem
+from planning.solver.files.problem_file import PROBLEM_FORMAT, parse_problem
+from planning.solver.model.plan import Route, Visit
+from planning.solver.model.problem import Problem
+from planning.solver.model.run import Run
 from planning.solver.proof.floor import floor_bound
 from planning.solver.proof.prover import Proof, Prover
-from planning.solver.run import Run
 
 __all__ = ["Proof", "Prover", "floor_bound", "lower_bound", "prove", "warm_up"]
 

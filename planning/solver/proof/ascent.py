@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.solver.proof.budget import Budget, OutOfTimeError
+from planning.solver.proof.duals import Prices
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.prices import Prices
-from planning.solver.proof.walks import Walks, trace
+from planning.solver.proof.q_routes import Walks, trace
 
 FIRST_STEP, LAST_STEP = 0.25, 0.005  # as shares of each price's own scale
 KIND_STEPS = 15_000  # the work outside the kernels

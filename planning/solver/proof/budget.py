@@ -2,7 +2,7 @@
 
 import time
 
-from planning.solver.run import Run
+from planning.solver.model.run import Run
 
 STEPS_A_SECOND = 2e8  # of a kernel's innermost loop, on an ordinary core
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.solver.problem import Order, Problem
+from planning.solver.model.problem import Order, Problem
 
 
 def floor_bound(problem: Problem, orders: Sequence[Order]) -> float:

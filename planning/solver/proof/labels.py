@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.jit import inner_kernel, kernel
-from planning.solver.problem import TOLERANCE
-from planning.solver.proof.holds import Hold, loads
+from planning.solver.backends.jit import inner_kernel, kernel
+from planning.solver.model.problem import TOLERANCE
+from planning.solver.proof.layouts import Hold, loads
 from planning.solver.proof.network import Flags, Floats, Ints, Roads
-from planning.solver.proof.walks import SLICE_STEPS, Table
+from planning.solver.proof.q_routes import SLICE_STEPS, Table
 
 Labels = NDArray[Any]
 LABEL = np.dtype(

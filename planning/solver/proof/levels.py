@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.problem import TOLERANCE
+from planning.solver.model.problem import TOLERANCE
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.holds import Hold
+from planning.solver.proof.duals import Prices, rated
 from planning.solver.proof.labels import LABEL, Labels, Terms, grow, undominated
+from planning.solver.proof.layouts import Hold
 from planning.solver.proof.network import Flags, Floats, Ints
-from planning.solver.proof.prices import Prices, rated
-from planning.solver.proof.walks import Table, Walks
+from planning.solver.proof.q_routes import Table, Walks
 
 LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.solver.model.tanker_types import hold_of
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.holds import hold_for
+from planning.solver.proof.duals import Prices, no_prices
+from planning.solver.proof.layouts import hold_for
 from planning.solver.proof.levels import Batch, Levels, spread
 from planning.solver.proof.network import Flags, Floats, Ints
-from planning.solver.proof.prices import Prices, no_prices
-from planning.solver.proof.walks import Table, Walks
-from planning.solver.twins import hold_of
+from planning.solver.proof.q_routes import Table, Walks
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 MOST_KEPT = 1_000_000  # trips

@@ -16,9 +16,9 @@ import highspy
 import numpy as np
 
 from planning.solver.proof.budget import Budget, OutOfTimeError
+from planning.solver.proof.duals import Prices
 from planning.solver.proof.listing import Column
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.prices import Prices
 
 TRIPS, TANKERS, FIRST_KIND = 0, 1, 2  # the places of the counts that a branch limits
 PIVOTS_A_SLICE = 300

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.loading import can_load, must_split, weight_kg
-from planning.solver.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.tanker_types import hold_of, twin_groups
 from planning.solver.proof.budget import Budget
-from planning.solver.twins import hold_of, twin_groups
+from planning.solver.rules.loading import can_load, must_split, weight_kg
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -5,22 +5,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planning.solver.check import meets
-from planning.solver.evaluator import evaluate
-from planning.solver.plan import Route
-from planning.solver.problem import PRIORITIES, Problem
+from planning.solver.model.plan import Route
+from planning.solver.model.problem import PRIORITIES, Problem
+from planning.solver.model.run import Run
 from planning.solver.proof.ascent import Ascent, ascend
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.days import fullest_cover, join_trips
+from planning.solver.proof.duals import no_prices
 from planning.solver.proof.listing import ANY_COST, Lister
 from planning.solver.proof.master import widest_limits
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.prices import no_prices
+from planning.solver.proof.q_routes import Walks
 from planning.solver.proof.radial import radial_shares
+from planning.solver.proof.schedules import fullest_cover, join_trips
 from planning.solver.proof.tree import DAYS_LISTED, Tree
-from planning.solver.proof.walks import Walks
-from planning.solver.reasons import impossible_orders
-from planning.solver.run import Run
+from planning.solver.rules.check import meets
+from planning.solver.rules.evaluator import evaluate
+from planning.solver.rules.reasons import impossible_orders
 
 FIRST_BOUND_SHARE = 0.5  # of the run's time left, for the first bound, however little was asked for
 MOST_CELLS = 4_000_000  # in all the tables of walks

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planning.solver.jit import kernel
+from planning.solver.backends.jit import kernel
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.duals import rated
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.prices import rated
-from planning.solver.reach import shortest_ways
+from planning.solver.rules.reach import shortest_ways
 
 _shortest_ways = kernel(shortest_ways)
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.solver.check import meets
-from planning.solver.plan import Route
+from planning.solver.model.plan import Route
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.days import cheapest_cover, join_trips
+from planning.solver.proof.duals import Prices
 from planning.solver.proof.listing import Lister
 from planning.solver.proof.master import FIRST_KIND, TRIPS, Limits, Master, Solution, widest_limits
 from planning.solver.proof.network import Floats
-from planning.solver.proof.prices import Prices
+from planning.solver.proof.schedules import cheapest_cover, join_trips
+from planning.solver.rules.check import meets
 
 NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
 WIDTH_AN_ORDER = 4

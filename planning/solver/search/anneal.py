@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from planning.solver.jit import inner_kernel, kernel
-from planning.solver.search.bundle import Ints
-from planning.solver.search.days import NOWHERE, Days, copy_nodes, keep, refresh, undo
-from planning.solver.search.dice import below, fraction
+from planning.solver.backends.jit import inner_kernel, kernel
+from planning.solver.backends.kernel_struct import Ints
 from planning.solver.search.insertion import insert
 from planning.solver.search.model import Model
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import drop_part_orders, recreate
+from planning.solver.search.rng import below, fraction
 from planning.solver.search.ruin import retry, ruin
+from planning.solver.search.solution import NOWHERE, Days, copy_nodes, keep, refresh, undo
+from planning.solver.search.state import PRIORITY_LEVELS, Walk, objective
 from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
-from planning.solver.search.walk import PRIORITY_LEVELS, Walk, objective
 
 FAULTY_CENTRE_CHANCE = 0.15
 TAIL_SWAP_CHANCE = 0.2

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.loading import Litres, weight_kg
-from planning.solver.plan import Visit
-from planning.solver.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.plan import Visit
+from planning.solver.model.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
+from planning.solver.rules.loading import Litres, weight_kg
 from planning.solver.search.model import Model
 
 MOST_NEIGHBOURS = 100

@@ -1,11 +1,11 @@
 """Finds the cheapest place for one job: inside a trip, or as a new trip."""
 
-from planning.solver.jit import inner_kernel
-from planning.solver.search.days import NOWHERE, Days, idle_tanker, past, refresh, touch
-from planning.solver.search.dice import below, fraction
+from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model
-from planning.solver.search.walk import NO_PLACE, Walk
+from planning.solver.search.rng import below, fraction
+from planning.solver.search.solution import NOWHERE, Days, idle_tanker, past, refresh, touch
+from planning.solver.search.state import NO_PLACE, Walk
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
 MOST_SLOTS_SCANNED = 100

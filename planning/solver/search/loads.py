@@ -6,8 +6,8 @@ at one stop on an unmetered one. It is packed in one integer, litres above and p
 
 import numpy as np
 
-from planning.solver.jit import inner_kernel
-from planning.solver.search.bundle import Bundle, IntRows, Ints
+from planning.solver.backends.jit import inner_kernel
+from planning.solver.backends.kernel_struct import Bundle, IntRows, Ints
 from planning.solver.search.model import Model
 
 PRODUCT_BITS = 6

@@ -4,7 +4,14 @@ A *job* is an order, or one share of a split order. *Nodes* are the jobs, then t
 that differ only in their id are of one *kind*, and are numbered consecutively.
 """
 
-from planning.solver.search.bundle import Bundle, FlagRows, FloatRows, Floats, IntRows, Ints
+from planning.solver.backends.kernel_struct import (
+    Bundle,
+    FlagRows,
+    FloatRows,
+    Floats,
+    IntRows,
+    Ints,
+)
 
 
 class Model(Bundle):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planning.solver.jit import inner_kernel, kernel
-from planning.solver.search.bundle import Bundle, Floats, Ints
-from planning.solver.search.days import Days
+from planning.solver.backends.jit import inner_kernel, kernel
+from planning.solver.backends.kernel_struct import Bundle, Floats, Ints
 from planning.solver.search.model import Model
+from planning.solver.search.solution import Days
 
 MOST_DAYS = 2**18
 MEAN_NODES = 16

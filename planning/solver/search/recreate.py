@@ -1,11 +1,11 @@
 """Puts the queued jobs back, one at a time, in an order drawn at random."""
 
-from planning.solver.jit import inner_kernel
-from planning.solver.search.days import NOWHERE, Days, refresh
-from planning.solver.search.dice import below, fraction
+from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.insertion import insert
 from planning.solver.search.model import Model
-from planning.solver.search.walk import FORBIDDEN, Walk, objective, take_out
+from planning.solver.search.rng import below, fraction
+from planning.solver.search.solution import NOWHERE, Days, refresh
+from planning.solver.search.state import FORBIDDEN, Walk, objective, take_out
 
 OPEN_LARGE_CHANCE = 0.6
 FORCE_CHANCE = 0.05

@@ -6,8 +6,8 @@ Seconds here are the clock's, or nominal ones when the run counts steps so as to
 from itertools import cycle
 from typing import NamedTuple
 
-from planning.solver.recombine import Recombiner
-from planning.solver.run import Run
+from planning.solver.model.run import Run
+from planning.solver.search.recombine import Recombiner
 from planning.solver.search.searcher import SLICE, Searcher
 
 NOMINAL_STEPS_A_SECOND = 100_000

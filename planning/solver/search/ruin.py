@@ -1,10 +1,10 @@
 """Takes strings of stops out of the trips around one job (Christiaens and Vanden Berghe, 2020)."""
 
-from planning.solver.jit import inner_kernel
-from planning.solver.search.days import NOWHERE, Days, refresh
-from planning.solver.search.dice import below, fraction
+from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.model import Model
-from planning.solver.search.walk import Walk, enqueue, take_out
+from planning.solver.search.rng import below, fraction
+from planning.solver.search.solution import NOWHERE, Days, refresh
+from planning.solver.search.state import Walk, enqueue, take_out
 
 MOST_TAKEN = 9  # stops, though the last string may pass it
 LONGEST_STRING = 10

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.plan import Route, Visit
-from planning.solver.problem import Problem
-from planning.solver.run import Run
+from planning.solver.backends.kernel_struct import compile_for
+from planning.solver.model.plan import Route, Visit
+from planning.solver.model.problem import Problem
+from planning.solver.model.run import Run
+from planning.solver.model.tanker_types import twin_groups
 from planning.solver.search.anneal import anneal, serve, take_stock
 from planning.solver.search.build import build_model
-from planning.solver.search.bundle import compile_for
-from planning.solver.search.climate import Climate
-from planning.solver.search.days import NOWHERE, Days
+from planning.solver.search.lagrangian import Candidates, Prices, adjust_prices
 from planning.solver.search.model import Model
+from planning.solver.search.penalties import Climate
 from planning.solver.search.pool import Pool, index_days
-from planning.solver.search.pricing import Candidates, Prices, adjust_prices
-from planning.solver.search.walk import Walk
-from planning.solver.twins import twin_groups
+from planning.solver.search.solution import NOWHERE, Days
+from planning.solver.search.state import Walk
 
 SLICE = 200  # steps between looks at the clock
 POOL_MARGIN = 0.03  # days are pooled from plans within this share of the best cost

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from planning.solver.jit import inner_kernel
-from planning.solver.search.days import (
+from planning.solver.backends.jit import inner_kernel
+from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.model import Model
+from planning.solver.search.rng import below, fraction
+from planning.solver.search.solution import (
     NOWHERE,
     Days,
     copy_nodes,
@@ -12,10 +15,7 @@ from planning.solver.search.days import (
     refresh,
     touch,
 )
-from planning.solver.search.dice import below, fraction
-from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model
-from planning.solver.search.walk import Walk, objective
+from planning.solver.search.state import Walk, objective
 
 KINDS_TRIED = 8
 NEAR = 12  # neighbours

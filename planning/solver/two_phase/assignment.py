@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from planning.solver import wording
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.run import Run
 from planning.solver.two_phase.day import Day, Loads, table
 from planning.solver.two_phase.insertion import InsertionCosts
 from planning.solver.two_phase.load_model import LoadModel, fits_in_model

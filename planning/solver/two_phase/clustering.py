@@ -25,8 +25,8 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from planning.solver import wording
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.run import Run
 from planning.solver.two_phase.day import Day, Load, Loads, table
 from planning.solver.two_phase.parts import (
     MOST_VARIABLES,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver import wording
-from planning.solver.loading import can_load
-from planning.solver.problem import Problem, Tanker
-from planning.solver.twins import twin_groups
+from planning.solver.model import wording
+from planning.solver.model.problem import Problem, Tanker
+from planning.solver.model.tanker_types import twin_groups
+from planning.solver.rules.loading import can_load
 from planning.solver.two_phase.sequencing import Sequencer
 
 Load = tuple[str, ...]  # order ids

@@ -4,9 +4,9 @@ from itertools import islice
 
 import numpy as np
 
-from planning.solver.problem import Tanker
-from planning.solver.run import Run
-from planning.solver.twins import hold_of
+from planning.solver.model.problem import Tanker
+from planning.solver.model.run import Run
+from planning.solver.model.tanker_types import hold_of
 from planning.solver.two_phase.day import Day, Load, Loads, hire_cost
 
 KINDS_TRIED = 6

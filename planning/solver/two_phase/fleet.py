@@ -11,8 +11,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from planning.solver import wording
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.run import Run
 from planning.solver.two_phase.day import Day, Loads, hire_cost, table
 from planning.solver.two_phase.load_model import LoadModel, fits_in_model
 from planning.solver.two_phase.parts import Step, improve_in_parts, nearest_first

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver import wording
+from planning.solver.model import wording
 from planning.solver.two_phase.day import Day, table
 
 MOST_COLUMNS = 8  # a wider table would be unreadable

@@ -20,8 +20,8 @@ from itertools import combinations
 
 import pyomo.environ as pyo
 
-from planning.solver.loading import load, weight_kg
-from planning.solver.run import Run
+from planning.solver.model.run import Run
+from planning.solver.rules.loading import load, weight_kg
 from planning.solver.two_phase.day import Day, Load, Loads
 from planning.solver.two_phase.parts import MOST_VARIABLES, solve_model
 

@@ -3,14 +3,14 @@
 import dataclasses
 from typing import Any, NoReturn
 
-from planning.solver import wording
-from planning.solver.errors import CannotPlanError, StoppedError
-from planning.solver.evaluator import evaluate
-from planning.solver.loading import must_split
-from planning.solver.plan import Plan, Route, Visit
-from planning.solver.problem import Problem
-from planning.solver.reasons import impossible_orders
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.errors import CannotPlanError, StoppedError
+from planning.solver.model.plan import Plan, Route, Visit
+from planning.solver.model.problem import Problem
+from planning.solver.model.run import Run
+from planning.solver.rules.evaluator import evaluate
+from planning.solver.rules.loading import must_split
+from planning.solver.rules.reasons import impossible_orders
 from planning.solver.two_phase.assignment import assign, describe_assignment
 from planning.solver.two_phase.clustering import cluster, describe_clusters
 from planning.solver.two_phase.day import Day, Loads

@@ -6,8 +6,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from planning.solver.milp import Outcome, solve_milp
-from planning.solver.run import Run
+from planning.solver.backends.milp import Outcome, solve_milp
+from planning.solver.model.run import Run
 from planning.solver.two_phase.day import Day, Loads
 
 PART_ORDERS = (12, 24, 48)  # parts grow once smaller ones stop helping

@@ -17,10 +17,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from planning.solver import wording
-from planning.solver.plan import Trip
-from planning.solver.problem import Tanker
-from planning.solver.run import Run
+from planning.solver.model import wording
+from planning.solver.model.plan import Trip
+from planning.solver.model.problem import Tanker
+from planning.solver.model.run import Run
 from planning.solver.two_phase.day import Day, Load, Loads, table
 from planning.solver.two_phase.parts import MOST_VARIABLES, solve_model
 from planning.solver.two_phase.sequencing import leg_cost

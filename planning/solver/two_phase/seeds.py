@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from planning.solver import wording
+from planning.solver.model import wording
 from planning.solver.two_phase.day import Day, Loads, table
 
 

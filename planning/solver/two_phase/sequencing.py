@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.solver.problem import TOLERANCE, Problem, Tanker
+from planning.solver.model.problem import TOLERANCE, Problem, Tanker
 
 SEARCH_STEPS = 2_000  # enough to try every sequence of six stops
 LONG_TRIP = 24  # stops

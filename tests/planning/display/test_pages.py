@@ -14,9 +14,9 @@ from fleet.models import Compartment, Product, Site, Station, Tanker
 from fleet.road_shapes import fetch_shape
 from orders.models import Order
 from planning import solver
-from planning.approval import approve_plan
 from planning.display.fixes import FIXES
 from planning.display.places import place_sites
+from planning.plans.approval import approve_plan
 from tests.support.cast import add_order, add_tanker
 from tests.support.installation import ROOT
 from tests.support.plans import add_small_orders, layout, north_plan, plan_with

@@ -2,7 +2,7 @@ from django.utils.html import strip_tags
 
 from fleet.models import Station
 from orders.models import Order
-from planning.approval import approve_plan
+from planning.plans.approval import approve_plan
 from tests.support.plans import north_plan, plan_with
 
 

@@ -10,14 +10,14 @@ from accounts.audit import changes_of
 from fleet.models import Tanker
 from orders.models import Order
 from planning import solver
-from planning.approval import approve_plan
 from planning.editing.copies import copy_as_draft
 from planning.editing.draft import EditError, StalePlanError, read_draft
 from planning.editing.edits import move_order, set_locked, undo
 from planning.editing.moves import Destination, Move
 from planning.exports import export_plan
 from planning.models import Plan
-from planning.snapshot import order_id
+from planning.plans.approval import approve_plan
+from planning.snapshots.snapshot import order_id
 from tests.support.cast import add_order
 from tests.support.plans import add_small_orders, layout, north_plan, plan_with
 

@@ -6,14 +6,14 @@ from django.utils import timezone
 from fleet.models import Distance, OffRoad, Product, Site, Tanker
 from orders.models import Order, OrderLine
 from planning import solver
-from planning.approval import approval_state, approve_plan
 from planning.editing.draft import EditError, LocksError, read_draft
 from planning.editing.edits import move_order, set_locked
 from planning.editing.moves import Destination
 from planning.editing.replanning import replan
 from planning.jobs.queue import claim_next
 from planning.models import PlanJob
-from planning.storing import store_plan
+from planning.plans.approval import approval_state, approve_plan
+from planning.plans.storing import store_plan
 from tests.support.cast import DATE, add_order, add_tanker
 from tests.support.plans import layout, plan_with
 

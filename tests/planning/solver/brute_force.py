@@ -5,7 +5,7 @@ from collections import Counter
 from functools import cache
 from itertools import product as every_choice
 
-from planning.solver.problem import PRIORITIES
+from planning.solver.model.problem import PRIORITIES
 
 SLACK = 1e-6
 

@@ -14,7 +14,7 @@ from planning.solver import (
     routes_of,
     solve,
 )
-from planning.solver.loading import must_split
+from planning.solver.rules.loading import must_split
 from tests.planning.solver.search.random_days import random_day, small_day
 
 ROOT = Path(__file__).parents[3]

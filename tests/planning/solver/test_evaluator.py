@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 
 from planning.solver import Costs, Route, Visit, evaluate, routes_of
-from planning.solver.wording import clock
+from planning.solver.model.wording import clock
 from tests.planning.solver.small_days import day, edge, order, route, tanker
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from planning.solver import jit
+from planning.solver.backends import jit
 
 CALLER = """
 from planning.solver.callee import answer
-from planning.solver.jit import kernel
+from planning.solver.deep.down.jit import kernel
 
 @kernel
 def ask():
@@ -19,7 +19,7 @@ def ask():
 print(ask(), sum(ask.stats.cache_hits.values()))
 """
 CALLEE = """
-from planning.solver.jit import inner_kernel
+from planning.solver.deep.down.jit import inner_kernel
 
 @inner_kernel
 def answer():
@@ -33,9 +33,9 @@ def run_copy(tmp_path):
 
     def run(name, answer, cache=tmp_path / "cache"):
         solver = tmp_path / name / "planning" / "solver"
-        solver.mkdir(parents=True)
-        shutil.copy(jit.__file__, solver)
-        for package in (solver, solver.parent):
+        (solver / "deep/down").mkdir(parents=True)
+        shutil.copy(jit.__file__, solver / "deep/down")
+        for package in (solver.parent, solver, solver / "deep", solver / "deep/down"):
             (package / "__init__.py").touch()
         (solver / "caller.py").write_text(CALLER)
         (solver / "callee.py").write_text(CALLEE.format(answer))
@@ -56,6 +56,14 @@ def test_copies_share_a_compile_until_a_callee_changes_or_the_cache_is_damaged(r
     for index in (tmp_path / "cache").rglob("*.nbi"):
         index.write_bytes(b"")
     assert run_copy("damaged", 1) == (1, 0)
+
+
+@pytest.mark.parametrize("line", ["import planning.solver.lost", "from . import callee"])
+def test_a_source_that_cannot_be_found_is_an_error(tmp_path, line):
+    source = tmp_path / "caller.py"
+    source.write_text(line)
+    with pytest.raises(ImportError, match=r"caller\.py"):
+        jit.fingerprint(source)
 
 
 def test_a_folder_that_cannot_be_written_is_passed_over(tmp_path, monkeypatch):

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
-from planning.solver.loading import can_load, delivered, load, must_split
-from planning.solver.proof.holds import hold_for, loads
+from planning.solver.proof.layouts import hold_for, loads
+from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
 

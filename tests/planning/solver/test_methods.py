@@ -4,9 +4,10 @@ import sys
 import pyomo.environ as pyo
 import pytest
 
-from planning.solver import InvalidPlanError, Plan, run, solve, two_phase
-from planning.solver.milp import Outcome, solve_milp
-from planning.solver.run import Run
+from planning.solver import InvalidPlanError, Plan, solve, two_phase
+from planning.solver.backends.milp import Outcome, solve_milp
+from planning.solver.model import run
+from planning.solver.model.run import Run
 from tests.planning.solver.small_days import ROOT, day
 
 

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planning.solver import ProblemError, limits, parse_problem, read_problem
+from planning.solver import ProblemError, parse_problem, read_problem
+from planning.solver.model import limits
 from tests.planning.solver.small_days import day, day_json, examples, order, tanker
 
 GONE = object()

@@ -1,8 +1,9 @@
 import pytest
 
-from planning.solver import Route, Visit, evaluate, recombine
-from planning.solver.recombine import Recombiner
-from planning.solver.run import Run
+from planning.solver import Route, Visit, evaluate
+from planning.solver.model.run import Run
+from planning.solver.search import recombine
+from planning.solver.search.recombine import Recombiner
 from tests.planning.solver.search.random_days import anneal, searcher_for, small_day
 
 

@@ -16,7 +16,7 @@ from planning.solver import (
     solve,
     trip_to_json,
 )
-from planning.solver.loading import must_split
+from planning.solver.rules.loading import must_split
 from tests.planning.solver.brute_force import least_costs, optimum, standing_of
 from tests.planning.solver.small_days import examples, small_days
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 
 from planning.solver import evaluate, impossible_orders, parse_problem, proof, routes_of, solve
-from planning.solver.proof import tree, walks
-from planning.solver.run import Run
+from planning.solver.model.run import Run
+from planning.solver.proof import q_routes, tree
 from tests.planning.solver.brute_force import least_costs, optimum, standing_of
 from tests.planning.solver.search.random_days import random_day_json
 from tests.planning.solver.small_days import (
@@ -56,7 +56,7 @@ def test_no_bound_is_above_the_optimum(data):
 def test_bounds_hold_with_the_coarse_tables_and_narrow_levels_of_a_large_day(data):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (("MOST_CELLS", 0), ("FEWEST_FAMILIES", 1), ("LEAST_ROOM", 3)):
-            patch.setattr(walks, name, value)
+            patch.setattr(q_routes, name, value)
         patch.setattr(tree, "NARROWEST", 1)
         patch.setattr(tree, "WIDTH_AN_ORDER", 0)
         patch.setattr(tree, "WIDEST", 2)

@@ -4,8 +4,8 @@ import math
 import random
 
 from planning.solver import parse_problem
-from planning.solver.run import Run
-from planning.solver.search.jobs import make_jobs
+from planning.solver.model.run import Run
+from planning.solver.search.deliveries import make_jobs
 from planning.solver.search.searcher import Searcher
 
 

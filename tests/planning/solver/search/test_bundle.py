@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from planning.solver.search.bundle import Bundle, FloatRows, Ints
+from planning.solver.backends.kernel_struct import Bundle, FloatRows, Ints
 
 
 class Tally(Bundle):

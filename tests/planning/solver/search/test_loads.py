@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planning.solver import Visit, parse_problem
-from planning.solver.loading import can_load
+from planning.solver.rules.loading import can_load
 from planning.solver.search.build import build_model
 from planning.solver.search.loads import Loader, bulk_overload, shortfall
 

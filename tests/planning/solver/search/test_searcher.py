@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from planning.solver import Route, evaluate, read_problem
-from planning.solver.evaluator import evaluate_day
-from planning.solver.run import Run
+from planning.solver.model.run import Run
+from planning.solver.model.tanker_types import twin_groups
+from planning.solver.rules.evaluator import evaluate_day
+from planning.solver.search.deliveries import make_jobs
 from planning.solver.search.insertion import insert
-from planning.solver.search.jobs import make_jobs
-from planning.solver.search.walk import objective
-from planning.solver.twins import twin_groups
+from planning.solver.search.state import objective
 from tests.planning.solver.search.random_days import anneal, random_day, searcher_for, small_day
 
 ROOT = Path(__file__).parents[4]

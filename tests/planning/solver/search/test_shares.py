@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 from planning.solver import evaluate
-from planning.solver.loading import must_split
-from planning.solver.run import Run
-from planning.solver.search.jobs import add_split_orders, make_jobs
+from planning.solver.model.run import Run
+from planning.solver.rules.loading import must_split
+from planning.solver.search.deliveries import add_split_orders, make_jobs
 from tests.planning.solver.search.random_days import random_day, small_day
 
 

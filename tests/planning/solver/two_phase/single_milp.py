@@ -4,8 +4,8 @@ import math
 
 import pyomo.environ as pyo
 
-from planning.solver.milp import solve_milp
-from planning.solver.run import Run
+from planning.solver.backends.milp import solve_milp
+from planning.solver.model.run import Run
 
 
 def least_cost(problem):

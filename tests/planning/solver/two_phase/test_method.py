@@ -3,7 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from planning.solver import CannotPlanError, StoppedError, run, solve
+from planning.solver import CannotPlanError, StoppedError, solve
+from planning.solver.model import run
 from planning.solver.two_phase import suits
 from tests.planning.solver.small_days import EDGE_ANSWERS, day, edge, order, tanker, thailand
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from planning.solver import evaluate, proof, routes_of, solve
-from planning.solver.run import Run
+from planning.solver.model.run import Run
 from planning.solver.two_phase.assignment import assign, total
 from planning.solver.two_phase.day import Day
 from planning.solver.two_phase.insertion import InsertionCosts

@@ -1,0 +1,1 @@
+"""Stored plans: their rows, their loads and their approval."""

@@ -1,0 +1,134 @@
+"""Draft, approved, superseded: which plan a depot works from."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts.audit import new_change
+from accounts.models import User
+from accounts.scoping import Visitor, require
+from fleet.models import Depot
+from planning.models import Commitment, Plan, PlanStatus, Stop
+from planning.snapshots.day import Booking, Day
+from planning.snapshots.drift import Drift, drift_since_snapshot
+
+TOUCHING_MINUTES = 0.01  # trips that only meet end to start do not clash
+
+
+class ApprovalError(Exception):
+    """Why a plan was not approved, in a dispatcher's words."""
+
+
+@dataclass(frozen=True)
+class ApprovalState:
+    drift: list[Drift] = field(default_factory=list)
+    clashes: list[str] = field(default_factory=list)
+    replaces: list[int] = field(default_factory=list)  # approved plans that this would supersede
+    may_approve: bool = False
+
+
+def day_of(plan: Plan) -> Day:
+    return Day(plan.date, list(plan.depots.all()))
+
+
+def approved_for(day: Day) -> QuerySet[Plan]:
+    approved = Plan.objects.filter(status=PlanStatus.APPROVED, date=day.date)
+    return approved.filter(depots__in=day.depots).distinct()
+
+
+def approval_state(plan: Plan, user: Visitor) -> ApprovalState:
+    """What stands between a plan and its approval, or has overtaken it since."""
+    if plan.status == PlanStatus.SUPERSEDED:
+        return ApprovalState()
+    day = day_of(plan)
+    if plan.status == PlanStatus.APPROVED:
+        return ApprovalState(drift=drift_since_snapshot(plan, day))
+    rivals = list(approved_for(day).prefetch_related("depots"))
+    drift = drift_since_snapshot(plan, day)
+    clashes = [*_wider_plans(day, rivals), *_orders_taken(plan, rivals), *_tankers_taken(plan, day)]
+    may_approve = Plan.may_change(user) and not drift and not clashes
+    return ApprovalState(drift, clashes, sorted(rival.pk for rival in rivals), may_approve)
+
+
+def _wider_plans(day: Day, rivals: list[Plan]) -> list[str]:
+    return [
+        f"{rival} is approved for this day and covers another depot too. "
+        "Only a plan for all of its depots can replace it."
+        for rival in rivals
+        if not set(rival.depots.all()) <= set(day.depots)
+    ]
+
+
+def _orders_taken(plan: Plan, rivals: list[Plan]) -> list[str]:
+    stops = Stop.objects.filter(trip__plan=plan, order__commitment__isnull=False)
+    taken = stops.exclude(order__commitment__plan__in=rivals).order_by("station_code").distinct()
+    columns = "station_code", "order__commitment__plan", "order__commitment__plan__date"
+    return [
+        f"The order for {station} is in approved plan {other}, for {date:%d %b %Y}. "
+        "Replan that day first."
+        for station, other, date in taken.values_list(*columns)
+    ]
+
+
+def _tankers_taken(plan: Plan, day: Day) -> list[str]:
+    bookings: dict[int, list[Booking]] = {}
+    for booking in day.bookings:
+        bookings.setdefault(booking.tanker_id, []).append(booking)
+    clashes = (
+        f"Tanker {trip.tanker_code} is on the road in approved plan {booking.plan_id}, for "
+        f"{booking.date:%d %b %Y}, at the same time. Replan to work round it."
+        for trip in plan.trips.all()
+        for booking in bookings.get(trip.tanker_id, ())
+        if min(trip.end, booking.end) - max(trip.start, booking.start) > TOUCHING_MINUTES
+    )
+    return list(dict.fromkeys(clashes))
+
+
+@transaction.atomic
+def approve_plan(
+    user: User, plan: Plan, *, revision: int | None = None, replaces: Collection[int] = ()
+) -> None:
+    """Approve a draft, superseding the approved plans in `replaces`. Repeating it does nothing.
+
+    `revision` and `replaces` are what the user saw, so that nobody approves an edit, or overrules
+    a colleague's approval, unawares.
+    """
+    rows = Plan.objects.editable_by(user).filter(pk=plan.pk)
+    require(rows.exists())
+    # Approvals are rare and quick, and tankers can change depots: one lock for all is simplest.
+    Depot.objects.select_for_update(no_key=True).order_by("pk").first()
+    plan.refresh_from_db(from_queryset=Plan.objects.select_for_update(no_key=True))
+    if revision is not None and revision != plan.revision:
+        raise ApprovalError("This plan was edited after you opened it. Look it over again.")
+    if plan.status == PlanStatus.APPROVED:
+        return
+    state = approval_state(plan, user)
+    _require_approvable(plan, state, replaces)
+
+    for rival in Plan.objects.filter(pk__in=state.replaces):
+        rival.status, rival.superseded_by = PlanStatus.SUPERSEDED, plan
+        rival.save(update_fields=["status", "superseded_by"])
+        rival.commitments.all().delete()
+        new_change(user, rival, f"Superseded with plan {plan.pk}").save()
+    plan.status, plan.approved_by, plan.approved_at = PlanStatus.APPROVED, user, timezone.now()
+    plan.save(update_fields=["status", "approved_by", "approved_at"])
+    served = set(Stop.objects.filter(trip__plan=plan).values_list("order", flat=True))
+    Commitment.objects.bulk_create(Commitment(order_id=order, plan=plan) for order in served)
+    new_change(user, plan, "Approved").save()
+
+
+def _require_approvable(plan: Plan, state: ApprovalState, replaces: Collection[int]) -> None:
+    if plan.status == PlanStatus.SUPERSEDED:
+        raise ApprovalError("This plan has been superseded. Replan the day instead.")
+    if state.drift:
+        more = f" ({len(state.drift) - 1} more changes.)" if len(state.drift) > 1 else ""
+        raise ApprovalError(f"This plan must be replanned first. {state.drift[0].text}{more}")
+    if state.clashes:
+        raise ApprovalError(state.clashes[0])
+    if unseen := set(state.replaces) - set(replaces):
+        raise ApprovalError(
+            f"Plan {min(unseen)} has been approved for this day. Confirm that this one replaces it."
+        )

@@ -1,0 +1,1 @@
+"""A day's rows, the problem file made of them, and what has changed since."""

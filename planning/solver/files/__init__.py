@@ -1,0 +1,1 @@
+"""Reads and writes problem and plan files."""

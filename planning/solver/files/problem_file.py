@@ -1,0 +1,211 @@
+"""Reads a problem file, refusing anything malformed with the name of the field."""
+
+import dataclasses
+import json
+import math
+import os
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from planning.solver.files.fields import Field, object_from_pairs, show
+from planning.solver.files.plan_file import parse_trips
+from planning.solver.files.travel_file import parse_travel
+from planning.solver.model import limits
+from planning.solver.model.errors import ProblemError
+from planning.solver.model.problem import (
+    ANY_TIME,
+    PRIORITIES,
+    Compartment,
+    Depot,
+    Order,
+    Problem,
+    Product,
+    Station,
+    Tanker,
+)
+from planning.solver.rules.faults import delivery_faults, stated_trip_faults
+
+PROBLEM_FORMAT = "tankroute-problem/1"
+
+_Item = TypeVar("_Item", Product, Depot, Station, Tanker, Order)
+
+
+def read_problem(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    try:
+        with Path(path).open("rb") as file:
+            # A pipe has no size, so the read is capped as well.
+            too_large = os.fstat(file.fileno()).st_size > limits.MAX_FILE_BYTES
+            content = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
+    if too_large or len(content) > limits.MAX_FILE_BYTES:
+        raise ProblemError(f"{path} is past the limit of {limits.MAX_FILE_BYTES >> 20} MiB.")
+    try:
+        data = json.loads(content, object_pairs_hook=object_from_pairs)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise ProblemError(f"{path} is not valid JSON: {error.msg} ({place}).") from error
+    except UnicodeDecodeError as error:
+        raise ProblemError(f"{path} is not UTF-8 text (byte {error.start:,}).") from error
+    except RecursionError as error:
+        raise ProblemError(f"{path} is nested too deeply to be a problem file.") from error
+    except ValueError as error:
+        raise ProblemError(f"{path} holds a number with too many digits.") from error
+    return parse_problem(data)
+
+
+def parse_problem(data: object) -> Problem:
+    """Build a Problem from a problem file's parsed JSON."""
+    root = Field(data).record()
+    if root["format"].text() != PROBLEM_FORMAT:
+        root["format"].refuse(f'must be "{PROBLEM_FORMAT}", not {show(root["format"].value)}')
+    lists = ("products", "depots", "stations", "vehicles", "orders", "locked_trips")
+    root.record(("format", "name", "travel", *lists))
+    root["orders"].sequence(limits.MAX_ORDERS)  # the limit most likely to be met comes first
+    travel = root.get("travel", {}).record()
+    has_km = travel["km"].given
+
+    products = _by_id(root["products"], limits.MAX_PRODUCTS, _product)
+    depots = _by_id(root["depots"], limits.MAX_SITES, lambda entry: _depot(entry, has_km))
+    stations = _by_id(
+        root["stations"],
+        limits.MAX_SITES - len(depots),
+        lambda entry: _station(entry, has_km),
+        taken=depots,
+    )
+    tankers = _by_id(
+        root["vehicles"], limits.MAX_TANKERS, lambda entry: _tanker(entry, depots, products)
+    )
+    orders = _by_id(
+        root["orders"], limits.MAX_ORDERS, lambda entry: _order(entry, stations, products, tankers)
+    )
+    problem = Problem(
+        products=products,
+        depots=depots,
+        stations=stations,
+        tankers=tankers,
+        orders=orders,
+        travel=parse_travel(travel, {**depots, **stations}),
+        name=root.get("name", "").text(),
+    )
+    return _with_locked_trips(problem, root.get("locked_trips", []))
+
+
+def _by_id(
+    entries: Field, most: int, parse: Callable[[Field], _Item], taken: Collection[str] = ()
+) -> dict[str, _Item]:
+    items: dict[str, _Item] = {}
+    for entry in entries.entries(most):
+        item = parse(entry)
+        if not item.id:
+            entry["id"].refuse("is empty")
+        if item.id in items or item.id in taken:
+            entry["id"].refuse(f"duplicate id {show(item.id)}")
+        items[item.id] = item
+    return items
+
+
+def _product(entry: Field) -> Product:
+    entry.record(("id", "name", "density"))
+    density = entry.get("density", Product.density).number(0.001, 100)
+    return Product(entry["id"].text(), entry.get("name", "").text(), density)
+
+
+def _site(entry: Field, has_km: bool) -> tuple[str, str, float | None, float | None]:
+    names = entry["id"].text(), entry.get("name", "").text()
+    if entry.value.get("lat") is None and entry.value.get("lon") is None:
+        if not has_km:
+            entry.refuse("needs lat and lon, since travel.km is not given")
+        return *names, None, None
+    return *names, entry["lat"].number(-90, 90), entry["lon"].number(-180, 180)
+
+
+def _depot(entry: Field, has_km: bool) -> Depot:
+    entry.record(("id", "name", "lat", "lon", "loading_minutes"))
+    return Depot(*_site(entry, has_km), entry.get("loading_minutes", 0).number())
+
+
+def _station(entry: Field, has_km: bool) -> Station:
+    return Station(*_site(entry.record(("id", "name", "lat", "lon")), has_km))
+
+
+def _references(entries: Field, known: Collection[str], noun: str) -> frozenset[str] | None:
+    if not entries.given:
+        return None
+    # Site access lists can run to millions of names in all, so try them at once first.
+    names = entries.sequence()
+    if set(map(type, names)) <= {str} and all(map(known.__contains__, names)):
+        return frozenset(names)
+    return frozenset(entry.reference(known, noun) for entry in entries.entries())
+
+
+def _compartment(entry: Field, products: Mapping[str, Product]) -> Compartment:
+    if not isinstance(entry.value, dict):
+        return Compartment(entry.whole(1, limits.MAX_LITRES))
+    entry.record(("litres", "products"))
+    return Compartment(
+        entry["litres"].whole(1, limits.MAX_LITRES),
+        _references(entry["products"], products, "product"),
+    )
+
+
+def _tanker(entry: Field, depots: Mapping[str, Depot], products: Mapping[str, Product]) -> Tanker:
+    entry.record([field.name for field in dataclasses.fields(Tanker)])
+    compartments = tuple(
+        _compartment(compartment, products)
+        for compartment in entry["compartments"].entries(limits.MAX_COMPARTMENTS)
+    )
+    if not compartments:
+        entry["compartments"].refuse("needs at least one compartment")
+    max_trip_km, max_payload_kg = entry["max_trip_km"], entry["max_payload_kg"]
+    return Tanker(
+        id=entry["id"].text(),
+        depot=entry["depot"].reference(depots, "depot"),
+        compartments=compartments,
+        metered=entry.get("metered", True).flag(),
+        fixed_cost=entry.get("fixed_cost", 0).number(),
+        trip_cost=entry.get("trip_cost", 0).number(),
+        km_cost=entry.get("km_cost", 1).number(),
+        hour_cost=entry.get("hour_cost", 0).number(),
+        max_trips=entry.get("max_trips", 1).whole(1, limits.MAX_TRIPS),
+        shift=entry["shift"].period() if entry["shift"].given else ANY_TIME,
+        max_trip_km=max_trip_km.number() if max_trip_km.given else math.inf,
+        max_payload_kg=max_payload_kg.number() if max_payload_kg.given else math.inf,
+    )
+
+
+def _order(
+    entry: Field,
+    stations: Mapping[str, Station],
+    products: Mapping[str, Product],
+    tankers: Mapping[str, Tanker],
+) -> Order:
+    options = ("window", "service_minutes", "vehicles", "priority", "may_split")
+    entry.record(("id", "station", "litres", *options))
+    lines = entry["litres"].record(products, "product")
+    litres = {product: lines[product].whole(0, limits.MAX_LITRES) for product in lines.value}
+    if not any(litres.values()):
+        lines.refuse("needs more than 0 litres of at least one product")
+    priority = entry.get("priority", "normal")
+    if priority.text() not in PRIORITIES:
+        priority.refuse(f'must be "high", "normal" or "low", not {show(priority.value)}')
+    return Order(
+        id=entry["id"].text(),
+        station=entry["station"].reference(stations, "station"),
+        litres={product: amount for product, amount in litres.items() if amount},
+        window=entry["window"].period() if entry["window"].given else ANY_TIME,
+        service_minutes=entry.get("service_minutes", 0).number(),
+        tankers=_references(entry["vehicles"], tankers, "vehicle"),
+        priority=priority.value,
+        may_split=entry.get("may_split", False).flag(),
+    )
+
+
+def _with_locked_trips(problem: Problem, entries: Field) -> Problem:
+    trips = parse_trips(problem, entries)
+    faults = stated_trip_faults(problem, trips) or delivery_faults(problem, trips, in_part=True)
+    if faults:
+        entries.refuse(faults[0].message.removesuffix("."))
+    return dataclasses.replace(problem, locked_trips=trips)

@@ -1,0 +1,22 @@
+"""Groups tankers that a plan could swap for one another."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Hashable
+
+from planning.solver.model.problem import Problem, Tanker
+
+
+def twin_groups(problem: Problem) -> list[list[Tanker]]:
+    """Twins differ only in id, and the same orders allow them. All is in the file's order."""
+    access_lists = list({order.tankers for order in problem.orders.values() if order.tankers})
+    groups: dict[Hashable, list[Tanker]] = defaultdict(list)
+    for tanker in problem.tankers.values():
+        access = bytes(tanker.id in allowed for allowed in access_lists)
+        groups[dataclasses.replace(tanker, id=""), access].append(tanker)
+    return list(groups.values())
+
+
+def hold_of(tanker: Tanker) -> Hashable:
+    """All that decides what a tanker can load."""
+    return tanker.compartments, tanker.metered, tanker.max_payload_kg

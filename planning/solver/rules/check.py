@@ -1,0 +1,108 @@
+"""The check that every finished plan passes before anyone sees it."""
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from planning.solver.model import wording
+from planning.solver.model.plan import Fault, Plan, Trip
+from planning.solver.model.problem import Problem
+from planning.solver.rules.driving import calls_of, drive_as_stated
+from planning.solver.rules.faults import ROUNDING, delivery_faults, stated_trip_faults
+
+
+def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
+    """Return every fault in the plan's stated drops, times, costs, completeness and bound."""
+    if unreadable := list(_unreadable(problem, plan)):
+        return unreadable
+    driven = drive_as_stated(problem, [(t.tanker, t.start, calls_of(t)) for t in plan.trips])
+    return [
+        *stated_trip_faults(problem, driven),
+        *delivery_faults(problem, driven),
+        *_figure_faults(plan, driven),
+        *_completeness_faults(problem, plan),
+        *_bound_faults(plan),
+        *_lock_faults(problem, plan),
+    ]
+
+
+def meets(bound: float, cost: float) -> bool:
+    """Whether a lower bound reaches a cost, to within the precision of the proof."""
+    return bound >= cost - 1e-4 - 1e-7 * abs(cost)
+
+
+def _unreadable(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    stops = [stop for trip in plan.trips for stop in trip.stops]
+    orders = {stop.order for stop in stops} | {entry.order for entry in plan.unserved}
+    for noun, named, known in (
+        ("tanker", {trip.tanker for trip in plan.trips}, problem.tankers),
+        ("order", orders, problem.orders),
+        ("product", {drop.product for stop in stops for drop in stop.drops}, problem.products),
+    ):
+        for name in sorted(named - known.keys()):
+            yield Fault("unknown_id", f"The plan names an unknown {noun}, {name}.")
+    for trip in plan.trips:
+        if not all(map(math.isfinite, [trip.start, *(stop.start for stop in trip.stops)])):
+            yield Fault("figures", f"{trip.tanker} has a time that is no number.", trip.tanker)
+
+
+def _figures(trip: Trip) -> list[float]:
+    per_stop = (figure for stop in trip.stops for figure in (stop.arrival, stop.end, stop.km))
+    return [trip.departure, trip.end, trip.km, *dataclasses.astuple(trip.costs), *per_stop]
+
+
+def _figure_faults(plan: Plan, driven: tuple[Trip, ...]) -> Iterator[Fault]:
+    for stated, true in zip(plan.trips, driven, strict=True):
+        pairs = zip(_figures(stated), _figures(true), strict=True)
+        if not all(math.isclose(a, b, abs_tol=ROUNDING) for a, b in pairs):
+            message = (
+                f"{true.tanker}'s trip at {wording.clock(true.start)} states times, km or costs "
+                f"that do not follow from its stops: it is {wording.km(true.km)}, ends at "
+                f"{wording.clock(true.end)} and costs {wording.money(true.costs.total)}."
+            )
+            yield Fault("figures", message, true.tanker)
+
+
+def _completeness_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    visited = {stop.order for trip in plan.trips for stop in trip.stops}
+    listed = Counter(entry.order for entry in plan.unserved)
+    explained = {entry.order for entry in plan.unserved if entry.code and entry.reason}
+    for order in problem.orders:
+        if order in visited:
+            cause = "is both served and listed as unserved" if listed[order] else ""
+        elif listed[order] > 1:
+            cause = "is listed as unserved more than once"
+        else:
+            cause = "" if order in explained else "is left out with no reason"
+        if cause:
+            yield Fault("unserved", f"{wording.order(problem, order)} {cause}.", order=order)
+
+
+def _bound_faults(plan: Plan) -> Iterator[Fault]:
+    bound = plan.lower_bound
+    if bound is not None and not (math.isfinite(bound) and meets(plan.cost, bound)):
+        message = f"The lower bound, {bound}, is no bound on the cost, {wording.money(plan.cost)}."
+        yield Fault("bound", message)
+    if plan.optimal and (bound is None or not meets(bound, plan.cost)):
+        yield Fault("bound", "The plan is called optimal, but no lower bound meets its cost.")
+
+
+def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    for locked in problem.locked_trips:
+        if not any(_same_trip(locked, trip) for trip in plan.trips):
+            start = wording.clock(locked.start)
+            message = f"{locked.tanker}'s locked trip at {start} is changed or missing."
+            yield Fault("locked", message, locked.tanker)
+
+
+def _same_trip(one: Trip, other: Trip) -> bool:
+    return (
+        one.tanker == other.tanker
+        and abs(one.start - other.start) <= ROUNDING
+        and len(one.stops) == len(other.stops)
+        and all(
+            (a.order, a.drops) == (b.order, b.drops) and abs(a.start - b.start) <= ROUNDING
+            for a, b in zip(one.stops, other.stops, strict=True)
+        )
+    )

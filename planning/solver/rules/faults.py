@@ -1,0 +1,177 @@
+"""The rules of a day, each named in a dispatcher's words when a trip breaks it."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from planning.solver.model import wording
+from planning.solver.model.plan import Drop, Fault, Trip
+from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules.loading import Litres, delivered, weight_kg
+
+ROUNDING = 0.011  # minutes: a stated time may have been rounded to two decimals
+LIMIT_ROUNDING = 1e-4  # km or kg
+
+
+def stated_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
+    """Check trips whose times and drops were stated, in a file or in a finished plan."""
+    days: dict[str, list[Trip]] = defaultdict(list)
+    for trip in sorted(trips, key=lambda trip: (trip.start, trip.end)):
+        days[trip.tanker].append(trip)
+    faults: list[Fault] = []
+    for tanker_id, day in days.items():
+        faults += trip_count_faults(problem.tankers[tanker_id], len(day))
+        for previous, trip in zip([None, *day], day, strict=False):
+            faults += load_faults(problem, trip)
+            faults += road_faults(problem, trip)
+            faults += time_faults(problem, trip, previous, ROUNDING)
+    return faults
+
+
+def trip_count_faults(tanker: Tanker, trips: int) -> Iterator[Fault]:
+    if trips > tanker.max_trips:
+        message = f"{tanker.id} would make {trips} trips, and may make {tanker.max_trips}."
+        yield Fault("max_trips", message, tanker.id)
+
+
+def road_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
+    """Site access, missing roads and route length."""
+    tanker = problem.tankers[trip.tanker]
+    orders = [problem.orders[stop.order] for stop in trip.stops]
+    if not orders:
+        yield Fault("empty_trip", f"{tanker.id} has a trip with no stops.", tanker.id)
+    for order in orders:
+        if not order.allows(tanker.id):
+            message = f"{tanker.id} is not allowed to serve {wording.order(problem, order.id)}."
+            yield Fault("tanker_not_allowed", message, tanker.id, order.id)
+    sites = [tanker.depot, *(order.station for order in orders), tanker.depot]
+    for leg, order in zip(pairwise(sites), orders + orders[-1:], strict=False):
+        if math.isinf(problem.travel.leg(*leg)[0]):
+            origin, destination = (wording.site(problem, site) for site in leg)
+            message = f"No road leads from {origin} to {destination}."
+            yield Fault("no_road", message, tanker.id, order.id)
+    if trip.km > tanker.max_trip_km + LIMIT_ROUNDING:
+        message = (
+            f"{tanker.id}'s trip would be {wording.km(trip.km)}; "
+            f"its limit is {wording.km(tanker.max_trip_km)}."
+        )
+        yield Fault("max_trip_km", message, tanker.id)
+
+
+def time_faults(
+    problem: Problem, trip: Trip, previous: Trip | None, slack: float
+) -> Iterator[Fault]:
+    """The shift, the trip before, and each stop's window."""
+    tanker, clock = problem.tankers[trip.tanker], wording.clock
+    if trip.start < tanker.shift[0] - slack:
+        message = (
+            f"{tanker.id} would start loading at {clock(trip.start)}, "
+            f"before its shift starts at {clock(tanker.shift[0])}."
+        )
+        yield Fault("shift", message, tanker.id)
+    if previous and trip.start < previous.end - slack:
+        message = (
+            f"{tanker.id} would not be back until {clock(previous.end)}, "
+            f"and its next trip starts at {clock(trip.start)}."
+        )
+        yield Fault("overlap", message, tanker.id)
+    for stop in trip.stops:
+        opens, closes = problem.orders[stop.order].window
+        if stop.start > closes + slack:
+            rule, cause = "window", f"after its window closes at {clock(closes)}"
+        elif stop.start < opens - slack:
+            rule, cause = "window", f"before its window opens at {clock(opens)}"
+        elif stop.start < stop.arrival - slack:
+            rule, cause = "arrival", f"before it arrives at {clock(stop.arrival)}"
+        else:
+            continue
+        station = wording.station_of(problem, stop.order)
+        message = f"{tanker.id} would start unloading at {station} at {clock(stop.start)}, {cause}."
+        yield Fault(rule, message, tanker.id, stop.order)
+    if trip.end > tanker.shift[1] + slack:
+        message = (
+            f"{tanker.id} would be back at {clock(trip.end)}, "
+            f"after its shift ends at {clock(tanker.shift[1])}."
+        )
+        yield Fault("shift", message, tanker.id)
+
+
+def load_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
+    """What the trip's drops put in each compartment, and what they weigh."""
+    tanker = problem.tankers[trip.tanker]
+    contents: dict[int, list[tuple[int, Drop]]] = defaultdict(list)
+    for position, stop in enumerate(trip.stops):
+        if not stop.drops or any(drop.litres <= 0 or drop.litres % 1 for drop in stop.drops):
+            station = wording.station_of(problem, stop.order)
+            message = f"{tanker.id}'s stop at {station} needs drops of whole litres above zero."
+            yield Fault("drops", message, tanker.id, stop.order)
+        for drop in stop.drops:
+            contents[drop.compartment].append((position, drop))
+    for number, drawn in sorted(contents.items()):
+        for rule, cause in _compartment_causes(problem, tanker, number, drawn):
+            yield Fault(rule, f"Compartment {number} of {tanker.id} {cause}.", tanker.id)
+    yield from payload_faults(problem, tanker, [delivered(stop.drops) for stop in trip.stops])
+
+
+def _compartment_causes(
+    problem: Problem, tanker: Tanker, number: int, drawn: Sequence[tuple[int, Drop]]
+) -> Iterator[tuple[str, str]]:
+    if not 1 <= number <= len(tanker.compartments):
+        yield "compartments", "does not exist"
+        return
+    compartment = tanker.compartments[number - 1]
+    carried = delivered([drop for _, drop in drawn])
+    if carried.total() > compartment.litres:
+        size, total = wording.litres(compartment.litres), wording.litres(carried.total())
+        yield "capacity", f"holds {size}, not {total}"
+    if len(carried) > 1:
+        names = wording.listing(wording.product(problem, product) for product in carried)
+        yield "compartments", f"would mix {names}"
+    for product in carried:
+        if not compartment.takes(product):
+            yield "dedicated", f"may not carry {wording.product(problem, product)}"
+    if not tanker.metered and len({position for position, _ in drawn}) > 1:
+        yield "no_meter", "would serve several stops, and the tanker has no meter"
+
+
+def payload_faults(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> Iterator[Fault]:
+    weight = weight_kg(problem, stops)
+    if weight > tanker.max_payload_kg + LIMIT_ROUNDING:
+        message = (
+            f"The load would weigh {wording.kg(weight)}; "
+            f"{tanker.id} may carry {wording.kg(tanker.max_payload_kg)}."
+        )
+        yield Fault("payload", message, tanker.id)
+
+
+def delivery_faults(
+    problem: Problem, trips: Sequence[Trip], *, in_part: bool = False
+) -> list[Fault]:
+    stops = ((stop.order, delivered(stop.drops)) for trip in trips for stop in trip.stops)
+    return list(share_faults(problem, stops, in_part=in_part))
+
+
+def share_faults(
+    problem: Problem, stops: Iterable[tuple[str, Litres]], *, in_part: bool = False
+) -> Iterator[Fault]:
+    """Each visited order gets what it asked for. `in_part` lets a split order be unfinished."""
+    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    visits: Counter[str] = Counter()
+    for order_id, litres in stops:
+        totals[order_id].update(litres)
+        visits[order_id] += 1
+    for order_id, total in totals.items():
+        order, name = problem.orders[order_id], wording.order(problem, order_id)
+        if visits[order_id] > 1 and not order.may_split:
+            message = f"{name} is at {visits[order_id]} stops, and may not be split."
+            yield Fault("split", message, order=order_id)
+            continue
+        for product in {**order.litres, **total}:
+            wanted, given = order.litres.get(product, 0), total[product]
+            if given > wanted or (given < wanted and not (in_part and order.may_split)):
+                message = (
+                    f"{name} would get {wording.litres(given)} of "
+                    f"{wording.product(problem, product)}, and ordered {wording.litres(wanted)}."
+                )
+                yield Fault("quantity", message, order=order_id)
