@@ -11,7 +11,7 @@ from pyvrp.stop import MaxRuntime
 
 from planning.solver import Problem, Route, Visit
 from planning.solver.model.problem import Order, Tanker
-from planning.solver.model.tanker_types import twin_groups
+from planning.solver.model.tanker_types import tanker_types_of
 from planning.solver.rules.loading import weight_kg
 
 SCALE = 1000  # PyVRP takes whole numbers
@@ -33,7 +33,7 @@ def solve_with_pyvrp(
     problem: Problem, workaround: str, seconds: float, seed: int
 ) -> tuple[list[Route], list[tuple[float, float]]]:
     """Return its routes, which may break rules, and (seconds, cost) at each better plan."""
-    kinds, orders = twin_groups(problem), list(problem.orders)
+    kinds, orders = tanker_types_of(problem), list(problem.orders)
     data = _data(problem, kinds, list(_dimensions(problem, workaround)))
     began = time.monotonic()
     result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False)

@@ -17,27 +17,29 @@ from planning.solver.model.run import Run
 from planning.solver.rules.check import meets
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
-from planning.solver.search.deliveries import add_split_orders, make_jobs
+from planning.solver.search.deliveries import add_split_orders, make_deliveries
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
-from planning.solver.two_phase.day import table
+from planning.solver.two_phase.instance import table
 
 # Shares of the time.
-TWO_PHASE_SHARE = 0.3
-QUICK_SHARE = 0.1
-BOUND_SHARE = 0.1
-PROOF_SHARE = 0.4  # of what is left, at each of two attempts
-TINY_PROOF_SHARE = 0.7  # at a tiny day's first attempt, since its search needs only a moment
-MILP_SHARE = 0.12
-POLISH_SHARE = 0.03
+TWO_PHASE_FRACTION = 0.3
+QUICK_FRACTION = 0.1
+BOUND_FRACTION = 0.1
+PROOF_FRACTION = 0.4  # of what is left, at each of two attempts
+TINY_PROOF_FRACTION = 0.7  # at a tiny day's first attempt, since its search needs only a moment
+MILP_FRACTION = 0.12
+POLISH_FRACTION = 0.03
 
 SHORT_RUN = 3.0  # seconds; a shorter run is better spent on search than on MILPs
-MOST_JOBS_PROVEN, TINY_DAY_JOBS = 60, 30
-PROOF_SECONDS_A_PAIR = 0.03  # of jobs: a tiny day that resists proof does not use the whole limit
-MILP_SECONDS_A_JOB = 0.01
+MOST_DELIVERIES_PROVEN, TINY_DAY_DELIVERIES = 60, 30
+PROOF_SECONDS_A_PAIR = (
+    0.03  # of deliveries: a tiny day that resists proof does not use the whole limit
+)
+MILP_SECONDS_A_DELIVERY = 0.01
 GRACE_SECONDS = 0.3  # to cut split orders, even once the run is over
 SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
-SECONDS_A_REASON = 1e-5  # for each left-out order and kind of tanker
+SECONDS_A_REASON = 1e-5  # for each left-out order and tanker type
 
 
 def warm_up() -> None:
@@ -52,31 +54,31 @@ def solve_auto(problem: Problem, run: Run) -> Plan:
         return Plan((), tuple(impossible.values()), lower_bound=0.0, optimal=True)
     start = _two_phase(problem, run)
     run.open_stage("first_plan", "First plan")
-    jobs = make_jobs(problem, orders, _with_grace(run, 0.5))
-    if not jobs:
+    deliveries = make_deliveries(problem, orders, _with_grace(run, 0.5))
+    if not deliveries:
         run.close_stage("No way was found to carry the orders in shares.")
         return _plan(problem, [], None)
-    return _Auto(problem, orders, Searcher(problem, jobs, run), run).solve(start)
+    return _Auto(problem, orders, Searcher(problem, deliveries, run), run).solve(start)
 
 
 def _budget(run: Run) -> float:
     return run.remaining if run.iterations is None else run.iterations / NOMINAL_STEPS_A_SECOND
 
 
-def _with_grace(run: Run, share: float) -> Run:
+def _with_grace(run: Run, fraction: float) -> Run:
     """Return a share of the run that lasts a moment even if the run is over."""
     grace = Run(GRACE_SECONDS)
-    part = run if run.iterations is not None else run.within(share * run.remaining)
+    part = run if run.iterations is not None else run.within(fraction * run.remaining)
     return Run(should_stop=lambda: grace.should_stop() and part.should_stop())
 
 
 def _two_phase(problem: Problem, run: Run) -> list[Route]:
-    seconds = TWO_PHASE_SHARE * _budget(run)
+    seconds = TWO_PHASE_FRACTION * _budget(run)
     if not two_phase.suits(problem, seconds):
         return []
     try:
-        share = run.within(seconds if run.iterations is None else math.inf)
-        return routes_of(problem, two_phase.solve_two_phase(problem, share).trips)
+        fraction = run.within(seconds if run.iterations is None else math.inf)
+        return routes_of(problem, two_phase.solve_two_phase(problem, fraction).trips)
     except SolverError:
         return []
 
@@ -102,9 +104,9 @@ class _Auto:
         self._problem, self._orders, self._searcher, self._run = problem, orders, searcher, run
         self._rounds = Rounds(searcher, run)
         self._budget, self._counted = _budget(run), run.iterations is not None
-        self._jobs = searcher.model.jobs
+        self._deliveries = searcher.model.deliveries
         self._is_long = self._budget >= SHORT_RUN
-        self._may_prove = self._jobs <= MOST_JOBS_PROVEN and self._is_long
+        self._may_prove = self._deliveries <= MOST_DELIVERIES_PROVEN and self._is_long
         self._prover: proof.Prover | None = None
         self._bound: float | None = None
         self._routes: list[Route] = []
@@ -114,15 +116,17 @@ class _Auto:
     def solve(self, start: Sequence[Route]) -> Plan:
         run, rounds, budget = self._run, self._rounds, self._budget
         self._first_plan(start)
-        self._search("quick_search", "Quick search", lambda: rounds.quick(QUICK_SHARE * budget))
+        self._search("quick_search", "Quick search", lambda: rounds.quick(QUICK_FRACTION * budget))
         end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
-        milp = self._is_long * min(MILP_SHARE * budget, max(1, MILP_SECONDS_A_JOB * self._jobs))
+        milp = self._is_long * min(
+            MILP_FRACTION * budget, max(1, MILP_SECONDS_A_DELIVERY * self._deliveries)
+        )
         under_way = self._prover is not None and self._prover.is_under_way
         again = self._may_prove or self._bound is None or under_way
         proof_seconds = self._proof_seconds(end) if again else 0.0
-        until = end - POLISH_SHARE * budget - (0 if self._counted else milp + proof_seconds)
+        until = end - POLISH_FRACTION * budget - (0 if self._counted else milp + proof_seconds)
         self._search("search", "Search", lambda: rounds.search(until, milp))
         if milp and rounds.now() < end - (0 if self._counted else milp / 2):
             self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
@@ -131,7 +135,7 @@ class _Auto:
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
         if self._bound is None and self._is_complete:
-            self._bound = proof.floor_bound(self._problem, self._orders)
+            self._bound = proof.trivial_bound(self._problem, self._orders)
         return _plan(self._problem, self._routes, self._bound)
 
     @property
@@ -174,10 +178,13 @@ class _Auto:
 
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
-            return BOUND_SHARE * self._budget
-        first_on_tiny_day = self._prover is None and self._jobs <= TINY_DAY_JOBS
-        share = TINY_PROOF_SHARE if first_on_tiny_day else PROOF_SHARE
-        return min(share * (end - self._rounds.now()), max(1, PROOF_SECONDS_A_PAIR * self._jobs**2))
+            return BOUND_FRACTION * self._budget
+        first_on_tiny_day = self._prover is None and self._deliveries <= TINY_DAY_DELIVERIES
+        fraction = TINY_PROOF_FRACTION if first_on_tiny_day else PROOF_FRACTION
+        return min(
+            fraction * (end - self._rounds.now()),
+            max(1, PROOF_SECONDS_A_PAIR * self._deliveries**2),
+        )
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
         run = self._run
@@ -226,5 +233,5 @@ class _Auto:
         began = time.monotonic()
         evaluate(self._problem, sample)
         a_trip = (time.monotonic() - began) / max(len(sample), 1)
-        reasons = self._unserved * self._searcher.model.kinds
+        reasons = self._unserved * self._searcher.model.tanker_types
         return 1.5 * a_trip * len(self._routes) + SECONDS_A_REASON * reasons

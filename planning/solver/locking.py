@@ -18,7 +18,7 @@ from planning.solver.rules.loading import delivered, must_split
 from planning.solver.rules.reach import Reach, times_of_trip
 from planning.solver.rules.reasons import explain_unserved, free_periods
 
-FIRST_TRY_SHARE = 0.6
+FIRST_TRY_FRACTION = 0.6
 
 
 def solve_around_locks(problem: Problem, method: Callable[[Problem, Run], Plan], run: Run) -> Plan:
@@ -31,7 +31,7 @@ def solve_around_locks(problem: Problem, method: Callable[[Problem, Run], Plan],
     locked_cost = sum(trip.costs.total for trip in problem.locked_trips)
     run.settled_cost = locked_cost
     shared = any(len(periods) > 1 for periods in rest.periods.values()) and run.iterations is None
-    first_try = run.within(FIRST_TRY_SHARE * run.remaining) if shared else run
+    first_try = run.within(FIRST_TRY_FRACTION * run.remaining) if shared else run
     relaxed = plan = method(rest.problem(), first_try)
     if rest.overbooked(plan):
         plan = method(rest.problem(rest.deal_trips(plan)), run)

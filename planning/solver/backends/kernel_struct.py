@@ -1,7 +1,7 @@
 """Named arrays and numbers that a kernel receives as a single pointer.
 
 Numba passes a tuple of arrays as several words an array, and counts references to each at every
-call. A bundle keeps its addresses in one table instead, so that small kernels cost nothing to call
+call. A struct keeps its addresses in one table instead, so that small kernels cost nothing to call
 and compile quickly. Inside a kernel an array can only be indexed, as `a[i]` or `a[i][j]`, with no
 negative index and no check of bounds; `NUMBA_DISABLE_JIT=1` runs the same code with checks.
 """
@@ -32,7 +32,7 @@ FlagRows = Annotated[NDArray[np.uint8], "uint8", 2]
 NUMBERS = {int: types.int64, bool: types.int64, float: types.float64}
 
 
-class Bundle:
+class KernelStruct:
     """Subclasses list their fields as annotations. Numbers start at zero and may be reassigned."""
 
     _hints: dict[str, Any]
@@ -41,7 +41,7 @@ class Bundle:
         hints = get_type_hints(cls, include_extras=True)
         cls._hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
         fields = {name: _numba_type(hint) for name, hint in cls._hints.items()}
-        cls._numba_type_ = _BundleType(cls.__name__, fields)  # type: ignore[attr-defined]
+        cls._numba_type_ = _StructType(cls.__name__, fields)  # type: ignore[attr-defined]
         for slot, (name, hint) in enumerate(cls._hints.items()):
             if hint in NUMBERS:
                 setattr(cls, name, _number(slot, hint))
@@ -59,8 +59,8 @@ class Bundle:
             raise TypeError(f"{type(self).__name__} has no field {', '.join(values)}")
 
     def _hold(self, name: str, hint: Any, value: Any) -> int:
-        """Keep an array or a bundle alive, and return the address by which kernels reach it."""
-        if isinstance(value, Bundle):
+        """Keep an array or a struct alive, and return the address by which kernels reach it."""
+        if isinstance(value, KernelStruct):
             setattr(self, name, value)
             return value._address
         _, dtype, dimensions = get_args(hint)
@@ -76,7 +76,7 @@ class Bundle:
 
 
 def compile_for(kernel: Any, *parameters: type) -> None:
-    """Compile a kernel for these bundles and numbers without calling it."""
+    """Compile a kernel for these structs and numbers without calling it."""
     if not config.DISABLE_JIT:  # type: ignore[attr-defined]
         kernel.compile(tuple(map(_numba_type, parameters)))
 
@@ -84,11 +84,11 @@ def compile_for(kernel: Any, *parameters: type) -> None:
 def _number(slot: int, kind: type) -> property:
     dtype = np.float64 if kind is float else np.int64
 
-    def read(bundle: Bundle) -> Any:
-        return kind(bundle._table.view(dtype)[slot])
+    def read(struct: KernelStruct) -> Any:
+        return kind(struct._table.view(dtype)[slot])
 
-    def write(bundle: Bundle, value: Any) -> None:
-        bundle._table.view(dtype)[slot] = value
+    def write(struct: KernelStruct, value: Any) -> None:
+        struct._table.view(dtype)[slot] = value
 
     return property(read, write)
 
@@ -103,48 +103,48 @@ def _numba_type(hint: Any) -> Any:
     return row if dimensions == 1 else types.CPointer(row)
 
 
-class _BundleType(types.Type):
+class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self.fields = fields
-        super().__init__(f"Bundle{name}")
+        super().__init__(f"KernelStruct{name}")
 
 
-register_model(_BundleType)(models.OpaqueModel)
+register_model(_StructType)(models.OpaqueModel)
 
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = _BundleType
+    key = _StructType
 
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:  # type: ignore[override]
-        return bundle.fields.get(name)
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:  # type: ignore[override]
+        return struct.fields.get(name)
 
 
-def _slot(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
-    offset = ir.IntType(64)(8 * list(bundle.fields).index(name))
-    pointer = context.get_value_type(bundle.fields[name]).as_pointer()
+def _slot(context: Any, builder: Any, struct: _StructType, table: Any, name: str) -> Any:
+    offset = ir.IntType(64)(8 * list(struct.fields).index(name))
+    pointer = context.get_value_type(struct.fields[name]).as_pointer()
     return builder.bitcast(builder.gep(table, [offset]), pointer)
 
 
-@lower_getattr_generic(_BundleType)
-def _read(context: Any, builder: Any, bundle: _BundleType, table: Any, name: str) -> Any:
-    value = builder.load(_slot(context, builder, bundle, table, name))
-    if not isinstance(bundle.fields[name], types.Number):
+@lower_getattr_generic(_StructType)
+def _read(context: Any, builder: Any, struct: _StructType, table: Any, name: str) -> Any:
+    value = builder.load(_slot(context, builder, struct, table, name))
+    if not isinstance(struct.fields[name], types.Number):
         # Addresses never change, so LLVM may keep them in registers across stores.
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 
-@lower_setattr_generic(_BundleType)
+@lower_setattr_generic(_StructType)
 def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    (bundle, given), (table, value) = signature.args, arguments
-    value = context.cast(builder, value, given, bundle.fields[name])
-    builder.store(value, _slot(context, builder, bundle, table, name))
+    (struct, given), (table, value) = signature.args, arguments
+    value = context.cast(builder, value, given, struct.fields[name])
+    builder.store(value, _slot(context, builder, struct, table, name))
 
 
-@unbox(_BundleType)
-def _unbox(_: _BundleType, bundle: Any, unboxer: Any) -> NativeValue:
-    address = unboxer.pyapi.object_getattr_string(bundle, "_address")
+@unbox(_StructType)
+def _unbox(_: _StructType, struct: Any, unboxer: Any) -> NativeValue:
+    address = unboxer.pyapi.object_getattr_string(struct, "_address")
     table = unboxer.pyapi.long_as_voidptr(address)
     unboxer.pyapi.decref(address)
     return NativeValue(table)

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from planning.solver.model.problem import Problem, Tanker
 
 
-def twin_groups(problem: Problem) -> list[list[Tanker]]:
+def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
     """Twins differ only in id, and the same orders allow them. All is in the file's order."""
     access_lists = list({order.tankers for order in problem.orders.values() if order.tankers})
     groups: dict[Hashable, list[Tanker]] = defaultdict(list)
@@ -17,6 +17,6 @@ def twin_groups(problem: Problem) -> list[list[Tanker]]:
     return list(groups.values())
 
 
-def hold_of(tanker: Tanker) -> Hashable:
+def loading_key(tanker: Tanker) -> Hashable:
     """All that decides what a tanker can load."""
     return tanker.compartments, tanker.metered, tanker.max_payload_kg

@@ -9,10 +9,10 @@ from planning.solver.files.problem_file import PROBLEM_FORMAT, parse_problem
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Problem
 from planning.solver.model.run import Run
-from planning.solver.proof.floor import floor_bound
 from planning.solver.proof.prover import Proof, Prover
+from planning.solver.proof.trivial import trivial_bound
 
-__all__ = ["Proof", "Prover", "floor_bound", "lower_bound", "prove", "warm_up"]
+__all__ = ["Proof", "Prover", "lower_bound", "prove", "trivial_bound", "warm_up"]
 
 
 def lower_bound(problem: Problem, run: Run, seconds: float) -> float | None:

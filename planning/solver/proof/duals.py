@@ -1,7 +1,7 @@
-"""Prices, and the bound that follows from any set of them.
+"""Duals, and the bound that follows from any set of them.
 
-A trip's *reduced cost* is its cost, plus its kind's prices for a trip and for each minute, less the
-prices of its orders. Prices come with a constant such that every plan costs at least that constant
+A trip's *reduced cost* is its cost, plus its type's duals for a trip and for each minute, less the
+duals of its orders. Duals come with a constant such that every plan costs at least that constant
 plus its trips' reduced costs. An order is the first stop of only one trip, so the least reduced
 cost for each first stop, where negative, completes a bound.
 """
@@ -14,31 +14,32 @@ import numpy as np
 from planning.solver.proof.network import Floats, Network
 
 
-class Prices(NamedTuple):
+class Duals(NamedTuple):
     orders: Floats
-    trips: Floats  # by kind
-    minutes: Floats  # by kind, never negative
+    trips: Floats  # by type
+    minutes: Floats  # by type, never negative
     constant: float
 
-    def bound(self, network: Network, floors: Floats, most_trips: float = math.inf) -> float:
-        """`floors` holds, for each order, a floor under the trips that begin with it."""
-        worst = np.argsort(floors)
+    def bound(self, network: Network, lower_bounds: Floats, most_trips: float = math.inf) -> float:
+        """`lower_bounds` holds, for each order, a lower bound under the trips that begin with
+        it."""
+        worst = np.argsort(lower_bounds)
         trips = np.diff(np.minimum(network.visits[worst].cumsum(), most_trips), prepend=0)
-        return self.constant + float(trips @ np.minimum(floors[worst], 0.0))
+        return self.constant + float(trips @ np.minimum(lower_bounds[worst], 0.0))
 
-    def blend(self, other: "Prices", share: float) -> "Prices":
-        """Move `share` of the way to the other prices. The constant stays valid."""
-        return Prices(
-            self.orders + share * (other.orders - self.orders),
-            self.trips + share * (other.trips - self.trips),
-            self.minutes + share * (other.minutes - self.minutes),
-            self.constant + share * (other.constant - self.constant),
+    def blend(self, other: "Duals", fraction: float) -> "Duals":
+        """Move `share` of the way to the other duals. The constant stays valid."""
+        return Duals(
+            self.orders + fraction * (other.orders - self.orders),
+            self.trips + fraction * (other.trips - self.trips),
+            self.minutes + fraction * (other.minutes - self.minutes),
+            self.constant + fraction * (other.constant - self.constant),
         )
 
 
-def no_prices(network: Network) -> Prices:
-    by_kind = np.zeros(len(network.kinds))
-    return Prices(np.zeros(network.size), by_kind, by_kind, 0.0)
+def no_duals(network: Network) -> Duals:
+    by_type = np.zeros(len(network.tanker_types))
+    return Duals(np.zeros(network.size), by_type, by_type, 0.0)
 
 
 def rated(km_rate: float, minute_rate: float, km: Floats, minutes: Floats) -> Floats:

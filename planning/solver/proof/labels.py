@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.model.problem import TOLERANCE
-from planning.solver.proof.layouts import Hold, loads
+from planning.solver.proof.layouts import CompartmentLayout, loads
 from planning.solver.proof.network import Flags, Floats, Ints, Roads
 from planning.solver.proof.q_routes import SLICE_STEPS, Table
 
@@ -19,7 +19,7 @@ LABEL = np.dtype(
         ("room", np.int64),  # left, in the table's units
         ("code", np.int64),  # a hash of the set of stops
         ("reduced", np.float64),  # cost so far
-        ("floor", np.float64),  # under the reduced cost of any trip that this can become
+        ("lower_bound", np.float64),  # under the reduced cost of any trip that this can become
         ("km", np.float64),
         ("kg", np.float64),
         ("minutes", np.float64),  # worked
@@ -30,7 +30,7 @@ LABEL = np.dtype(
 
 
 class Terms(NamedTuple):
-    """One kind's rules, and its rates at the current prices."""
+    """One type's rules, and its rates at the current duals."""
 
     depot: int
     km_rate: float
@@ -42,14 +42,14 @@ class Terms(NamedTuple):
     km_matters: bool  # here and below: a cheaper label may still be worse in this
     ready_matters: bool
     timing_matters: bool  # for fitting with the tanker's other trips
-    prize: Floats  # by order; minus infinity where the kind cannot serve it
+    dual: Floats  # by order; minus infinity where the type cannot serve it
     codes: Ints
 
 
 @kernel
 def grow(
     roads: Roads,
-    hold: Hold,
+    layout: CompartmentLayout,
     table: Table,
     terms: Terms,
     labels: Labels,
@@ -57,25 +57,25 @@ def grow(
     start: int,
     threshold: float,
     cutoffs: Floats,
-    floors: Floats,
+    lower_bounds: Floats,
     out: Labels,
     slots: Ints,
     count: int,
 ) -> tuple[int, int, int]:
     """Extend labels from `start` into out[count:], until `out` or the slice is nearly full.
 
-    An extension under the threshold but past its last stop's cutoff is dropped into `floors`.
+    An extension under the threshold but past its last stop's cutoff is dropped into `lower_bounds`.
     `slots`, whose length is a power of two, remembers places in `out` by hash.
     Return where to resume, the new count and the steps taken.
     """
     orders, length = len(cutoffs), paths.shape[1]
     visited = np.zeros(orders + 1, np.bool_)  # the last entry stands for HOME
     stops = np.empty(length + 1, np.int64)
-    hold.tally[1] = 0
+    layout.tally[1] = 0
     for index in range(start, len(labels)):
-        if count + orders > len(out) or hold.tally[1] > SLICE_STEPS:
-            return index, count, hold.tally[1]
-        hold.tally[1] += orders
+        if count + orders > len(out) or layout.tally[1] > SLICE_STEPS:
+            return index, count, layout.tally[1]
+        layout.tally[1] += orders
         label = labels[index]
         for position in range(length):
             stops[position] = paths[index, position]
@@ -83,37 +83,37 @@ def grow(
         for order in range(orders):
             leg = terms.km_rate * roads.km[label.last, order]
             leg += terms.minute_rate * roads.minutes[label.last, order]
-            floor = label.reduced + leg + table.best[label.room, order]
-            if not floor <= threshold or visited[order]:
+            lower_bound = label.reduced + leg + table.best[label.room, order]
+            if not lower_bound <= threshold or visited[order]:
                 continue
             if visited[table.best_next[label.room, order]]:
-                floor = label.reduced + leg + table.second[label.room, order]
-            if not floor <= threshold or not _extend(roads, terms, label, order, out[count]):
+                lower_bound = label.reduced + leg + table.second[label.room, order]
+            if not lower_bound <= threshold or not _extend(roads, terms, label, order, out[count]):
                 continue
             stops[length] = order
-            if floor > cutoffs[order]:
-                floors[stops[0]] = min(floors[stops[0]], floor)
+            if lower_bound > cutoffs[order]:
+                lower_bounds[stops[0]] = min(lower_bounds[stops[0]], lower_bound)
                 continue
-            hold.tally[1] += 20
+            layout.tally[1] += 20
             child = out[count]
             child.parent, child.room = index, label.room - table.size[order]
-            child.reduced, child.floor = label.reduced + leg - terms.prize[order], floor
+            child.reduced, child.lower_bound = label.reduced + leg - terms.dual[order], lower_bound
             # Most children meet a rival here, which spares a loading test and most of the sorting.
             slot = (child.code ^ terms.codes[order] >> 7) & len(slots) - 1
             rival = out[slots[slot]]
             same = slots[slot] < count and rival.last == order and rival.code == child.code
             for position in range(length if same else 0):
                 same &= visited[paths[rival.parent, position]]
-            if same and _beats(terms, rival, child):
+            if same and _dominates(terms, rival, child):
                 continue
-            if same and _beats(terms, child, rival):
+            if same and _dominates(terms, child, rival):
                 out[slots[slot]] = child
-            elif same or loads(hold, roads.litres, stops):
+            elif same or loads(layout, roads.litres, stops):
                 slots[slot] = count
                 count += 1
         for position in range(length):
             visited[stops[position]] = False
-    return len(labels), count, hold.tally[1]
+    return len(labels), count, layout.tally[1]
 
 
 @inner_kernel
@@ -126,7 +126,7 @@ def _extend(roads: Roads, terms: Terms, label: Any, order: int, child: Any) -> b
     child.ready = max(label.ready + minutes, roads.opens[order] + service)
     child.latest = min(label.latest, roads.closes[order] + service - child.minutes)
     return (
-        terms.prize[order] > -np.inf
+        terms.dual[order] > -np.inf
         and child.km <= terms.most_km + TOLERANCE
         and child.kg <= terms.most_kg + TOLERANCE
         and child.ready <= min(roads.closes[order] + service, terms.shift_end) + TOLERANCE
@@ -145,10 +145,10 @@ def undominated(terms: Terms, labels: Labels, paths: Ints, keys: Ints, by_key: I
         for earlier in range(first, place):
             other = by_key[earlier]
             if kept[other] and _same_stops(paths, labels[one], labels[other]):
-                if _beats(terms, labels[other], labels[one]):
+                if _dominates(terms, labels[other], labels[one]):
                     kept[one] = False
                     break
-                kept[other] = not _beats(terms, labels[one], labels[other])
+                kept[other] = not _dominates(terms, labels[one], labels[other])
     return kept
 
 
@@ -166,7 +166,7 @@ def _same_stops(paths: Ints, one: Any, other: Any) -> bool:
 
 
 @inner_kernel
-def _beats(terms: Terms, one: Any, other: Any) -> bool:
+def _dominates(terms: Terms, one: Any, other: Any) -> bool:
     dearer = terms.km_rate * (one.km - other.km) + terms.minute_cost * (one.minutes - other.minutes)
     return not (
         dearer > 0

@@ -11,7 +11,7 @@ from planning.solver.proof.network import Flags, Ints
 REMEMBERED = 2**16
 
 
-class Hold(NamedTuple):
+class CompartmentLayout(NamedTuple):
     """A tanker's compartments, smallest first, and space to work in."""
 
     sizes: Ints
@@ -24,10 +24,10 @@ class Hold(NamedTuple):
     tally: Ints  # (tests made, steps taken)
 
 
-def hold_for(problem: Problem, tanker: Tanker) -> Hold:
+def layout_for(problem: Problem, tanker: Tanker) -> CompartmentLayout:
     compartments = sorted(tanker.compartments, key=lambda compartment: compartment.litres)
     count = len(compartments)
-    return Hold(
+    return CompartmentLayout(
         sizes=np.array([compartment.litres for compartment in compartments]),
         takes=np.array([[c.takes(product) for product in problem.products] for c in compartments]),
         metered=tanker.metered,
@@ -40,35 +40,35 @@ def hold_for(problem: Problem, tanker: Tanker) -> Hold:
 
 
 @inner_kernel
-def loads(hold: Hold, litres: Ints, stops: Ints) -> bool:
+def loads(layout: CompartmentLayout, litres: Ints, stops: Ints) -> bool:
     """Whether these rows of `litres` go into the compartments."""
     count = 0
     for product in range(litres.shape[1]):
         total = 0
         for position in range(len(stops)):
             total += litres[stops[position], product]
-            if total and (not hold.metered or position == len(stops) - 1):
-                if count == len(hold.sizes):
+            if total and (not layout.metered or position == len(stops) - 1):
+                if count == len(layout.sizes):
                     return False
-                _insert_need(hold.needs, count, total, product)
+                _insert_need(layout.needs, count, total, product)
                 count, total = count + 1, 0
-    return count == 0 or _recall_or_cover(hold, count)
+    return count == 0 or _recall_or_cover(layout, count)
 
 
 @inner_kernel
-def _recall_or_cover(hold: Hold, count: int) -> bool:
+def _recall_or_cover(layout: CompartmentLayout, count: int) -> bool:
     """The hash only chooses a row; the needs themselves are compared."""
-    needs, products, code = hold.needs, hold.takes.shape[1], 0
+    needs, products, code = layout.needs, layout.takes.shape[1], 0
     for need in range(count):
         code = (code + needs[need, 0] * products + needs[need, 1]) * 48_271 % 2_147_483_647
-    answer = hold.answers[code % REMEMBERED]
+    answer = layout.answers[code % REMEMBERED]
     known, answer[0] = answer[0] == count, count
     for need in range(count):
         packed = needs[need, 0] * products + needs[need, 1]
         known &= answer[2 + need] == packed
         answer[2 + need] = packed
     if not known:
-        answer[1] = _covers(hold, count)
+        answer[1] = _covers(layout, count)
     return answer[1] == 1
 
 
@@ -81,33 +81,33 @@ def _insert_need(needs: Ints, place: int, litres: int, product: int) -> None:
 
 
 @inner_kernel
-def _covers(hold: Hold, count: int) -> bool:
+def _covers(layout: CompartmentLayout, count: int) -> bool:
     """Depth first, returning to a set of compartments only if it now covers more."""
-    sizes, needs, stack, furthest = hold.sizes, hold.needs, hold.stack, hold.furthest
+    sizes, needs, stack, furthest = layout.sizes, layout.needs, layout.stack, layout.furthest
     spare = 0
     for size in sizes:
         spare += size
     for need in range(count):
         spare -= needs[need, 0]
         needs[need, 0] += needs[need - 1, 0] if need else 0  # now the litres up to this need's end
-    hold.tally[0] += 1
+    layout.tally[0] += 1
     stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = 0, 0, 0, spare
     depth = 1
     while depth:
         depth -= 1
         used, done = stack[depth, 0], stack[depth, 1]
         covered, spare = stack[depth, 2], stack[depth, 3]
-        hold.tally[1] += len(sizes)
+        layout.tally[1] += len(sizes)
         for compartment in range(len(sizes)):
             wider = used | 1 << compartment
             reach = min(covered + sizes[compartment], needs[done, 0])
             left = spare - (covered + sizes[compartment] - reach)
-            if wider == used or left < 0 or not hold.takes[compartment, needs[done, 1]]:
+            if wider == used or left < 0 or not layout.takes[compartment, needs[done, 1]]:
                 continue
             if reach == needs[count - 1, 0]:
                 return True
-            if furthest[wider, 0] != hold.tally[0] or furthest[wider, 1] < reach:
-                furthest[wider, 0], furthest[wider, 1] = hold.tally[0], reach
+            if furthest[wider, 0] != layout.tally[0] or furthest[wider, 1] < reach:
+                furthest[wider, 0], furthest[wider, 1] = layout.tally[0], reach
                 stack[depth, 0], stack[depth, 1] = wider, done + (reach == needs[done, 0])
                 stack[depth, 2], stack[depth, 3] = reach, left
                 depth += 1

@@ -1,9 +1,10 @@
-"""Finds one kind's real trips whose reduced cost is under a threshold, level by level.
+"""Finds one type's real trips whose reduced cost is under a threshold, level by level.
 
 Each level keeps, for each set of stops and last stop, only the best ways there (Held and Karp).
-Labels are pruned by load and by the table of walks, never because a shorter trip was late: without
-the triangle inequality a trip can be on time while a part of it is not. A level that outgrows its
-width keeps the most promising labels, and records a floor under all that it dropped.
+Labels are pruned by load and by the table of q-routes, never because a shorter trip was late:
+without the triangle inequality a trip can be on time while a part of it is not. A level that
+outgrows its width keeps the most promising labels, and records a lower bound under all that it
+dropped.
 """
 
 import math
@@ -14,17 +15,17 @@ import numpy as np
 
 from planning.solver.model.problem import TOLERANCE
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.duals import Prices, rated
+from planning.solver.proof.duals import Duals, rated
 from planning.solver.proof.labels import LABEL, Labels, Terms, grow, undominated
-from planning.solver.proof.layouts import Hold
+from planning.solver.proof.layouts import CompartmentLayout
 from planning.solver.proof.network import Flags, Floats, Ints
-from planning.solver.proof.q_routes import Table, Walks
+from planning.solver.proof.q_routes import QRoutes, Table
 
 LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 
 
 class Batch(NamedTuple):
-    """Trips with the same number of stops. Their `floor` is their reduced cost."""
+    """Trips with the same number of stops. Their `lower_bound` is their reduced cost."""
 
     trips: Labels
     paths: Ints
@@ -33,36 +34,39 @@ class Batch(NamedTuple):
 class Levels:
     def __init__(
         self,
-        walks: Walks,
+        q_routes: QRoutes,
         index: int,
-        hold: Hold,
+        layout: CompartmentLayout,
         table: Table,
-        prices: Prices,
+        duals: Duals,
         threshold: float,
         width: int,
     ) -> None:
-        network = walks.network
-        self.hold, self.table, self.threshold, self.width = hold, table, threshold, width
-        self.roads, kind = network.roads, network.kinds[index]
+        network = q_routes.network
+        self.layout, self.table, self.threshold, self.width = layout, table, threshold, width
+        self.roads, tanker_type = network.roads, network.tanker_types[index]
         self.terms = Terms(
-            depot=kind.depot,
-            km_rate=float(kind.tanker.km_cost),
-            minute_rate=walks.minute_rate(index, prices),
-            minute_cost=kind.minute_cost,
-            most_km=float(kind.tanker.max_trip_km),
-            most_kg=float(kind.tanker.max_payload_kg),
-            shift_end=float(kind.tanker.shift[1]),
-            km_matters=math.isfinite(kind.tanker.max_trip_km),
+            depot=tanker_type.depot,
+            km_rate=float(tanker_type.tanker.km_cost),
+            minute_rate=q_routes.minute_rate(index, duals),
+            minute_cost=tanker_type.minute_cost,
+            most_km=float(tanker_type.tanker.max_trip_km),
+            most_kg=float(tanker_type.tanker.max_payload_kg),
+            shift_end=float(tanker_type.tanker.shift[1]),
+            km_matters=math.isfinite(tanker_type.tanker.max_trip_km),
             ready_matters=network.timed,
-            timing_matters=network.timed and kind.tanker.max_trips > 1,
-            prize=np.where(kind.takes, prices.orders, -np.inf),
+            timing_matters=network.timed and tanker_type.tanker.max_trips > 1,
+            dual=np.where(tanker_type.takes, duals.orders, -np.inf),
             codes=network.codes,
         )
-        self.dropped = np.full(network.size, np.inf)  # floors, by first stop
+        self.dropped = np.full(network.size, np.inf)  # lower bounds, by first stop
         self.labels = root = np.zeros(1, LABEL)
-        root["last"], root["room"], root["latest"] = kind.depot, walks.room[index], np.inf
-        root["reduced"] = walks.setting_out(index, prices)
-        root["minutes"], root["ready"] = kind.loading, kind.tanker.shift[0] + kind.loading
+        root["last"], root["room"], root["latest"] = tanker_type.depot, q_routes.room[index], np.inf
+        root["reduced"] = q_routes.setting_out(index, duals)
+        root["minutes"], root["ready"] = (
+            tanker_type.loading,
+            tanker_type.tanker.shift[0] + tanker_type.loading,
+        )
         self.paths = np.empty((1, 0), np.int64)
 
     @property
@@ -81,7 +85,7 @@ class Levels:
         out = np.empty(min(3 * self.width, len(self.labels) * orders) + orders, LABEL)
         slots = np.zeros(1 << min(len(out), 4 * len(self.labels) + orders).bit_length(), np.int64)
         cutoffs = np.full(orders, np.inf)
-        fixed = self.roads, self.hold, self.table, self.terms, self.labels, self.paths
+        fixed = self.roads, self.layout, self.table, self.terms, self.labels, self.paths
         done = count = 0
         while True:
             done, count, steps = grow(
@@ -101,11 +105,11 @@ class Levels:
         labels = self._undominated(labels, labels["code"] << 13 | labels["last"])
         if len(labels) <= self.width:
             return labels
-        kept = spread(labels["last"].astype(np.int64), labels["floor"], self.width)
+        kept = spread(labels["last"].astype(np.int64), labels["lower_bound"], self.width)
         lost = labels[~kept]
         firsts = self.paths[lost["parent"], 0] if self.paths.shape[1] else lost["last"]
-        np.minimum.at(self.dropped, firsts, lost["floor"])
-        np.minimum.at(cutoffs, lost["last"], lost["floor"])
+        np.minimum.at(self.dropped, firsts, lost["lower_bound"])
+        np.minimum.at(cutoffs, lost["last"], lost["lower_bound"])
         return labels[kept]
 
     def _undominated(self, labels: Labels, keys: Ints) -> Labels:
@@ -114,7 +118,7 @@ class Levels:
         return labels[undominated(self.terms, labels, self.paths, keys, np.argsort(keys))]
 
     def _close(self, labels: Labels) -> Labels:
-        """Drive home. A closed label's `floor` is its reduced cost."""
+        """Drive home. A closed label's `lower_bound` is its reduced cost."""
         terms = self.terms
         km, minutes = (legs[labels["last"], terms.depot] for legs in self.roads[:2])
         reduced = labels["reduced"] + rated(terms.km_rate, terms.minute_rate, km, minutes)
@@ -124,7 +128,7 @@ class Levels:
             & (labels["ready"] + minutes <= terms.shift_end + TOLERANCE)
         )
         trips = labels[lawful]
-        trips["floor"] = reduced[lawful]
+        trips["lower_bound"] = reduced[lawful]
         trips["km"] += km[lawful]
         trips["minutes"] += minutes[lawful]
         trips["ready"] += minutes[lawful]

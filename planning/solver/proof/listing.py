@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.model.tanker_types import hold_of
+from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.duals import Prices, no_prices
-from planning.solver.proof.layouts import hold_for
+from planning.solver.proof.duals import Duals, no_duals
+from planning.solver.proof.layouts import layout_for
 from planning.solver.proof.levels import Batch, Levels, spread
 from planning.solver.proof.network import Flags, Floats, Ints
-from planning.solver.proof.q_routes import Table, Walks
+from planning.solver.proof.q_routes import QRoutes, Table
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 MOST_KEPT = 1_000_000  # trips
@@ -21,57 +21,60 @@ MOST_KEPT = 1_000_000  # trips
 class Column(NamedTuple):
     """A trip. Begun at t ≤ `latest`, it is back at max(t + minutes, `back`)."""
 
-    kind: int
+    tanker_type: int
     stops: tuple[int, ...]
     cost: float  # without the tanker's fixed cost
     minutes: float
     back: float
     latest: float
-    reduced: float  # at the prices that it was listed for
+    reduced: float  # at the duals that it was listed for
 
 
 class Listing(NamedTuple):
     columns: list[Column]  # least reduced cost first
-    floors: Floats  # by first stop: under every trip, listed or not
+    lower_bounds: Floats  # by first stop: under every trip, listed or not
     complete_to: float  # no trip under this reduced cost is missing
     narrow: bool  # labels were dropped for lack of width
 
 
 class Lister:
-    def __init__(self, walks: Walks) -> None:
-        self.walks, self.network = walks, walks.network
-        tankers = {hold_of(kind.tanker): kind.tanker for kind in self.network.kinds}
-        self._holds = {key: hold_for(self.network.problem, t) for key, t in tankers.items()}
-        self._priced: tuple[Prices, list[Table]] | None = None
-        self._every_trip: list[list[Batch]] | None = None  # by kind
+    def __init__(self, q_routes: QRoutes) -> None:
+        self.q_routes, self.network = q_routes, q_routes.network
+        tankers = {
+            loading_key(tanker_type.tanker): tanker_type.tanker
+            for tanker_type in self.network.tanker_types
+        }
+        self._layouts = {key: layout_for(self.network.problem, t) for key, t in tankers.items()}
+        self._priced: tuple[Duals, list[Table]] | None = None
+        self._every_trip: list[list[Batch]] | None = None  # by type
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
 
     def list_trips(
-        self, prices: Prices, threshold: float, width: int, most: int, budget: Budget
+        self, duals: Duals, threshold: float, width: int, most: int, budget: Budget
     ) -> Listing:
-        """Return up to `most` trips of each kind, spread over their first stops."""
+        """Return up to `most` trips of each type, spread over their first stops."""
         listings = []
-        for index in range(len(self.network.kinds)):
+        for index in range(len(self.network.tanker_types)):
             if self._every_trip is None:
-                levels = self._levels(index, prices, threshold, width, budget)
+                levels = self._levels(index, duals, threshold, width, budget)
                 batches, dropped = levels.batches(budget), levels.dropped
             else:
-                batches = self._reprice(index, self._every_trip[index], prices, threshold, budget)
+                batches = self._reprice(index, self._every_trip[index], duals, threshold, budget)
                 dropped = np.full(self.network.size, np.inf)
             listings.append(self._select(index, batches, dropped, threshold, most))
         return Listing(
             sorted((c for each in listings for c in each.columns), key=lambda c: c.reduced),
-            np.min([each.floors for each in listings], axis=0),
+            np.min([each.lower_bounds for each in listings], axis=0),
             min(each.complete_to for each in listings),
             any(each.narrow for each in listings),
         )
 
     def keep_every_trip(self, width: int, budget: Budget) -> bool:
         """List all trips once, if the width allows, so that later listings only price them."""
-        prices, kept = no_prices(self.network), self._kept_so_far
+        duals, kept = no_duals(self.network), self._kept_so_far
         count = sum(len(batch.trips) for batches in kept for batch in batches)
-        for index in range(len(kept), len(self.network.kinds)):
-            levels, batches = self._levels(index, prices, ANY_COST, width, budget), []
+        for index in range(len(kept), len(self.network.tanker_types)):
+            levels, batches = self._levels(index, duals, ANY_COST, width, budget), []
             for batch in levels.batches(budget):
                 batches.append(batch)
                 if levels.narrow or (count := count + len(batch.trips)) > MOST_KEPT:
@@ -82,25 +85,28 @@ class Lister:
         return True
 
     def _levels(
-        self, index: int, prices: Prices, threshold: float, width: int, budget: Budget
+        self, index: int, duals: Duals, threshold: float, width: int, budget: Budget
     ) -> Levels:
-        walks = self.walks
-        if not self._priced or self._priced[0] is not prices:
-            self._priced = prices, [walks.table(each, prices, budget) for each in walks.families]
-        table = self._priced[1][walks.family[index]]
-        hold = self._holds[hold_of(self.network.kinds[index].tanker)]
-        return Levels(walks, index, hold, table, prices, threshold, width)
+        q_routes = self.q_routes
+        if not self._priced or self._priced[0] is not duals:
+            self._priced = (
+                duals,
+                [q_routes.table(each, duals, budget) for each in q_routes.families],
+            )
+        table = self._priced[1][q_routes.family[index]]
+        layout = self._layouts[loading_key(self.network.tanker_types[index].tanker)]
+        return Levels(q_routes, index, layout, table, duals, threshold, width)
 
     def _reprice(
-        self, index: int, batches: list[Batch], prices: Prices, threshold: float, budget: Budget
+        self, index: int, batches: list[Batch], duals: Duals, threshold: float, budget: Budget
     ) -> Iterator[Batch]:
         for trips, paths in batches:
             budget.spend(2 * paths.size)
-            reduced = trips["floor"] + prices.trips[index] - prices.orders[paths].sum(axis=1)
-            reduced += prices.minutes[index] * trips["minutes"]
+            reduced = trips["lower_bound"] + duals.trips[index] - duals.orders[paths].sum(axis=1)
+            reduced += duals.minutes[index] * trips["minutes"]
             under = reduced <= threshold
             batch = Batch(trips[under], paths[under])
-            batch.trips["floor"] = reduced[under]
+            batch.trips["lower_bound"] = reduced[under]
             yield batch
 
     def _select(
@@ -116,20 +122,20 @@ class Lister:
 
         columns: list[Column] = []
         for trips, paths in batches:
-            kept = choose(paths[:, 0], trips["floor"])
+            kept = choose(paths[:, 0], trips["lower_bound"])
             columns += self._columns(index, Batch(trips[kept], paths[kept]))
         firsts = np.array([column.stops[0] for column in columns], np.int64)
         reduced = np.array([column.reduced for column in columns], np.float64)
         columns = list(compress(columns, choose(firsts, reduced)))
-        floors = np.minimum(np.minimum(unlisted, dropped), threshold)
-        complete_to = float(floors.min())
-        np.minimum.at(floors, firsts, reduced)
-        return Listing(columns, floors, complete_to, bool(np.isfinite(dropped).any()))
+        lower_bounds = np.minimum(np.minimum(unlisted, dropped), threshold)
+        complete_to = float(lower_bounds.min())
+        np.minimum.at(lower_bounds, firsts, reduced)
+        return Listing(columns, lower_bounds, complete_to, bool(np.isfinite(dropped).any()))
 
     def _columns(self, index: int, batch: Batch) -> list[Column]:
-        kind, trips = self.network.kinds[index], batch.trips
-        cost = kind.tanker.km_cost * trips["km"] + kind.minute_cost * trips["minutes"]
-        figures = [trips[name] for name in ("minutes", "ready", "latest", "floor")]
-        rows = np.column_stack([cost + kind.tanker.trip_cost, *figures]).tolist()
+        tanker_type, trips = self.network.tanker_types[index], batch.trips
+        cost = tanker_type.tanker.km_cost * trips["km"] + tanker_type.minute_cost * trips["minutes"]
+        figures = [trips[name] for name in ("minutes", "ready", "latest", "lower_bound")]
+        rows = np.column_stack([cost + tanker_type.tanker.trip_cost, *figures]).tolist()
         stops = map(tuple, batch.paths.tolist())
         return [Column(index, path, *row) for path, row in zip(stops, rows, strict=True)]

@@ -1,9 +1,9 @@
-"""The LP over the trips found so far, whose duals are the prices.
+"""The LP over the trips found so far, whose duals are the duals.
 
     minimise  Σ cost[r] x[r] + Σ fixed_cost[k] used[k]
     Σ x[r] over trips with order j = visits[j]
-    used[k] ≤ Σ x[r] over kind k ≤ max_trips[k] used[k]
-    Σ minutes[r] x[r] over kind k ≤ shift[k] used[k]
+    used[k] ≤ Σ x[r] over type k ≤ max_trips[k] used[k]
+    Σ minutes[r] x[r] over type k ≤ shift[k] used[k]
     Σ x[r], Σ used[k] and each used[k] lie within the branch's limits
 
 It is solved hundreds of times with a few columns added, so it talks to HiGHS directly.
@@ -16,33 +16,36 @@ import highspy
 import numpy as np
 
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.duals import Prices
+from planning.solver.proof.duals import Duals
 from planning.solver.proof.listing import Column
 from planning.solver.proof.network import Floats, Network
 
-TRIPS, TANKERS, FIRST_KIND = 0, 1, 2  # the places of the counts that a branch limits
+TRIPS, TANKERS, FIRST_TYPE = 0, 1, 2  # the places of the counts that a branch limits
 PIVOTS_A_SLICE = 300
 
 
 class Limits(NamedTuple):
-    """On the number of trips, of tankers, and of each kind's tankers."""
+    """On the number of trips, of tankers, and of each type's tankers."""
 
     least: Floats
     most: Floats
 
 
 def widest_limits(network: Network) -> Limits:
-    fleet = [len(kind.tankers) for kind in network.kinds]
-    trips = sum(len(kind.tankers) * kind.tanker.max_trips for kind in network.kinds)
+    fleet = [len(tanker_type.tankers) for tanker_type in network.tanker_types]
+    trips = sum(
+        len(tanker_type.tankers) * tanker_type.tanker.max_trips
+        for tanker_type in network.tanker_types
+    )
     fewest = [network.fewest(tankers=False), network.fewest(tankers=True)]
     return Limits(
         np.array(fewest + [0.0] * len(fleet)), np.array([trips, sum(fleet), *fleet], float)
     )
 
 
-class Solution(NamedTuple):
+class LpSolution(NamedTuple):
     value: float
-    prices: Prices
+    duals: Duals
     counts: Floats  # in the order of Limits
 
 
@@ -50,28 +53,40 @@ class Master:
     def __init__(self, network: Network, penalty: float) -> None:
         """Each row may be missed at the penalty, so that the LP always has a solution."""
         self.network = network
-        n, kinds = network.size, len(network.kinds)
-        self._rows = n + np.arange(3 * kinds).reshape(3, kinds)  # least trips, most trips, shift
-        self._totals = n + 3 * kinds + np.arange(2)
+        n, tanker_types = network.size, len(network.tanker_types)
+        self._rows = n + np.arange(3 * tanker_types).reshape(
+            3, tanker_types
+        )  # least trips, most trips, shift
+        self._totals = n + 3 * tanker_types + np.arange(2)
         self._known: set[tuple[int, tuple[int, ...]]] = set()
         self._highs = highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             highs.setOptionValue(option, value)
         highs.setOptionValue("simplex_iteration_limit", PIVOTS_A_SLICE)
-        lower = np.concatenate([network.visits, np.zeros(kinds), np.full(2 * kinds + 2, -np.inf)])
-        upper = np.concatenate([network.visits, np.full(kinds, np.inf), np.zeros(2 * kinds + 2)])
+        lower = np.concatenate(
+            [network.visits, np.zeros(tanker_types), np.full(2 * tanker_types + 2, -np.inf)]
+        )
+        upper = np.concatenate(
+            [network.visits, np.full(tanker_types, np.inf), np.zeros(2 * tanker_types + 2)]
+        )
         empty = np.zeros(len(lower), np.int32)
         highs.addRows(len(lower), lower, upper, 0, empty, empty[:0], np.zeros(0))
-        self._fixed = np.array([kind.tanker.fixed_cost for kind in network.kinds])
+        self._fixed = np.array(
+            [tanker_type.tanker.fixed_cost for tanker_type in network.tanker_types]
+        )
         self._per_tanker = np.array(
             [
-                (1.0, kind.tanker.max_trips, kind.shift_minutes if kind.shares_shift else 0.0)
-                for kind in network.kinds
+                (
+                    1.0,
+                    tanker_type.tanker.max_trips,
+                    tanker_type.shift_minutes if tanker_type.is_shift_limited else 0.0,
+                )
+                for tanker_type in network.tanker_types
             ]
         ).T
-        for kind in range(kinds):
-            rows = [*self._rows[:, kind], self._totals[TANKERS]]
-            self._add(self._fixed[kind], rows, [*-self._per_tanker[:, kind], 1.0])
+        for tanker_type in range(tanker_types):
+            rows = [*self._rows[:, tanker_type], self._totals[TANKERS]]
+            self._add(self._fixed[tanker_type], rows, [*-self._per_tanker[:, tanker_type], 1.0])
         for row in (*range(n), *self._rows[0], *self._totals):
             self._add(penalty, [row], [1.0])
         self._add(penalty, [self._totals[TANKERS]], [-1.0])
@@ -83,19 +98,21 @@ class Master:
         """Return how many of these trips were new."""
         before = len(self._known)
         for column in columns:
-            if (key := (column.kind, column.stops)) not in self._known:
+            if (key := (column.tanker_type, column.stops)) not in self._known:
                 self._known.add(key)
-                rows = [*column.stops, *self._rows[:, column.kind], self._totals[TRIPS]]
-                minutes = column.minutes * self.network.kinds[column.kind].shares_shift
+                rows = [*column.stops, *self._rows[:, column.tanker_type], self._totals[TRIPS]]
+                minutes = (
+                    column.minutes * self.network.tanker_types[column.tanker_type].is_shift_limited
+                )
                 self._add(column.cost, rows, [1.0] * (len(column.stops) + 2) + [minutes, 1.0])
         return len(self._known) - before
 
-    def solve(self, limits: Limits, budget: Budget) -> Solution:
-        highs, kinds = self._highs, len(self.network.kinds)
+    def solve(self, limits: Limits, budget: Budget) -> LpSolution:
+        highs, tanker_types = self._highs, len(self.network.tanker_types)
         for count, row in enumerate(self._totals):
             highs.changeRowBounds(int(row), limits.least[count], limits.most[count])
-        least, most = limits.least[FIRST_KIND:], limits.most[FIRST_KIND:]
-        highs.changeColsBounds(kinds, np.arange(kinds, dtype=np.int32), least, most)
+        least, most = limits.least[FIRST_TYPE:], limits.most[FIRST_TYPE:]
+        highs.changeColsBounds(tanker_types, np.arange(tanker_types, dtype=np.int32), least, most)
         while True:
             highs.run()
             pivots = highs.getInfo().simplex_iteration_count
@@ -106,22 +123,22 @@ class Master:
             raise OutOfTimeError  # figures too far apart for the solver: stop with what is proven
         solution = highs.getSolution()
         totals = np.array(solution.row_value)[self._totals]
-        counts = np.concatenate([totals, solution.col_value[:kinds]])
-        prices = self._prices(np.array(solution.row_dual), limits)
-        return Solution(highs.getObjectiveValue(), prices, counts)
+        counts = np.concatenate([totals, solution.col_value[:tanker_types]])
+        duals = self._duals(np.array(solution.row_dual), limits)
+        return LpSolution(highs.getObjectiveValue(), duals, counts)
 
-    def _prices(self, duals: Floats, limits: Limits) -> Prices:
+    def _duals(self, duals: Floats, limits: Limits) -> Duals:
         """Work the constant out anew, so that the bound does not rest on the LP's accuracy."""
-        orders, totals, by_kind = duals[: self.network.size], duals[self._totals], duals[self._rows]
-        by_kind[0] = np.maximum(by_kind[0], 0.0)
-        by_kind[1:] = np.minimum(by_kind[1:], 0.0)
-        by_kind[2] *= self._per_tanker[2] > 0
-        per_tanker = self._fixed + (self._per_tanker * by_kind).sum(axis=0) - totals[TANKERS]
+        orders, totals, by_type = duals[: self.network.size], duals[self._totals], duals[self._rows]
+        by_type[0] = np.maximum(by_type[0], 0.0)
+        by_type[1:] = np.minimum(by_type[1:], 0.0)
+        by_type[2] *= self._per_tanker[2] > 0
+        per_tanker = self._fixed + (self._per_tanker * by_type).sum(axis=0) - totals[TANKERS]
         per_count = np.concatenate([totals, per_tanker])
         counted = np.minimum(per_count * limits.least, per_count * limits.most).sum()
-        return Prices(
+        return Duals(
             orders=orders,
-            trips=-by_kind[0] - by_kind[1] - totals[TRIPS],
-            minutes=-by_kind[2],
+            trips=-by_type[0] - by_type[1] - totals[TRIPS],
+            minutes=-by_type[2],
             constant=float(orders @ self.network.visits + counted),
         )

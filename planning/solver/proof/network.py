@@ -1,4 +1,4 @@
-"""The problem as arrays. Nodes are the orders, then the depots; a *kind* is a group of twins."""
+"""The problem as arrays. Nodes are the orders, then the depots; a *type* is a group of twins."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
-from planning.solver.model.tanker_types import hold_of, twin_groups
+from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.proof.budget import Budget
 from planning.solver.rules.loading import can_load, must_split, weight_kg
 
@@ -29,7 +29,7 @@ class Roads(NamedTuple):
     kg: Floats
 
 
-class Kind:
+class TankerType:
     """Twin tankers, and what they can do."""
 
     def __init__(self, problem: Problem, tankers: list[Tanker], depot: int, takes: Flags) -> None:
@@ -41,7 +41,7 @@ class Kind:
         lightest = min(product.density for product in problem.products.values())
         self.most_litres = int(min(tanker.capacity, (tanker.max_payload_kg + 1e-3) / lightest))
         # Whether the shift's length, and not only the count of trips, limits a day.
-        self.shares_shift = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
+        self.is_shift_limited = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
 
 
 class Network:
@@ -54,24 +54,30 @@ class Network:
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
         self.split = np.array([must_split(problem, order) for order in orders])
         self.litres = np.array([order.total_litres for order in orders])
-        groups = twin_groups(problem)
+        groups = tanker_types_of(problem)
         depots = list(dict.fromkeys(group[0].depot for group in groups))
         fits: dict[Hashable, Flags] = {}
-        self.kinds: list[Kind] = []
+        self.tanker_types: list[TankerType] = []
         for group in groups:
             budget.spend()
             tanker = group[0]
-            if (hold := hold_of(tanker)) not in fits:
-                fits[hold] = np.array([can_load(problem, tanker, [o.litres]) for o in orders])
-            takes = (fits[hold] | self.split) & np.array([o.allows(tanker.id) for o in orders])
+            if (layout := loading_key(tanker)) not in fits:
+                fits[layout] = np.array([can_load(problem, tanker, [o.litres]) for o in orders])
+            takes = (fits[layout] | self.split) & np.array([o.allows(tanker.id) for o in orders])
             depot = self.size + depots.index(tanker.depot)
-            if takes.any() and (kind := Kind(problem, group, depot, takes)).most_litres:
-                self.kinds.append(kind)
-        largest = np.max([kind.most_litres * kind.takes for kind in self.kinds], axis=0)
+            if (
+                takes.any()
+                and (tanker_type := TankerType(problem, group, depot, takes)).most_litres
+            ):
+                self.tanker_types.append(tanker_type)
+        largest = np.max(
+            [tanker_type.most_litres * tanker_type.takes for tanker_type in self.tanker_types],
+            axis=0,
+        )
         self.visits = np.where(self.split, -(-self.litres // np.maximum(largest, 1)), 1)
         self.roads = self._roads(depots)
         self.timed = bool(np.isfinite(self.roads.closes).any()) or any(
-            math.isfinite(kind.shift_minutes) for kind in self.kinds
+            math.isfinite(tanker_type.shift_minutes) for tanker_type in self.tanker_types
         )
 
     def _roads(self, depots: list[str]) -> Roads:
@@ -111,10 +117,10 @@ class Network:
         """Return the fewest trips, or tankers, that could hold the whole orders' litres."""
         wanted, count = int(self.litres[~self.split].sum()), 0
         units = [
-            (kind.most_litres * kind.tanker.max_trips, len(kind.tankers))
+            (tanker_type.most_litres * tanker_type.tanker.max_trips, len(tanker_type.tankers))
             if tankers
-            else (kind.most_litres, len(kind.tankers) * kind.tanker.max_trips)
-            for kind in self.kinds
+            else (tanker_type.most_litres, len(tanker_type.tankers) * tanker_type.tanker.max_trips)
+            for tanker_type in self.tanker_types
         ]
         for litres, available in sorted(units, reverse=True):
             taken = min(available, max(0, -(-wanted // litres)))

@@ -10,20 +10,22 @@ from planning.solver.model.problem import PRIORITIES, Problem
 from planning.solver.model.run import Run
 from planning.solver.proof.ascent import Ascent, ascend
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.duals import no_prices
+from planning.solver.proof.duals import no_duals
 from planning.solver.proof.listing import ANY_COST, Lister
 from planning.solver.proof.master import widest_limits
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.q_routes import Walks
-from planning.solver.proof.radial import radial_shares
+from planning.solver.proof.q_routes import QRoutes
+from planning.solver.proof.radial import radial_costs_of
 from planning.solver.proof.schedules import fullest_cover, join_trips
 from planning.solver.proof.tree import DAYS_LISTED, Tree
 from planning.solver.rules.check import meets
 from planning.solver.rules.evaluator import evaluate
 from planning.solver.rules.reasons import impossible_orders
 
-FIRST_BOUND_SHARE = 0.5  # of the run's time left, for the first bound, however little was asked for
-MOST_CELLS = 4_000_000  # in all the tables of walks
+FIRST_BOUND_FRACTION = (
+    0.5  # of the run's time left, for the first bound, however little was asked for
+)
+MOST_CELLS = 4_000_000  # in all the tables of q-routes
 MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 320, 160
 MOST_ORDERS_EXHAUSTED = 24
 
@@ -46,8 +48,8 @@ class Prover:
         impossible = impossible_orders(problem)
         self._orders = [order for order in problem.orders.values() if order.id not in impossible]
         self._network: Network | None = None
-        self._shares: Floats | None = None
-        self._walks: Walks | None = None
+        self._radial_costs: Floats | None = None
+        self._q_routes: QRoutes | None = None
         self._ascent: Ascent | None = None
         self._tree: Tree | None = None
         self._exhausted = False
@@ -79,11 +81,11 @@ class Prover:
             return Proof(None)
         with contextlib.suppress(OutOfTimeError):
             if tree := self._prepare(budget, run):
-                tree.ceiling = best.cost
+                tree.upper_bound = best.cost
 
                 def offer(found: list[Route]) -> None:
                     best.offer(found)
-                    tree.ceiling = best.cost
+                    tree.upper_bound = best.cost
                     run.report(best.cost, len(self._problem.orders) - len(self._orders))
 
                 # Listed trips are real only if no order is split.
@@ -105,53 +107,55 @@ class Prover:
 
     def _bound_before_tree(self) -> float:
         assert self._ascent is not None
-        assert self._shares is not None
-        return max(self._ascent.bound, float(self._shares.sum()))
+        assert self._radial_costs is not None
+        return max(self._ascent.bound, float(self._radial_costs.sum()))
 
     def _bound(self) -> float | None:
-        if self._shares is None:
+        if self._radial_costs is None:
             return None
         bounds = [part.bound for part in (self._ascent, self._tree) if part]
-        return max(bound for bound in (float(self._shares.sum()), *bounds) if math.isfinite(bound))
+        return max(
+            bound for bound in (float(self._radial_costs.sum()), *bounds) if math.isfinite(bound)
+        )
 
     def _prepare(self, budget: Budget, run: Run) -> Tree | None:
         """Find the first bound and the ascent's. Return the tree if the day is not too large."""
-        if self._shares is None:
-            first = Budget(run, max(budget.left, FIRST_BOUND_SHARE * run.remaining))
+        if self._radial_costs is None:
+            first = Budget(run, max(budget.left, FIRST_BOUND_FRACTION * run.remaining))
             first.spend()
-            self._shares = radial_shares(self._arrays(first), first)
-        if self._ascent is None and (walks := self._tables(budget)):
-            n = walks.network.size
+            self._radial_costs = radial_costs_of(self._arrays(first), first)
+        if self._ascent is None and (q_routes := self._tables(budget)):
+            n = q_routes.network.size
             priced = n <= MOST_ORDERS_PRICED
             steps = min(40 + 2 * n, 120) if priced else 200
             seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
-            self._ascent = ascend(walks, self._shares, budget, seconds, steps)
+            self._ascent = ascend(q_routes, self._radial_costs, budget, seconds, steps)
             if priced:
-                self._tree = Tree(Lister(walks), self._bound_before_tree(), self._ascent.prices)
+                self._tree = Tree(Lister(q_routes), self._bound_before_tree(), self._ascent.duals)
         return self._tree
 
     def _arrays(self, budget: Budget) -> Network:
         self._network = self._network or Network(self._problem, self._orders, budget)
         return self._network
 
-    def _tables(self, budget: Budget) -> Walks | None:
-        if self._walks is None:
+    def _tables(self, budget: Budget) -> QRoutes | None:
+        if self._q_routes is None:
             budget.spend()
             self._arrays(budget).simplify_roads(budget)
-            self._walks = Walks(self._arrays(budget))
-        affordable = sum(family.cells for family in self._walks.families) <= MOST_CELLS
-        return self._walks if affordable else None
+            self._q_routes = QRoutes(self._arrays(budget))
+        affordable = sum(family.cells for family in self._q_routes.families) <= MOST_CELLS
+        return self._q_routes if affordable else None
 
     def _exhaust(self, budget: Budget) -> list[Route] | None:
-        """Where not everything fits, prices say nothing: try every day that a tanker could have."""
+        """Where not everything fits, duals say nothing: try every day that a tanker could have."""
         if self._exhausted or len(self._orders) > MOST_ORDERS_EXHAUSTED:
             return None
         network, most = self._arrays(budget), DAYS_LISTED[-1]
-        if network.split.any() or not (walks := self._tables(budget)):
+        if network.split.any() or not (q_routes := self._tables(budget)):
             return None
-        lister, days = Lister(walks), None
+        lister, days = Lister(q_routes), None
         if lister.keep_every_trip(4 * most, budget):
-            listing = lister.list_trips(no_prices(network), ANY_COST, 0, most, budget)
+            listing = lister.list_trips(no_duals(network), ANY_COST, 0, most, budget)
             if listing.complete_to >= ANY_COST:
                 days = join_trips(network, listing.columns, ANY_COST, most, budget)
         if days is None:

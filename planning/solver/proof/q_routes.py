@@ -1,8 +1,8 @@
-"""The cheapest *walks*: trips relaxed so that a dynamic programme can price them all at once.
+"""The cheapest *q-routes*: trips relaxed so that a dynamic programme can price them all at once.
 
-A walk's load is one number, its *room*, and it may return to a station, though not straight after
-the next one (Christofides, Mingozzi and Toth's q-routes). Every real trip is a walk, so the
-cheapest way home from a station is a floor under every real way home.
+A q-route's load is one number, its *room*, and it may return to a station, though not straight
+after the next one (Christofides, Mingozzi and Toth's q-routes). Every real trip is a q-route, so
+the cheapest way home from a station is a lower bound under every real way home.
 """
 
 import math
@@ -14,9 +14,9 @@ import numpy as np
 
 from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.model.problem import Tanker
-from planning.solver.model.tanker_types import hold_of
+from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.duals import Prices, rated
+from planning.solver.proof.duals import Duals, rated
 from planning.solver.proof.network import BLOCK, Floats, Ints, Network, Roads
 
 HOME = -1
@@ -44,17 +44,20 @@ class Blocks(NamedTuple):
 
 
 class Family:
-    """Kinds that share one table, which takes the most hopeful figures of any of them."""
+    """Tanker types that share one table, which takes the most hopeful figures of any of them."""
 
     def __init__(self, network: Network, members: list[int], most_room: int) -> None:
         self.members = members
-        kinds = [network.kinds[member] for member in members]
-        self.takes = np.any([kind.takes for kind in kinds], axis=0)
-        tanker, sizes = kinds[0].tanker, network.roads.litres.sum(axis=1)
-        rooms = [kind.most_litres for kind in kinds]
-        if not tanker.metered and len({hold_of(kind.tanker) for kind in kinds}) == 1:
+        tanker_types = [network.tanker_types[member] for member in members]
+        self.takes = np.any([tanker_type.takes for tanker_type in tanker_types], axis=0)
+        tanker, sizes = tanker_types[0].tanker, network.roads.litres.sum(axis=1)
+        rooms = [tanker_type.most_litres for tanker_type in tanker_types]
+        if (
+            not tanker.metered
+            and len({loading_key(tanker_type.tanker) for tanker_type in tanker_types}) == 1
+        ):
             sizes, room = _compartments_taken(tanker, network.roads.litres)
-            rooms = [room] * len(kinds)
+            rooms = [room] * len(tanker_types)
         sizes = np.where(self.takes, sizes, 0)
         unit = int(np.gcd.reduce(sizes)) or max(rooms)
         if max(rooms) // unit > most_room:
@@ -81,23 +84,25 @@ def _compartments_taken(tanker: Tanker, litres: Ints) -> tuple[Ints, int]:
 
 
 def families_of(network: Network) -> list[Family]:
-    """Return the finest grouping of kinds whose tables are small enough."""
-    kinds = network.kinds
-    rank = np.argsort(np.argsort([kind.most_litres for kind in kinds], kind="stable"))
+    """Return the finest grouping of types whose tables are small enough."""
+    tanker_types = network.tanker_types
+    rank = np.argsort(
+        np.argsort([tanker_type.most_litres for tanker_type in tanker_types], kind="stable")
+    )
 
-    def build(kind: int) -> Hashable:
-        tanker = kinds[kind].tanker
-        return hold_of(tanker), tanker.km_cost, tanker.hour_cost
+    def build(tanker_type: int) -> Hashable:
+        tanker = tanker_types[tanker_type].tanker
+        return loading_key(tanker), tanker.km_cost, tanker.hour_cost
 
     keys: list[Callable[[int], Hashable]] = [
-        lambda kind: kind,
+        lambda tanker_type: tanker_type,
         build,
-        lambda kind: rank[kind] * FEWEST_FAMILIES // len(kinds),
+        lambda tanker_type: rank[tanker_type] * FEWEST_FAMILIES // len(tanker_types),
     ]
     for key in keys:
         groups = defaultdict(list)
-        for kind in range(len(kinds)):
-            groups[key(kind)].append(kind)
+        for tanker_type in range(len(tanker_types)):
+            groups[key(tanker_type)].append(tanker_type)
         affordable = MOST_CELLS // (network.size * len(groups))
         if affordable >= LEAST_ROOM // 2 or len(groups) <= FEWEST_FAMILIES:
             break
@@ -105,50 +110,60 @@ def families_of(network: Network) -> list[Family]:
     return [Family(network, members, room) for members in groups.values()]
 
 
-class Walks:
+class QRoutes:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.families = families_of(network)
-        self.family = {kind: i for i, each in enumerate(self.families) for kind in each.members}
-        self.room = {kind: room for each in self.families for kind, room in each.rooms.items()}
+        self.family = {
+            tanker_type: i for i, each in enumerate(self.families) for tanker_type in each.members
+        }
+        self.room = {
+            tanker_type: room for each in self.families for tanker_type, room in each.rooms.items()
+        }
         roads, n = network.roads, network.size
         starts = np.arange(0, n, BLOCK)
         nearest = (np.minimum.reduceat(legs[:n, :n], starts, axis=1) for legs in roads[:2])
         self._blocks = Blocks(*nearest)
 
-    def table(self, family: Family, prices: Prices, budget: Budget) -> Table:
+    def table(self, family: Family, duals: Duals, budget: Budget) -> Table:
         network, roads, n = self.network, self.network.roads, self.network.size
-        kinds = [network.kinds[member] for member in family.members]
-        km_rate = float(min(kind.tanker.km_cost for kind in kinds))
-        minute_rate = float(min(self.minute_rate(member, prices) for member in family.members))
-        depots = sorted({kind.depot for kind in kinds})
+        tanker_types = [network.tanker_types[member] for member in family.members]
+        km_rate = float(min(tanker_type.tanker.km_cost for tanker_type in tanker_types))
+        minute_rate = float(min(self.minute_rate(member, duals) for member in family.members))
+        depots = sorted({tanker_type.depot for tanker_type in tanker_types})
         home = rated(km_rate, minute_rate, roads.km[:n, depots], roads.minutes[:n, depots])
-        prize = np.where(family.takes, prices.orders, -np.inf)
+        dual = np.where(family.takes, duals.orders, -np.inf)
         shape = (family.cells // n, n)
         best, second = np.full(shape, np.inf), np.full(shape, np.inf)
         table = Table(best, np.full(shape, HOME), second, np.full(shape, HOME), family.size)
         rates, room = (km_rate, minute_rate), 1
         while room < len(best):
-            room, steps = _fill(table, roads, self._blocks, rates, home.min(axis=1), prize, room)
+            room, steps = _fill(table, roads, self._blocks, rates, home.min(axis=1), dual, room)
             budget.spend(steps + 20_000)
         return table
 
-    def minute_rate(self, kind: int, prices: Prices) -> float:
-        return self.network.kinds[kind].minute_cost + float(prices.minutes[kind])
+    def minute_rate(self, tanker_type: int, duals: Duals) -> float:
+        return self.network.tanker_types[tanker_type].minute_cost + float(
+            duals.minutes[tanker_type]
+        )
 
-    def setting_out(self, index: int, prices: Prices) -> float:
+    def setting_out(self, index: int, duals: Duals) -> float:
         """Return a trip's reduced cost at the depot's gate."""
-        kind = self.network.kinds[index]
-        loading = kind.loading * self.minute_rate(index, prices)
-        return kind.tanker.trip_cost + float(prices.trips[index]) + loading
+        tanker_type = self.network.tanker_types[index]
+        loading = tanker_type.loading * self.minute_rate(index, duals)
+        return tanker_type.tanker.trip_cost + float(duals.trips[index]) + loading
 
-    def floors(self, index: int, table: Table, prices: Prices) -> Floats:
-        """Return the least reduced cost of this kind's walks, by their first stop."""
-        kind, roads, n = self.network.kinds[index], self.network.roads, self.network.size
-        legs = roads.km[kind.depot, :n], roads.minutes[kind.depot, :n]
-        out = rated(kind.tanker.km_cost, self.minute_rate(index, prices), *legs)
-        reduced = self.setting_out(index, prices) + out + table.best[self.room[index]]
-        return np.where(kind.takes, reduced, np.inf)
+    def lower_bounds(self, index: int, table: Table, duals: Duals) -> Floats:
+        """Return the least reduced cost of this type's q-routes, by their first stop."""
+        tanker_type, roads, n = (
+            self.network.tanker_types[index],
+            self.network.roads,
+            self.network.size,
+        )
+        legs = roads.km[tanker_type.depot, :n], roads.minutes[tanker_type.depot, :n]
+        out = rated(tanker_type.tanker.km_cost, self.minute_rate(index, duals), *legs)
+        reduced = self.setting_out(index, duals) + out + table.best[self.room[index]]
+        return np.where(tanker_type.takes, reduced, np.inf)
 
 
 @kernel
@@ -158,7 +173,7 @@ def _fill(
     blocks: Blocks,
     rates: tuple[float, float],
     home: Floats,
-    prize: Floats,
+    dual: Floats,
     first: int,
 ) -> tuple[int, int]:
     """Work upwards from `first` units of room left after a stop. Return where to resume."""
@@ -173,9 +188,9 @@ def _fill(
         for order in range(orders):
             block_best[order // BLOCK] = min(block_best[order // BLOCK], table.best[left, order])
         for here in range(orders):
-            if left + table.size[here] < rooms and prize[here] > -np.inf:
+            if left + table.size[here] < rooms and dual[here] > -np.inf:
                 steps += _go_on(
-                    table, roads, blocks, rates, block_best, home[here], prize[here], left, here
+                    table, roads, blocks, rates, block_best, home[here], dual[here], left, here
                 )
     return rooms, steps
 
@@ -188,15 +203,15 @@ def _go_on(
     rates: tuple[float, float],
     block_best: Floats,
     home: float,
-    prize: float,
+    dual: float,
     left: int,
     here: int,
 ) -> int:
     """Find the two best next stops. A missing road at a zero rate is NaN, which never wins."""
     room = left + table.size[here]
     best, best_next, second, second_next = home, HOME, math.inf, HOME
-    known = table.second[room - 1, here] + prize  # more room is never worse
-    known += 1e-9 * (1 + abs(known) + abs(prize))
+    known = table.second[room - 1, here] + dual  # more room is never worse
+    known += 1e-9 * (1 + abs(known) + abs(dual))
     steps = len(block_best)
     for block in range(len(block_best)):
         nearest = rates[0] * blocks.km[here, block] + rates[1] * blocks.minutes[here, block]
@@ -213,8 +228,8 @@ def _go_on(
                     best, best_next, second, second_next = cost, there, best, best_next
                 elif cost < second:
                     second, second_next = cost, there
-    table.best[room, here], table.best_next[room, here] = best - prize, best_next
-    table.second[room, here], table.second_next[room, here] = second - prize, second_next
+    table.best[room, here], table.best_next[room, here] = best - dual, best_next
+    table.second[room, here], table.second_next[room, here] = second - dual, second_next
     return steps
 
 
@@ -222,7 +237,8 @@ def _go_on(
 def trace(
     table: Table, roads: Roads, depot: int, room: int, firsts: Ints, times: Ints, visits: Floats
 ) -> float:
-    """Count the stops of the best walk from each first stop into `visits`. Return the minutes."""
+    """Count the stops of the best q-route from each first stop into `visits`. Return the
+    minutes."""
     minutes = 0.0
     for first in firsts:
         before, here, left = depot, first, room

@@ -11,27 +11,30 @@ from planning.solver.rules.reach import shortest_ways
 _shortest_ways = kernel(shortest_ways)
 
 
-def radial_shares(network: Network, budget: Budget) -> Floats:
+def radial_costs_of(network: Network, budget: Budget) -> Floats:
     """Return a cost for each order, such that no plan costs less than their sum."""
     roads, n = network.roads, network.size
-    depots = sorted({kind.depot for kind in network.kinds})
+    depots = sorted({tanker_type.depot for tanker_type in network.tanker_types})
     km = _round_trips(roads.km, n, depots, budget)
-    if any(kind.minute_cost for kind in network.kinds):
+    if any(tanker_type.minute_cost for tanker_type in network.tanker_types):
         minutes = _round_trips(roads.minutes - roads.service, n, depots, budget)
     else:
         minutes = dict.fromkeys(depots, np.zeros(n))
-    shares = np.full(n, np.inf)
-    for kind in network.kinds:
-        tanker = kind.tanker
+    radial_costs = np.full(n, np.inf)
+    for tanker_type in network.tanker_types:
+        tanker = tanker_type.tanker
         trip = tanker.fixed_cost / tanker.max_trips + tanker.trip_cost
         driving = rated(
-            tanker.km_cost, kind.minute_cost, km[kind.depot], minutes[kind.depot] + kind.loading
+            tanker.km_cost,
+            tanker_type.minute_cost,
+            km[tanker_type.depot],
+            minutes[tanker_type.depot] + tanker_type.loading,
         )
-        loads = network.litres / kind.most_litres
+        loads = network.litres / tanker_type.most_litres
         stops = np.maximum(loads, 1.0)
-        share = (trip + driving) * loads + kind.minute_cost * roads.service[:n] * stops
-        shares = np.where(kind.takes, np.minimum(shares, share), shares)
-    return np.where(np.isinf(shares), 0.0, shares)
+        fraction = (trip + driving) * loads + tanker_type.minute_cost * roads.service[:n] * stops
+        radial_costs = np.where(tanker_type.takes, np.minimum(radial_costs, fraction), radial_costs)
+    return np.where(np.isinf(radial_costs), 0.0, radial_costs)
 
 
 def _round_trips(legs: Floats, orders: int, depots: list[int], budget: Budget) -> dict[int, Floats]:

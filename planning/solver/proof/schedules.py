@@ -20,8 +20,8 @@ JOINS_PER_DAY = 300  # tries allowed for each day that may be kept
 NODES_A_SECOND = 100
 
 
-class TankerDay(NamedTuple):
-    kind: int
+class TankerSchedule(NamedTuple):
+    tanker_type: int
     trips: tuple[Column, ...]
     orders: int  # a bit for each
     cost: float
@@ -31,18 +31,22 @@ class TankerDay(NamedTuple):
 
 def join_trips(
     network: Network, columns: Sequence[Column], threshold: float, most: int, budget: Budget
-) -> list[TankerDay] | None:
+) -> list[TankerSchedule] | None:
     """Return every day under the threshold that no other beats, or None if there are too many.
 
     `columns` come least reduced cost first.
     """
-    days: list[TankerDay] = []
+    days: list[TankerSchedule] = []
     tries = JOINS_PER_DAY * most
-    for index, kind in enumerate(network.kinds):
-        trips = [(c, sum(1 << stop for stop in c.stops)) for c in columns if c.kind == index]
-        level = [TankerDay(index, (), 0, kind.tanker.fixed_cost, kind.tanker.shift[0], 0.0)]
-        for _ in range(kind.tanker.max_trips):
-            longer: dict[int, list[TankerDay]] = defaultdict(list)
+    for index, tanker_type in enumerate(network.tanker_types):
+        trips = [(c, sum(1 << stop for stop in c.stops)) for c in columns if c.tanker_type == index]
+        level = [
+            TankerSchedule(
+                index, (), 0, tanker_type.tanker.fixed_cost, tanker_type.tanker.shift[0], 0.0
+            )
+        ]
+        for _ in range(tanker_type.tanker.max_trips):
+            longer: dict[int, list[TankerSchedule]] = defaultdict(list)
             for day in level:
                 tried = _add_a_trip(network, day, trips, threshold, longer)
                 budget.spend(JOIN_STEPS * tried)
@@ -55,13 +59,13 @@ def join_trips(
 
 def _add_a_trip(
     network: Network,
-    day: TankerDay,
+    day: TankerSchedule,
     trips: list[tuple[Column, int]],
     threshold: float,
-    longer: dict[int, list[TankerDay]],
+    longer: dict[int, list[TankerSchedule]],
 ) -> int:
     """Keep, for each set of orders, the days that no other beats on both cost and return."""
-    shift_end = network.kinds[day.kind].tanker.shift[1] + TOLERANCE
+    shift_end = network.tanker_types[day.tanker_type].tanker.shift[1] + TOLERANCE
     for tried, (trip, orders) in enumerate(trips):
         if day.reduced + trip.reduced > threshold:
             return tried
@@ -73,33 +77,39 @@ def _add_a_trip(
         if not any(rival.cost <= cost and rival.back <= back for rival in rivals):
             rivals[:] = (rival for rival in rivals if rival.cost < cost or rival.back < back)
             reduced = day.reduced + trip.reduced
-            rivals.append(TankerDay(day.kind, (*day.trips, trip), served, cost, back, reduced))
+            rivals.append(
+                TankerSchedule(day.tanker_type, (*day.trips, trip), served, cost, back, reduced)
+            )
     return len(trips)
 
 
 class Choice(NamedTuple):
-    bound: float  # on any plan made of these days; infinite if there is none under the ceiling
+    bound: float  # on any plan made of these days; infinite if there is none under the upper bound
     routes: list[Route] | None
 
 
 def cheapest_cover(
-    network: Network, days: Sequence[TankerDay], limits: Limits, ceiling: float, budget: Budget
+    network: Network,
+    days: Sequence[TankerSchedule],
+    limits: Limits,
+    upper_bound: float,
+    budget: Budget,
 ) -> Choice:
-    """Serve every order exactly once, within the branch's limits and at most at the ceiling."""
+    """Serve every order exactly once, within the branch's limits and at most at the upper bound."""
     model = _model(network, days, limits, must_serve=True)
     if model is None:
         return Choice(math.inf, None)
     model.objective = pyo.Objective(expr=model.cost)
-    outcome = _solve(model, budget, ceiling)
-    # HiGHS drops what passes the ceiling unseen, so its bound holds only up to there.
+    outcome = _solve(model, budget, upper_bound)
+    # HiGHS drops what passes the upper bound unseen, so its bound holds only up to there.
     if outcome.infeasible:
-        return Choice(ceiling, None)
-    bound = -math.inf if outcome.bound is None else min(outcome.bound, ceiling)
+        return Choice(upper_bound, None)
+    bound = -math.inf if outcome.bound is None else min(outcome.bound, upper_bound)
     return Choice(bound, _routes(network, days, model) if outcome.found else None)
 
 
 def fullest_cover(
-    network: Network, days: Sequence[TankerDay], limits: Limits, budget: Budget
+    network: Network, days: Sequence[TankerSchedule], limits: Limits, budget: Budget
 ) -> list[Route] | None:
     """Serve the most litres by priority, then cost least. Return None unless that is proven."""
     if not days:
@@ -124,21 +134,21 @@ def fullest_cover(
 
 
 def _model(
-    network: Network, days: Sequence[TankerDay], limits: Limits, *, must_serve: bool
+    network: Network, days: Sequence[TankerSchedule], limits: Limits, *, must_serve: bool
 ) -> pyo.ConcreteModel | None:
     """Return None where some row plainly cannot be met."""
     model = pyo.ConcreteModel()
     model.chosen = chosen = pyo.Var(range(len(days)), domain=pyo.Binary)
     model.cost = pyo.Expression(expr=pyo.quicksum(d.cost * chosen[i] for i, d in enumerate(days)))
     serving: list[list[object]] = [[] for _ in network.orders]
-    of_kind: list[list[object]] = [[] for _ in network.kinds]
+    of_type: list[list[object]] = [[] for _ in network.tanker_types]
     for i, day in enumerate(days):
-        of_kind[day.kind].append(chosen[i])
+        of_type[day.tanker_type].append(chosen[i])
         for trip in day.trips:
             for stop in trip.stops:
                 serving[stop].append(chosen[i])
     trips = [len(day.trips) * chosen[i] for i, day in enumerate(days)]
-    counts = zip(limits.least, [trips, list(chosen.values()), *of_kind], limits.most, strict=True)
+    counts = zip(limits.least, [trips, list(chosen.values()), *of_type], limits.most, strict=True)
     model.rows = pyo.ConstraintList()
     for least, terms, most in (*((1, terms, 1) for terms in serving), *counts):
         if terms:
@@ -148,24 +158,26 @@ def _model(
     return model
 
 
-def _solve(model: pyo.ConcreteModel, budget: Budget, ceiling: float) -> Outcome:
+def _solve(model: pyo.ConcreteModel, budget: Budget, upper_bound: float) -> Outcome:
     nodes = max(1, int(NODES_A_SECOND * budget.left)) if budget.counted else None
     budget.spend(STEPS_A_SECOND * (0.02 + 3e-4 * len(model.chosen)))
     # Presolve and feasibility jump neither pay on these models nor heed an interrupt.
     options = {
-        "objective_bound": ceiling,
+        "objective_bound": upper_bound,
         "presolve": "off",
         "mip_heuristic_run_feasibility_jump": False,
     }
     return solve_milp(model, budget.run, node_limit=nodes, options=options)
 
 
-def _routes(network: Network, days: Sequence[TankerDay], model: pyo.ConcreteModel) -> list[Route]:
-    idle = [iter(kind.tankers) for kind in network.kinds]
+def _routes(
+    network: Network, days: Sequence[TankerSchedule], model: pyo.ConcreteModel
+) -> list[Route]:
+    idle = [iter(tanker_type.tankers) for tanker_type in network.tanker_types]
     routes = []
     for i, day in enumerate(days):
         if model.chosen[i].value > 0.5:
-            tanker = next(idle[day.kind])
+            tanker = next(idle[day.tanker_type])
             for trip in day.trips:
                 routes.append(
                     Route(tanker.id, tuple(Visit(network.orders[s].id) for s in trip.stops))

@@ -12,9 +12,16 @@ import numpy as np
 
 from planning.solver.model.plan import Route
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.duals import Prices
+from planning.solver.proof.duals import Duals
 from planning.solver.proof.listing import Lister
-from planning.solver.proof.master import FIRST_KIND, TRIPS, Limits, Master, Solution, widest_limits
+from planning.solver.proof.master import (
+    FIRST_TYPE,
+    TRIPS,
+    Limits,
+    LpSolution,
+    Master,
+    widest_limits,
+)
 from planning.solver.proof.network import Floats
 from planning.solver.proof.schedules import cheapest_cover, join_trips
 from planning.solver.rules.check import meets
@@ -24,7 +31,7 @@ WIDTH_AN_ORDER = 4
 DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attempt
 NEARLY = 0.01  # of a trip's cost
 MOST_ORDERS_KEPT = 26  # beyond this there are nearly always too many trips to keep
-FEW_TRIPS = 8  # with so few, dividing on their number gains more than exact prices would
+FEW_TRIPS = 8  # with so few, dividing on their number gains more than exact duals would
 PRECISION = 1e-7
 
 
@@ -32,26 +39,28 @@ PRECISION = 1e-7
 class Branch:
     limits: Limits
     bound: float
-    prices: Prices | None = None  # the LP's last, once no trip improves it
-    priced_bound: float = 0.0  # what those prices give
+    duals: Duals | None = None  # the LP's last, once no trip improves it
+    priced_bound: float = 0.0  # what those duals give
     counts: Floats | None = None
     attempts: int = 0
 
 
 class Tree:
-    def __init__(self, lister: Lister, bound: float, prices: Prices) -> None:
+    def __init__(self, lister: Lister, bound: float, duals: Duals) -> None:
         self.lister, self.network = lister, lister.network
         self.branches = [Branch(widest_limits(self.network), bound)]
-        self.ceiling = math.inf  # the best plan's cost
+        self.upper_bound = math.inf  # the best plan's cost
         self.stuck = False
         self.days_listed = 0
         self._penalty = 3 * bound + 1
         self._master = Master(self.network, self._penalty)
-        self._centre = prices
+        self._centre = duals
         self._seeded = False
         n = self.network.size
         self._narrow = self._exact_width = max(NARROWEST, WIDTH_AN_ORDER * n)
-        self._most = max(30, 2 * n // len(self.network.kinds))  # trips of a kind from one listing
+        self._most = max(
+            30, 2 * n // len(self.network.tanker_types)
+        )  # trips of a type from one listing
         self._may_keep_all = n <= MOST_ORDERS_KEPT
         self._tolerance = PRECISION * (1 + bound) / (10 * n)
 
@@ -60,9 +69,9 @@ class Tree:
         return min((branch.bound for branch in self.branches), default=math.inf)
 
     def explore(self, budget: Budget, offer: Callable[[list[Route]], None] | None) -> None:
-        """Work on the lowest branch until it meets the ceiling, or nothing more can be done.
+        """Work on the lowest branch until it meets the upper bound, or nothing more can be done.
 
-        Plans found go to `offer`, which lowers the ceiling; with None, no branch is listed.
+        Plans found go to `offer`, which lowers the upper bound; with None, no branch is listed.
         """
         while self.branches and not self.stuck and not self._closed(self.bound):
             branch = min(self.branches, key=lambda branch: branch.bound)
@@ -71,7 +80,7 @@ class Tree:
                 continue
             may_list = offer is not None and branch.attempts < len(DAYS_LISTED)
             count = _count_to_branch_on(branch.counts)
-            if count is not None and (branch.attempts or count < FIRST_KIND or not may_list):
+            if count is not None and (branch.attempts or count < FIRST_TYPE or not may_list):
                 self._divide(branch, count, float(branch.counts[count]))
             elif offer and may_list:
                 self._list(branch, budget, offer)
@@ -79,7 +88,7 @@ class Tree:
                 return
 
     def _closed(self, bound: float) -> bool:
-        return math.isfinite(self.ceiling) and meets(bound, self.ceiling)
+        return math.isfinite(self.upper_bound) and meets(bound, self.upper_bound)
 
     def _price(self, branch: Branch, budget: Budget) -> None:
         """Add trips of negative reduced cost to the LP until there are none."""
@@ -90,8 +99,10 @@ class Tree:
             wide = width > self._narrow
             near = NEARLY * branch.bound / solution.counts[TRIPS].clip(1) if wide else 0.0
             most = self._most * (20 if wide else 1)
-            listing = self.lister.list_trips(solution.prices, near, width, most, budget)
-            bound = solution.prices.bound(self.network, listing.floors, branch.limits.most[TRIPS])
+            listing = self.lister.list_trips(solution.duals, near, width, most, budget)
+            bound = solution.duals.bound(
+                self.network, listing.lower_bounds, branch.limits.most[TRIPS]
+            )
             branch.bound = max(branch.bound, bound)
             improving = self._master.add(c for c in listing.columns if c.reduced < -self._tolerance)
             self._master.add(listing.columns)
@@ -99,7 +110,7 @@ class Tree:
                 continue
             count = _count_to_branch_on(solution.counts)
             if listing.complete_to >= -self._tolerance or not listing.narrow:
-                branch.prices, branch.priced_bound = solution.prices, bound
+                branch.duals, branch.priced_bound = solution.duals, bound
                 branch.counts, self._exact_width = solution.counts, width
                 return
             if count == TRIPS and solution.counts[TRIPS] < FEW_TRIPS:
@@ -110,11 +121,11 @@ class Tree:
                 return
             width = min(WIDEST, max(width * WIDENING, self._exact_width))
             if width > WIDENING * self._narrow and self._may_keep_all:
-                # The walks rule out too little here, so each listing would be nearly all trips.
+                # The q-routes rule out too little here, so each listing would be nearly all trips.
                 self.lister.keep_every_trip(WIDEST, budget)
                 self._may_keep_all = False
 
-    def _settle(self, branch: Branch, budget: Budget) -> Solution:
+    def _settle(self, branch: Branch, budget: Budget) -> LpSolution:
         """Solve the LP over all that narrow listings can find."""
         lister, master = self.lister, self._master
         if not self._seeded:
@@ -126,11 +137,11 @@ class Tree:
         centre = self._centre
         while True:
             solution = master.solve(branch.limits, budget)
-            # Prices that jump about find poor trips, so they are tried halfway from the last.
-            centre = centre.blend(solution.prices, 0.5)
+            # Duals that jump about find poor trips, so they are tried halfway from the last.
+            centre = centre.blend(solution.duals, 0.5)
             listing = lister.list_trips(centre, -self._tolerance, self._narrow, self._most, budget)
             if not master.add(listing.columns):
-                self._centre = solution.prices if solution.value < self._penalty else self._centre
+                self._centre = solution.duals if solution.value < self._penalty else self._centre
                 return solution
 
     def _divide(self, branch: Branch, count: int, value: float) -> None:
@@ -144,14 +155,14 @@ class Tree:
 
     def _list(self, branch: Branch, budget: Budget, offer: Callable[[list[Route]], None]) -> None:
         """List the days within the gap, or within as much of it as is affordable, and choose."""
-        assert branch.prices
+        assert branch.duals
         last_resort = branch.attempts or _count_to_branch_on(branch.counts) is None
         most = DAYS_LISTED[branch.attempts]
         width = min(WIDEST, 2 * self._exact_width + (30 if last_resort else 4) * most)
-        gap = self.ceiling - branch.priced_bound + PRECISION * self.ceiling
+        gap = self.upper_bound - branch.priced_bound + PRECISION * self.upper_bound
         days, lowest = None, branch.bound - branch.priced_bound
         for _ in range(8):
-            listing = self.lister.list_trips(branch.prices, gap, width, most + 1, budget)
+            listing = self.lister.list_trips(branch.duals, gap, width, most + 1, budget)
             if listing.complete_to >= gap:
                 days = join_trips(self.network, listing.columns, gap, most, budget)
             if days is not None or not last_resort:
@@ -162,7 +173,7 @@ class Tree:
                 break
         if days is not None:
             self.days_listed += len(days)
-            choice = cheapest_cover(self.network, days, branch.limits, self.ceiling, budget)
+            choice = cheapest_cover(self.network, days, branch.limits, self.upper_bound, budget)
             branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
             if choice.routes:
                 offer(choice.routes)
@@ -172,10 +183,10 @@ class Tree:
 
 
 def _count_to_branch_on(counts: Floats | None) -> int | None:
-    """The totals come first, then the kind whose count is furthest from whole."""
+    """The totals come first, then the type whose count is furthest from whole."""
     assert counts is not None
     distance = np.abs(counts - counts.round())
     if distance.max() < 1e-5:
         return None
-    totals = np.flatnonzero(distance[:FIRST_KIND] >= 1e-5)
+    totals = np.flatnonzero(distance[:FIRST_TYPE] >= 1e-5)
     return int(totals[0] if len(totals) else distance.argmax())

@@ -12,8 +12,8 @@ from planning.solver.rules.faults import (
     ROUNDING,
     load_faults,
     payload_faults,
+    quantity_faults,
     road_faults,
-    share_faults,
     time_faults,
     trip_count_faults,
 )
@@ -43,7 +43,7 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
         day = evaluate_day(problem, [routes[position] for position in positions])
         trips.update(zip(positions, day.trips, strict=True))
         faults += day.faults
-    faults += share_faults(problem, (s for route in routes for s in _shares(problem, route)))
+    faults += quantity_faults(problem, (s for route in routes for s in _stop_loads(problem, route)))
     return Evaluation(tuple(trips[position] for position in range(len(routes))), tuple(faults))
 
 
@@ -59,7 +59,7 @@ def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
             trip = drive(problem, tanker, route.locked.start, calls, first_of_day=not trips)
             faults += load_faults(problem, trip)
         else:
-            stops = [litres for _, litres in _shares(problem, route)]
+            stops = [litres for _, litres in _stop_loads(problem, route)]
             drops = load(tanker, stops)
             calls = [
                 Call(visit.order, drops[i] if drops else ()) for i, visit in enumerate(route.visits)
@@ -92,7 +92,7 @@ def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
     return routes
 
 
-def _shares(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
+def _stop_loads(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
     if route.locked:
         return [(stop.order, delivered(stop.drops)) for stop in route.locked.stops]
     return [

@@ -149,10 +149,10 @@ def delivery_faults(
     problem: Problem, trips: Sequence[Trip], *, in_part: bool = False
 ) -> list[Fault]:
     stops = ((stop.order, delivered(stop.drops)) for trip in trips for stop in trip.stops)
-    return list(share_faults(problem, stops, in_part=in_part))
+    return list(quantity_faults(problem, stops, in_part=in_part))
 
 
-def share_faults(
+def quantity_faults(
     problem: Problem, stops: Iterable[tuple[str, Litres]], *, in_part: bool = False
 ) -> Iterator[Fault]:
     """Each visited order gets what it asked for. `in_part` lets a split order be unfinished."""

@@ -7,12 +7,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
 from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
-from planning.solver.model.tanker_types import hold_of, twin_groups
+from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.rules.evaluator import why_unloadable
 from planning.solver.rules.loading import can_load, weight_kg
 from planning.solver.rules.reach import Reach, Way, times_of_trip
 
-Twins = list[Tanker]
+TankerType = list[Tanker]
 Period = tuple[float, float]
 
 # What can keep a tanker from a station, from the most basic to the nearest miss.
@@ -50,10 +50,12 @@ def free_periods(tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
 class _Judge:
     def __init__(self, problem: Problem, trips: Sequence[Trip] = ()) -> None:
         self.problem = problem
-        self.groups = twin_groups(problem)
+        self.groups = tanker_types_of(problem)
         self.reach = Reach(problem)
         holds: dict[Hashable, Tanker] = {}
-        self._same_hold = {g[0].id: holds.setdefault(hold_of(g[0]), g[0]) for g in self.groups}
+        self._same_layout = {
+            g[0].id: holds.setdefault(loading_key(g[0]), g[0]) for g in self.groups
+        }
         self._fits: dict[tuple[str, str], bool] = {}
         days: dict[str, list[Trip]] = defaultdict(list)
         for trip in trips:
@@ -77,7 +79,7 @@ class _Judge:
             for group in allowed
         ):
             return None
-        carriers, in_shares = self._carriers(order)
+        carriers, is_split = self._carriers(order)
         if not carriers:
             return Unserved(order.id, "fits_no_tanker", self._why_no_fit(order, allowed))
         able = self._able(carriers, order, self.reach.direct)
@@ -85,13 +87,13 @@ class _Judge:
             able = self._able(carriers, order, self.reach.least)
         if not able:
             return self._nearest_miss(carriers, order, self.reach.least)
-        if in_shares and (shortfall := next(self._shortfalls(order, able), None)):
+        if is_split and (shortfall := next(self._shortfalls(order, able), None)):
             return Unserved(order.id, "fits_no_tanker", shortfall)
         return None
 
     def crowded_out(self, order: Order) -> Unserved:
         """Explain an order that some other plan might serve."""
-        carriers, in_shares = self._carriers(order)
+        carriers, is_split = self._carriers(order)
         able = self._able(carriers, order, self.reach.direct)
         if not able:
             miss = self._nearest_miss(carriers, order, self.reach.direct)
@@ -99,7 +101,7 @@ class _Judge:
             return Unserved(order.id, miss.code, f"On a trip of its own: {reason}")
         tankers = [tanker.id for group in able for tanker in group]
         names, amount = wording.listing(tankers), wording.litres(order.total_litres)
-        if in_shares:
+        if is_split:
             reason = f"Its {amount} need several trips, and too few were found free on {names}."
         elif free := self._free_tanker(able, order):
             reason = f"Planning ended before this order was placed, though {free.id} has time."
@@ -115,18 +117,18 @@ class _Judge:
             )
         return Unserved(order.id, "fleet_full", reason)
 
-    def _allowed(self, order: Order) -> list[Twins]:
+    def _allowed(self, order: Order) -> list[TankerType]:
         if order.tankers is None:
             return self.groups
         return [group for group in self.groups if order.allows(group[0].id)]
 
     def _fit(self, tanker: Tanker, order: Order) -> bool:
-        key = self._same_hold[tanker.id].id, order.id
+        key = self._same_layout[tanker.id].id, order.id
         if key not in self._fits:
             self._fits[key] = can_load(self.problem, tanker, [order.litres])
         return self._fits[key]
 
-    def _carriers(self, order: Order) -> tuple[list[Twins], bool]:
+    def _carriers(self, order: Order) -> tuple[list[TankerType], bool]:
         """Return the allowed tankers that can load the order, and whether only in shares."""
         allowed = self._allowed(order)
         whole = [group for group in allowed if self._fit(group[0], order)]
@@ -136,11 +138,11 @@ class _Judge:
         return [g for g in allowed if any(can_load(self.problem, g[0], d) for d in drops)], True
 
     def _able(
-        self, groups: list[Twins], order: Order, way: Callable[[str, str], Way]
-    ) -> list[Twins]:
+        self, groups: list[TankerType], order: Order, way: Callable[[str, str], Way]
+    ) -> list[TankerType]:
         return [group for group in groups if not self._obstacle(group[0], order, way)]
 
-    def _free_tanker(self, groups: list[Twins], order: Order) -> Tanker | None:
+    def _free_tanker(self, groups: list[TankerType], order: Order) -> Tanker | None:
         for group in groups:
             way = self.reach.direct(group[0].depot, order.station)
             for (start, end), tanker in self._free[group[0].id].items():
@@ -167,7 +169,7 @@ class _Judge:
         return None
 
     def _nearest_miss(
-        self, groups: list[Twins], order: Order, way_of: Callable[[str, str], Way]
+        self, groups: list[TankerType], order: Order, way_of: Callable[[str, str], Way]
     ) -> Unserved:
         misses = [(miss, g[0]) for g in groups if (miss := self._obstacle(g[0], order, way_of))]
         (code, _), tanker = min(misses, key=lambda m: (-_OBSTACLES.index(m[0][0]), m[0][1]))
@@ -196,7 +198,7 @@ class _Judge:
             reason += " No other tanker that can carry the order can make the trip either."
         return Unserved(order.id, code, reason)
 
-    def _why_no_fit(self, order: Order, allowed: list[Twins]) -> str:
+    def _why_no_fit(self, order: Order, allowed: list[TankerType]) -> str:
         problem = self.problem
         largest = max((group[0] for group in allowed), key=lambda tanker: tanker.capacity)
         which = "tanker" if len(allowed) == len(self.groups) else "allowed tanker"
@@ -211,7 +213,7 @@ class _Judge:
         rule = "even in shares" if order.may_split else "and may not be split"
         return f"The order fits no {which}, not even the largest, {rule}. {cause}"
 
-    def _shortfalls(self, order: Order, groups: list[Twins]) -> Iterator[str]:
+    def _shortfalls(self, order: Order, groups: list[TankerType]) -> Iterator[str]:
         """Compare a split order with all that these tankers could carry in a day."""
         trips = [(group[0], group[0].max_trips * len(group)) for group in groups]
         lead = "Even in shares, the tankers that can serve this order carry at most"

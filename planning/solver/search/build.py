@@ -17,30 +17,34 @@ NEVER = 1e18  # minutes; a finite stand-in for a window or shift with no end
 Fields = dict[str, Any]
 
 
-def build_model(problem: Problem, jobs: Sequence[Visit], kinds: Sequence[list[Tanker]]) -> Model:
-    """The shares of one order must be next to each other in `jobs`."""
-    orders = [problem.orders[job.order] for job in jobs]
-    loads = [job.litres or order.litres for job, order in zip(jobs, orders, strict=True)]
-    samples = [kind[0] for kind in kinds]
+def build_model(
+    problem: Problem, deliveries: Sequence[Visit], tanker_types: Sequence[list[Tanker]]
+) -> Model:
+    """The shares of one order must be next to each other in `deliveries`."""
+    orders = [problem.orders[delivery.order] for delivery in deliveries]
+    loads = [
+        delivery.litres or order.litres for delivery, order in zip(deliveries, orders, strict=True)
+    ]
+    samples = [tanker_type[0] for tanker_type in tanker_types]
     fields = (
-        _job_fields(problem, orders, loads)
+        _delivery_fields(problem, orders, loads)
         | _node_fields(problem, orders)
-        | _kind_fields(problem, kinds, len(jobs))
+        | _type_fields(problem, tanker_types, len(deliveries))
         | _layout_fields(problem, samples)
     )
     _bridge_missing_roads(fields)
     # An overloaded day may hold more than its trips could load, so its row has room to spare.
     lightest = np.cumsum(np.sort(fields["litres"]))
     most_litres = 2 * (fields["capacity"] * fields["max_trips"]).max()
-    most_stops = min(len(jobs), int(np.searchsorted(lightest, most_litres)) + 2)
+    most_stops = min(len(deliveries), int(np.searchsorted(lightest, most_litres)) + 2)
     most_trips = int(fields["max_trips"].max())
     return Model(
         **fields,
-        **_neighbour_fields(fields, len(jobs)),
+        **_neighbour_fields(fields, len(deliveries)),
         km_to=_transposed(fields["km"]),
         minutes_to=_transposed(fields["minutes"]),
         allowed=_allowed(fields, orders, samples),
-        jobs=len(jobs),
+        deliveries=len(deliveries),
         products=len(problem.products),
         timed=min(fields["closes"].min(), fields["shift_end"].min()) < NEVER,
         most_trips=most_trips,
@@ -50,10 +54,10 @@ def build_model(problem: Problem, jobs: Sequence[Visit], kinds: Sequence[list[Ta
     )
 
 
-def _job_fields(problem: Problem, orders: Sequence[Order], loads: Sequence[Litres]) -> Fields:
+def _delivery_fields(problem: Problem, orders: Sequence[Order], loads: Sequence[Litres]) -> Fields:
     product_number = {product: number for number, product in enumerate(problem.products)}
-    last = {order.id: job for job, order in enumerate(orders)}
-    first = {order.id: job for job, order in reversed(list(enumerate(orders)))}
+    last = {order.id: delivery for delivery, order in enumerate(orders)}
+    first = {order.id: delivery for delivery, order in reversed(list(enumerate(orders)))}
     return {
         "litres": np.array([sum(load.values()) for load in loads]),
         "kg": np.array([weight_kg(problem, [load]) for load in loads]),
@@ -61,8 +65,8 @@ def _job_fields(problem: Problem, orders: Sequence[Order], loads: Sequence[Litre
         "first_line": np.cumsum([0, *map(len, loads)]),
         "line_product": [product_number[product] for load in loads for product in load],
         "line_litres": [litres for load in loads for litres in load.values()],
-        "first_share": [first[order.id] for order in orders],
-        "last_share": [last[order.id] for order in orders],
+        "first_split_load": [first[order.id] for order in orders],
+        "last_split_load": [last[order.id] for order in orders],
     }
 
 
@@ -78,19 +82,22 @@ def _node_fields(problem: Problem, orders: Sequence[Order]) -> Fields:
     }
 
 
-def _kind_fields(problem: Problem, kinds: Sequence[list[Tanker]], jobs: int) -> Fields:
-    samples, counts = [kind[0] for kind in kinds], [len(kind) for kind in kinds]
-    depot_node = {depot: jobs + number for number, depot in enumerate(problem.depots)}
+def _type_fields(problem: Problem, tanker_types: Sequence[list[Tanker]], deliveries: int) -> Fields:
+    samples, counts = (
+        [tanker_type[0] for tanker_type in tanker_types],
+        [len(tanker_type) for tanker_type in tanker_types],
+    )
+    depot_node = {depot: deliveries + number for number, depot in enumerate(problem.depots)}
     return {
-        "kinds": len(kinds),
+        "tanker_types": len(tanker_types),
         "tankers": sum(counts),
-        "kind": np.repeat(np.arange(len(kinds)), counts),
+        "tanker_type": np.repeat(np.arange(len(tanker_types)), counts),
         "first_tanker": np.cumsum([0, *counts]),
         "depot": [depot_node[tanker.depot] for tanker in samples],
         "capacity": np.array([tanker.capacity for tanker in samples]),
         "max_kg": np.array([tanker.max_payload_kg for tanker in samples]),
         "max_km": [tanker.max_trip_km for tanker in samples],
-        "max_trips": np.minimum([tanker.max_trips for tanker in samples], jobs),
+        "max_trips": np.minimum([tanker.max_trips for tanker in samples], deliveries),
         "shift_start": [tanker.shift[0] for tanker in samples],
         "shift_end": np.minimum([tanker.shift[1] for tanker in samples], NEVER),
         "fixed_cost": [tanker.fixed_cost for tanker in samples],
@@ -146,10 +153,10 @@ def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
     return matrix if np.array_equal(matrix, matrix.T) else matrix.T
 
 
-def _neighbour_fields(fields: Fields, jobs: int) -> Fields:
+def _neighbour_fields(fields: Fields, deliveries: int) -> Fields:
     km, depots = fields["km"], np.unique(fields["depot"])
-    count = min(jobs, MOST_NEIGHBOURS)
-    apart = km[:jobs, :jobs].astype(np.float32)
+    count = min(deliveries, MOST_NEIGHBOURS)
+    apart = km[:deliveries, :deliveries].astype(np.float32)
     apart = np.minimum(apart, apart.T)
     np.fill_diagonal(apart, -1)
     nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
@@ -157,14 +164,14 @@ def _neighbour_fields(fields: Fields, jobs: int) -> Fields:
     return {
         "neighbour_count": count,
         "neighbours": np.take_along_axis(nearest, ranking, axis=1),
-        "depot_km": km[depots, :jobs].min(axis=0),
+        "depot_km": km[depots, :deliveries].min(axis=0),
     }
 
 
 def _allowed(
     fields: Fields, orders: Sequence[Order], samples: Sequence[Tanker]
 ) -> NDArray[np.bool_]:
-    """Rule out the kinds that an order does not allow, and those too small for a job alone."""
+    """Rule out the types that an order does not allow, and those too small for a delivery alone."""
     rows = {None: np.ones(len(samples), bool)} | {
         access: np.array([tanker.id in access for tanker in samples])
         for access in {order.tankers for order in orders}

@@ -1,4 +1,4 @@
-"""Turns orders into the search's jobs, and gives split orders a last chance afterwards."""
+"""Turns orders into the search's deliveries, and gives split orders a last chance afterwards."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,22 +9,22 @@ from planning.solver.model.run import Run
 from planning.solver.rules.loading import must_split
 from planning.solver.search.splitting import Schedule, Splitter
 
-MOST_SHARES = 2_000  # the search's matrices grow with the square of its jobs
+MOST_SHARES = 2_000  # the search's matrices grow with the square of its deliveries
 
 
-def make_jobs(problem: Problem, orders: Sequence[Order], run: Run) -> list[Visit]:
+def make_deliveries(problem: Problem, orders: Sequence[Order], run: Run) -> list[Visit]:
     """Size the shares so that, where the fleet allows, all split orders can go together."""
-    jobs = {order.id: [Visit(order.id)] for order in orders}
+    deliveries = {order.id: [Visit(order.id)] for order in orders}
     splitter, room = Splitter(problem, run), MOST_SHARES
     schedule: Schedule = {}
     for order in _to_split(problem, orders):
         together = splitter.add_trips(order, schedule)
         schedule = together or schedule
         found = together or splitter.add_trips(order, {})
-        shares = splitter.shares(order, found) if found else splitter.full_loads(order)
-        jobs[order.id] = shares if len(shares) <= room else []
-        room -= len(jobs[order.id])
-    return [job for shares in jobs.values() for job in shares]
+        split_loads = splitter.split_loads(order, found) if found else splitter.full_loads(order)
+        deliveries[order.id] = split_loads if len(split_loads) <= room else []
+        room -= len(deliveries[order.id])
+    return [delivery for split_loads in deliveries.values() for delivery in split_loads]
 
 
 def add_split_orders(

@@ -1,13 +1,14 @@
-"""Ranks the pool's days by how likely each is to be in the cheapest cover of the jobs.
+"""Ranks the pool's days by how likely each is to be in the cheapest cover of the deliveries.
 
-Subgradient steps on the Lagrangian of the set-partitioning model give each job a price, and each
-kind of tanker a rent. A day that costs little more than its jobs' prices is a promising one.
+Subgradient steps on the Lagrangian of the set-partitioning model give each delivery a price, and
+each tanker type a rent. A day that costs little more than its deliveries' prices is a promising
+one.
 """
 
 import numpy as np
 
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.backends.kernel_struct import Bundle, Floats, Ints
+from planning.solver.backends.kernel_struct import Floats, Ints, KernelStruct
 from planning.solver.search.model import Model
 from planning.solver.search.pool import Pool
 
@@ -15,23 +16,23 @@ MEMORY = 0.9  # of the last direction, which damps the zigzag of plain subgradie
 PATIENCE = 15  # steps with no better bound before the stride is cut
 
 
-class Prices(Bundle):
-    """A row is a job, or a kind of tanker; kinds follow the jobs."""
+class Multipliers(KernelStruct):
+    """A row is a delivery, or a tanker type; types follow the deliveries."""
 
     limit: Floats  # by row: how often it is to be covered
-    price: Floats
-    best_price: Floats
+    multiplier: Floats
+    best_multiplier: Floats
     slack: Floats
     direction: Floats
     bound: float  # for the pool alone
     stride: float
     stalled: int
 
-    def __init__(self, limit: np.ndarray, price: np.ndarray) -> None:
+    def __init__(self, limit: np.ndarray, multiplier: np.ndarray) -> None:
         super().__init__(
             limit=limit,
-            price=price,
-            best_price=price.copy(),
+            multiplier=multiplier,
+            best_multiplier=multiplier.copy(),
             slack=np.zeros(len(limit)),
             direction=np.zeros(len(limit)),
             bound=-np.inf,
@@ -39,7 +40,7 @@ class Prices(Bundle):
         )
 
 
-class Candidates(Bundle):
+class Candidates(KernelStruct):
     count: int
     day: Ints  # in the pool
     reduced_cost: Floats
@@ -49,55 +50,62 @@ class Candidates(Bundle):
 
 
 @kernel
-def adjust_prices(
-    model: Model, pool: Pool, candidates: Candidates, prices: Prices, target: float, steps: int
+def adjust_multipliers(
+    model: Model,
+    pool: Pool,
+    candidates: Candidates,
+    multipliers: Multipliers,
+    target: float,
+    steps: int,
 ) -> None:
     """Raise the bound towards `target`, and leave the reduced costs at the best prices."""
-    rows = model.jobs + model.kinds
+    rows = model.deliveries + model.tanker_types
     for _ in range(steps):
-        bound = _relax(model, pool, candidates, prices, prices.price)
-        prices.stalled += 1
-        if bound > prices.bound:
-            prices.bound, prices.stalled = bound, 0
+        bound = _relax(model, pool, candidates, multipliers, multipliers.multiplier)
+        multipliers.stalled += 1
+        if bound > multipliers.bound:
+            multipliers.bound, multipliers.stalled = bound, 0
             for row in range(rows):
-                prices.best_price[row] = prices.price[row]
-        elif prices.stalled % PATIENCE == 0:
-            prices.stride *= 0.7
+                multipliers.best_multiplier[row] = multipliers.multiplier[row]
+        elif multipliers.stalled % PATIENCE == 0:
+            multipliers.stride *= 0.7
         length = 1e-9
         for row in range(rows):
-            direction = MEMORY * prices.direction[row] + (1 - MEMORY) * prices.slack[row]
-            if row >= model.jobs and prices.price[row] == 0:
+            direction = MEMORY * multipliers.direction[row] + (1 - MEMORY) * multipliers.slack[row]
+            if row >= model.deliveries and multipliers.multiplier[row] == 0:
                 direction = min(direction, 0.0)
-            prices.direction[row] = direction
+            multipliers.direction[row] = direction
             length += direction * direction
-        stride = prices.stride * max(target - prices.bound, 0.0) / max(length, 1.0)
+        stride = multipliers.stride * max(target - multipliers.bound, 0.0) / max(length, 1.0)
         for row in range(rows):
-            price = prices.price[row] + stride * prices.direction[row]
-            prices.price[row] = price if row < model.jobs else min(price, 0.0)
-    _relax(model, pool, candidates, prices, prices.best_price)
+            multiplier = multipliers.multiplier[row] + stride * multipliers.direction[row]
+            multipliers.multiplier[row] = (
+                multiplier if row < model.deliveries else min(multiplier, 0.0)
+            )
+    _relax(model, pool, candidates, multipliers, multipliers.best_multiplier)
 
 
 @inner_kernel
 def _relax(
-    model: Model, pool: Pool, candidates: Candidates, prices: Prices, price: Floats
+    model: Model, pool: Pool, candidates: Candidates, multipliers: Multipliers, multiplier: Floats
 ) -> float:
     """Take every day that costs less than its price; return the bound, and note each slack."""
     bound = 0.0
-    for row in range(model.jobs + model.kinds):
-        prices.slack[row] = prices.limit[row]
-        bound += price[row] * prices.limit[row]
+    for row in range(model.deliveries + model.tanker_types):
+        multipliers.slack[row] = multipliers.limit[row]
+        bound += multiplier[row] * multipliers.limit[row]
     for index in range(candidates.count):
         day = candidates.day[index]
         first, end = pool.start[day] + 1, pool.start[day] + pool.size[day] - 1
-        reduced = pool.cost[day] - price[model.jobs + pool.kind[day]]
+        reduced = pool.cost[day] - multiplier[model.deliveries + pool.tanker_type[day]]
         for position in range(first, end):
-            if pool.nodes[position] < model.jobs:
-                reduced -= price[pool.nodes[position]]
+            if pool.nodes[position] < model.deliveries:
+                reduced -= multiplier[pool.nodes[position]]
         candidates.reduced_cost[index] = reduced
         if reduced < 0:
             bound += reduced
-            prices.slack[model.jobs + pool.kind[day]] -= 1
+            multipliers.slack[model.deliveries + pool.tanker_type[day]] -= 1
             for position in range(first, end):
-                if pool.nodes[position] < model.jobs:
-                    prices.slack[pool.nodes[position]] -= 1
+                if pool.nodes[position] < model.deliveries:
+                    multipliers.slack[pool.nodes[position]] -= 1
     return bound

@@ -7,7 +7,7 @@ at one stop on an unmetered one. It is packed in one integer, litres above and p
 import numpy as np
 
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.backends.kernel_struct import Bundle, IntRows, Ints
+from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
 from planning.solver.search.model import Model
 
 PRODUCT_BITS = 6
@@ -18,7 +18,7 @@ KEY_BITS = 62
 KEY_MASK = 2**KEY_BITS - 1
 
 
-class Loader(Bundle):
+class Loader(KernelStruct):
     product_litres: Ints
     needs: Ints  # largest first
     need_count: int
@@ -36,19 +36,19 @@ class Loader(Bundle):
 
     # Answers are remembered under a 62-bit sum of random keys, equal for loads with equal needs.
     # That two other loads share one has a chance of about 1 in 10**18.
-    job_key: IntRows  # unmetered, then metered
+    delivery_key: IntRows  # unmetered, then metered
     layout_key: Ints
     answers: Ints  # a key, its shortfall, the next key...
     shift: int
 
     def __init__(self, model: Model) -> None:
-        most, bits = int(model.compartment_count.max()), min(17, 9 + model.jobs.bit_length())
-        dice = np.random.default_rng(0)
+        most, bits = int(model.compartment_count.max()), min(17, 9 + model.deliveries.bit_length())
+        rng = np.random.default_rng(0)
         lines = (model.line_litres << PRODUCT_BITS) | (model.line_product * model.dedicated.any())
         distinct, line_number = np.unique(lines, return_inverse=True)
         line_keys = [
-            dice.integers(KEY_MASK, size=len(distinct))[line_number],
-            dice.integers(KEY_MASK, size=model.products)[model.line_product] * model.line_litres,
+            rng.integers(KEY_MASK, size=len(distinct))[line_number],
+            rng.integers(KEY_MASK, size=model.products)[model.line_product] * model.line_litres,
         ]
         super().__init__(
             product_litres=np.zeros(model.products),
@@ -60,32 +60,32 @@ class Loader(Bundle):
             room=np.zeros(2**most),
             free=np.zeros(2**most),
             next_need=np.zeros(2**most),
-            job_key=np.add.reduceat(line_keys, model.first_line[:-1], axis=1) & KEY_MASK,
-            layout_key=dice.integers(KEY_MASK, size=len(model.metered)),
+            delivery_key=np.add.reduceat(line_keys, model.first_line[:-1], axis=1) & KEY_MASK,
+            layout_key=rng.integers(KEY_MASK, size=len(model.metered)),
             answers=np.zeros(2 * 2**bits, np.int64),
             shift=KEY_BITS - bits,
         )
 
 
 @inner_kernel
-def bulk_overload(model: Model, kind: int, litres: int, kg: float) -> float:
+def bulk_overload(model: Model, tanker_type: int, litres: int, kg: float) -> float:
     """Return the litres past the total volume or the payload: a floor under `overload`."""
-    excess = float(max(0, litres - model.capacity[kind]))
-    if kg > model.max_kg[kind] + KG_TOLERANCE:
-        return max(excess, (kg - model.max_kg[kind]) * model.litres_per_kg)
+    excess = float(max(0, litres - model.capacity[tanker_type]))
+    if kg > model.max_kg[tanker_type] + KG_TOLERANCE:
+        return max(excess, (kg - model.max_kg[tanker_type]) * model.litres_per_kg)
     return excess
 
 
 @inner_kernel
 def shortfall(
-    model: Model, loader: Loader, kind: int, nodes: Ints, first: int, end: int, extra: int
+    model: Model, loader: Loader, tanker_type: int, nodes: Ints, first: int, end: int, extra: int
 ) -> int:
-    """Return the litres of nodes[first:end], and of job `extra` unless it is -1, that find no
+    """Return the litres of nodes[first:end], and of delivery `extra` unless it is -1, that find no
     compartment. It is 0 for a single tank, where `bulk_overload` says all."""
-    layout = model.layout[kind]
+    layout = model.layout[tanker_type]
     if model.one_tank[layout]:
         return 0
-    keys = loader.job_key[model.metered[layout]]
+    keys = loader.delivery_key[model.metered[layout]]
     key = (loader.layout_key[layout] + (keys[extra] if extra >= 0 else 0)) & KEY_MASK
     for position in range(first, end):
         key = (key + keys[nodes[position]]) & KEY_MASK
@@ -107,8 +107,8 @@ def _gather_needs(
     loader.need_count = loader.spilt = 0
     metered = model.metered[layout]
     for position in range(first, end + (extra >= 0)):
-        job = nodes[position] if position < end else extra
-        for line in range(model.first_line[job], model.first_line[job + 1]):
+        delivery = nodes[position] if position < end else extra
+        for line in range(model.first_line[delivery], model.first_line[delivery + 1]):
             if metered:
                 loader.product_litres[model.line_product[line]] += model.line_litres[line]
             else:

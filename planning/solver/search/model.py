@@ -1,23 +1,23 @@
 """A problem as the kernels see it.
 
-A *job* is an order, or one share of a split order. *Nodes* are the jobs, then the depots. Tankers
-that differ only in their id are of one *kind*, and are numbered consecutively.
+A *delivery* is an order, or one share of a split order. *Nodes* are the deliveries, then the
+depots. Tankers that differ only in their id are of one *type*, and are numbered consecutively.
 """
 
 from planning.solver.backends.kernel_struct import (
-    Bundle,
     FlagRows,
     FloatRows,
     Floats,
     IntRows,
     Ints,
+    KernelStruct,
 )
 
 
-class Model(Bundle):
-    jobs: int
+class Model(KernelStruct):
+    deliveries: int
     tankers: int
-    kinds: int
+    tanker_types: int
     products: int
     timed: bool  # some window or shift ends
     most_trips: int  # of any tanker
@@ -34,21 +34,21 @@ class Model(Bundle):
     closes: Floats
     service: Floats
 
-    # By job. A line is its litres of one product.
+    # By delivery. A line is its litres of one product.
     litres: Ints
     kg: Floats
     priority: Ints  # 0 is the highest
-    first_line: Ints  # has one more entry than there are jobs
+    first_line: Ints  # has one more entry than there are deliveries
     line_product: Ints
     line_litres: Ints
-    first_share: Ints  # the jobs of the same order are first_share to last_share
-    last_share: Ints
+    first_split_load: Ints  # the deliveries of the same order are first_share to last_share
+    last_split_load: Ints
     depot_km: Floats
-    neighbours: IntRows  # nearest first, beginning with the job itself
-    allowed: FlagRows  # by job and kind
+    neighbours: IntRows  # nearest first, beginning with the delivery itself
+    allowed: FlagRows  # by delivery and type
 
-    # By kind.
-    first_tanker: Ints  # has one more entry than there are kinds
+    # By type.
+    first_tanker: Ints  # has one more entry than there are types
     depot: Ints
     layout: Ints
     capacity: Ints
@@ -62,7 +62,7 @@ class Model(Bundle):
     km_cost: Floats
     minute_cost: Floats
 
-    kind: Ints  # by tanker
+    tanker_type: Ints  # by tanker
     slot_tanker: Ints  # a trip's slot is tanker * most_trips + trip
 
     # By layout: a set of compartments, largest first, with or without a meter.

@@ -1,78 +1,60 @@
-"""Sets the walk's temperature and its prices, all in proportion to what a typical job costs."""
+"""Sets the penalties for broken rules, in proportion to what a typical delivery costs."""
 
 import math
 
-import numpy as np
-
+from planning.solver.search.cooling import QUENCH_FROM
 from planning.solver.search.model import Model
-from planning.solver.search.solution import NOWHERE, Days
-from planning.solver.search.state import FORBIDDEN, Walk
+from planning.solver.search.state import FORBIDDEN, SearchState
 
-COLD = 0.015  # the temperature from which the end of a round quenches
-QUENCH_FROM = 0.9
-FAULTY_SHARE, QUENCH_FAULTY_SHARE = 0.65, 0.3  # of steps, that each fault's price aims at
+FAULTY_FRACTION, QUENCH_FAULTY_FRACTION = 0.65, 0.3  # of steps, that each fault's penalty aims at
 LEAST_AGILITY = 0.15
-ROUND_AGILITY = 30  # in all, so that prices settle even within a short round
-LOWEST_PRICE, HIGHEST_PRICE = 0.02, 1000  # times the first
-MINUTES_A_JOB = 30  # lateness that is first priced as one job
+ROUND_AGILITY = 30  # in all, so that penalties settle even within a short round
+LOWEST_PENALTY, HIGHEST_PENALTY = 0.02, 1000  # times the first
+MINUTES_A_DELIVERY = 30  # violation that is first priced as one delivery
 LITRES_TRADED_UNTIL = 0.8
 
 
-class Climate:
-    def __init__(self, model: Model, walk: Walk) -> None:
-        self._model, self._walk = model, walk
+class PenaltyManager:
+    def __init__(self, model: Model, state: SearchState) -> None:
+        self._model, self._state = model, state
         self._mean_litres = float(model.litres.mean())
-        self._overload = self._lateness = 1.0  # times the first price
+        self._overload = self._violation = 1.0  # times the first penalty
 
     def begin(self, strict: bool) -> None:
-        walk = self._walk
-        walk.strict = strict
-        walk.job_cost = walk.best_cost / max(1, int(walk.best_serves.sum())) or 1.0
-        self._overload = self._lateness = 1.0
-        self._set_prices()
+        state = self._state
+        state.strict = strict
+        state.typical_cost = state.best_cost / max(1, int(state.best_serves.sum())) or 1.0
+        self._overload = self._violation = 1.0
+        self._set_penalties()
 
-    def cooling(self, days: Days, heat: float) -> tuple[float, float]:
-        """Return the first temperature and the cold one.
-
-        Fixed costs can dwarf the driving, so the cold one is measured against that alone.
-        """
-        model, job_cost = self._model, self._walk.job_cost
-        driving = model.km_cost[model.kind] * days.day_km
-        driving += model.minute_cost[model.kind] * days.day_minutes
-        a_job = float(driving.sum()) / max(1, int(np.count_nonzero(days.tanker_of != NOWHERE)))
-        return heat * job_cost, COLD * min(job_cost, 2 * a_job or job_cost)
-
-    def cool(self, cooling: tuple[float, float], done: float) -> None:
-        walk, (hot, cold) = self._walk, cooling
-        if done < QUENCH_FROM:
-            walk.temperature = hot * (cold / hot) ** (done / QUENCH_FROM)
-        else:
-            walk.temperature = cold * 0.05 ** ((done - QUENCH_FROM) / (1 - QUENCH_FROM))
+    def tighten(self, done: float) -> None:
+        state = self._state
         # Litres are traded for cost at first, since cheap trips leave time for more orders.
-        if walk.strict and done < LITRES_TRADED_UNTIL:
-            walk.waiting_price = walk.job_cost / self._mean_litres * 100**done
+        if state.strict and done < LITRES_TRADED_UNTIL:
+            state.waiting_penalty = state.typical_cost / self._mean_litres * 100**done
         else:
-            walk.waiting_price = FORBIDDEN
+            state.waiting_penalty = FORBIDDEN
 
     def adapt(self, steps: int, done: float, advance: float) -> None:
-        """Raise a price while its fault is common, and lower it while it is rare."""
-        walk = self._walk
+        """Raise a penalty while its fault is common, and lower it while it is rare."""
+        state = self._state
         agility = min(max(ROUND_AGILITY * advance, LEAST_AGILITY), 1.5)
-        aim = FAULTY_SHARE if done < QUENCH_FROM else QUENCH_FAULTY_SHARE
+        aim = FAULTY_FRACTION if done < QUENCH_FROM else QUENCH_FAULTY_FRACTION
 
-        def adapted(price: float, faulty_steps: int) -> float:
-            price *= math.exp(agility * (faulty_steps / steps - aim))
-            # At a very high price the walk freezes on its fault; starting again shakes it loose.
-            return 1.0 if price > HIGHEST_PRICE else max(price, LOWEST_PRICE)
+        def adapted(penalty: float, faulty_steps: int) -> float:
+            penalty *= math.exp(agility * (faulty_steps / steps - aim))
+            # At a very high penalty the search freezes on its fault; starting again shakes it
+            # loose.
+            return 1.0 if penalty > HIGHEST_PENALTY else max(penalty, LOWEST_PENALTY)
 
-        self._overload = adapted(self._overload, walk.overloaded_steps)
-        self._lateness = adapted(self._lateness, walk.late_steps)
-        self._set_prices()
+        self._overload = adapted(self._overload, state.overloaded_steps)
+        self._violation = adapted(self._violation, state.violated_steps)
+        self._set_penalties()
 
-    def _set_prices(self) -> None:
-        walk = self._walk
-        if walk.strict:
-            walk.overload_price = walk.lateness_price = FORBIDDEN
+    def _set_penalties(self) -> None:
+        state = self._state
+        if state.strict:
+            state.overload_penalty = state.violation_penalty = FORBIDDEN
         else:
-            walk.overload_price = self._overload * 3 * walk.job_cost / self._mean_litres
-            walk.lateness_price = self._lateness * walk.job_cost / MINUTES_A_JOB
+            state.overload_penalty = self._overload * 3 * state.typical_cost / self._mean_litres
+            state.violation_penalty = self._violation * state.typical_cost / MINUTES_A_DELIVERY

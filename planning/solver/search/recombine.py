@@ -1,8 +1,9 @@
 """Chooses the cheapest plan that can be made of tanker days the search has met.
 
     minimise    sum over days d of cost[d] x[d]
-    subject to  sum over days d that serve job j of x[d]  = 1           for each served job j
-                sum over days d of kind k of x[d]        <= tankers[k]  for each kind k
+    subject to  sum over days d that serve delivery j of x[d]  = 1           for each served
+    delivery j
+                sum over days d of type k of x[d]        <= tankers[k]  for each type k
                 x[d] in {0, 1}
 
 Its bound holds for the pool alone, so it is never the plan's lower bound.
@@ -18,12 +19,12 @@ from numpy.typing import NDArray
 
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
-from planning.solver.search.lagrangian import Candidates, Prices, adjust_prices
-from planning.solver.search.searcher import Day, Searcher
+from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
+from planning.solver.search.searcher import Searcher, TankerSchedule
 
 MOST_CANDIDATES = 60_000
-REGION_JOBS = 320
-DAYS_A_JOB = 5.0  # at first; more while HiGHS finishes in time, fewer when it does not
+REGION_DELIVERIES = 320
+DAYS_A_DELIVERY = 5.0  # at first; more while HiGHS finishes in time, fewer when it does not
 GAP = 1e-6
 PRICING_TURNS, PRICING_STEPS = 15, 20  # the clock is looked at between turns
 COUNTED_NODES = 200  # when the run is cut by counts
@@ -42,52 +43,52 @@ class Recombiner:
 
     def __init__(self, searcher: Searcher, seed: int) -> None:
         self._searcher = searcher
-        self._dice = np.random.default_rng(seed % 2**64)
-        self._days_a_job = DAYS_A_JOB
+        self._rng = np.random.default_rng(seed % 2**64)
+        self._days_a_delivery = DAYS_A_DELIVERY
 
     def improve(self, run: Run, seconds: float) -> int:
         """Improve the best plan if the pool allows; return how many days were weighed."""
         searcher, counted = self._searcher, run.iterations is not None
         run = run if counted else run.within(seconds)
-        unvisited = np.ones(searcher.model.jobs, bool)
-        regions = math.ceil(searcher.model.jobs / REGION_JOBS)
+        unvisited = np.ones(searcher.model.deliveries, bool)
+        regions = math.ceil(searcher.model.deliveries / REGION_DELIVERIES)
         weighed = misses = 0
         while misses < 2 and not run.should_stop():
             best, centres = searcher.best_in_pool(), np.flatnonzero(unvisited & searcher.served())
             if best is None or not len(centres):
                 break
-            region = self._region(best, self._dice.choice(centres))
-            unvisited[self._jobs_of(region)] = False
+            region = self._region(best, self._rng.choice(centres))
+            unvisited[self._deliveries_of(region)] = False
             before = searcher.standing
             part = run if counted else run.within(seconds / regions)
             weighed += self._solve(region, np.setdiff1d(best, region), part)
             misses += searcher.standing == before
         return weighed
 
-    def _jobs_of(self, numbers: Iterable[int]) -> list[int]:
+    def _deliveries_of(self, numbers: Iterable[int]) -> list[int]:
         searcher = self._searcher
         nodes = (node for number in numbers for node in searcher.pooled_day(number).nodes)
-        return [node for node in nodes if node < searcher.model.jobs]
+        return [node for node in nodes if node < searcher.model.deliveries]
 
     def _region(self, best: Numbers, centre: int) -> Numbers:
-        jobs = [self._jobs_of([number]) for number in best]
+        deliveries = [self._deliveries_of([number]) for number in best]
         km = self._searcher.model.km[centre]
         nearest = np.argsort(
-            [-1 if centre in day else km[day].mean() for day in jobs], kind="stable"
+            [-1 if centre in day else km[day].mean() for day in deliveries], kind="stable"
         )
-        sizes = np.cumsum([len(jobs[index]) for index in nearest])
-        return best[nearest[: np.searchsorted(sizes, REGION_JOBS) + 1]]
+        sizes = np.cumsum([len(deliveries[index]) for index in nearest])
+        return best[nearest[: np.searchsorted(sizes, REGION_DELIVERIES) + 1]]
 
     def _solve(self, region: Numbers, kept: Numbers, run: Run) -> int:
         searcher, pool = self._searcher, self._searcher.pool
         tankers = np.diff(searcher.model.first_tanker)
-        tankers -= np.bincount(pool.kind[kept], minlength=len(tankers))
+        tankers -= np.bincount(pool.tanker_type[kept], minlength=len(tankers))
         numbers = np.union1d(region, self._promising(region, tankers, run))
         if len(numbers) == len(region) or run.should_stop():
             return 0
         days = [searcher.pooled_day(number) for number in numbers]
         costs = pool.cost[numbers].tolist()
-        model = _partition_model(days, costs, set(self._jobs_of(region)), tankers.tolist())
+        model = _partition_model(days, costs, set(self._deliveries_of(region)), tankers.tolist())
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
             variable.value = int(chosen)
         nodes = None if run.iterations is None else COUNTED_NODES
@@ -97,52 +98,67 @@ class Recombiner:
         if outcome.found:
             chosen_days = [day for d, day in enumerate(days) if model.chosen[d].value > 0.5]
             searcher.move_to([*map(searcher.pooled_day, kept), *chosen_days])
-        self._days_a_job = min(max(self._days_a_job * (1.6 if outcome.optimal else 0.8), 2), 30)
+        self._days_a_delivery = min(
+            max(self._days_a_delivery * (1.6 if outcome.optimal else 0.8), 2), 30
+        )
         return len(days)
 
     def _promising(self, region: Numbers, tankers: NDArray[np.int64], run: Run) -> Numbers:
         """Return the region's days of least reduced cost that could be in a cheaper plan."""
         model, pool = self._searcher.model, self._searcher.pool
-        wanted, price = np.zeros(model.jobs), np.zeros(model.jobs + model.kinds)
+        wanted, multiplier = (
+            np.zeros(model.deliveries),
+            np.zeros(model.deliveries + model.tanker_types),
+        )
         for number in region:
-            jobs = self._jobs_of([number])
-            wanted[jobs] = 1
-            price[jobs] = pool.cost[number] * model.litres[jobs] / model.litres[jobs].sum()
-        inside = pool.days_within(np.append(wanted > 0, np.ones(len(model.km) - model.jobs, bool)))
+            deliveries = self._deliveries_of([number])
+            wanted[deliveries] = 1
+            multiplier[deliveries] = (
+                pool.cost[number] * model.litres[deliveries] / model.litres[deliveries].sum()
+            )
+        inside = pool.days_within(
+            np.append(wanted > 0, np.ones(len(model.km) - model.deliveries, bool))
+        )
         by_merit = inside[np.argsort(pool.merit[inside], kind="stable")]
         candidates = Candidates(np.union1d(by_merit[:MOST_CANDIDATES], region))
-        prices, cost = Prices(np.append(wanted, tankers), price), pool.cost[region].sum()
+        multipliers, cost = (
+            Multipliers(np.append(wanted, tankers), multiplier),
+            pool.cost[region].sum(),
+        )
         for _ in range(PRICING_TURNS):
-            adjust_prices(model, pool, candidates, prices, cost, PRICING_STEPS)
+            adjust_multipliers(model, pool, candidates, multipliers, cost, PRICING_STEPS)
             if run.should_stop():
                 break
-        most = int(self._days_a_job * max(wanted.sum(), 150))
+        most = int(self._days_a_delivery * max(wanted.sum(), 150))
         ranking = np.argsort(candidates.reduced_cost, kind="stable")[:most]
-        to_gain = cost * (1 - GAP) - prices.bound
+        to_gain = cost * (1 - GAP) - multipliers.bound
         return candidates.day[ranking[np.maximum(candidates.reduced_cost[ranking], 0) < to_gain]]
 
 
 def _partition_model(
-    days: Sequence[Day], costs: Sequence[float], jobs: set[int], tankers: Sequence[int]
+    days: Sequence[TankerSchedule],
+    costs: Sequence[float],
+    deliveries: set[int],
+    tankers: Sequence[int],
 ) -> pyo.ConcreteModel:
-    serving, of_kind = defaultdict(list), defaultdict(list)
+    serving, of_type = defaultdict(list), defaultdict(list)
     for d, day in enumerate(days):
-        of_kind[day.kind].append(d)
+        of_type[day.tanker_type].append(d)
         for node in day.nodes:
-            if node in jobs:
+            if node in deliveries:
                 serving[node].append(d)
 
     model = pyo.ConcreteModel()
     model.days = pyo.RangeSet(0, len(days) - 1)
-    model.jobs = pyo.Set(initialize=sorted(serving))
-    model.kinds = pyo.Set(initialize=sorted(of_kind))
+    model.deliveries = pyo.Set(initialize=sorted(serving))
+    model.tanker_types = pyo.Set(initialize=sorted(of_type))
     model.chosen = pyo.Var(model.days, domain=pyo.Binary)
     x = list(model.chosen.values())
     model.cost = pyo.Objective(expr=pyo.quicksum(cost * x[d] for d, cost in enumerate(costs)))
     model.served_once = pyo.Constraint(
-        model.jobs, rule=lambda _, j: pyo.quicksum(x[d] for d in serving[j]) == 1
+        model.deliveries, rule=lambda _, j: pyo.quicksum(x[d] for d in serving[j]) == 1
     )
     model.fleet = pyo.Constraint(
-        model.kinds, rule=lambda _, k: pyo.quicksum(x[d] for d in of_kind[k]) <= tankers[k]
+        model.tanker_types, rule=lambda _, k: pyo.quicksum(x[d] for d in of_type[k]) <= tankers[k]
     )
     return model

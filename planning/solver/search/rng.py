@@ -3,13 +3,13 @@
 import numpy as np
 
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.backends.kernel_struct import Bundle
+from planning.solver.backends.kernel_struct import KernelStruct
 
 MULTIPLIER = 2083801278  # multiply-with-carry; the state never passes 63 bits
 LOW_BITS = 2**32 - 1
 
 
-class Dice(Bundle):
+class Rng(KernelStruct):
     state: int
 
     def __init__(self, seed: int) -> None:
@@ -17,17 +17,17 @@ class Dice(Bundle):
 
 
 @inner_kernel
-def _roll(dice: Dice) -> int:
-    dice.state = MULTIPLIER * (dice.state & LOW_BITS) + (dice.state >> 32)
-    return dice.state & LOW_BITS
+def _next(rng: Rng) -> int:
+    rng.state = MULTIPLIER * (rng.state & LOW_BITS) + (rng.state >> 32)
+    return rng.state & LOW_BITS
 
 
 @inner_kernel
-def below(dice: Dice, limit: int) -> int:
-    return (_roll(dice) * limit) >> 32
+def randint(rng: Rng, limit: int) -> int:
+    return (_next(rng) * limit) >> 32
 
 
 @inner_kernel
-def fraction(dice: Dice) -> float:
+def uniform(rng: Rng) -> float:
     """Return a number strictly between 0 and 1."""
-    return (_roll(dice) + 0.5) * 2.0**-32
+    return (_next(rng) + 0.5) * 2.0**-32

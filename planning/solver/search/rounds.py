@@ -11,13 +11,15 @@ from planning.solver.search.recombine import Recombiner
 from planning.solver.search.searcher import SLICE, Searcher
 
 NOMINAL_STEPS_A_SECOND = 100_000
-PATIENCE = 3000  # times the square of the jobs: steps with no gain after which the search ends
-QUICK_STEPS_A_JOB = 500
-SHORTEST_ROUND = 2000  # steps a job
-ROUND_STEPS_A_PAIR = 25  # of jobs: a large day gains more from long rounds than from many
-FRESH_SHARE = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
+PATIENCE = (
+    3000  # times the square of the deliveries: steps with no gain after which the search ends
+)
+QUICK_STEPS_A_DELIVERY = 500
+SHORTEST_ROUND = 2000  # steps a delivery
+ROUND_STEPS_A_PAIR = 25  # of deliveries: a large day gains more from long rounds than from many
+FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
-HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in job costs
+HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
 POLISH_HEAT = 0.06
 
 
@@ -36,7 +38,7 @@ class Rounds:
         self._counted = run.iterations is not None
         self._annealing_seconds = 0.0
         self._last_gain = (searcher.standing, 0)
-        self._serving_share = 0.7
+        self._serving_fraction = 0.7
         self._heats = cycle(HEATS)
         self.days_weighed = 0
         self.log: list[Round] = []
@@ -50,16 +52,16 @@ class Rounds:
         searcher = self._searcher
         if searcher.standing < self._last_gain[0]:
             self._last_gain = searcher.standing, searcher.steps
-        return searcher.steps - self._last_gain[1] > PATIENCE * searcher.model.jobs**2
+        return searcher.steps - self._last_gain[1] > PATIENCE * searcher.model.deliveries**2
 
     def quick(self, most_seconds: float) -> None:
-        """Get a good plan early, for a dispatcher who stops the job and for the proof."""
-        steps = max(QUICK_STEPS_A_JOB * self._searcher.model.jobs, 10 * SLICE)
+        """Get a good plan early, for a dispatcher who stops the delivery and for the proof."""
+        steps = max(QUICK_STEPS_A_DELIVERY * self._searcher.model.deliveries, 10 * SLICE)
         self._round(min(most_seconds, self._seconds_for(steps)))
 
     def search(self, until: float, milp_seconds: float) -> None:
         """Run rounds, recombining between them for as long as that pays."""
-        began, jobs = self.now(), self._searcher.model.jobs
+        began, deliveries = self.now(), self._searcher.model.deliveries
         interval = milp_seconds * SEARCH_PER_MILP
         recombine_at = began + interval
         while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
@@ -67,14 +69,16 @@ class Rounds:
                 interval *= 1 if self.recombine(milp_seconds) else 2
                 recombine_at = self.now() + interval
                 continue
-            ideal = self._seconds_for(jobs * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * jobs))
+            ideal = self._seconds_for(
+                deliveries * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * deliveries)
+            )
             rounds_left = max(1, round(left / ideal))
-            early = self.now() - began + ideal < FRESH_SHARE * (until - began)
+            early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
             self._round(left / rounds_left, afresh=early and self._searcher.serves_all)
 
     def polish(self, until: float) -> None:
         seconds = min(
-            until - self.now(), self._seconds_for(SHORTEST_ROUND * self._searcher.model.jobs)
+            until - self.now(), self._seconds_for(SHORTEST_ROUND * self._searcher.model.deliveries)
         )
         if seconds > 0:
             self._searcher.return_to_best()
@@ -95,7 +99,7 @@ class Rounds:
         searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
         heat = next(self._heats)
         if not searcher.serves_all:
-            self._serve_more(self._serving_share * seconds, heat)
+            self._serve_more(self._serving_fraction * seconds, heat)
         if afresh:
             searcher.move_to([])
             searcher.serve_waiting()
@@ -106,16 +110,17 @@ class Rounds:
         self._note("Searched from a new start" if afresh else "Searched from the best plan", began)
 
     def _serve_more(self, seconds: float, heat: float) -> None:
-        """Try to serve every job by passing through faulty plans; failing that, serve the most."""
+        """Try to serve every delivery by passing through faulty plans; failing that, serve the
+        most."""
         searcher, model = self._searcher, self._searcher.model
         left_out, end = searcher.standing[:-1], self.now() + seconds
-        if model.litres.sum() <= (model.capacity * model.max_trips)[model.kind].sum():
+        if model.litres.sum() <= (model.capacity * model.max_trips)[model.tanker_type].sum():
             searcher.return_to_best()
             searcher.serve_waiting(strict=False)
             self._anneal(0.3 * seconds, heat)
         searcher.return_to_best()
         self._anneal(end - self.now(), heat, strict=not searcher.serves_all)
-        self._serving_share = 0.8 if searcher.standing[:-1] < left_out else 0.5
+        self._serving_fraction = 0.8 if searcher.standing[:-1] < left_out else 0.5
 
     def _anneal(self, seconds: float, heat: float, *, strict: bool = False) -> None:
         if seconds > 0:

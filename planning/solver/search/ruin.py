@@ -1,10 +1,11 @@
-"""Takes strings of stops out of the trips around one job (Christiaens and Vanden Berghe, 2020)."""
+"""Takes strings of stops out of the trips around one delivery (Christiaens and Vanden Berghe,
+2020)."""
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.model import Model
-from planning.solver.search.rng import below, fraction
-from planning.solver.search.solution import NOWHERE, Days, refresh
-from planning.solver.search.state import Walk, enqueue, take_out
+from planning.solver.search.rng import randint, uniform
+from planning.solver.search.solution import NOWHERE, Solution, refresh
+from planning.solver.search.state import SearchState, enqueue, take_out
 
 MOST_TAKEN = 9  # stops, though the last string may pass it
 LONGEST_STRING = 10
@@ -16,72 +17,74 @@ RETRIED_ORDERS = 6
 
 
 @inner_kernel
-def ruin(model: Model, days: Days, walk: Walk, centre: int) -> None:
-    dice = walk.dice
-    wanted = 2 + below(dice, MOST_TAKEN - 1)
-    if days.tanker_of[centre] != NOWHERE and fraction(dice) < WHOLE_DAY_CHANCE:
-        _empty_day(model, days, walk, days.tanker_of[centre])
-    walk.visit += 1
-    if fraction(dice) < TWO_CENTRES_CHANCE:
+def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> None:
+    rng = state.rng
+    wanted = 2 + randint(rng, MOST_TAKEN - 1)
+    if solution.tanker_of[centre] != NOWHERE and uniform(rng) < WHOLE_DAY_CHANCE:
+        _empty_day(model, solution, state, solution.tanker_of[centre])
+    state.visit += 1
+    if uniform(rng) < TWO_CENTRES_CHANCE:
         # On a tight fleet, the only swap that fits may be with a trip far away.
-        _ruin_around(model, days, walk, centre, wanted // 2)
-        centre = below(dice, model.jobs)
-        wanted = max(wanted, walk.queue_count + 1)
-    _ruin_around(model, days, walk, centre, wanted)
-    for _ in range(min(walk.waiting_count, RETRIED_ORDERS // 2) * walk.strict):
-        retry(model, walk, walk.waiting[below(dice, walk.waiting_count)])
-    for index in range(days.touched_count):
-        refresh(model, days, days.touched[index])
+        _ruin_around(model, solution, state, centre, wanted // 2)
+        centre = randint(rng, model.deliveries)
+        wanted = max(wanted, state.queue_count + 1)
+    _ruin_around(model, solution, state, centre, wanted)
+    for _ in range(min(state.waiting_count, RETRIED_ORDERS // 2) * state.strict):
+        retry(model, state, state.waiting[randint(rng, state.waiting_count)])
+    for index in range(solution.touched_count):
+        refresh(model, solution, solution.touched[index])
 
 
 @inner_kernel
-def _ruin_around(model: Model, days: Days, walk: Walk, centre: int, wanted: int) -> None:
+def _ruin_around(
+    model: Model, solution: Solution, state: SearchState, centre: int, wanted: int
+) -> None:
     retried = 0
     for index in range(model.neighbour_count):
-        if walk.queue_count - retried >= wanted:
+        if state.queue_count - retried >= wanted:
             break
-        job = model.neighbours[centre][index]
-        tanker = days.tanker_of[job]
+        delivery = model.neighbours[centre][index]
+        tanker = solution.tanker_of[delivery]
         if tanker == NOWHERE:
-            if walk.strict and walk.is_waiting[job] and retried < RETRIED_ORDERS:
-                retry(model, walk, job)
+            if state.strict and state.is_waiting[delivery] and retried < RETRIED_ORDERS:
+                retry(model, state, delivery)
                 retried += 1
-        elif walk.slot_visit[days.slot_of[job]] != walk.visit:
-            walk.slot_visit[days.slot_of[job]] = walk.visit
-            _take_string(model, days, walk, job)
+        elif state.slot_visit[solution.slot_of[delivery]] != state.visit:
+            state.slot_visit[solution.slot_of[delivery]] = state.visit
+            _take_string(model, solution, state, delivery)
 
 
 @inner_kernel
-def retry(model: Model, walk: Walk, job: int) -> None:
+def retry(model: Model, state: SearchState, delivery: int) -> None:
     """Queue every share of a waiting order."""
-    for share in range(model.first_share[job], model.last_share[job] + 1):
-        enqueue(walk, share)
+    for split_load in range(model.first_split_load[delivery], model.last_split_load[delivery] + 1):
+        enqueue(state, split_load)
 
 
 @inner_kernel
-def _empty_day(model: Model, days: Days, walk: Walk, tanker: int) -> None:
-    if days.size[tanker] > 3 * LONGEST_STRING:
+def _empty_day(model: Model, solution: Solution, state: SearchState, tanker: int) -> None:
+    if solution.size[tanker] > 3 * LONGEST_STRING:
         return
-    for position in range(1, days.size[tanker]):
-        if days.nodes[tanker][position] < model.jobs:
-            take_out(days, walk, days.nodes[tanker][position])
+    for position in range(1, solution.size[tanker]):
+        if solution.nodes[tanker][position] < model.deliveries:
+            take_out(solution, state, solution.nodes[tanker][position])
 
 
 @inner_kernel
-def _take_string(model: Model, days: Days, walk: Walk, job: int) -> None:
-    """Take out consecutive stops around a job, sometimes sparing a run in their middle."""
-    dice, tanker, trip = walk.dice, days.tanker_of[job], days.trip_of[job]
-    first, end = days.trip_start[tanker][trip] + 1, days.trip_start[tanker][trip + 1]
-    taken = 1 + below(dice, min(end - first, LONGEST_STRING))
+def _take_string(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Take out consecutive stops around a delivery, sometimes sparing a run in their middle."""
+    rng, tanker, trip = state.rng, solution.tanker_of[delivery], solution.trip_of[delivery]
+    first, end = solution.trip_start[tanker][trip] + 1, solution.trip_start[tanker][trip + 1]
+    taken = 1 + randint(rng, min(end - first, LONGEST_STRING))
     spared = 0
-    if 1 < taken < end - first and fraction(dice) < SPLIT_STRING_CHANCE:
+    if 1 < taken < end - first and uniform(rng) < SPLIT_STRING_CHANCE:
         spared = 1
-        while taken + spared < end - first and fraction(dice) < SPARE_MORE_CHANCE:
+        while taken + spared < end - first and uniform(rng) < SPARE_MORE_CHANCE:
             spared += 1
     span = taken + spared
-    lowest = max(first, days.position_of[job] - span + 1)
-    start = lowest + below(dice, min(days.position_of[job], end - span) - lowest + 1)
-    spared_from = start + 1 + below(dice, taken - 1)
+    lowest = max(first, solution.position_of[delivery] - span + 1)
+    start = lowest + randint(rng, min(solution.position_of[delivery], end - span) - lowest + 1)
+    spared_from = start + 1 + randint(rng, taken - 1)
     for position in range(start, start + span):
         if not spared_from <= position < spared_from + spared:
-            take_out(days, walk, days.nodes[tanker][position])
+            take_out(solution, state, solution.nodes[tanker][position])

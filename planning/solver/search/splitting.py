@@ -9,12 +9,12 @@ from itertools import chain
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
 from planning.solver.model.run import Run
-from planning.solver.model.tanker_types import hold_of, twin_groups
+from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.loading import Litres, can_load
 from planning.solver.rules.reach import Reach, times_of_trip
 
-Kind = list[Tanker]
+TankerType = list[Tanker]
 Schedule = Mapping[str, Sequence[Route]]  # by tanker
 
 
@@ -25,17 +25,17 @@ class Splitter:
         self._reach = Reach(problem)
 
     @cached_property
-    def _kinds_by_hold(self) -> list[list[Kind]]:
+    def _types_by_layout(self) -> list[list[TankerType]]:
         holds = defaultdict(list)
-        for kind in twin_groups(self._problem):
-            holds[hold_of(kind[0])].append(kind)
+        for tanker_type in tanker_types_of(self._problem):
+            holds[loading_key(tanker_type[0])].append(tanker_type)
         return list(holds.values())
 
     def add_trips(self, order: Order, schedule: Schedule) -> Schedule | None:
         """Return the schedule with new trips that deliver the order, or None if none are found."""
         return self._add_trips(order, schedule, True) or self._add_trips(order, schedule, False)
 
-    def shares(self, order: Order, schedule: Schedule) -> list[Visit]:
+    def split_loads(self, order: Order, schedule: Schedule) -> list[Visit]:
         visits = (visit for day in schedule.values() for route in day for visit in route.visits)
         return [visit for visit in visits if visit.order == order.id]
 
@@ -44,11 +44,11 @@ class Splitter:
         left, visits = Counter(order.litres), []
         trips = Counter[str]()
         while left and not self._run.should_stop():
-            for (tanker, *twins), share in self._offers(order, left, False):
+            for (tanker, *twins), split_load in self._offers(order, left, False):
                 if trips[tanker.id] < tanker.max_trips * (1 + len(twins)):
                     trips[tanker.id] += 1
-                    visits.append(Visit(order.id, share))
-                    left -= Counter(share)
+                    visits.append(Visit(order.id, split_load))
+                    left -= Counter(split_load)
                     break
             else:
                 break
@@ -57,9 +57,9 @@ class Splitter:
     def _add_trips(self, order: Order, schedule: Schedule, cheapest: bool) -> Schedule | None:
         left, days, full = Counter(order.litres), dict(schedule), self._out_of_reach(order)
         while left and not self._run.should_stop():
-            for kind, share in self._offers(order, left, cheapest):
-                if self._add_trip(Visit(order.id, share), kind, days, full):
-                    left -= Counter(share)
+            for tanker_type, split_load in self._offers(order, left, cheapest):
+                if self._add_trip(Visit(order.id, split_load), tanker_type, days, full):
+                    left -= Counter(split_load)
                     break
             else:
                 return None
@@ -68,8 +68,8 @@ class Splitter:
     def _out_of_reach(self, order: Order) -> set[str]:
         """Return the tankers that could not make the direct trip even on an empty day."""
         found: set[str] = set()
-        for kind in chain(*self._kinds_by_hold):
-            tanker = kind[0]
+        for tanker_type in chain(*self._types_by_layout):
+            tanker = tanker_type[0]
             way = self._reach.direct(tanker.depot, order.station)
             km = way.km_out + way.km_back
             arrival, back = times_of_trip(self._problem, tanker, order, way, tanker.shift[0])
@@ -79,14 +79,18 @@ class Splitter:
                 or arrival > order.window[1] + TOLERANCE
                 or back > tanker.shift[1] + TOLERANCE
             ):
-                found.update(twin.id for twin in kind)
+                found.update(twin.id for twin in tanker_type)
         return found
 
     def _add_trip(
-        self, visit: Visit, kind: Kind, days: dict[str, Sequence[Route]], full: set[str]
+        self,
+        visit: Visit,
+        tanker_type: TankerType,
+        days: dict[str, Sequence[Route]],
+        full: set[str],
     ) -> bool:
         """Give the visit to the first tanker with time, and add those without to `full`."""
-        for tanker in kind:
+        for tanker in tanker_type:
             day, route = days.get(tanker.id, ()), Route(tanker.id, (visit,))
             if tanker.id in full or len(day) == tanker.max_trips:
                 continue
@@ -98,19 +102,21 @@ class Splitter:
             full.add(tanker.id)
         return False
 
-    def _offers(self, order: Order, left: Litres, cheapest: bool) -> list[tuple[Kind, Litres]]:
-        """Return what each kind would take next: the cheapest by the litre first, or the most."""
+    def _offers(
+        self, order: Order, left: Litres, cheapest: bool
+    ) -> list[tuple[TankerType, Litres]]:
+        """Return what each type would take next: the cheapest by the litre first, or the most."""
 
-        def rank(offer: tuple[Kind, Litres]) -> float:
-            (tanker, *_), share = offer
-            return (self._trip_cost(tanker, order) if cheapest else 1) / sum(share.values())
+        def rank(offer: tuple[TankerType, Litres]) -> float:
+            (tanker, *_), split_load = offer
+            return (self._trip_cost(tanker, order) if cheapest else 1) / sum(split_load.values())
 
         offers = [
-            (kind, share)
-            for kinds in self._kinds_by_hold
-            if (share := self._fill(kinds[0][0], left))
-            for kind in kinds
-            if order.allows(kind[0].id)
+            (tanker_type, split_load)
+            for tanker_types in self._types_by_layout
+            if (split_load := self._fill(tanker_types[0][0], left))
+            for tanker_type in tanker_types
+            if order.allows(tanker_type[0].id)
         ]
         return sorted(offers, key=rank)
 
@@ -129,7 +135,7 @@ class Splitter:
         """Return as much as the tanker takes, giving each compartment the product most left."""
         if can_load(self._problem, tanker, [wanted]):
             return dict(wanted)
-        left, share, kg_left = dict(wanted), Counter[str](), tanker.max_payload_kg
+        left, split_load, kg_left = dict(wanted), Counter[str](), tanker.max_payload_kg
         choosy_first = sorted(
             tanker.compartments, key=lambda c: (sum(map(c.takes, wanted)), -c.litres)
         )
@@ -138,7 +144,7 @@ class Splitter:
                 product = max(products, key=left.__getitem__)
                 density = self._problem.products[product].density
                 litres = int(min(compartment.litres, left[product], max(0, kg_left / density)))
-                share[product] += litres
+                split_load[product] += litres
                 left[product] -= litres
                 kg_left -= litres * density
-        return dict(+share)
+        return dict(+split_load)

@@ -5,49 +5,49 @@ import numpy as np
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model
-from planning.solver.search.rng import below, fraction
+from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import (
     NOWHERE,
-    Days,
+    Solution,
     copy_nodes,
-    cost_on_kind,
+    cost_on_type,
     idle_tanker,
     refresh,
     touch,
 )
-from planning.solver.search.state import Walk, objective
+from planning.solver.search.state import SearchState, objective
 
-KINDS_TRIED = 8
+TANKER_TYPES_TRIED = 8
 NEAR = 12  # neighbours
 
 
 @inner_kernel
 def _exchange(
     model: Model,
-    days: Days,
-    walk: Walk,
+    solution: Solution,
+    state: SearchState,
     one: int,
     one_part: tuple[int, int],
     other: int,
     other_part: tuple[int, int],
 ) -> bool:
     """Swap two tankers' nodes in these ranges of positions, if both may take what they get."""
-    one_size = _splice(model, days, one, one_part, other, other_part, walk.spare_nodes[0])
-    other_size = _splice(model, days, other, other_part, one, one_part, walk.spare_nodes[1])
+    one_size = _splice(model, solution, one, one_part, other, other_part, state.spare_nodes[0])
+    other_size = _splice(model, solution, other, other_part, one, one_part, state.spare_nodes[1])
     if not (one_size and other_size):
         return False
     for tanker, row, size in ((one, 0, one_size), (other, 1, other_size)):
-        touch(days, tanker)
-        copy_nodes(walk.spare_nodes[row], days.nodes[tanker], size)
-        days.size[tanker] = size
-        refresh(model, days, tanker)
+        touch(solution, tanker)
+        copy_nodes(state.spare_nodes[row], solution.nodes[tanker], size)
+        solution.size[tanker] = size
+        refresh(model, solution, tanker)
     return True
 
 
 @inner_kernel
 def _splice(
     model: Model,
-    days: Days,
+    solution: Solution,
     taker: int,
     lost: tuple[int, int],
     giver: int,
@@ -55,9 +55,9 @@ def _splice(
     row: np.ndarray,
 ) -> int:
     """Write the taker's new day in `row`; return its size, or 0 if the taker may not drive it."""
-    kind, own = model.kind[taker], days.nodes[taker]
+    tanker_type, own = model.tanker_type[taker], solution.nodes[taker]
     given_end = lost[0] + given[1] - given[0]
-    size = given_end + days.size[taker] - lost[1]
+    size = given_end + solution.size[taker] - lost[1]
     if size > model.most_nodes:
         return 0
     row[0], trips = own[0], 0
@@ -65,117 +65,128 @@ def _splice(
         if position < lost[0]:
             node = own[position]
         elif position < given_end:
-            node = days.nodes[giver][given[0] + position - lost[0]]
+            node = solution.nodes[giver][given[0] + position - lost[0]]
         else:
             node = own[lost[1] + position - given_end]
-        if node >= model.jobs:
-            trips += row[position - 1] < model.jobs
-        elif not model.allowed[node][kind]:
+        if node >= model.deliveries:
+            trips += row[position - 1] < model.deliveries
+        elif not model.allowed[node][tanker_type]:
             return 0
         row[position] = node
-    return size if trips <= model.max_trips[kind] else 0
+    return size if trips <= model.max_trips[tanker_type] else 0
 
 
 @inner_kernel
-def _swap_days(model: Model, days: Days, walk: Walk, one: int, other: int) -> bool:
-    return _exchange(model, days, walk, one, (1, days.size[one]), other, (1, days.size[other]))
+def _swap_days(model: Model, solution: Solution, state: SearchState, one: int, other: int) -> bool:
+    return _exchange(
+        model, solution, state, one, (1, solution.size[one]), other, (1, solution.size[other])
+    )
 
 
 @inner_kernel
-def _any_tanker(model: Model, days: Days, walk: Walk, kind: int) -> int:
-    """Draw one of a kind's working tankers, or an idle one."""
-    first = model.first_tanker[kind]
-    choices = min(days.working[kind] + 1, model.first_tanker[kind + 1] - first)
-    return days.roster[first + below(walk.dice, choices)]
+def _any_tanker(model: Model, solution: Solution, state: SearchState, tanker_type: int) -> int:
+    """Draw one of a type's working tankers, or an idle one."""
+    first = model.first_tanker[tanker_type]
+    choices = min(solution.working[tanker_type] + 1, model.first_tanker[tanker_type + 1] - first)
+    return solution.roster[first + randint(state.rng, choices)]
 
 
 @inner_kernel
-def swap_ruined_day(model: Model, days: Days, walk: Walk) -> None:
-    """Give a ruined day to another kind of tanker, so that it is rebuilt to another size."""
-    dice = walk.dice
-    one = days.touched[below(dice, days.touched_count)]
-    other = idle_tanker(model, days, below(dice, model.kinds))
-    if other == NOWHERE or fraction(dice) < 0.3:
-        other = days.touched[below(dice, days.touched_count)]
-    if model.kind[one] != model.kind[other]:
-        _swap_days(model, days, walk, one, other)
+def swap_ruined_day(model: Model, solution: Solution, state: SearchState) -> None:
+    """Give a ruined day to another tanker type, so that it is rebuilt to another size."""
+    rng = state.rng
+    one = solution.touched[randint(rng, solution.touched_count)]
+    other = idle_tanker(model, solution, randint(rng, model.tanker_types))
+    if other == NOWHERE or uniform(rng) < 0.3:
+        other = solution.touched[randint(rng, solution.touched_count)]
+    if model.tanker_type[one] != model.tanker_type[other]:
+        _swap_days(model, solution, state, one, other)
 
 
 @inner_kernel
-def swap_tails(model: Model, days: Days, walk: Walk, job: int) -> None:
-    """Join a job to a near one on another tanker, and swap the rests of their trips."""
-    near = model.neighbours[job][below(walk.dice, min(NEAR, model.neighbour_count))]
-    one, other = days.tanker_of[job], days.tanker_of[near]
+def swap_tails(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Join a delivery to a near one on another tanker, and swap the rests of their trips."""
+    near = model.neighbours[delivery][randint(state.rng, min(NEAR, model.neighbour_count))]
+    one, other = solution.tanker_of[delivery], solution.tanker_of[near]
     if one == other or min(one, other) == NOWHERE:
         return
-    one_part = days.position_of[job] + 1, days.trip_start[one][days.trip_of[job] + 1]
-    other_part = days.position_of[near], days.trip_start[other][days.trip_of[near] + 1]
-    _exchange(model, days, walk, one, one_part, other, other_part)
+    one_part = (
+        solution.position_of[delivery] + 1,
+        solution.trip_start[one][solution.trip_of[delivery] + 1],
+    )
+    other_part = solution.position_of[near], solution.trip_start[other][solution.trip_of[near] + 1]
+    _exchange(model, solution, state, one, one_part, other, other_part)
 
 
 @inner_kernel
-def swap_trips(model: Model, days: Days, walk: Walk, job: int) -> None:
-    """Swap a job's trip, or the rest of its day, for some or none of another tanker's trips."""
-    dice, one = walk.dice, days.tanker_of[job]
+def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Swap a delivery's trip, or the rest of its day, for some or none of another tanker's
+    trips."""
+    rng, one = state.rng, solution.tanker_of[delivery]
     if one == NOWHERE:
         return
-    other = days.tanker_of[model.neighbours[job][below(dice, model.neighbour_count)]]
-    if other == NOWHERE or fraction(dice) < 0.5:
-        other = _any_tanker(model, days, walk, model.kind[one])
+    other = solution.tanker_of[model.neighbours[delivery][randint(rng, model.neighbour_count)]]
+    if other == NOWHERE or uniform(rng) < 0.5:
+        other = _any_tanker(model, solution, state, model.tanker_type[one])
     if one == other:
         return
-    own, theirs = days.trip_start[one], days.trip_start[other]
-    trip, first = days.trip_of[job], below(dice, days.trips[other] + 1)
-    if fraction(dice) < 0.3:
-        own_end, end = days.trips[one], days.trips[other]
+    own, theirs = solution.trip_start[one], solution.trip_start[other]
+    trip, first = solution.trip_of[delivery], randint(rng, solution.trips[other] + 1)
+    if uniform(rng) < 0.3:
+        own_end, end = solution.trips[one], solution.trips[other]
     else:
-        own_end, end = trip + 1, min(first + below(dice, 2), days.trips[other])
+        own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
     one_part = own[trip] + 1, own[own_end] + 1
-    _exchange(model, days, walk, one, one_part, other, (theirs[first] + 1, theirs[end] + 1))
+    _exchange(model, solution, state, one, one_part, other, (theirs[first] + 1, theirs[end] + 1))
 
 
 @inner_kernel
-def refit(model: Model, days: Days, walk: Walk) -> None:
-    """Move each changed day to another kind of tanker at its depot, where that is cheaper."""
-    tried = min(KINDS_TRIED, model.kinds)
-    for index in range(days.touched_count):
-        one = days.touched[index]
-        if days.trips[one] == 0:
+def refit(model: Model, solution: Solution, state: SearchState) -> None:
+    """Move each changed day to another tanker type at its depot, where that is cheaper."""
+    tried = min(TANKER_TYPES_TRIED, model.tanker_types)
+    for index in range(solution.touched_count):
+        one = solution.touched[index]
+        if solution.trips[one] == 0:
             continue
         best, best_gain = NOWHERE, 1e-9
-        first = below(walk.dice, model.kinds)
+        first = randint(state.rng, model.tanker_types)
         for turn in range(first, first + tried):
-            kind = turn if turn < model.kinds else turn - model.kinds
-            if kind == model.kind[one] or model.depot[kind] != days.nodes[one][0]:
+            tanker_type = turn if turn < model.tanker_types else turn - model.tanker_types
+            if (
+                tanker_type == model.tanker_type[one]
+                or model.depot[tanker_type] != solution.nodes[one][0]
+            ):
                 continue
-            other = idle_tanker(model, days, kind)
+            other = idle_tanker(model, solution, tanker_type)
             if other == NOWHERE:
-                other = _any_tanker(model, days, walk, kind)
-            gain = _swap_gain(model, days, walk, one, other, best_gain)
+                other = _any_tanker(model, solution, state, tanker_type)
+            gain = _swap_gain(model, solution, state, one, other, best_gain)
             if gain > best_gain:
                 best, best_gain = other, gain
-        before = objective(days, walk)
-        if best == NOWHERE or not _swap_days(model, days, walk, one, best):
+        before = objective(solution, state)
+        if best == NOWHERE or not _swap_days(model, solution, state, one, best):
             continue
-        if objective(days, walk) > before:  # the gain takes no account of shifts
-            _swap_days(model, days, walk, one, best)
+        if objective(solution, state) > before:  # the gain takes no account of shifts
+            _swap_days(model, solution, state, one, best)
 
 
 @inner_kernel
-def _swap_gain(model: Model, days: Days, walk: Walk, one: int, other: int, bar: float) -> float:
+def _swap_gain(
+    model: Model, solution: Solution, state: SearchState, one: int, other: int, bar: float
+) -> float:
     """Return what swapping two days saves, or any figure up to `bar` if it saves no more."""
-    gain = walk.overload_price * (days.day_overload[one] + days.day_overload[other])
-    pairs = ((one, model.kind[other]), (other, model.kind[one]))
-    for tanker, kind in pairs:
-        gain += days.day_cost[tanker] - cost_on_kind(model, days, tanker, kind)
-    for tanker, kind in pairs:
-        nodes, starts = days.nodes[tanker], days.trip_start[tanker]
-        for trip in range(days.trips[tanker]):
-            litres, kg = days.trip_litres[tanker][trip], days.trip_kg[tanker][trip]
-            bulk = bulk_overload(model, kind, litres, kg)
-            if gain - walk.overload_price * bulk <= bar:
+    gain = state.overload_penalty * (solution.day_overload[one] + solution.day_overload[other])
+    pairs = ((one, model.tanker_type[other]), (other, model.tanker_type[one]))
+    for tanker, tanker_type in pairs:
+        gain += solution.day_cost[tanker] - cost_on_type(model, solution, tanker, tanker_type)
+    for tanker, tanker_type in pairs:
+        nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+        for trip in range(solution.trips[tanker]):
+            litres, kg = solution.trip_litres[tanker][trip], solution.trip_kg[tanker][trip]
+            bulk = bulk_overload(model, tanker_type, litres, kg)
+            if gain - state.overload_penalty * bulk <= bar:
                 return bar
             first, end = starts[trip] + 1, starts[trip + 1]
-            unloaded = shortfall(model, days.loader, kind, nodes, first, end, NOWHERE)
-            gain -= walk.overload_price * max(bulk, unloaded)
+            unloaded = shortfall(model, solution.loader, tanker_type, nodes, first, end, NOWHERE)
+            gain -= state.overload_penalty * max(bulk, unloaded)
     return gain

@@ -10,22 +10,22 @@ import pyomo.environ as pyo
 
 from planning.solver.model import wording
 from planning.solver.model.run import Run
-from planning.solver.two_phase.day import Day, Loads, table
 from planning.solver.two_phase.insertion import InsertionCosts
+from planning.solver.two_phase.instance import Instance, Loads, table
 from planning.solver.two_phase.load_model import LoadModel, fits_in_model
 from planning.solver.two_phase.parts import Step, improve_in_parts
 
 
-def assign(day: Day, start: Loads, costs: InsertionCosts, run: Run) -> tuple[Loads, bool]:
+def assign(instance: Instance, start: Loads, costs: InsertionCosts, run: Run) -> tuple[Loads, bool]:
     """Return the loads, and whether they are proven best. A tanker may end with nothing."""
-    loads = _swap_among_twins(day, start, costs)
+    loads = _swap_within_type(instance, start, costs)
 
     def solve_part(part: list[str], whole: bool) -> Step:
         before = {k: loads[k] for k in part if loads[k]}
         orders = [j for load in before.values() for j in load]
-        if not fits_in_model(day, orders, part):
+        if not fits_in_model(instance, orders, part):
             return Step()
-        built = LoadModel(day, orders, part, before)
+        built = LoadModel(instance, orders, part, before)
         built.model.objective = pyo.Objective(
             expr=pyo.quicksum(costs.of([j], k) * built.model.on[j, k] for j, k in built.pairs)
         )
@@ -41,37 +41,40 @@ def assign(day: Day, start: Loads, costs: InsertionCosts, run: Run) -> tuple[Loa
         regret = (rows - rows.min(axis=1, keepdims=True)).min(axis=0)
         return [costs.tankers[i] for i in regret.argsort(kind="stable")]
 
-    optimal = improve_in_parts(day, loads, run, neighbours, solve_part)
-    return day.in_file_order({k: load for k, load in loads.items() if load}), optimal
+    optimal = improve_in_parts(instance, loads, run, neighbours, solve_part)
+    return instance.in_file_order({k: load for k, load in loads.items() if load}), optimal
 
 
 def total(costs: InsertionCosts, loads: Loads) -> float:
     return sum(costs.of(load, tanker) for tanker, load in loads.items())
 
 
-def _swap_among_twins(day: Day, start: Loads, costs: InsertionCosts) -> Loads:
+def _swap_within_type(instance: Instance, start: Loads, costs: InsertionCosts) -> Loads:
     """Stage 1's loads were made before there were seeds: give each to the twin it suits best."""
     loads: Loads = {}
-    for group in day.groups:
-        columns = [i for i, k in enumerate(costs.tankers) if day.twins[k] is group]
-        twins = [costs.tankers[i] for i in columns]
-        fit = np.array([costs.rows(start[k])[:, columns].mean(axis=0) for k in twins])
+    for group in instance.groups:
+        columns = [i for i, k in enumerate(costs.tankers) if instance.same_type[k] is group]
+        same_type = [costs.tankers[i] for i in columns]
+        fit = np.array([costs.rows(start[k])[:, columns].mean(axis=0) for k in same_type])
         for row in np.argsort([cells.min() for cells in fit], kind="stable"):
             column = int(fit[row].argmin())
-            loads[twins[column]] = start[twins[row]]
+            loads[same_type[column]] = start[same_type[row]]
             fit[:, column] = np.inf
-    return day.in_file_order(loads)
+    return instance.in_file_order(loads)
 
 
 def describe_assignment(
-    day: Day, loads: Loads, costs: InsertionCosts
+    instance: Instance, loads: Loads, costs: InsertionCosts
 ) -> tuple[str, dict[str, Any]]:
     km = total(costs, loads)
     summary = (
         f"Shared the orders among {wording.count(len(loads), 'tanker')}, "
         f"at an insertion cost of {wording.km(km)}."
     )
-    rows = ((k, day.names(load), wording.litres(day.litres(load))) for k, load in loads.items())
+    rows = (
+        (k, instance.names(load), wording.litres(instance.litres(load)))
+        for k, load in loads.items()
+    )
     return summary, {
         "orders": {k: list(load) for k, load in loads.items()},
         "km": km,

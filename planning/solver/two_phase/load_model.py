@@ -22,18 +22,18 @@ import pyomo.environ as pyo
 
 from planning.solver.model.run import Run
 from planning.solver.rules.loading import load, weight_kg
-from planning.solver.two_phase.day import Day, Load, Loads
+from planning.solver.two_phase.instance import Instance, Load, Loads
 from planning.solver.two_phase.parts import MOST_VARIABLES, solve_model
 
 PART_ROUNDS = 3  # of solving and cutting off loads that cannot be driven
 WHOLE_ROUNDS = 40
 
 
-def fits_in_model(day: Day, orders: Collection[str], tankers: Collection[str]) -> bool:
-    lines = sum(len(day.problem.orders[order].litres) for order in orders)
-    products = min(lines, len(day.problem.products))
-    kinds = [day.kind(tanker) for tanker in tankers]
-    fills = sum(len(k.compartments) * (products if k.metered else lines) for k in kinds)
+def fits_in_model(instance: Instance, orders: Collection[str], tankers: Collection[str]) -> bool:
+    lines = sum(len(instance.problem.orders[order].litres) for order in orders)
+    products = min(lines, len(instance.problem.products))
+    tanker_types = [instance.tanker_type(tanker) for tanker in tankers]
+    fills = sum(len(k.compartments) * (products if k.metered else lines) for k in tanker_types)
     return fills + len(orders) * len(tankers) <= MOST_VARIABLES
 
 
@@ -42,14 +42,14 @@ class LoadModel:
 
     def __init__(
         self,
-        day: Day,
+        instance: Instance,
         orders: Sequence[str],
         tankers: Sequence[str],
         start: Loads,
         *,
         may_leave: bool = False,
     ) -> None:
-        self.day, self.start = day, start
+        self.instance, self.start = instance, start
         self.takes = {k: [j for j in orders if self._may_take(k, j)] for k in tankers}
         self.pairs = [(j, k) for k in tankers for j in self.takes[k]]
         self.model = model = pyo.ConcreteModel()
@@ -99,21 +99,25 @@ class LoadModel:
         if j in self.start.get(k, ()) or self._lawful(k, (j,)):
             return True
         # Perhaps the station is in reach only by way of another.
-        kinds = (group[0].id for group in self.day.groups)
-        return self.day.holds(k, (j,)) and not any(self._lawful(kind, (j,)) for kind in kinds)
+        tanker_types = (group[0].id for group in self.instance.groups)
+        return self.instance.holds(k, (j,)) and not any(
+            self._lawful(tanker_type, (j,)) for tanker_type in tanker_types
+        )
 
     def _lawful(self, k: str, orders: Load) -> bool:
-        day = self.day
-        return day.holds(k, orders) and not (day.sequencer.rules and not day.sequence(k, orders))
+        instance = self.instance
+        return instance.holds(k, orders) and not (
+            instance.sequencer.rules and not instance.sequence(k, orders)
+        )
 
     def _need(self, k: str, j: str, product: str) -> tuple[str, str]:
-        return "" if self.day.kind(k).metered else j, product
+        return "" if self.instance.tanker_type(k).metered else j, product
 
     def _add_compartments(self, k: str) -> None:
-        model, compartments = self.model, self.day.kind(k).compartments
+        model, compartments = self.model, self.instance.tanker_type(k).compartments
         needs: dict[tuple[str, str], dict[str, int]] = {}
         for j in self.takes[k]:
-            for product, litres in self.day.problem.orders[j].litres.items():
+            for product, litres in self.instance.problem.orders[j].litres.items():
                 needs.setdefault(self._need(k, j, product), {})[j] = litres
         for need, lines in needs.items():
             most = sum(lines.values())  # counting no more of a compartment tightens the LP
@@ -128,7 +132,7 @@ class LoadModel:
                 model.one_need_each.add(pyo.quicksum(uses) <= model.used[k])
 
     def _add_totals(self, k: str) -> None:
-        model, problem, tanker = self.model, self.day.problem, self.day.kind(k)
+        model, problem, tanker = self.model, self.instance.problem, self.instance.tanker_type(k)
         orders = [problem.orders[j] for j in self.takes[k]]
         volume = pyo.quicksum(order.total_litres * model.on[order.id, k] for order in orders)
         model.volume_and_payload.add(volume <= tanker.capacity * model.used[k])
@@ -138,11 +142,11 @@ class LoadModel:
 
     def _add_clashes(self, k: str) -> None:
         """Keep apart two orders that this tanker can reach singly but not on one trip."""
-        if not self.day.sequencer.rules:
+        if not self.instance.sequencer.rules:
             return
-        singly = [j for j in self.takes[k] if self.day.sequence(k, (j,))]
+        singly = [j for j in self.takes[k] if self.instance.sequence(k, (j,))]
         for pair in combinations(singly, 2):
-            if not self.day.sequence(k, pair):
+            if not self.instance.sequence(k, pair):
                 self._forbid(k, pair)
 
     def _cut_off(self, k: str, orders: Load, run: Run) -> None:
@@ -151,7 +155,7 @@ class LoadModel:
             rest = tuple(other for other in core if other != j)
             if len(rest) > 1 and not run.should_stop() and not self._lawful(k, rest):
                 core = rest
-        for twin in self.day.twins[k]:
+        for twin in self.instance.same_type[k]:
             if set(core) <= set(self.takes.get(twin.id, ())):
                 self._forbid(twin.id, core)
 
@@ -172,7 +176,9 @@ class LoadModel:
                 model.fills[index].value = 1
 
     def _filled(self, k: str, orders: Load) -> Iterator[tuple[object, ...]]:
-        stops = load(self.day.kind(k), [self.day.problem.orders[j].litres for j in orders])
+        stops = load(
+            self.instance.tanker_type(k), [self.instance.problem.orders[j].litres for j in orders]
+        )
         for j, drops in zip(orders, stops or (), strict=True):
             for drop in drops:
                 yield k, drop.compartment - 1, *self._need(k, j, drop.product)

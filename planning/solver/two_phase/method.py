@@ -13,7 +13,6 @@ from planning.solver.rules.loading import must_split
 from planning.solver.rules.reasons import impossible_orders
 from planning.solver.two_phase.assignment import assign, describe_assignment
 from planning.solver.two_phase.clustering import cluster, describe_clusters
-from planning.solver.two_phase.day import Day, Loads
 from planning.solver.two_phase.first_loads import first_loads
 from planning.solver.two_phase.fleet import (
     describe_fleet,
@@ -22,12 +21,13 @@ from planning.solver.two_phase.fleet import (
     unplaced,
 )
 from planning.solver.two_phase.insertion import InsertionCosts, describe_insertion
+from planning.solver.two_phase.instance import Instance, Loads
 from planning.solver.two_phase.parts import SMALL_DAY
 from planning.solver.two_phase.routing import describe_routes, route
 from planning.solver.two_phase.seeds import describe_seeds, final_seeds
 
 # Each stage's share of the time that is left when it begins.
-FLEET_SHARE, CLUSTERING_SHARE, ASSIGNMENT_SHARE, ROUTING_SHARE = 0.3, 0.35, 0.8, 0.95
+FLEET_FRACTION, CLUSTERING_FRACTION, ASSIGNMENT_FRACTION, ROUTING_FRACTION = 0.3, 0.35, 0.8, 0.95
 SECONDS_PER_ORDER_PAIR = 0.003  # roughly what the whole models take on a small day
 
 
@@ -56,40 +56,40 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
         )
     if not orders:
         return Plan(())
-    day = Day(dataclasses.replace(problem, orders=orders))
-    if obstacle := _obstacle(day.problem):
+    instance = Instance(dataclasses.replace(problem, orders=orders))
+    if obstacle := _obstacle(instance.problem):
         raise CannotPlanError(obstacle)
 
     run.open_stage("fleet", "Fleet selection")
-    loads, optimal = select_fleet(day, _start(day, run), _share(run, FLEET_SHARE))
-    _close(run, describe_fleet(day, loads), optimal)
+    loads, optimal = select_fleet(instance, _start(instance, run), _part_of(run, FLEET_FRACTION))
+    _close(run, describe_fleet(instance, loads), optimal)
 
     run.open_stage("clustering", "Seed clustering")
-    clusters = cluster(day, loads, _share(run, CLUSTERING_SHARE))
-    _close(run, describe_clusters(day, clusters), clusters.optimal)
+    clusters = cluster(instance, loads, _part_of(run, CLUSTERING_FRACTION))
+    _close(run, describe_clusters(instance, clusters), clusters.optimal)
 
     run.open_stage("seeds", "Final seeds")
-    seeds = final_seeds(day, clusters.members)
-    run.close_stage(*describe_seeds(day, seeds))
+    seeds = final_seeds(instance, clusters.members)
+    run.close_stage(*describe_seeds(instance, seeds))
 
     run.open_stage("insertion", "Insertion costs")
-    costs = InsertionCosts(day, seeds)
-    run.close_stage(*describe_insertion(day, costs))
+    costs = InsertionCosts(instance, seeds)
+    run.close_stage(*describe_insertion(instance, costs))
 
     run.open_stage("assignment", "Assignment")
-    loads, optimal = assign(day, loads, costs, _share(run, ASSIGNMENT_SHARE))
-    _close(run, describe_assignment(day, loads, costs), optimal)
+    loads, optimal = assign(instance, loads, costs, _part_of(run, ASSIGNMENT_FRACTION))
+    _close(run, describe_assignment(instance, loads, costs), optimal)
 
     run.open_stage("routing", "Routing")
-    loads, optimal = route(day, loads, _share(run, ROUTING_SHARE))
+    loads, optimal = route(instance, loads, _part_of(run, ROUTING_FRACTION))
     routes = [Route(tanker, tuple(map(Visit, load))) for tanker, load in loads.items()]
     evaluation = evaluate(problem, routes)
     run.report(evaluation.cost, len(impossible))
-    _close(run, describe_routes(day, evaluation.trips), optimal)
+    _close(run, describe_routes(instance, evaluation.trips), optimal)
     return Plan(evaluation.trips, tuple(impossible.values()), stages=run.stages)
 
 
-def _share(run: Run, fraction: float) -> Run:
+def _part_of(run: Run, fraction: float) -> Run:
     return run.within(run.remaining * fraction) if run.iterations is None else run
 
 
@@ -123,32 +123,32 @@ def _second_trips(problem: Problem) -> str:
     return " The two-phase method cannot plan several trips for a tanker. The auto method can."
 
 
-def _start(day: Day, run: Run) -> Loads:
+def _start(instance: Instance, run: Run) -> Loads:
     """Without loads for every order there is no plan, so this may use the later stages' time."""
-    loads = first_loads(day, run)
-    if unplaced(day, loads):
-        proven = place_every_order(day, loads, _share(run, 0.8))
-        if left := unplaced(day, loads):
-            _give_up(day, left, proven, run)
+    loads = first_loads(instance, run)
+    if unplaced(instance, loads):
+        proven = place_every_order(instance, loads, _part_of(run, 0.8))
+        if left := unplaced(instance, loads):
+            _give_up(instance, left, proven, run)
     return loads
 
 
-def _give_up(day: Day, left: list[str], proven: bool, run: Run) -> NoReturn:
+def _give_up(instance: Instance, left: list[str], proven: bool, run: Run) -> NoReturn:
     if run.stop_requested():
         raise StoppedError("Stopped before there was a plan.")
-    problem = day.problem
+    problem = instance.problem
     tankers = problem.tankers.values()
     in_force = {
         "compartments": True,
         "payload limits": any(tanker.max_payload_kg < float("inf") for tanker in tankers),
         "allowed tankers": any(order.tankers is not None for order in problem.orders.values()),
     }
-    rules = [rule for rule, applies in in_force.items() if applies] + day.sequencer.rules
+    rules = [rule for rule, applies in in_force.items() if applies] + instance.sequencer.rules
     found = "found no way" if proven else "found no way in the time allowed"
     names = wording.listing(wording.station_of(problem, order) for order in left)
     message = (
         f"The two-phase method {found} to serve every order within the {wording.listing(rules)}: "
-        f"{wording.litres(day.litres(left))} for {names} would be left over."
+        f"{wording.litres(instance.litres(left))} for {names} would be left over."
     )
     raise CannotPlanError(
         message + (_second_trips(problem) or " The auto method plans as much as fits.")

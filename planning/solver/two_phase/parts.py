@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from planning.solver.backends.milp import Outcome, solve_milp
 from planning.solver.model.run import Run
-from planning.solver.two_phase.day import Day, Loads
+from planning.solver.two_phase.instance import Instance, Loads
 
 PART_ORDERS = (12, 24, 48)  # parts grow once smaller ones stop helping
 SMALL_DAY = 24  # orders; such a day goes straight to the whole model
@@ -42,7 +42,7 @@ def solve_model(model: pyo.ConcreteModel, run: Run, *, whole: bool) -> Outcome:
 
 
 def improve_in_parts(
-    day: Day,
+    instance: Instance,
     loads: Loads,
     run: Run,
     neighbours: Callable[[str], list[str]],
@@ -53,9 +53,9 @@ def improve_in_parts(
 
     `neighbours(tanker)` ranks the tankers in `loads` as company for that one.
     """
-    if len(day.problem.orders) > SMALL_DAY:
+    if len(instance.problem.orders) > SMALL_DAY:
         for size in PART_ORDERS:
-            improved = size < len(day.problem.orders)
+            improved = size < len(instance.problem.orders)
             while improved:
                 improved = False
                 for part in _sweep(loads, size, neighbours):
@@ -84,8 +84,8 @@ def _sweep(loads: Loads, size: int, neighbours: Callable[[str], list[str]]) -> I
         yield part
 
 
-def nearest_first(day: Day, anchor: str, places: dict[str, str]) -> list[str]:
+def nearest_first(instance: Instance, anchor: str, places: dict[str, str]) -> list[str]:
     """Rank tankers, each standing at one order's station, by km from the anchor."""
-    km = day.km(day.sites([places[anchor]]), day.sites(places.values()))[0]
+    km = instance.km(instance.sites([places[anchor]]), instance.sites(places.values()))[0]
     tankers = list(places)
     return [tankers[i] for i in km.argsort(kind="stable")]

@@ -21,35 +21,35 @@ from planning.solver.model import wording
 from planning.solver.model.plan import Trip
 from planning.solver.model.problem import Tanker
 from planning.solver.model.run import Run
-from planning.solver.two_phase.day import Day, Load, Loads, table
+from planning.solver.two_phase.instance import Instance, Load, Loads, table
 from planning.solver.two_phase.parts import MOST_VARIABLES, solve_model
 from planning.solver.two_phase.sequencing import leg_cost
 
 Legs = dict[tuple[int, int], tuple[float, float]]  # km and minutes, where there is a road
 
 
-def route(day: Day, loads: Loads, run: Run) -> tuple[Loads, bool]:
+def route(instance: Instance, loads: Loads, run: Run) -> tuple[Loads, bool]:
     """Return each load in driving order, and whether every sequence is proven best."""
     routed, optimal = {}, True
     for done, tanker in enumerate(sorted(loads, key=lambda k: len(loads[k]))):
-        start = day.sequence(tanker, loads[tanker])
+        start = instance.sequence(tanker, loads[tanker])
         assert start, "earlier stages hand on only loads that can be driven"
         counted = run.iterations is not None
-        share = run if counted else run.within(run.remaining / math.sqrt(len(loads) - done))
-        routed[tanker], proven = _best_sequence(day, day.kind(tanker), start, share)
+        part = run if counted else run.within(run.remaining / math.sqrt(len(loads) - done))
+        routed[tanker], proven = _best_sequence(instance, instance.tanker_type(tanker), start, part)
         optimal &= proven
-    return day.in_file_order(routed), optimal
+    return instance.in_file_order(routed), optimal
 
 
-def _best_sequence(day: Day, tanker: Tanker, start: Load, run: Run) -> tuple[Load, bool]:
+def _best_sequence(instance: Instance, tanker: Tanker, start: Load, run: Run) -> tuple[Load, bool]:
     def cheaper(other: Load) -> Load:
-        return min(start, other, key=lambda stops: day.sequencer.cost(tanker, stops))
+        return min(start, other, key=lambda stops: instance.sequencer.cost(tanker, stops))
 
     if len(start) <= 2:
         return cheaper(start[::-1]), True
     if run.should_stop() or 2 * len(start) ** 2 > MOST_VARIABLES:
         return start, False
-    model = _model(day, tanker, start)
+    model = _model(instance, tanker, start)
     outcome = solve_model(model, run, whole=True)
     if not outcome.found:
         return start, False
@@ -59,11 +59,11 @@ def _best_sequence(day: Day, tanker: Tanker, start: Load, run: Run) -> tuple[Loa
         stops.append(following[stops[-1]])
     found = tuple(start[i - 1] for i in stops)
     # The solver's tolerance may let a sequence pass a limit by a hair.
-    return cheaper(found), outcome.optimal and math.isfinite(day.sequencer.cost(tanker, found))
+    return cheaper(found), outcome.optimal and math.isfinite(instance.sequencer.cost(tanker, found))
 
 
-def _model(day: Day, tanker: Tanker, start: Load) -> pyo.ConcreteModel:
-    n, problem = len(start), day.problem
+def _model(instance: Instance, tanker: Tanker, start: Load) -> pyo.ConcreteModel:
+    n, problem = len(start), instance.problem
     sites = [tanker.depot, *(problem.orders[order].station for order in start)]
     nodes, stops = range(n + 1), range(1, n + 1)
     legs = {(i, j): problem.travel.leg(sites[i], sites[j]) for i in nodes for j in nodes if i != j}
@@ -87,17 +87,19 @@ def _model(day: Day, tanker: Tanker, start: Load) -> pyo.ConcreteModel:
     if math.isfinite(tanker.max_trip_km):
         km = pyo.quicksum(leg[0] * drives[arc] for arc, leg in legs.items())
         model.route_length = pyo.Constraint(expr=km <= tanker.max_trip_km)
-    _add_times(model, day, tanker, start, legs)
+    _add_times(model, instance, tanker, start, legs)
     return model
 
 
-def _add_times(model: pyo.ConcreteModel, day: Day, tanker: Tanker, load: Load, legs: Legs) -> None:
-    orders = [day.problem.orders[order] for order in load]
+def _add_times(
+    model: pyo.ConcreteModel, instance: Instance, tanker: Tanker, load: Load, legs: Legs
+) -> None:
+    orders = [instance.problem.orders[order] for order in load]
     windows = [tanker.shift, *(order.window for order in orders)]  # node 0 is the return
     if not any(math.isfinite(closes) for _, closes in windows):
         return
     service = [0.0, *(order.service_minutes for order in orders)]
-    leaves = tanker.shift[0] + day.problem.depots[tanker.depot].loading_minutes
+    leaves = tanker.shift[0] + instance.problem.depots[tanker.depot].loading_minutes
     longest = max(minutes for _, minutes in legs.values())
     horizon = max(leaves, *(opens for opens, _ in windows)) + sum(service) + len(windows) * longest
     windows = [(opens, min(closes, horizon)) for opens, closes in windows]
@@ -110,9 +112,9 @@ def _add_times(model: pyo.ConcreteModel, day: Day, tanker: Tanker, load: Load, l
         model.in_time.add(begins[j] >= ready + takes - unless_driven)
 
 
-def describe_routes(day: Day, trips: Sequence[Trip]) -> tuple[str, dict[str, Any]]:
+def describe_routes(instance: Instance, trips: Sequence[Trip]) -> tuple[str, dict[str, Any]]:
     km = sum(trip.km for trip in trips)
     stops = {trip.tanker: [stop.order for stop in trip.stops] for trip in trips}
-    rows = ((t.tanker, day.names(stops[t.tanker], " → "), wording.km(t.km)) for t in trips)
+    rows = ((t.tanker, instance.names(stops[t.tanker], " → "), wording.km(t.km)) for t in trips)
     summary = f"Sequenced {wording.count(len(trips), 'trip')}, {wording.km(km)} in all."
     return summary, {"routes": stops, "km": km, "table": table(("Tanker", "Route", "Length"), rows)}

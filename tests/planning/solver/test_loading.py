@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
-from planning.solver.proof.layouts import hold_for, loads
+from planning.solver.proof.layouts import layout_for, loads
 from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
@@ -33,11 +33,11 @@ def test_both_loading_tests_agree_with_brute_force(compartments, metered, stops)
     expected = loadable(truck, stops)
     assert can_load(problem, truck, stops) == expected
 
-    hold, rows = (
-        hold_for(problem, truck),
+    layout, rows = (
+        layout_for(problem, truck),
         np.array([[s.get(p, 0) for p in PRODUCTS] for s in stops]),
     )
-    assert [loads(hold, rows, np.arange(len(stops))) for _ in range(2)] == [expected] * 2
+    assert [loads(layout, rows, np.arange(len(stops))) for _ in range(2)] == [expected] * 2
 
     evaluation = evaluate(problem, [Route("T1", tuple(map(Visit, problem.orders)))])
     assert (not evaluation.faults) == expected

@@ -35,7 +35,7 @@ def assert_bound_holds(data):
     if least is not None:
         impossible = impossible_orders(problem)
         orders = [each for each in problem.orders.values() if each.id not in impossible]
-        assert max(bound, proof.floor_bound(problem, orders)) <= least + 1e-4
+        assert max(bound, proof.trivial_bound(problem, orders)) <= least + 1e-4
 
 
 def test_a_plan_that_is_stopped_at_once_still_has_a_bound():

@@ -5,7 +5,7 @@ import random
 
 from planning.solver import parse_problem
 from planning.solver.model.run import Run
-from planning.solver.search.deliveries import make_jobs
+from planning.solver.search.deliveries import make_deliveries
 from planning.solver.search.searcher import Searcher
 
 
@@ -14,80 +14,80 @@ def random_day(seed, orders, tankers):
 
 
 def random_day_json(seed, orders, tankers):
-    dice = random.Random(seed)
-    products = [f"P{n}" for n in range(dice.randint(1, 4))]
-    depots = [f"D{n}" for n in range(dice.randint(1, 3))]
+    rng = random.Random(seed)
+    products = [f"P{n}" for n in range(rng.randint(1, 4))]
+    depots = [f"D{n}" for n in range(rng.randint(1, 3))]
     stations = [f"S{n}" for n in range(max(1, orders * 4 // 5))]
-    kinds = [_tanker(dice, depots, products) for _ in range(dice.randint(1, 5))]
-    fleet = [{**dice.choice(kinds), "id": f"T{n}"} for n in range(tankers)]
+    tanker_types = [_tanker(rng, depots, products) for _ in range(rng.randint(1, 5))]
+    fleet = [{**rng.choice(tanker_types), "id": f"T{n}"} for n in range(tankers)]
     return {
         "format": "tankroute-problem/1",
-        "products": [{"id": p, "density": dice.choice([0.74, 0.84, 1.1])} for p in products],
-        "depots": [{"id": depot, "loading_minutes": dice.choice([0, 20])} for depot in depots],
+        "products": [{"id": p, "density": rng.choice([0.74, 0.84, 1.1])} for p in products],
+        "depots": [{"id": depot, "loading_minutes": rng.choice([0, 20])} for depot in depots],
         "stations": [{"id": station} for station in stations],
         "vehicles": fleet,
-        "orders": [_order(dice, f"O{n}", stations, products, fleet) for n in range(orders)],
-        "travel": _travel(dice, depots + stations),
+        "orders": [_order(rng, f"O{n}", stations, products, fleet) for n in range(orders)],
+        "travel": _travel(rng, depots + stations),
     }
 
 
-def _sometimes(dice, chance, **fields):
-    return fields if dice.random() < chance else {}
+def _sometimes(rng, chance, **fields):
+    return fields if rng.random() < chance else {}
 
 
-def _some(dice, items):
-    return dice.sample(items, dice.randint(1, len(items)))
+def _some(rng, items):
+    return rng.sample(items, rng.randint(1, len(items)))
 
 
-def _tanker(dice, depots, products):
+def _tanker(rng, depots, products):
     compartments = [
         {
-            "litres": dice.randint(2, 9) * 1000,
-            **_sometimes(dice, 0.2, products=_some(dice, products)),
+            "litres": rng.randint(2, 9) * 1000,
+            **_sometimes(rng, 0.2, products=_some(rng, products)),
         }
-        for _ in range(dice.choice([2, 3, 4, 5, 6, 12]))
+        for _ in range(rng.choice([2, 3, 4, 5, 6, 12]))
     ]
     return {
-        "depot": dice.choice(depots),
+        "depot": rng.choice(depots),
         "compartments": compartments,
-        "metered": dice.random() < 0.6,
-        "fixed_cost": dice.choice([0, 150]),
-        "trip_cost": dice.choice([0, 20]),
-        "km_cost": dice.choice([0, 0.8, 1.3]),
-        "hour_cost": dice.choice([0, 30]),
-        "max_trips": dice.randint(1, 4),
-        **_sometimes(dice, 0.6, shift=[dice.choice([0, 120]), dice.choice([500, 800])]),
-        **_sometimes(dice, 0.3, max_trip_km=dice.randint(120, 260)),
-        **_sometimes(dice, 0.4, max_payload_kg=dice.randint(9, 22) * 1000),
+        "metered": rng.random() < 0.6,
+        "fixed_cost": rng.choice([0, 150]),
+        "trip_cost": rng.choice([0, 20]),
+        "km_cost": rng.choice([0, 0.8, 1.3]),
+        "hour_cost": rng.choice([0, 30]),
+        "max_trips": rng.randint(1, 4),
+        **_sometimes(rng, 0.6, shift=[rng.choice([0, 120]), rng.choice([500, 800])]),
+        **_sometimes(rng, 0.3, max_trip_km=rng.randint(120, 260)),
+        **_sometimes(rng, 0.4, max_payload_kg=rng.randint(9, 22) * 1000),
     }
 
 
-def _order(dice, name, stations, products, fleet):
-    opens, scale = dice.randint(0, 400), 6000 if dice.random() < 0.08 else 500
+def _order(rng, name, stations, products, fleet):
+    opens, scale = rng.randint(0, 400), 6000 if rng.random() < 0.08 else 500
     return {
         "id": name,
-        "station": dice.choice(stations),
-        "litres": {product: dice.randint(1, 10) * scale for product in _some(dice, products)},
-        "service_minutes": dice.choice([0, 15]),
-        "priority": dice.choice(["high", "normal", "normal", "low"]),
-        "may_split": dice.random() < 0.7,
-        **_sometimes(dice, 0.5, window=[opens, opens + dice.randint(20, 300)]),
-        **_sometimes(dice, 0.15, vehicles=_some(dice, [tanker["id"] for tanker in fleet])),
+        "station": rng.choice(stations),
+        "litres": {product: rng.randint(1, 10) * scale for product in _some(rng, products)},
+        "service_minutes": rng.choice([0, 15]),
+        "priority": rng.choice(["high", "normal", "normal", "low"]),
+        "may_split": rng.random() < 0.7,
+        **_sometimes(rng, 0.5, window=[opens, opens + rng.randint(20, 300)]),
+        **_sometimes(rng, 0.15, vehicles=_some(rng, [tanker["id"] for tanker in fleet])),
     }
 
 
-def _travel(dice, sites):
+def _travel(rng, sites):
     """One-way roads that need not obey the triangle inequality, some of them missing."""
-    places = [(dice.uniform(0, 80), dice.uniform(0, 80)) for _ in sites]
-    missing, winding = dice.choice([0, 0, 0.1, 0.4]), dice.choice([1, 1.2, 3])
+    places = [(rng.uniform(0, 80), rng.uniform(0, 80)) for _ in sites]
+    missing, winding = rng.choice([0, 0, 0.1, 0.4]), rng.choice([1, 1.2, 3])
 
     def road(a, b):
-        if a != b and dice.random() < missing:
+        if a != b and rng.random() < missing:
             return None
-        return round(math.dist(a, b) * dice.uniform(1, winding), 1)
+        return round(math.dist(a, b) * rng.uniform(1, winding), 1)
 
     km = [[road(a, b) for b in places] for a in places]
-    minutes = [[leg and round(leg * dice.uniform(0.8, 1.4), 1) for leg in row] for row in km]
+    minutes = [[leg and round(leg * rng.uniform(0.8, 1.4), 1) for leg in row] for row in km]
     return {"sites": sites, "km": km, "minutes": minutes}
 
 
@@ -127,7 +127,7 @@ def small_day(litres, tankers, priorities=None, may_split=False):
 def searcher_for(problem, seed=0):
     """Return a searcher that holds the problem's first plan."""
     run = Run(seed=seed, iterations=0)
-    searcher = Searcher(problem, make_jobs(problem, list(problem.orders.values()), run), run)
+    searcher = Searcher(problem, make_deliveries(problem, list(problem.orders.values()), run), run)
     searcher.serve_waiting()
     return searcher
 

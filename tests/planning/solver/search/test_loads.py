@@ -31,14 +31,14 @@ def test_no_litre_is_left_over_exactly_when_the_trip_can_be_loaded(fleet, stops)
             "orders": [{"id": f"O{n}", "station": "S", "litres": s} for n, s in enumerate(stops)],
         }
     )
-    kinds = [[tanker] for tanker in problem.tankers.values()]
-    model = build_model(problem, [Visit(order) for order in problem.orders], kinds)
-    loader, jobs = Loader(model), list(range(len(stops)))
+    tanker_types = [[tanker] for tanker in problem.tankers.values()]
+    model = build_model(problem, [Visit(order) for order in problem.orders], tanker_types)
+    loader, deliveries = Loader(model), list(range(len(stops)))
 
-    for kind, (tanker,) in enumerate(kinds):
+    for tanker_type, (tanker,) in enumerate(tanker_types):
         for end in range(1, len(stops) + 1):
-            bulk = bulk_overload(model, kind, model.litres[:end].sum(), model.kg[:end].sum())
-            left = shortfall(model, loader, kind, jobs, 0, end, -1)
+            bulk = bulk_overload(model, tanker_type, model.litres[:end].sum(), model.kg[:end].sum())
+            left = shortfall(model, loader, tanker_type, deliveries, 0, end, -1)
             assert (bulk + left == 0) == can_load(problem, tanker, stops[:end])
             assert left >= model.litres[:end].sum() - tanker.capacity
-            assert shortfall(model, loader, kind, jobs, 0, end - 1, end - 1) == left
+            assert shortfall(model, loader, tanker_type, deliveries, 0, end - 1, end - 1) == left

@@ -9,9 +9,9 @@ import pytest
 
 from planning.solver import Route, evaluate, read_problem
 from planning.solver.model.run import Run
-from planning.solver.model.tanker_types import twin_groups
+from planning.solver.model.tanker_types import tanker_types_of
 from planning.solver.rules.evaluator import evaluate_day
-from planning.solver.search.deliveries import make_jobs
+from planning.solver.search.deliveries import make_deliveries
 from planning.solver.search.insertion import insert
 from planning.solver.search.state import objective
 from tests.planning.solver.search.random_days import anneal, random_day, searcher_for, small_day
@@ -34,11 +34,17 @@ def test_the_kernels_and_the_evaluator_agree_on_the_best_plan_and_on_pooled_days
     assert searcher.standing <= first
     served = {stop.order for trip in evaluation.trips for stop in trip.stops}
     assert searcher.unserved() == len(problem.orders) - len(served)
-    jobs, kinds = make_jobs(problem, list(problem.orders.values()), Run()), twin_groups(problem)
+    deliveries, tanker_types = (
+        make_deliveries(problem, list(problem.orders.values()), Run()),
+        tanker_types_of(problem),
+    )
     for number in range(0, searcher.pool.count, 1 + searcher.pool.count // 20):
-        kind, nodes = searcher.pooled_day(number)
-        trips = (trip for is_trip, trip in groupby(nodes, lambda n: n < len(jobs)) if is_trip)
-        routes = [Route(kinds[kind][0].id, tuple(jobs[job] for job in trip)) for trip in trips]
+        tanker_type, nodes = searcher.pooled_day(number)
+        trips = (trip for is_trip, trip in groupby(nodes, lambda n: n < len(deliveries)) if is_trip)
+        routes = [
+            Route(tanker_types[tanker_type][0].id, tuple(deliveries[delivery] for delivery in trip))
+            for trip in trips
+        ]
         day = evaluate_day(problem, routes)
         assert not day.faults
         assert day.cost == pytest.approx(searcher.pool.cost[number])
@@ -47,15 +53,15 @@ def test_the_kernels_and_the_evaluator_agree_on_the_best_plan_and_on_pooled_days
 @pytest.mark.parametrize("seed", range(8))
 def test_an_insertion_costs_what_was_foreseen_even_on_a_late_or_overloaded_day(seed):
     searcher = searcher_for(random_day(seed, orders=30, tankers=3))
-    model, days, walk = searcher.model, searcher.days, searcher.walk
+    model, solution, state = searcher.model, searcher.solution, searcher.state
     searcher.move_to([])
-    walk.overload_price, walk.lateness_price, walk.opening_share = 0.01, 0.3, 0
+    state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
 
-    for job in range(model.jobs):
-        before = objective(days, walk)
-        if insert(model, days, walk, job, True):
-            assert objective(days, walk) - before == pytest.approx(walk.place_cost, abs=1e-5)
-    assert days.overloaded_days + days.late_days > 0
+    for delivery in range(model.deliveries):
+        before = objective(solution, state)
+        if insert(model, solution, state, delivery, True):
+            assert objective(solution, state) - before == pytest.approx(state.place_cost, abs=1e-5)
+    assert solution.overloaded_days + solution.violated_days > 0
 
 
 def test_the_search_alone_packs_the_papers_day_into_three_tankers():

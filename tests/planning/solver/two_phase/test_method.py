@@ -85,14 +85,11 @@ def test_each_depot_serves_its_own_side():
 
 
 def larger_day():
-    dice = random.Random(1)
-    sites = [{"id": f"S{n}", "lat": dice.random(), "lon": dice.random()} for n in range(30)]
+    rng = random.Random(1)
+    sites = [{"id": f"S{n}", "lat": rng.random(), "lon": rng.random()} for n in range(30)]
     return day(
         [tanker(f"T{n}", [7000, 5000, 4000], metered=n % 2 == 0, trip_cost=90) for n in range(18)],
-        [
-            order(s["id"], s["id"], dice.randint(1, 8) * 500, dice.randint(0, 1) * 1500)
-            for s in sites
-        ],
+        [order(s["id"], s["id"], rng.randint(1, 8) * 500, rng.randint(0, 1) * 1500) for s in sites],
         depots=[{"id": "D", "lat": 0.5, "lon": 0.5}],
         stations=sites,
         travel={},

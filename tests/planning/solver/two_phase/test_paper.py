@@ -8,8 +8,8 @@ import pytest
 from planning.solver import evaluate, proof, routes_of, solve
 from planning.solver.model.run import Run
 from planning.solver.two_phase.assignment import assign, total
-from planning.solver.two_phase.day import Day
 from planning.solver.two_phase.insertion import InsertionCosts
+from planning.solver.two_phase.instance import Instance
 from tests.planning.solver.small_days import route, thailand, two_phase_plan
 from tests.planning.solver.two_phase.single_milp import least_cost
 
@@ -56,7 +56,7 @@ def test_clusters_and_seeds():
 
 
 def test_the_printed_seeds_give_table_6_and_the_same_routes():
-    day = Day(thailand(20))
+    day = Instance(thailand(20))
     costs = InsertionCosts(day, PRINTED_SEEDS)
     expected = [[15.0, -42.3, 39.0], [133.1, 258.0, 314.0]]
     assert costs.rows(["O1", "O18"]) == pytest.approx(np.array(expected))

@@ -2,15 +2,15 @@ import numba
 import numpy as np
 import pytest
 
-from planning.solver.backends.kernel_struct import Bundle, FloatRows, Ints
+from planning.solver.backends.kernel_struct import FloatRows, Ints, KernelStruct
 
 
-class Tally(Bundle):
+class Tally(KernelStruct):
     total: float
     calls: int
 
 
-class Sheet(Bundle):
+class Sheet(KernelStruct):
     tally: Tally
     rows: FloatRows
     marks: Ints

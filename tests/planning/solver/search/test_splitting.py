@@ -5,7 +5,7 @@ import pytest
 from planning.solver import evaluate
 from planning.solver.model.run import Run
 from planning.solver.rules.loading import must_split
-from planning.solver.search.deliveries import add_split_orders, make_jobs
+from planning.solver.search.deliveries import add_split_orders, make_deliveries
 from tests.planning.solver.search.random_days import random_day, small_day
 
 
@@ -15,9 +15,11 @@ def test_shares_add_up_and_the_trips_made_for_them_keep_every_rule():
         problem = random_day(seed, orders=30, tankers=12)
         orders = list(problem.orders.values())
         totals = {}
-        for job in make_jobs(problem, orders, Run()):
-            assert (job.litres is not None) == must_split(problem, problem.orders[job.order])
-            totals.setdefault(job.order, Counter()).update(job.litres or {})
+        for delivery in make_deliveries(problem, orders, Run()):
+            assert (delivery.litres is not None) == must_split(
+                problem, problem.orders[delivery.order]
+            )
+            totals.setdefault(delivery.order, Counter()).update(delivery.litres or {})
         assert all(total == problem.orders[j].litres for j, total in totals.items() if total)
         routes = add_split_orders(problem, orders, [], Run())
         assert not evaluate(problem, routes).faults
@@ -26,15 +28,15 @@ def test_shares_add_up_and_the_trips_made_for_them_keep_every_rule():
 
 
 @pytest.mark.parametrize(
-    ("tankers", "shares"),
+    ("tankers", "split_loads"),
     [
         ([8000, 8000, 8000, 8000], [8000, 2000, 8000, 1000]),
         ([8000, 3000, 3000, 3000, 3000], [8000, 2000, 3000, 3000, 3000]),
     ],
 )
-def test_two_split_orders_are_cut_so_that_the_fleet_can_carry_both(tankers, shares):
+def test_two_split_orders_are_cut_so_that_the_fleet_can_carry_both(tankers, split_loads):
     problem = small_day({"A": 10_000, "B": 9000}, tankers, may_split=True)
 
-    jobs = make_jobs(problem, list(problem.orders.values()), Run())
+    deliveries = make_deliveries(problem, list(problem.orders.values()), Run())
 
-    assert [job.litres["diesel"] for job in jobs] == shares
+    assert [delivery.litres["diesel"] for delivery in deliveries] == split_loads

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from planning.solver.model import wording
 from planning.solver.model.problem import Problem, Tanker
-from planning.solver.model.tanker_types import twin_groups
+from planning.solver.model.tanker_types import tanker_types_of
 from planning.solver.rules.loading import can_load
 from planning.solver.two_phase.sequencing import Sequencer
 
@@ -18,17 +18,17 @@ Loads = dict[str, Load]  # by tanker id; each tanker makes one trip
 NO_ROAD_KM = 100_000.0  # stands for a missing road where km only measure nearness
 
 
-class Day:
+class Instance:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.groups = twin_groups(problem)
-        self.twins = {tanker.id: group for group in self.groups for tanker in group}
+        self.groups = tanker_types_of(problem)
+        self.same_type = {tanker.id: group for group in self.groups for tanker in group}
         self.sequencer = Sequencer(problem)
         self._site = {o.id: problem.travel.index[o.station] for o in problem.orders.values()}
 
-    def kind(self, tanker: str) -> Tanker:
+    def tanker_type(self, tanker: str) -> Tanker:
         """The first of this tanker's twins, which stands for them all."""
-        return self.twins[tanker][0]
+        return self.same_type[tanker][0]
 
     def litres(self, orders: Iterable[str]) -> int:
         return sum(self.problem.orders[order].total_litres for order in orders)
@@ -56,7 +56,7 @@ class Day:
 
     def sequence(self, tanker: str, load: Sequence[str]) -> Load | None:
         """Return the orders in a sequence that keeps every rule of the road, if one is found."""
-        return self.sequencer.find(self.kind(tanker), load)
+        return self.sequencer.find(self.tanker_type(tanker), load)
 
     def in_file_order(self, loads: Loads) -> Loads:
         return {tanker: loads[tanker] for tanker in self.problem.tankers if tanker in loads}

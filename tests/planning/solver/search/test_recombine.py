@@ -14,7 +14,7 @@ def routes(*loads):
 def test_the_good_halves_of_two_plans_make_a_better_one():
     problem = small_day(dict.fromkeys("ABCDEFGH", 1000), [2000] * 4)
     searcher = searcher_for(problem)
-    searcher.walk.best_cost = 1e9  # forget the first plan
+    searcher.state.best_cost = 1e9  # forget the first plan
     searcher.pool.cost[: searcher.pool.count] = 1e6
     for plan in (routes("AD", "BE", "CG", "FH"), routes("AB", "DE", "CH", "FG")):
         searcher.move_to(searcher.days_of(plan))
@@ -29,7 +29,7 @@ def test_the_good_halves_of_two_plans_make_a_better_one():
 
 @pytest.mark.parametrize("tankers", [30, 16])
 def test_regions_improve_a_large_day_within_the_fleet_and_the_orders_served(monkeypatch, tankers):
-    monkeypatch.setattr(recombine, "REGION_JOBS", 40)
+    monkeypatch.setattr(recombine, "REGION_DELIVERIES", 40)
     problem = small_day({f"S{n}": 1500 + 370 * (n % 9) for n in range(80)}, [9000] * tankers)
     searcher = searcher_for(problem)
     for _ in range(6):

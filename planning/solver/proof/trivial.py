@@ -7,7 +7,7 @@ import numpy as np
 from planning.solver.model.problem import Order, Problem
 
 
-def floor_bound(problem: Problem, orders: Sequence[Order]) -> float:
+def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float:
     """Every litre needs room on a trip, every order is unloaded, and every station is entered."""
     tankers, travel = problem.tankers.values(), problem.travel
     a_litre = min(
