@@ -13,7 +13,7 @@ from planning.models import Drop, Plan, PlanJob, Snapshot, Stop, Trip, UnservedO
 from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
 from planning.snapshots.travel import count_legs
-from planning.solver.rules.faults import ROUNDING
+from planning.solver.rules.tolerances import ROUNDING
 
 
 def as_money(amount: float) -> Decimal:

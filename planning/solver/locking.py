@@ -10,13 +10,15 @@ from collections.abc import Callable, Mapping
 from planning.solver.model import wording
 from planning.solver.model.errors import CannotPlanError
 from planning.solver.model.plan import Plan, Trip
-from planning.solver.model.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.model.run import Run
 from planning.solver.rules.check import meets
 from planning.solver.rules.driving import calls_of, drive_as_stated
 from planning.solver.rules.loading import delivered, must_split
+from planning.solver.rules.locks import free_periods
 from planning.solver.rules.reach import Reach, times_of_trip
-from planning.solver.rules.reasons import explain_unserved, free_periods
+from planning.solver.rules.reasons import explain_unserved
+from planning.solver.rules.tolerances import TOLERANCE
 
 FIRST_TRY_FRACTION = 0.6
 

@@ -8,6 +8,7 @@ always noticed, and every copy of the same sources shares one compile.
 import ast
 import contextlib
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -15,6 +16,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -60,6 +62,14 @@ def inner_kernel(function: Function) -> Function:
 
     infer_global(function, types.Function(Signature))
     return function
+
+
+def compile_within_kernels(*modules: ModuleType) -> None:
+    """Make an inner kernel of each function that these plain modules define."""
+    for module in modules:
+        for _, function in inspect.getmembers(module, inspect.isfunction):
+            if function.__module__ == module.__name__:
+                inner_kernel(function)
 
 
 @cache

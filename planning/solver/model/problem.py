@@ -12,7 +12,6 @@ from planning.solver.model.plan import Trip
 
 PRIORITIES = ("high", "normal", "low")
 ANY_TIME = (0.0, math.inf)
-TOLERANCE = 1e-6  # km, minutes or kg by which float arithmetic may pass a limit
 
 
 @dataclass(frozen=True)

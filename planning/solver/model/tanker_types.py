@@ -8,12 +8,17 @@ from planning.solver.model.problem import Problem, Tanker
 
 
 def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
-    """Twins differ only in id, and the same orders allow them. All is in the file's order."""
+    """Tankers of one type differ only in id, and the same orders allow them.
+
+    One with locked trips is a type of its own. All is in the file's order.
+    """
+    locked = {trip.tanker for trip in problem.locked_trips}
     access_lists = list({order.tankers for order in problem.orders.values() if order.tankers})
     groups: dict[Hashable, list[Tanker]] = defaultdict(list)
     for tanker in problem.tankers.values():
         access = bytes(tanker.id in allowed for allowed in access_lists)
-        groups[dataclasses.replace(tanker, id=""), access].append(tanker)
+        alike = tanker if tanker.id in locked else dataclasses.replace(tanker, id="")
+        groups[alike, access].append(tanker)
     return list(groups.values())
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.model.problem import TOLERANCE
 from planning.solver.proof.layouts import CompartmentLayout, loads
 from planning.solver.proof.network import Flags, Floats, Ints, Roads
 from planning.solver.proof.q_routes import SLICE_STEPS, Table
+from planning.solver.rules.tolerances import TOLERANCE
 
 Labels = NDArray[Any]
 LABEL = np.dtype(

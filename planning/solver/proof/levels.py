@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.model.problem import TOLERANCE
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, rated
 from planning.solver.proof.labels import LABEL, Labels, Terms, grow, undominated
 from planning.solver.proof.layouts import CompartmentLayout
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.rules.tolerances import TOLERANCE
 
 LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.proof.budget import Budget
 from planning.solver.rules.loading import can_load, must_split, weight_kg
+from planning.solver.rules.tolerances import TOLERANCE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

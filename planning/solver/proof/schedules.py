@@ -9,11 +9,12 @@ import pyomo.environ as pyo
 
 from planning.solver.backends.milp import Outcome, solve_milp
 from planning.solver.model.plan import Route, Visit
-from planning.solver.model.problem import PRIORITIES, TOLERANCE
+from planning.solver.model.problem import PRIORITIES
 from planning.solver.proof.budget import STEPS_A_SECOND, Budget
 from planning.solver.proof.listing import Column
 from planning.solver.proof.master import Limits
 from planning.solver.proof.network import Network
+from planning.solver.rules.tolerances import TOLERANCE
 
 JOIN_STEPS = 60  # what trying one trip after one day costs, in a kernel's steps
 JOINS_PER_DAY = 300  # tries allowed for each day that may be kept

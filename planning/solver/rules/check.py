@@ -9,7 +9,8 @@ from planning.solver.model import wording
 from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
 from planning.solver.rules.driving import calls_of, drive_as_stated
-from planning.solver.rules.faults import ROUNDING, delivery_faults, stated_trip_faults
+from planning.solver.rules.faults import delivery_faults, stated_trip_faults
+from planning.solver.rules.tolerances import ROUNDING
 
 
 def check_plan(problem: Problem, plan: Plan) -> list[Fault]:

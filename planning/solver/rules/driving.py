@@ -1,4 +1,7 @@
-"""Follows one trip along the roads to find its times, km and costs."""
+"""Follows a trip whose starts are stated, to find its other times, km and costs.
+
+The plan check rests on this, so it shares nothing with `timing.py`, which chooses the starts.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +12,11 @@ from planning.solver.model.problem import Problem, Tanker
 
 
 class Call(NamedTuple):
-    """A stop, before its times are worked out."""
+    """A stop as it is stated."""
 
     order: str
     drops: tuple[Drop, ...]
-    start: float | None = None  # None starts unloading as early as possible
+    start: float
 
 
 def calls_of(trip: Trip) -> list[Call]:
@@ -29,14 +32,13 @@ def drive(
     here, total_km, stops = tanker.depot, 0.0, []
     for call in calls:
         order = problem.orders[call.order]
-        km, minutes = _leg(problem, here, order.station)
+        km, minutes = leg_or_zero(problem, here, order.station)
         arrival = clock + minutes
-        begins = max(arrival, order.window[0]) if call.start is None else call.start
-        clock = begins + order.service_minutes
-        stops.append(Stop(order.id, begins, call.drops, arrival, clock, km))
+        clock = call.start + order.service_minutes
+        stops.append(Stop(order.id, call.start, call.drops, arrival, clock, km))
         here, total_km = order.station, total_km + km
         worked += minutes + order.service_minutes
-    km, minutes = _leg(problem, here, tanker.depot)
+    km, minutes = leg_or_zero(problem, here, tanker.depot)
     total_km += km
     costs = Costs(
         fixed=tanker.fixed_cost if first_of_day else 0.0,
@@ -60,6 +62,6 @@ def drive_as_stated(
     )
 
 
-def _leg(problem: Problem, origin: str, destination: str) -> tuple[float, float]:
+def leg_or_zero(problem: Problem, origin: str, destination: str) -> tuple[float, float]:
     km, minutes = problem.travel.leg(origin, destination)
     return (0.0, 0.0) if math.isinf(km) else (km, minutes)

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from planning.solver.model import wording
-from planning.solver.model.plan import Fault, Route, Trip, Visit
-from planning.solver.model.problem import TOLERANCE, Problem, Tanker
+from planning.solver.model.plan import Drop, Fault, Route, Trip, Visit
+from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules.driving import Call, calls_of, drive
 from planning.solver.rules.faults import (
-    ROUNDING,
     load_faults,
     payload_faults,
     quantity_faults,
@@ -18,6 +17,8 @@ from planning.solver.rules.faults import (
     trip_count_faults,
 )
 from planning.solver.rules.loading import Litres, delivered, load, needs_of
+from planning.solver.rules.timetable import timetable
+from planning.solver.rules.tolerances import EVALUATED, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
 
 def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
     """Work out one tanker's routes, without asking whether split orders add up."""
+    slack = ROUNDING if any(route.locked for route in routes) else EVALUATED
     trips: list[Trip] = []
     faults: list[Fault] = []
     for route in routes:
@@ -61,17 +63,13 @@ def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
         else:
             stops = [litres for _, litres in _stop_loads(problem, route)]
             drops = load(tanker, stops)
-            calls = [
-                Call(visit.order, drops[i] if drops else ()) for i, visit in enumerate(route.visits)
-            ]
-            trip = _schedule(problem, tanker, calls, previous)
+            trip = _schedule(problem, tanker, route.visits, drops, previous)
             if drops is None:
                 faults.append(why_unloadable(problem, tanker, stops))
                 faults += payload_faults(problem, tanker, stops)
             else:
                 faults += load_faults(problem, trip)
         faults += road_faults(problem, trip)
-        slack = ROUNDING if route.locked else TOLERANCE
         faults += time_faults(problem, trip, previous, slack)
         trips.append(trip)
     if routes:
@@ -102,14 +100,17 @@ def _stop_loads(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
 
 
 def _schedule(
-    problem: Problem, tanker: Tanker, calls: Sequence[Call], previous: Trip | None
+    problem: Problem,
+    tanker: Tanker,
+    visits: Sequence[Visit],
+    drops: Sequence[tuple[Drop, ...]] | None,
+    previous: Trip | None,
 ) -> Trip:
-    """Drive as early as possible, but wait at the depot rather than at the first station."""
-    start = max(previous.end, tanker.shift[0]) if previous else tanker.shift[0]
-    trip = drive(problem, tanker, start, calls, first_of_day=previous is None)
-    if calls and (wait := trip.stops[0].start - trip.stops[0].arrival) > 0:
-        return drive(problem, tanker, start + wait, calls_of(trip), first_of_day=previous is None)
-    return trip
+    free_at = max(previous.end, tanker.shift[0]) if previous else tanker.shift[0]
+    orders = [problem.orders[visit.order] for visit in visits]
+    start, starts = timetable(problem, tanker, orders, free_at)
+    calls = [Call(o.id, drops[i] if drops else (), starts[i]) for i, o in enumerate(orders)]
+    return drive(problem, tanker, start, calls, first_of_day=previous is None)
 
 
 def why_unloadable(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> Fault:

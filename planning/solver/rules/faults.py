@@ -9,18 +9,14 @@ from planning.solver.model import wording
 from planning.solver.model.plan import Drop, Fault, Trip
 from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules.loading import Litres, delivered, weight_kg
-
-ROUNDING = 0.011  # minutes: a stated time may have been rounded to two decimals
-LIMIT_ROUNDING = 1e-4  # km or kg
+from planning.solver.rules.locks import by_tanker
+from planning.solver.rules.tolerances import LIMIT_ROUNDING, ROUNDING
 
 
 def stated_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
     """Check trips whose times and drops were stated, in a file or in a finished plan."""
-    days: dict[str, list[Trip]] = defaultdict(list)
-    for trip in sorted(trips, key=lambda trip: (trip.start, trip.end)):
-        days[trip.tanker].append(trip)
     faults: list[Fault] = []
-    for tanker_id, day in days.items():
+    for tanker_id, day in by_tanker(trips).items():
         faults += trip_count_faults(problem.tankers[tanker_id], len(day))
         for previous, trip in zip([None, *day], day, strict=False):
             faults += load_faults(problem, trip)

@@ -1,7 +1,6 @@
-"""Whether a trip's orders go into a tanker's compartments, and which litres go where.
+"""Whether a trip's orders go into a tanker, and which litres go where.
 
-A *need* is what must have compartments to itself: on a metered tanker, one product's total for
-the trip; on an unmetered one, one product at one stop.
+`compartments.py` is the test itself, and says what a *need* is.
 """
 
 from collections import Counter
@@ -9,7 +8,10 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from planning.solver.model.plan import Drop
-from planning.solver.model.problem import TOLERANCE, Compartment, Order, Problem, Tanker
+from planning.solver.model.problem import Compartment, Order, Problem, Tanker
+from planning.solver.rules.compartments import add_line, begin, shortfall
+from planning.solver.rules.layouts import PlainLoader, arrange
+from planning.solver.rules.tolerances import past
 
 Litres = Mapping[str, int]  # by product, at one stop
 Need = tuple[int, str]  # litres, product
@@ -27,7 +29,7 @@ def weight_kg(problem: Problem, stops: Sequence[Litres]) -> float:
 def can_load(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> bool:
     """The exact test, payload included."""
     return (
-        weight_kg(problem, stops) <= tanker.max_payload_kg + TOLERANCE
+        not past(weight_kg(problem, stops), tanker.max_payload_kg)
         and allocate(tanker.compartments, needs_of(tanker, stops)) is not None
     )
 
@@ -93,61 +95,17 @@ def delivered(drops: Sequence[Drop]) -> Counter[str]:
 @lru_cache(maxsize=1 << 15)
 def allocate(compartments: tuple[Compartment, ...], needs: tuple[Need, ...]) -> Allocation | None:
     """Cover the needs with disjoint sets of compartments, or return None if that is impossible."""
-    spare = sum(c.litres for c in compartments) - sum(amount for amount, _ in needs)
-    if spare < 0 or len(needs) > len(compartments):
+    products = sorted({product for _, product in needs})
+    layout, places = arrange(compartments, False, products)
+    if sum(amount for amount, _ in needs) > sum(layout.litres):
         return None
-    return _best_fit(compartments, needs) or _exact(compartments, needs, spare)
-
-
-def _best_fit(compartments: Sequence[Compartment], needs: Sequence[Need]) -> Allocation | None:
-    """Settles most loads at once, but its failure proves nothing."""
-    free = sorted(range(len(compartments)), key=lambda index: compartments[index].litres)
-    allocation = []
+    loader = PlainLoader(layout, len(products))
+    begin(loader, 0)
     for amount, product in needs:
-        chosen = []
-        while amount > 0:
-            usable = [index for index in free if compartments[index].takes(product)]
-            if not usable:
-                return None
-            index = next((i for i in usable if compartments[i].litres >= amount), usable[-1])
-            free.remove(index)
-            chosen.append(index)
-            amount -= compartments[index].litres
-        allocation.append(tuple(chosen))
-    return tuple(allocation)
-
-
-def _exact(
-    compartments: Sequence[Compartment], needs: Sequence[Need], spare: int
-) -> Allocation | None:
-    """Fill the needs in turn, returning to a set of compartments only with further progress."""
-    largest_first = sorted(enumerate(compartments), key=lambda each: -each[1].litres)
-    usable = [[(i, c) for i, c in largest_first if c.takes(product)] for _, product in needs]
-    chosen: list[list[int]] = [[] for _ in needs]
-    furthest: dict[int, tuple[int, int]] = {}  # by set of compartments: needs done, litres held
-
-    def fill(used: int, done: int, held: int, spare: int) -> bool:
-        if done == len(needs):
-            return True
-        if len(needs) - done > len(compartments) - used.bit_count():
-            return False
-        if furthest.get(used, (-1, 0)) >= (done, held):
-            return False
-        furthest[used] = done, held
-        wanted = needs[done][0] - held
-        free = [each for each in usable[done] if not used >> each[0] & 1]
-        # The snuggest compartment that ends the need comes first, then those that only add to it.
-        ending = [each for each in free if wanted <= each[1].litres <= wanted + spare]
-        for index, compartment in (*ending[::-1], *(e for e in free if e[1].litres < wanted)):
-            if compartment.litres < wanted:
-                after = done, held + compartment.litres, spare
-            else:
-                after = done + 1, 0, spare - (compartment.litres - wanted)
-            if fill(used | 1 << index, *after):
-                chosen[done].append(index)
-                return True
-        return False
-
-    if not fill(0, 0, 0, spare):
+        add_line(loader, products.index(product), amount)
+    if shortfall(loader, False):
         return None
-    return tuple(tuple(reversed(indices)) for indices in chosen)
+    return tuple(
+        tuple(place for index, place in enumerate(places) if loader.need_in[index] == need)
+        for need in range(len(needs))
+    )

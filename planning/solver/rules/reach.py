@@ -4,12 +4,14 @@ Matrices need not obey the triangle inequality, so the best way may lead through
 A trip passes only stations where it stops, and each stop takes its service time.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.model.problem import Order, Problem, Tanker
+from planning.solver.rules import timing
 
 
 class Way(NamedTuple):
@@ -21,12 +23,26 @@ class Way(NamedTuple):
     minutes_back: float
 
 
+def trip_along(problem: Problem, tanker: Tanker, order: Order, way: Way) -> timing.Stretch:
+    """Return a trip to this one order, from loading to the return. The way must have roads."""
+    loading = timing.work(problem.depots[tanker.depot].loading_minutes)
+    out = timing.join(loading, way.minutes_out, timing.call(*order.window, order.service_minutes))
+    return timing.join(out, way.minutes_back, timing.work(0.0))
+
+
 def times_of_trip(
     problem: Problem, tanker: Tanker, order: Order, way: Way, start: float
 ) -> tuple[float, float]:
     """Return when a tanker that starts loading then would reach the station, and be back."""
-    arrival = start + problem.depots[tanker.depot].loading_minutes + way.minutes_out
-    return arrival, max(arrival, order.window[0]) + order.service_minutes + way.minutes_back
+    loading = timing.work(problem.depots[tanker.depot].loading_minutes)
+    if math.isinf(way.minutes_out + way.minutes_back):
+        return math.inf, math.inf
+    loaded = timing.join(timing.free_from(start, 0.0), 0.0, loading)
+    arrived = timing.join(loaded, way.minutes_out, timing.work(0.0))
+    served = timing.join(
+        arrived, 0.0, timing.call(order.window[0], math.inf, order.service_minutes)
+    )
+    return arrived.ready, timing.join(served, way.minutes_back, timing.work(0.0)).ready
 
 
 class Reach:

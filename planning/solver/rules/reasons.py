@@ -6,14 +6,15 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
-from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.rules.evaluator import why_unloadable
 from planning.solver.rules.loading import can_load, weight_kg
+from planning.solver.rules.locks import free_periods
 from planning.solver.rules.reach import Reach, Way, times_of_trip
+from planning.solver.rules.tolerances import TOLERANCE
 
 TankerType = list[Tanker]
-Period = tuple[float, float]
 
 # What can keep a tanker from a station, from the most basic to the nearest miss.
 _OBSTACLES = ("no_road", "trip_too_long", "window_unreachable", "shift_too_short")
@@ -35,16 +36,6 @@ def explain_unserved(problem: Problem, trips: Sequence[Trip]) -> tuple[Unserved,
         return ()
     judge = _Judge(problem, trips)
     return tuple(judge.impossible(order) or judge.crowded_out(order) for order in left_out)
-
-
-def free_periods(tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
-    """Return the parts of the shift in which the tanker could make one more trip."""
-    if len(trips) >= tanker.max_trips:
-        return []
-    busy = sorted((trip.start, trip.end) for trip in trips)
-    starts = [tanker.shift[0], *(end for _, end in busy)]
-    ends = [*(start for start, _ in busy), tanker.shift[1]]
-    return [(start, end) for start, end in zip(starts, ends, strict=True) if start <= end]
 
 
 class _Judge:

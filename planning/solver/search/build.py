@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.model.plan import Visit
-from planning.solver.model.problem import PRIORITIES, TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.rules.loading import Litres, weight_kg
+from planning.solver.rules.tolerances import TOLERANCE
 from planning.solver.search.model import Model
 
 MOST_NEIGHBOURS = 100

@@ -7,12 +7,13 @@ from functools import cached_property
 from itertools import chain
 
 from planning.solver.model.plan import Route, Visit
-from planning.solver.model.problem import TOLERANCE, Order, Problem, Tanker
+from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.model.run import Run
 from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.loading import Litres, can_load
 from planning.solver.rules.reach import Reach, times_of_trip
+from planning.solver.rules.tolerances import TOLERANCE
 
 TankerType = list[Tanker]
 Schedule = Mapping[str, Sequence[Route]]  # by tanker

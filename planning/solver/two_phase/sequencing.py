@@ -8,13 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.solver.model.problem import TOLERANCE, Problem, Tanker
+from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules import timing
+from planning.solver.rules.tolerances import past
 
 SEARCH_STEPS = 2_000  # enough to try every sequence of six stops
 LONG_TRIP = 24  # stops
 
 Stops = tuple[str, ...]
-_State = tuple[str, float, float, float]  # site, time of leaving it, km and cost so far
+_State = tuple[str, timing.Stretch, float, float]  # site, and the day, km and cost so far
 
 
 def leg_cost(tanker: Tanker, km: float, minutes: float) -> float:
@@ -94,19 +96,26 @@ class Sequencer:
         return None
 
     def _leave(self, tanker: Tanker) -> _State:
-        loaded = tanker.shift[0] + self._problem.depots[tanker.depot].loading_minutes
-        return tanker.depot, loaded, 0.0, 0.0
+        loading = timing.work(self._problem.depots[tanker.depot].loading_minutes)
+        return (
+            tanker.depot,
+            timing.join(timing.free_from(tanker.shift[0], 0.0), 0.0, loading),
+            0.0,
+            0.0,
+        )
 
     def _advance(self, tanker: Tanker, state: _State, stop: str | None) -> _State | None:
         """Drive to an order and unload it, or with None drive home."""
-        here, clock, driven, cost = state
+        here, day, driven, cost = state
         order = None if stop is None else self._problem.orders[stop]
         there = order.station if order else tanker.depot
         km, minutes = self._problem.travel.leg(here, there)
-        opens, closes = order.window if order else tanker.shift
-        clock = max(clock + minutes, opens)
-        too_far = math.isinf(km) or driven + km > tanker.max_trip_km + TOLERANCE
-        if too_far or clock > closes + TOLERANCE:
+        if math.isinf(km) or past(driven + km, tanker.max_trip_km):
             return None
-        clock += order.service_minutes if order else 0.0
-        return there, clock, driven + km, cost + leg_cost(tanker, km, minutes)
+        if order:
+            day = timing.join(day, minutes, timing.call(*order.window, order.service_minutes))
+        else:
+            day = timing.join(day, minutes, timing.due_by(tanker.shift[1], 0.0))
+        if day.time_warp:
+            return None
+        return there, day, driven + km, cost + leg_cost(tanker, km, minutes)

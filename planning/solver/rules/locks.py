@@ -1,0 +1,64 @@
+"""What the locked trips leave to be planned: the rest of the orders, and the tankers' time."""
+
+import dataclasses
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+from planning.solver.model.plan import Route, Trip
+from planning.solver.model.problem import Order, Problem, Tanker
+from planning.solver.rules import timing
+from planning.solver.rules.loading import delivered
+
+Period = tuple[float, float]
+
+
+def by_tanker(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
+    """Return each tanker's trips in driving order. One with none has an empty list."""
+    days: dict[str, list[Trip]] = defaultdict(list)
+    for trip in sorted(trips, key=lambda trip: (trip.start, trip.end)):
+        days[trip.tanker].append(trip)
+    return days
+
+
+def locked_route(trip: Trip) -> Route:
+    return Route(trip.tanker, (), locked=trip)
+
+
+def open_orders(problem: Problem) -> list[Order]:
+    """Return the orders that are not wholly on locked trips, each with the litres still to go."""
+    given: dict[str, Counter[str]] = defaultdict(Counter)
+    for trip in problem.locked_trips:
+        for stop in trip.stops:
+            given[stop.order] += delivered(stop.drops)
+    orders = []
+    for order in problem.orders.values():
+        if order.id not in given:
+            orders.append(order)
+        elif left := Counter(order.litres) - given[order.id]:
+            orders.append(dataclasses.replace(order, litres=dict(left)))
+    return orders
+
+
+def locked_orders(problem: Problem) -> set[str]:
+    """Return the orders with a stop on a locked trip. If one is open too, it has been *begun*:
+    it is split already, and every plan must deliver the rest."""
+    return {stop.order for trip in problem.locked_trips for stop in trip.stops}
+
+
+def free_periods(tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
+    """Return the parts of the shift in which the tanker could make one more trip."""
+    if len(trips) >= tanker.max_trips:
+        return []
+    busy = sorted((trip.start, trip.end) for trip in trips)
+    starts = [tanker.shift[0], *(end for _, end in busy)]
+    ends = [*(start for start, _ in busy), tanker.shift[1]]
+    return [(start, end) for start, end in zip(starts, ends, strict=True) if start <= end]
+
+
+def first_back(trip: timing.Stretch, periods: Iterable[Period], free_at: float = 0.0) -> float:
+    """Return when a trip ends in the first period that has room for it; infinity if none has."""
+    for start, end in periods:
+        if (back := timing.back_at(trip, max(start, free_at), end)) < math.inf:
+            return back
+    return math.inf
