@@ -9,10 +9,9 @@ from functools import cached_property
 from planning.editing.draft import Draft, EditError, Trips
 from planning.solver import Route, Visit, routes_of
 from planning.solver.model import wording
-from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.loading import must_split
-from planning.solver.search.splitting import Splitter
+from planning.editing.splitting import share_out
 
 Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
 
@@ -140,7 +139,7 @@ class Move:
         problem, numbers = self.draft.problem, itertools.count(self.new_number)
         days = {tanker: self._without(tanker, []) for tanker in problem.tankers}
         schedule = {tanker: [route for _, route in day] for tanker, day in days.items()}
-        shared = Splitter(problem, Run()).add_trips(problem.orders[self.order], schedule)
+        shared = share_out(problem, problem.orders[self.order], schedule)
         if shared is None:
             return Outcome({}, 0, "The tankers have too few trips left to carry all of it.")
         outcome = Outcome({}, 0)

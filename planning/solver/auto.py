@@ -12,17 +12,17 @@ from planning.solver import proof, two_phase
 from planning.solver.model import wording
 from planning.solver.model.errors import InvalidPlanError, SolverError
 from planning.solver.model.plan import Plan, Route
-from planning.solver.model.problem import PRIORITIES, Order, Problem
+from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
 from planning.solver.rules.check import meets
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
-from planning.solver.search.deliveries import add_split_orders, make_deliveries
+from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.two_phase.instance import table
 
-# Shares of the time.
+# Fractions of the time.
 TWO_PHASE_FRACTION = 0.3
 QUICK_FRACTION = 0.1
 BOUND_FRACTION = 0.1
@@ -31,13 +31,10 @@ TINY_PROOF_FRACTION = 0.7  # at a tiny day's first attempt, since its search nee
 MILP_FRACTION = 0.12
 POLISH_FRACTION = 0.03
 
-SHORT_RUN = 3.0  # seconds; a shorter run is better spent on search than on MILPs
-MOST_DELIVERIES_PROVEN, TINY_DAY_DELIVERIES = 60, 30
-PROOF_SECONDS_A_PAIR = (
-    0.03  # of deliveries: a tiny day that resists proof does not use the whole limit
-)
-MILP_SECONDS_A_DELIVERY = 0.01
-GRACE_SECONDS = 0.3  # to cut split orders, even once the run is over
+SHORT_RUN = 3.0  # seconds; a shorter run does not recombine, and tries to prove only a smaller day
+MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
+PROOF_SECONDS_A_PAIR = 0.03  # of orders: a tiny day that resists proof does not use the whole limit
+MILP_SECONDS_AN_ORDER = 0.01
 SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
 SECONDS_A_REASON = 1e-5  # for each left-out order and tanker type
 
@@ -49,27 +46,23 @@ def warm_up() -> None:
 
 def solve_auto(problem: Problem, run: Run) -> Plan:
     impossible = impossible_orders(problem)
-    orders = [order for order in problem.orders.values() if order.id not in impossible]
+    orders = [order for order in open_orders(problem) if order.id not in impossible]
     if not orders:
-        return Plan((), tuple(impossible.values()), lower_bound=0.0, optimal=True)
+        return _plan(problem, _locked_routes(problem), sum(t.costs.total for t in problem.locked_trips))
+    if not problem.tankers:
+        return _plan(problem, [], None)
     start = _two_phase(problem, run)
     run.open_stage("first_plan", "First plan")
-    deliveries = make_deliveries(problem, orders, _with_grace(run, 0.5))
-    if not deliveries:
-        run.close_stage("No way was found to carry the orders in shares.")
-        return _plan(problem, [], None)
-    return _Auto(problem, orders, Searcher(problem, deliveries, run), run).solve(start)
+    return _Auto(problem, orders, Searcher(problem, orders, run), run).solve(start)
+
+
+def _locked_routes(problem: Problem) -> list[Route]:
+    days = by_tanker(problem.locked_trips)
+    return [locked_route(trip) for tanker in problem.tankers for trip in days[tanker]]
 
 
 def _budget(run: Run) -> float:
     return run.remaining if run.iterations is None else run.iterations / NOMINAL_STEPS_A_SECOND
-
-
-def _with_grace(run: Run, fraction: float) -> Run:
-    """Return a share of the run that lasts a moment even if the run is over."""
-    grace = Run(GRACE_SECONDS)
-    part = run if run.iterations is not None else run.within(fraction * run.remaining)
-    return Run(should_stop=lambda: grace.should_stop() and part.should_stop())
 
 
 def _two_phase(problem: Problem, run: Run) -> list[Route]:
@@ -77,24 +70,19 @@ def _two_phase(problem: Problem, run: Run) -> list[Route]:
     if not two_phase.suits(problem, seconds):
         return []
     try:
-        fraction = run.within(seconds if run.iterations is None else math.inf)
-        return routes_of(problem, two_phase.solve_two_phase(problem, fraction).trips)
+        part = run.within(seconds if run.iterations is None else math.inf)
+        return routes_of(problem, two_phase.solve_two_phase(problem, part).trips)
     except SolverError:
         return []
 
 
 def _plan(problem: Problem, routes: Sequence[Route], bound: float | None) -> Plan:
+    require_begun_orders(problem, {visit.order for route in routes for visit in route.visits})
     evaluation = evaluate(problem, routes)
     if evaluation.faults:
         raise InvalidPlanError(evaluation.faults[0].message)
     optimal = bound is not None and meets(bound, evaluation.cost)
     return Plan(evaluation.trips, explain_unserved(problem, evaluation.trips), bound, optimal)
-
-
-def _rank(problem: Problem, routes: Sequence[Route], cost: float) -> tuple[float, ...]:
-    """Lower is better."""
-    served = [problem.orders[j] for j in {visit.order for r in routes for visit in r.visits}]
-    return (*(-sum(o.total_litres for o in served if o.priority == p) for p in PRIORITIES), cost)
 
 
 class _Auto:
@@ -104,13 +92,14 @@ class _Auto:
         self._problem, self._orders, self._searcher, self._run = problem, orders, searcher, run
         self._rounds = Rounds(searcher, run)
         self._budget, self._counted = _budget(run), run.iterations is not None
-        self._deliveries = searcher.model.deliveries
-        self._is_long = self._budget >= SHORT_RUN
-        self._may_prove = self._deliveries <= MOST_DELIVERIES_PROVEN and self._is_long
+        # Go by the limit as it was asked for, since what is left of it is always a little less.
+        limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
+        self._is_long = limit >= SHORT_RUN
+        self._may_prove = self._size <= MOST_ORDERS_PROVEN * min(1, limit / SHORT_RUN)
         self._prover: proof.Prover | None = None
         self._bound: float | None = None
         self._routes: list[Route] = []
-        self._standing: tuple[float, ...] = ()  # the searcher's, when the routes were taken
+        self._taken = 0  # how many best plans the searcher had found, when the routes were taken
         self._cost, self._unserved = 0.0, len(problem.orders)
 
     def solve(self, start: Sequence[Route]) -> Plan:
@@ -121,7 +110,7 @@ class _Auto:
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
         milp = self._is_long * min(
-            MILP_FRACTION * budget, max(1, MILP_SECONDS_A_DELIVERY * self._deliveries)
+            MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
         )
         under_way = self._prover is not None and self._prover.is_under_way
         again = self._may_prove or self._bound is None or under_way
@@ -141,7 +130,7 @@ class _Auto:
     @property
     def _is_complete(self) -> bool:
         """Whether the plan serves every order that any plan could."""
-        return self._unserved == len(self._problem.orders) - len(self._orders)
+        return self._searcher.serves_all and not self._searcher.splits_by_choice and not self._problem.locked_trips
 
     @property
     def _is_proven(self) -> bool:
@@ -151,7 +140,7 @@ class _Auto:
         searcher = self._searcher
         searcher.serve_waiting()
         before = searcher.standing
-        searcher.move_to(searcher.days_of(start))
+        searcher.offer(start)
         kept = start and searcher.standing < before
         self._take_routes()
         source = "The two-phase plan is the start" if kept else "Each order in its cheapest place"
@@ -171,7 +160,7 @@ class _Auto:
             weighed = self._rounds.days_weighed - weighed
             done = f"Chose among {wording.count(weighed, 'tanker day')} from the search"
             done = done if weighed else "No other tanker days from the search could save anything"
-        rows = [(r.action, round(r.seconds, 1), self._money(r.cost), r.unserved) for r in log]
+        rows = [(r.action, round(r.seconds, 1), wording.money(r.cost), r.unserved) for r in log]
         columns = "Round", "Seconds", "Best cost", "Orders left out"
         details = {"table": table(columns, rows)} if len(rows) > 1 else {}
         run.close_stage(f"{done}: {self._outcome()}.", details)
@@ -179,22 +168,24 @@ class _Auto:
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
             return BOUND_FRACTION * self._budget
-        first_on_tiny_day = self._prover is None and self._deliveries <= TINY_DAY_DELIVERIES
+        first_on_tiny_day = self._prover is None and self._size <= TINY_DAY_ORDERS
         fraction = TINY_PROOF_FRACTION if first_on_tiny_day else PROOF_FRACTION
         return min(
             fraction * (end - self._rounds.now()),
-            max(1, PROOF_SECONDS_A_PAIR * self._deliveries**2),
+            max(1, PROOF_SECONDS_A_PAIR * self._size**2),
         )
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
         run = self._run
         if self._is_proven or run.should_stop() or not (self._is_complete or self._may_prove):
             return
+        if self._problem.locked_trips or (not self._is_complete and any(o.may_split for o in self._orders)):
+            return
         run.open_stage(key, title)
         self._prover = self._prover or proof.Prover(self._problem)
         found = self._prover.prove(self._routes, run, max(seconds, 0.0))
         if found.routes is not None:
-            self._searcher.move_to(self._searcher.days_of(found.routes))
+            self._searcher.offer(found.routes)
             self._take_routes()
         self._bound = self._bound if found.bound is None else found.bound
         if self._is_proven:
@@ -202,26 +193,19 @@ class _Auto:
         elif self._bound is None:
             summary = "No bound was found."
         else:
-            summary = f"No plan that serves these orders costs under {self._money(self._bound)}."
+            summary = f"No plan that serves these orders costs under {wording.money(self._bound)}."
         run.close_stage(summary)
 
     def _take_routes(self) -> None:
         """Take the searcher's best plan, with every left-out order that still finds a place."""
-        problem, searcher = self._problem, self._searcher
-        if searcher.standing != self._standing:
+        searcher = self._searcher
+        if searcher.best.found != self._taken:
             searcher.return_to_best()
             searcher.serve_waiting()
-            self._standing, found = searcher.standing, searcher.routes()
-            routes = add_split_orders(problem, self._orders, found, _with_grace(self._run, 0.1))
-            cost = evaluate(problem, routes).cost if len(routes) > len(found) else searcher.cost
-            if _rank(problem, routes, cost) < _rank(problem, self._routes, self._cost):
-                served = {visit.order for route in routes for visit in route.visits}
-                self._routes, self._cost = routes, cost
-                self._unserved = len(problem.orders) - len(served)
+            searcher.return_to_best()
+            self._taken, self._routes = searcher.best.found, searcher.routes()
+            self._cost, self._unserved = searcher.solution.cost, searcher.unserved()
         self._run.report(self._cost, self._unserved)
-
-    def _money(self, cost: float) -> str:
-        return wording.money(cost + self._run.settled_cost)
 
     def _outcome(self) -> str:
         trips, left_out = wording.count(len(self._routes), "trip"), self._unserved

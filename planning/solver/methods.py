@@ -6,7 +6,6 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import NamedTuple
 
-from planning.solver.locking import solve_around_locks
 from planning.solver.model.errors import InvalidPlanError
 from planning.solver.model.plan import Plan
 from planning.solver.model.problem import Problem
@@ -73,7 +72,7 @@ def solve(
         on_progress=on_progress,
         should_stop=should_stop,
     )
-    plan = solve_around_locks(problem, entry, run) if problem.locked_trips else entry(problem, run)
+    plan = entry(problem, run)
     plan = dataclasses.replace(plan, method=method, stages=plan.stages or run.stages)
     if faults := check_plan(problem, plan):
         raise InvalidPlanError(" ".join(fault.message for fault in faults[:5]))

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 from planning.solver.model.plan import Drop
 from planning.solver.model.problem import Compartment, Order, Problem, Tanker
-from planning.solver.rules.compartments import add_line, begin, shortfall
+from planning.solver.rules.compartments import add_line, begin, room_for, shortfall
 from planning.solver.rules.layouts import PlainLoader, arrange
-from planning.solver.rules.tolerances import past
+from planning.solver.rules.tolerances import TOLERANCE, past
 
 Litres = Mapping[str, int]  # by product, at one stop
 Need = tuple[int, str]  # litres, product
@@ -32,6 +32,18 @@ def can_load(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> bool:
         not past(weight_kg(problem, stops), tanker.max_payload_kg)
         and allocate(tanker.compartments, needs_of(tanker, stops)) is not None
     )
+
+
+def most_of(problem: Problem, tanker: Tanker, others: Litres, product: str, wanted: int) -> int:
+    """Return the most of a product, up to `wanted`, that goes to one stop with these others."""
+    kg_left = tanker.max_payload_kg + TOLERANCE / 2 - weight_kg(problem, [others])
+    wanted = int(min(wanted, max(kg_left, 0) / problem.products[product].density))
+    products = [product, *others]
+    loader = PlainLoader(arrange(tanker.compartments, tanker.metered, products)[0], len(products))
+    begin(loader, 0)
+    for number, litres in enumerate(others.values(), 1):
+        add_line(loader, number, litres)
+    return room_for(loader, 0, wanted) if wanted else 0
 
 
 def must_split(problem: Problem, order: Order) -> bool:

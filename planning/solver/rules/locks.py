@@ -3,8 +3,10 @@
 import dataclasses
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
+from planning.solver.model import wording
+from planning.solver.model.errors import CannotPlanError
 from planning.solver.model.plan import Route, Trip
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.rules import timing
@@ -62,3 +64,14 @@ def first_back(trip: timing.Stretch, periods: Iterable[Period], free_at: float =
         if (back := timing.back_at(trip, max(start, free_at), end)) < math.inf:
             return back
     return math.inf
+
+
+def require_begun_orders(problem: Problem, planned: Collection[str]) -> None:
+    """Refuse a plan whose new trips, which serve the `planned` orders, leave one unfinished."""
+    begun = locked_orders(problem)
+    for order in open_orders(problem):
+        if order.id in begun and order.id not in planned:
+            raise CannotPlanError(
+                f"A locked trip carries a part of {wording.order(problem, order.id)}, and no trips "
+                "were found for the rest. Unlock that trip, or free a tanker."
+            )

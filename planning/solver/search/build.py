@@ -6,88 +6,98 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.model.plan import Visit
-from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
-from planning.solver.rules.loading import Litres, weight_kg
+from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules.layouts import CompartmentLayout, arrange
+from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.tolerances import TOLERANCE
-from planning.solver.search.model import Model
+from planning.solver.search.deliveries import Deliveries
+from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 
 MOST_NEIGHBOURS = 100
 NEVER = 1e18  # minutes; a finite stand-in for a window or shift with no end
+SPLIT_STOPS_A_TRIP = 4  # that a day's row has room for, beside its whole orders
 
 Fields = dict[str, Any]
 
 
 def build_model(
-    problem: Problem, deliveries: Sequence[Visit], tanker_types: Sequence[list[Tanker]]
-) -> Model:
-    """The shares of one order must be next to each other in `deliveries`."""
-    orders = [problem.orders[delivery.order] for delivery in deliveries]
-    loads = [
-        delivery.litres or order.litres for delivery, order in zip(deliveries, orders, strict=True)
-    ]
-    samples = [tanker_type[0] for tanker_type in tanker_types]
+    problem: Problem, deliveries: Deliveries, tanker_types: Sequence[list[Tanker]]
+) -> tuple[Model, list[CompartmentLayout]]:
+    """Return the model, and the layouts that its types refer to by number."""
+    samples = [tankers[0] for tankers in tanker_types]
+    layouts, layout_fields = _layout_fields(problem, samples)
     fields = (
-        _delivery_fields(problem, orders, loads)
-        | _node_fields(problem, orders)
+        _order_fields(deliveries)
+        | _line_fields(problem, deliveries)
+        | _node_fields(problem, deliveries)
         | _type_fields(problem, tanker_types, len(deliveries))
-        | _layout_fields(problem, samples)
+        | layout_fields
     )
+    kg = np.array([weight_kg(problem, [order.litres]) for order in deliveries.orders])
+    fields["allowed"] = _allowed(fields, deliveries, kg, samples)
+    _pin_locked_trips(fields, deliveries, samples)
     _bridge_missing_roads(fields)
-    # An overloaded day may hold more than its trips could load, so its row has room to spare.
-    lightest = np.cumsum(np.sort(fields["litres"]))
-    most_litres = 2 * (fields["capacity"] * fields["max_trips"]).max()
-    most_stops = min(len(deliveries), int(np.searchsorted(lightest, most_litres)) + 2)
     most_trips = int(fields["max_trips"].max())
-    return Model(
+    model = Model(
         **fields,
-        **_neighbour_fields(fields, len(deliveries)),
+        **_neighbour_fields(fields),
         km_to=_transposed(fields["km"]),
         minutes_to=_transposed(fields["minutes"]),
-        allowed=_allowed(fields, orders, samples),
+        first_lock=deliveries.first_lock,
         deliveries=len(deliveries),
-        products=len(problem.products),
         timed=min(fields["closes"].min(), fields["shift_end"].min()) < NEVER,
         most_trips=most_trips,
         slot_tanker=np.arange(fields["tankers"]).repeat(most_trips),
-        most_nodes=most_stops + most_trips + 1,
-        litres_per_kg=fields["litres"].sum() / fields["kg"].sum(),
+        most_nodes=_most_stops(fields, deliveries, most_trips) + most_trips + 1,
+        litres_per_kg=fields["ordered_litres"].sum() / kg.sum(),
+        locked_cost=sum(trip.costs.total for trip in deliveries.locks),
+        least_gain=1e-5,
     )
+    return model, layouts
 
 
-def _delivery_fields(problem: Problem, orders: Sequence[Order], loads: Sequence[Litres]) -> Fields:
-    product_number = {product: number for number, product in enumerate(problem.products)}
-    last = {order.id: delivery for delivery, order in enumerate(orders)}
-    first = {order.id: delivery for delivery, order in reversed(list(enumerate(orders)))}
+def _order_fields(deliveries: Deliveries) -> Fields:
     return {
-        "litres": np.array([sum(load.values()) for load in loads]),
-        "kg": np.array([weight_kg(problem, [load]) for load in loads]),
-        "priority": [PRIORITIES.index(order.priority) for order in orders],
-        "first_line": np.cumsum([0, *map(len, loads)]),
-        "line_product": [product_number[product] for load in loads for product in load],
-        "line_litres": [litres for load in loads for litres in load.values()],
-        "first_split_load": [first[order.id] for order in orders],
-        "last_split_load": [last[order.id] for order in orders],
+        "orders": len(deliveries.orders),
+        "ordered_litres": np.array([order.total_litres for order in deliveries.orders]),
+        "priority": deliveries.priority,
+        "splitting": np.array(deliveries.splitting),
+        "first_spare": deliveries.first_spare,
     }
 
 
-def _node_fields(problem: Problem, orders: Sequence[Order]) -> Fields:
-    travel, depots = problem.travel, problem.depots.values()
-    sites = [travel.index[site] for site in (*(o.station for o in orders), *problem.depots)]
+def _line_fields(problem: Problem, deliveries: Deliveries) -> Fields:
+    product_number = {product: number for number, product in enumerate(problem.products)}
+    loads = [deliveries.orders[order].litres for order in deliveries.order_of]
+    products = [product for load in loads for product in load]
     return {
-        "km": travel.km.take(sites, 0).take(sites, 1),
-        "minutes": travel.minutes.take(sites, 0).take(sites, 1),
-        "opens": [order.window[0] for order in orders] + [0] * len(depots),
-        "closes": np.minimum([o.window[1] for o in orders] + [NEVER] * len(depots), NEVER),
-        "service": [o.service_minutes for o in orders] + [d.loading_minutes for d in depots],
+        "first_line": np.cumsum([0, *map(len, loads), *(0 for _ in deliveries.locks)]),
+        "line_product": [product_number[product] for product in products],
+        "line_density": [problem.products[product].density for product in products],
+        "line_ordered": [litres for load in loads for litres in load.values()],
+    }
+
+
+def _node_fields(problem: Problem, deliveries: Deliveries) -> Fields:
+    """Locked trips are filled in later."""
+    travel, orders, depots = problem.travel, deliveries.orders, problem.depots.values()
+    places = [travel.index[site] for site in (*(o.station for o in orders), *problem.depots)]
+    calls = [(*order.window, order.service_minutes) for order in orders]
+    calls += [(0.0, NEVER, depot.loading_minutes) for depot in depots]
+    site = [*deliveries.order_of, *(0 for _ in deliveries.locks), *range(len(orders), len(places))]
+    opens, closes, service = np.array(calls, float)[site].T.copy()
+    return {
+        "km": travel.km.take(places, 0).take(places, 1),
+        "minutes": travel.minutes.take(places, 0).take(places, 1),
+        "site": np.array(site),
+        "opens": opens,
+        "closes": np.minimum(closes, NEVER),
+        "service": service,
     }
 
 
 def _type_fields(problem: Problem, tanker_types: Sequence[list[Tanker]], deliveries: int) -> Fields:
-    samples, counts = (
-        [tanker_type[0] for tanker_type in tanker_types],
-        [len(tanker_type) for tanker_type in tanker_types],
-    )
+    samples, counts = [tankers[0] for tankers in tanker_types], list(map(len, tanker_types))
     depot_node = {depot: deliveries + number for number, depot in enumerate(problem.depots)}
     return {
         "tanker_types": len(tanker_types),
@@ -111,53 +121,85 @@ def _type_fields(problem: Problem, tanker_types: Sequence[list[Tanker]], deliver
     }
 
 
-def _layout_fields(problem: Problem, samples: Sequence[Tanker]) -> Fields:
-    def layout_of(tanker: Tanker) -> tuple[bool, tuple[tuple[int, int], ...]]:
-        compartments = (
-            (c.litres, sum(c.takes(product) << bit for bit, product in enumerate(problem.products)))
-            for c in tanker.compartments
-        )
-        return tanker.metered, tuple(sorted(compartments, reverse=True))
-
-    numbers: dict[tuple[bool, tuple[tuple[int, int], ...]], int] = {}
-    layout = [numbers.setdefault(layout_of(tanker), len(numbers)) for tanker in samples]
-    counts = [len(compartments) for _, compartments in numbers]
-    table = np.zeros((len(numbers), max(counts), 2), np.int64)
-    for number, (_, compartments) in enumerate(numbers):
-        table[number, : len(compartments)] = compartments
-    every_product = 2 ** len(problem.products) - 1
-    metered = np.array([metered for metered, _ in numbers])
-    dedicated = np.array([any(takes != every_product for _, takes in c) for _, c in numbers])
-    return {
-        "layout": layout,
-        "compartment_count": counts,
-        "metered": metered,
-        "dedicated": dedicated,
-        "one_tank": metered & ~dedicated & (len(problem.products) == 1),
-        "compartment_litres": table[:, :, 0],
-        "compartment_products": table[:, :, 1],
+def _layout_fields(
+    problem: Problem, samples: Sequence[Tanker]
+) -> tuple[list[CompartmentLayout], Fields]:
+    layouts = [arrange(t.compartments, t.metered, problem.products)[0] for t in samples]
+    numbers = {layout: number for number, layout in enumerate(dict.fromkeys(layouts))}
+    one_product = len(problem.products) == 1
+    return list(numbers), {
+        "layout": [numbers[layout] for layout in layouts],
+        "one_tank": [one_product and each.metered and all(each.products) for each in layouts],
     }
+
+
+def _allowed(
+    fields: Fields, deliveries: Deliveries, kg: NDArray[np.float64], samples: Sequence[Tanker]
+) -> NDArray[np.bool_]:
+    """Rule out the types that an order does not allow, and those too small if it must go whole."""
+    rows = {None: np.ones(len(samples), bool)} | {
+        access: np.array([tanker.id in access for tanker in samples])
+        for access in {order.tankers for order in deliveries.orders}
+        if access is not None
+    }
+    fits = fields["ordered_litres"][:, None] <= fields["capacity"]
+    fits &= kg[:, None] <= fields["max_kg"] + TOLERANCE
+    fits[fields["splitting"] != NEVER_SPLIT] = True
+    by_order = np.array([rows[order.tankers] for order in deliveries.orders]) & fits
+    locks = np.zeros((len(deliveries.locks), len(samples)), bool)
+    return np.vstack([by_order[deliveries.order_of], locks])
+
+
+def _pin_locked_trips(fields: Fields, deliveries: Deliveries, samples: Sequence[Tanker]) -> None:
+    """Make each a trip with one stop, at the depot's gate, that lasts until the tanker is back.
+
+    Stated times may be rounded, so they are trimmed to follow one another inside the shift.
+    """
+    type_of = {tanker.id: number for number, tanker in enumerate(samples)}
+    free_at = list(fields["shift_start"])
+    for node, trip in enumerate(deliveries.locks, deliveries.first_lock):
+        own = type_of[trip.tanker]
+        depot = fields["depot"][own]
+        departure = max(trip.start, free_at[own]) + fields["service"][depot]
+        free_at[own] = min(trip.end, fields["shift_end"][own])
+        fields["site"][node] = fields["site"][depot]
+        fields["allowed"][node, own] = True
+        fields["opens"][node] = fields["closes"][node] = departure
+        fields["service"][node] = away = free_at[own] - departure
+        at_rates = fields["trip_cost"][own] + fields["minute_cost"][own] * away
+        fields["fixed_cost"][own] += trip.costs.total - trip.costs.fixed - at_rates
 
 
 def _bridge_missing_roads(fields: Fields) -> None:
     """Make a missing road longer than any real trip, and every trip limit shorter than that."""
     km = fields["km"]
     missing = np.isinf(km)
-    if missing.any():
+    fields["has_missing_roads"] = missing.any()
+    if fields["has_missing_roads"]:
         km[missing] = fields["minutes"][missing] = 0
-        longest_trip = km.max(axis=1).sum() + 1
+        longest_trip = km.max(axis=1)[fields["site"]].sum() + 1
         km[missing] = 2 * longest_trip
         fields["max_km"] = np.minimum(fields["max_km"], longest_trip)
+
+
+def _most_stops(fields: Fields, deliveries: Deliveries, most_trips: int) -> int:
+    """An overloaded day may hold more than its trips could load, so its row has room to spare."""
+    whole = fields["ordered_litres"][fields["splitting"] != FORCED_SPLIT]
+    most_litres = 2 * (fields["capacity"] * fields["max_trips"]).max()
+    stops = int(np.searchsorted(np.cumsum(np.sort(whole)), most_litres)) + 2
+    if deliveries.first_lock > len(deliveries.orders):
+        stops += SPLIT_STOPS_A_TRIP * (most_trips + 1)
+    return min(len(deliveries), stops + min(len(deliveries.locks), most_trips))
 
 
 def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
     return matrix if np.array_equal(matrix, matrix.T) else matrix.T
 
 
-def _neighbour_fields(fields: Fields, deliveries: int) -> Fields:
-    km, depots = fields["km"], np.unique(fields["depot"])
-    count = min(deliveries, MOST_NEIGHBOURS)
-    apart = km[:deliveries, :deliveries].astype(np.float32)
+def _neighbour_fields(fields: Fields) -> Fields:
+    km, orders, depots = fields["km"], fields["orders"], np.unique(fields["site"][fields["depot"]])
+    count = min(orders, MOST_NEIGHBOURS)
+    apart = km[:orders, :orders].astype(np.float32)
     apart = np.minimum(apart, apart.T)
     np.fill_diagonal(apart, -1)
     nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
@@ -165,21 +207,5 @@ def _neighbour_fields(fields: Fields, deliveries: int) -> Fields:
     return {
         "neighbour_count": count,
         "neighbours": np.take_along_axis(nearest, ranking, axis=1),
-        "depot_km": km[depots, :deliveries].min(axis=0),
+        "depot_km": km[depots, :orders].min(axis=0),
     }
-
-
-def _allowed(
-    fields: Fields, orders: Sequence[Order], samples: Sequence[Tanker]
-) -> NDArray[np.bool_]:
-    """Rule out the types that an order does not allow, and those too small for a delivery alone."""
-    rows = {None: np.ones(len(samples), bool)} | {
-        access: np.array([tanker.id in access for tanker in samples])
-        for access in {order.tankers for order in orders}
-        if access is not None
-    }
-    return (
-        np.array([rows[order.tankers] for order in orders])
-        & (fields["litres"][:, None] <= fields["capacity"])
-        & (fields["kg"][:, None] <= fields["max_kg"] + TOLERANCE)
-    )

@@ -1,49 +1,66 @@
-"""Turns orders into the search's deliveries, and gives split orders a last chance afterwards."""
+"""Numbers the deliveries that the search may use; `model.py` says what they are."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import accumulate
 
-from planning.solver.model.plan import Route, Visit
-from planning.solver.model.problem import PRIORITIES, Order, Problem
-from planning.solver.model.run import Run
+from planning.solver.model.plan import Trip
+from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.rules.loading import must_split
-from planning.solver.search.splitting import Schedule, Splitter
+from planning.solver.rules.locks import by_tanker, locked_orders
+from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, OPTIONAL_SPLIT
 
-MOST_SHARES = 2_000  # the search's matrices grow with the square of its deliveries
-
-
-def make_deliveries(problem: Problem, orders: Sequence[Order], run: Run) -> list[Visit]:
-    """Size the shares so that, where the fleet allows, all split orders can go together."""
-    deliveries = {order.id: [Visit(order.id)] for order in orders}
-    splitter, room = Splitter(problem, run), MOST_SHARES
-    schedule: Schedule = {}
-    for order in _to_split(problem, orders):
-        together = splitter.add_trips(order, schedule)
-        schedule = together or schedule
-        found = together or splitter.add_trips(order, {})
-        split_loads = splitter.split_loads(order, found) if found else splitter.full_loads(order)
-        deliveries[order.id] = split_loads if len(split_loads) <= room else []
-        room -= len(deliveries[order.id])
-    return [delivery for split_loads in deliveries.values() for delivery in split_loads]
+MOST_LOADS = 2_000  # of one order
+MOST_OPTIONAL_LOADS = 12  # of an order that some tanker takes whole
+LOADS_TO_SPARE = 3
 
 
-def add_split_orders(
-    problem: Problem, orders: Sequence[Order], routes: Sequence[Route], run: Run
-) -> list[Route]:
-    """Cut each split order that was left out again, to suit the tankers that still have time."""
-    served = {visit.order for route in routes for visit in route.visits}
-    days: dict[str, list[Route]] = defaultdict(list)
-    for route in routes:
-        days[route.tanker].append(route)
-    splitter = Splitter(problem, run)
-    schedule: Schedule = days
-    for order in _to_split(problem, (order for order in orders if order.id not in served)):
-        schedule = splitter.add_trips(order, schedule) or schedule
-    return [route for day in schedule.values() for route in day]
+class Deliveries:
+    def __init__(self, problem: Problem, orders: Sequence[Order]) -> None:
+        """`orders` have the litres that are still to go."""
+        begun = locked_orders(problem)
+        self.orders = orders
+        self.priority = [0 if o.id in begun else 1 + PRIORITIES.index(o.priority) for o in orders]
+        self.splitting = [_splitting(problem, order, order.id in begun) for order in orders]
+        fleets = {
+            access: [t for t in problem.tankers.values() if access is None or t.id in access]
+            for access in {order.tankers for order in orders if order.may_split}
+        }
+        reach = {access: _smallest_and_trips(problem, fleet) for access, fleet in fleets.items()}
+        spares = [
+            _most_loads(order, splitting, *reach[order.tankers]) - 1 if order.may_split else 0
+            for order, splitting in zip(orders, self.splitting, strict=True)
+        ]
+        self.first_spare = list(accumulate(spares, initial=len(orders)))
+        self.order_of = [*range(len(orders)), *(n for n, s in enumerate(spares) for _ in range(s))]
+        self.first_lock = len(self.order_of)
+        self.locks: list[Trip] = [
+            trip for day in by_tanker(problem.locked_trips).values() for trip in day
+        ]
+
+    def __len__(self) -> int:
+        return self.first_lock + len(self.locks)
+
+    def of_order(self, order: int) -> list[int]:
+        return [order, *range(self.first_spare[order], self.first_spare[order + 1])]
 
 
-def _to_split(problem: Problem, orders: Iterable[Order]) -> list[Order]:
-    return sorted(
-        (order for order in orders if must_split(problem, order)),
-        key=lambda order: (PRIORITIES.index(order.priority), -order.total_litres),
+def _splitting(problem: Problem, order: Order, begun: bool) -> int:
+    if begun or must_split(problem, order):
+        return FORCED_SPLIT
+    return OPTIONAL_SPLIT if order.may_split else NEVER_SPLIT
+
+
+def _smallest_and_trips(problem: Problem, fleet: Sequence[Tanker]) -> tuple[float, int]:
+    """Return the least that a tanker with room for a product takes of it, and all their trips."""
+    heaviest = max(product.density for product in problem.products.values())
+    loads = (
+        min(t.max_payload_kg / heaviest, *(compartment.litres for compartment in t.compartments))
+        for t in fleet
     )
+    return max(1.0, min(loads, default=1.0)), sum(tanker.max_trips for tanker in fleet)
+
+
+def _most_loads(order: Order, splitting: int, smallest: float, trips: int) -> int:
+    needed = min(int(order.total_litres / smallest) + len(order.litres), trips)
+    most = MOST_LOADS if splitting == FORCED_SPLIT else MOST_OPTIONAL_LOADS
+    return min(needed + LOADS_TO_SPARE, most)

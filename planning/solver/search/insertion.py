@@ -1,11 +1,13 @@
 """Finds the cheapest place for one delivery: inside a trip, or as a new trip."""
 
+from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, idle_tanker, past, refresh, touch
-from planning.solver.search.state import NO_PLACE, SearchState
+from planning.solver.search.solution import NOWHERE, Solution, idle_tanker, refresh, touch
+from planning.solver.search.state import ANY_TYPE, NO_PLACE, SearchState
+from planning.solver.search.times import added_time_warp, call_at, up_to
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
 MOST_SLOTS_SCANNED = 100
@@ -17,27 +19,38 @@ def insert(
     model: Model, solution: Solution, state: SearchState, delivery: int, careful: bool
 ) -> bool:
     """Put a delivery in its cheapest place, if it has one. A careful insertion overlooks none."""
+    if not find_place(model, solution, state, delivery, careful):
+        return False
+    place(model, solution, state, delivery)
+    return True
+
+
+@inner_kernel
+def find_place(
+    model: Model, solution: Solution, state: SearchState, delivery: int, careful: bool
+) -> bool:
     state.place_cost, state.place_tanker = NO_PLACE, NOWHERE
     state.visit += 1
     for index in range(solution.touched_count):
         tanker = solution.touched[index]
         for trip in range(solution.trips[tanker]):
             _try_trip(model, solution, state, delivery, tanker * model.most_trips + trip, careful)
-    for index in range(_list_roomy_trips(model, solution, state, delivery, careful)):
+    # A trip with less room would cost more in overload than the best place does in all.
+    overload = max(state.place_cost, 0.0) / state.overload_penalty + tolerances.TOLERANCE
+    least_room = solution.cargo.litres[delivery] - overload
+    for index in range(list_roomy_trips(model, solution, state, delivery, least_room, careful)):
         _try_trip(model, solution, state, delivery, state.slots[index], careful)
     first = randint(state.rng, model.tanker_types)
     for turn in range(first, first + model.tanker_types):
         tanker_type = turn if turn < model.tanker_types else turn - model.tanker_types
         if model.allowed[delivery][tanker_type]:
-            _try_new_trips(model, solution, state, delivery, tanker_type)
-    if state.place_tanker == NOWHERE:
-        return False
-    _place(model, solution, state, delivery)
-    return True
+            try_new_trips(model, solution, state, delivery, tanker_type)
+    return state.place_tanker != NOWHERE
 
 
 @inner_kernel
-def _place(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+def place(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Put a delivery in the place last found."""
     tanker, after = state.place_tanker, state.place_after
     nodes, added = solution.nodes[tanker], 1 + state.place_is_new_trip
     touch(solution, tanker)
@@ -50,26 +63,31 @@ def _place(model: Model, solution: Solution, state: SearchState, delivery: int) 
 
 
 @inner_kernel
-def _offer(state: SearchState, cost: float, tanker: int, after: int, is_new_trip: bool) -> None:
+def offer(state: SearchState, cost: float, tanker: int, after: int, is_new_trip: bool) -> None:
     if cost < state.place_cost:
         state.place_cost, state.place_tanker = cost, tanker
         state.place_after, state.place_is_new_trip = after, is_new_trip
 
 
 @inner_kernel
-def _list_roomy_trips(
-    model: Model, solution: Solution, state: SearchState, delivery: int, careful: bool
+def list_roomy_trips(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    delivery: int,
+    least_room: float,
+    careful: bool,
 ) -> int:
-    """List the trips that are not too full to beat the best place; on a large day, those near."""
-    least_room = model.litres[delivery] - max(state.place_cost, 0.0) / state.overload_penalty - 1e-6
+    """List in `state.slots` the trips with more than this room; on a large day, those near."""
     slots, room, count = state.slots, solution.room, 0
     if careful or model.tankers * model.most_trips <= MOST_SLOTS_SCANNED:
         for slot in range(model.tankers * model.most_trips):
             slots[count] = slot
             count += room[slot] > least_room
     else:
+        neighbours = model.neighbours[model.site[delivery]]
         for index in range(1, min(model.neighbour_count, NEIGHBOURS_SCANNED)):
-            slot = slots[count] = solution.slot_of[model.neighbours[delivery][index]]
+            slot = slots[count] = solution.slot_of[neighbours[index]]
             count += room[slot] > least_room
     return count
 
@@ -78,18 +96,17 @@ def _list_roomy_trips(
 def _try_trip(
     model: Model, solution: Solution, state: SearchState, delivery: int, slot: int, careful: bool
 ) -> None:
-    excess = model.litres[delivery] - solution.room[slot]
+    excess = solution.cargo.litres[delivery] - solution.room[slot]
     if excess * state.overload_penalty < state.place_cost and state.slot_visit[slot] != state.visit:
         state.slot_visit[slot] = state.visit
         tanker = model.slot_tanker[slot]
         if model.allowed[delivery][model.tanker_type[tanker]]:
-            _try_positions(
-                model, solution, state, delivery, tanker, slot - tanker * model.most_trips, careful
-            )
+            trip = slot - tanker * model.most_trips
+            _try_loading(model, solution, state, delivery, tanker, trip, careful)
 
 
 @inner_kernel
-def _try_positions(
+def _try_loading(
     model: Model,
     solution: Solution,
     state: SearchState,
@@ -98,26 +115,46 @@ def _try_positions(
     trip: int,
     careful: bool,
 ) -> None:
-    tanker_type, nodes = model.tanker_type[tanker], solution.nodes[tanker]
+    """The loading test is dear, so it is asked only about a position that could be the best."""
+    tanker_type, overload = model.tanker_type[tanker], solution.trip_overload[tanker][trip]
+    litres = solution.trip_litres[tanker][trip] + solution.cargo.litres[delivery]
+    kg = solution.trip_kg[tanker][trip] + solution.cargo.kg[delivery]
+    bulk = bulk_overload(model, tanker_type, litres, kg)
+    bar = state.place_cost - state.overload_penalty * max(0.0, bulk - overload)
+    cost, after = cheapest_position(model, solution, state, delivery, tanker, trip, bar, careful)
+    if after != NOWHERE:
+        nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+        first, end = starts[trip] + 1, starts[trip + 1]
+        unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, delivery)
+        cost += state.overload_penalty * (max(bulk, unloaded) - overload)
+        offer(state, cost, tanker, after, False)
+
+
+@inner_kernel
+def cheapest_position(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    delivery: int,
+    tanker: int,
+    trip: int,
+    bar: float,
+    careful: bool,
+) -> tuple[float, int]:
+    """Return the cost and position of the best stop under `bar`, or NOWHERE; loads aside."""
+    cheapest, chosen = bar, NOWHERE
     if solution.size[tanker] == model.most_nodes:
-        return
-    first, end = solution.trip_start[tanker][trip], solution.trip_start[tanker][trip + 1]
-    litres = solution.trip_litres[tanker][trip] + model.litres[delivery]
-    bulk = bulk_overload(
-        model, tanker_type, litres, solution.trip_kg[tanker][trip] + model.kg[delivery]
-    )
-    overload = solution.trip_overload[tanker][trip]
-    cheapest = state.place_cost - state.overload_penalty * max(0.0, bulk - overload)
-    chosen = NOWHERE
-    km_to, km_from, leg_km = model.km_to[delivery], model.km[delivery], solution.leg_km[tanker]
-    minutes_to, minutes_from = model.minutes_to[delivery], model.minutes[delivery]
-    leg_minutes = solution.leg_minutes[tanker]
+        return cheapest, chosen
+    tanker_type, site, sites = model.tanker_type[tanker], model.site[delivery], solution.sites[tanker]
+    km_to, km_from, leg_km = model.km_to[site], model.km[site], solution.leg_km[tanker]
+    minutes_to, minutes_from = model.minutes_to[site], model.minutes[site]
+    leg_minutes, times = solution.leg_minutes[tanker], solution.times
     km_cost, minute_cost = model.km_cost[tanker_type], model.minute_cost[tanker_type]
     trip_km, max_km = solution.trip_km[tanker][trip], model.max_km[tanker_type]
     # A shortcut can cure a late day, so only a day that is on time can be ruled out by cost.
     on_time = solution.day_violation[tanker] == 0
-    for after in range(first, end):
-        a, b = nodes[after], nodes[after + 1]
+    for after in range(solution.trip_start[tanker][trip], solution.trip_start[tanker][trip + 1]):
+        a, b = sites[after], sites[after + 1]
         detour = km_to[a] + km_from[b] - leg_km[after]
         cost = km_cost * detour
         if minute_cost:
@@ -126,102 +163,72 @@ def _try_positions(
             )
         if cost >= cheapest and on_time:
             continue
-        violation = past(trip_km + detour, max_km) - past(trip_km, max_km)
+        violation = tolerances.past(trip_km + detour, max_km) - tolerances.past(trip_km, max_km)
         if model.timed:
-            clock, time_warp = _serve(model, solution, delivery, tanker, after)
-            violation += _rejoin(solution, tanker, after + 1, clock + minutes_from[b], time_warp)
+            day = timing.join(up_to(times, tanker, after), minutes_to[a], call_at(model, delivery))
+            violation += added_time_warp(times, tanker, day, minutes_from[b], after + 1)
         cost += state.violation_penalty * violation
         if cost < cheapest and (careful or uniform(state.rng) > BLINK_CHANCE):
             cheapest, chosen = cost, after
-    if chosen != NOWHERE:
-        unloaded = max(
-            bulk, shortfall(model, solution.loader, tanker_type, nodes, first + 1, end, delivery)
-        )
-        cheapest += state.overload_penalty * (unloaded - overload)
-        _offer(state, cheapest, tanker, chosen, False)
+    return cheapest, chosen
 
 
 @inner_kernel
-def _serve(
-    model: Model, solution: Solution, delivery: int, tanker: int, after: int
-) -> tuple[float, float]:
-    """Return when the tanker would leave the delivery, and its time warp by then."""
-    arrival = (
-        solution.leaves[tanker][after] + model.minutes_to[delivery][solution.nodes[tanker][after]]
-    )
-    start = min(max(arrival, model.opens[delivery]), model.closes[delivery])
-    time_warp = solution.time_warp_before[tanker][after] + past(arrival, model.closes[delivery])
-    return start + model.service[delivery], time_warp
-
-
-@inner_kernel
-def _rejoin(
-    solution: Solution, tanker: int, position: int, arrival: float, time_warp: float
-) -> float:
-    """Return the time warp added to a day that reaches this position at this time."""
-    time_warp += (
-        past(arrival, solution.latest[tanker][position])
-        + solution.time_warp_after[tanker][position]
-    )
-    return time_warp - solution.day_time_warp[tanker]
-
-
-@inner_kernel
-def _try_new_trips(
+def try_new_trips(
     model: Model, solution: Solution, state: SearchState, delivery: int, tanker_type: int
 ) -> None:
-    depot = model.depot[tanker_type]
-    km = model.km_to[delivery][depot] + model.km[delivery][depot]
-    minutes = (
-        model.minutes_to[delivery][depot] + model.service[delivery] + model.minutes[delivery][depot]
-    )
-    cost = (
-        model.trip_cost[tanker_type]
-        + model.km_cost[tanker_type] * km
-        + model.minute_cost[tanker_type] * minutes
-    )
-    # Priced whole, a new trip always goes to the smallest tanker, and large ones never start.
-    fraction = 1.0 - state.opening_fraction * (
-        1.0 - model.litres[delivery] / model.capacity[tanker_type]
-    )
-    cost = cost * fraction + state.violation_penalty * past(km, model.max_km[tanker_type])
-    if cost >= state.place_cost:
+    if state.opening_type != ANY_TYPE and state.opening_type != tanker_type:
         return
-    if shortfall(model, solution.loader, tanker_type, solution.nodes[0], 0, 0, delivery):
+    site, depot = model.site[delivery], model.site[model.depot[tanker_type]]
+    litres, kg = solution.cargo.litres[delivery], solution.cargo.kg[delivery]
+    km = model.km_to[site][depot] + model.km[site][depot]
+    minutes = model.minutes_to[site][depot] + model.service[delivery] + model.minutes[site][depot]
+    cost = model.trip_cost[tanker_type] + model.km_cost[tanker_type] * km
+    cost += model.minute_cost[tanker_type] * minutes
+    # Priced whole, a new trip always goes to the smallest tanker, and large ones never start.
+    fraction = 1.0 - state.opening_fraction * (1.0 - litres / model.capacity[tanker_type])
+    too_far = tolerances.past(km, model.max_km[tanker_type])
+    cost = cost * fraction + state.violation_penalty * too_far
+    if cost >= state.place_cost or bulk_overload(model, tanker_type, litres, kg):
+        return
+    if shortfall(model, solution.loads, tanker_type, solution.nodes[0], 0, 0, delivery):
         return
     working = solution.working[tanker_type]
     if model.max_trips[tanker_type] > 1:
         first = randint(state.rng, working)
         for turn in range(first, first + working):
-            place = model.first_tanker[tanker_type] + (turn if turn < working else turn - working)
-            _try_between_trips(model, solution, state, delivery, solution.roster[place], cost)
+            listed = model.first_tanker[tanker_type] + (turn if turn < working else turn - working)
+            _try_between_trips(model, solution, state, delivery, solution.roster[listed], cost)
             if cost >= state.place_cost:
                 return
     idle = idle_tanker(model, solution, tanker_type)
     if idle != NOWHERE:
-        _try_between_trips(
-            model, solution, state, delivery, idle, cost + model.fixed_cost[tanker_type] * fraction
-        )
+        cost += model.fixed_cost[tanker_type] * fraction
+        _try_between_trips(model, solution, state, delivery, idle, cost)
 
 
 @inner_kernel
 def _try_between_trips(
     model: Model, solution: Solution, state: SearchState, delivery: int, tanker: int, cost: float
 ) -> None:
-    tanker_type, trips = model.tanker_type[tanker], solution.trips[tanker]
-    if trips == model.max_trips[tanker_type] or solution.size[tanker] + 2 > model.most_nodes:
+    trips = solution.trips[tanker]
+    if trips == model.max_trips[model.tanker_type[tanker]]:
         return
-    depot = model.depot[tanker_type]
+    if solution.size[tanker] + 2 > model.most_nodes:
+        return
     for trip in range(trips + 1):
         after, violation = solution.trip_start[tanker][trip], 0.0
         if model.timed:
-            clock, time_warp = _serve(model, solution, delivery, tanker, after)
-            clock += model.minutes[delivery][depot]
-            if trip == trips:
-                violation = _rejoin(solution, tanker, after, clock, time_warp)
-            else:
-                clock += (
-                    model.service[depot] + model.minutes[depot][solution.nodes[tanker][after + 1]]
-                )
-                violation = _rejoin(solution, tanker, after + 1, clock, time_warp)
-        _offer(state, cost + state.violation_penalty * violation, tanker, after, True)
+            violation = _time_warp_of_new_trip(model, solution, delivery, tanker, after)
+        offer(state, cost + state.violation_penalty * violation, tanker, after, True)
+
+
+@inner_kernel
+def _time_warp_of_new_trip(
+    model: Model, solution: Solution, delivery: int, tanker: int, after: int
+) -> float:
+    """`after` is the position of a depot. The day goes on from that same position afterwards."""
+    times, site, depot = solution.times, model.site[delivery], solution.sites[tanker][0]
+    out, back = model.minutes_to[site][depot], model.minutes[site][depot]
+    day = timing.join(up_to(times, tanker, after), out, call_at(model, delivery))
+    return added_time_warp(times, tanker, day, back, after)

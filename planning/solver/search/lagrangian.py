@@ -1,8 +1,7 @@
 """Ranks the pool's days by how likely each is to be in the cheapest cover of the deliveries.
 
-Subgradient steps on the Lagrangian of the set-partitioning model give each delivery a price, and
-each tanker type a rent. A day that costs little more than its deliveries' prices is a promising
-one.
+Subgradient steps on the Lagrangian of the set-partitioning model give each delivery and each tanker
+type a multiplier. A day that costs little more than its multipliers is a promising one.
 """
 
 import numpy as np
@@ -58,7 +57,7 @@ def adjust_multipliers(
     target: float,
     steps: int,
 ) -> None:
-    """Raise the bound towards `target`, and leave the reduced costs at the best prices."""
+    """Raise the bound towards `target`, and leave the reduced costs at the best multipliers."""
     rows = model.deliveries + model.tanker_types
     for _ in range(steps):
         bound = _relax(model, pool, candidates, multipliers, multipliers.multiplier)
@@ -89,7 +88,7 @@ def adjust_multipliers(
 def _relax(
     model: Model, pool: Pool, candidates: Candidates, multipliers: Multipliers, multiplier: Floats
 ) -> float:
-    """Take every day that costs less than its price; return the bound, and note each slack."""
+    """Take every day that costs less than its multipliers; return the bound, and note each slack."""
     bound = 0.0
     for row in range(model.deliveries + model.tanker_types):
         multipliers.slack[row] = multipliers.limit[row]

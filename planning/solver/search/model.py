@@ -1,7 +1,8 @@
 """A problem as the kernels see it.
 
-A *delivery* is an order, or one share of a split order. *Nodes* are the deliveries, then the
-depots. Tankers that differ only in their id are of one *type*, and are numbered consecutively.
+A *delivery* is what a tanker's day is made of. First comes one for each order, with the order's
+number; then *spares*, which carry the further loads of a split order; then one for each locked
+trip. *Nodes* are the deliveries, then the depots. Tankers of one type are numbered consecutively.
 """
 
 from planning.solver.backends.kernel_struct import (
@@ -13,62 +14,69 @@ from planning.solver.backends.kernel_struct import (
     KernelStruct,
 )
 
+# How an order may be split. It is forced where it fits no tanker, or a locked trip has begun it.
+NEVER_SPLIT, OPTIONAL_SPLIT, FORCED_SPLIT = 0, 1, 2
+PRIORITY_LEVELS = 4  # the rest of a begun order, then high, normal and low
+
 
 class Model(KernelStruct):
+    orders: int
+    first_lock: int
     deliveries: int
     tankers: int
     tanker_types: int
-    products: int
     timed: bool  # some window or shift ends
+    has_missing_roads: bool
     most_trips: int  # of any tanker
     most_nodes: int  # in any tanker's day
     neighbour_count: int
     litres_per_kg: float
+    locked_cost: float
+    least_gain: float  # the least saving that counts as one
 
-    # By node. A depot's service is its loading time.
+    # By site: one for each order, then the depots.
     km: FloatRows
     minutes: FloatRows
-    km_to: FloatRows  # the transposes, so that the legs to a node lie together in memory
+    km_to: FloatRows  # the transposes, so that the legs to a site lie together in memory
     minutes_to: FloatRows
+
+    # By node. A depot's service is its loading time. A delivery's site is its order's number,
+    # and a locked trip's is its depot.
+    site: Ints
     opens: Floats
     closes: Floats
     service: Floats
 
-    # By delivery. A line is its litres of one product.
-    litres: Ints
-    kg: Floats
+    # By order.
+    ordered_litres: Ints
     priority: Ints  # 0 is the highest
+    splitting: Ints
+    first_spare: Ints  # has one more entry than there are orders
+    depot_km: Floats
+    neighbours: IntRows  # nearest first, beginning with the order itself
+
+    # By delivery. A line is one of its order's products.
+    allowed: FlagRows  # and by type
     first_line: Ints  # has one more entry than there are deliveries
     line_product: Ints
-    line_litres: Ints
-    first_split_load: Ints  # the deliveries of the same order are first_share to last_share
-    last_split_load: Ints
-    depot_km: Floats
-    neighbours: IntRows  # nearest first, beginning with the delivery itself
-    allowed: FlagRows  # by delivery and type
+    line_ordered: Ints  # litres of the whole order
+    line_density: Floats
 
     # By type.
     first_tanker: Ints  # has one more entry than there are types
-    depot: Ints
+    depot: Ints  # as a node
     layout: Ints
+    one_tank: Ints  # only the total volume matters
     capacity: Ints
     max_kg: Floats
     max_km: Floats
     max_trips: Ints
     shift_start: Floats
     shift_end: Floats
-    fixed_cost: Floats
+    fixed_cost: Floats  # with whatever its locked trips cost beyond these rates
     trip_cost: Floats  # with the hours of loading
     km_cost: Floats
     minute_cost: Floats
 
     tanker_type: Ints  # by tanker
     slot_tanker: Ints  # a trip's slot is tanker * most_trips + trip
-
-    # By layout: a set of compartments, largest first, with or without a meter.
-    compartment_count: Ints
-    metered: Ints
-    dedicated: Ints  # some compartment refuses some product
-    one_tank: Ints  # only the total volume matters
-    compartment_litres: IntRows
-    compartment_products: IntRows  # a bit for each product that it takes

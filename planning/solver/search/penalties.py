@@ -2,6 +2,7 @@
 
 import math
 
+from planning.solver.search.best import Best
 from planning.solver.search.cooling import QUENCH_FROM
 from planning.solver.search.model import Model
 from planning.solver.search.state import FORBIDDEN, SearchState
@@ -10,30 +11,35 @@ FAULTY_FRACTION, QUENCH_FAULTY_FRACTION = 0.65, 0.3  # of steps, that each fault
 LEAST_AGILITY = 0.15
 ROUND_AGILITY = 30  # in all, so that penalties settle even within a short round
 LOWEST_PENALTY, HIGHEST_PENALTY = 0.02, 1000  # times the first
-MINUTES_A_DELIVERY = 30  # violation that is first priced as one delivery
+MINUTES_A_DELIVERY = 30  # of violation, that first cost as much as a typical delivery
 LITRES_TRADED_UNTIL = 0.8
+SPLIT_FRACTION = 0.1  # of what leaving out a typical order costs, while litres are traded
+FORBIDDEN_SPLIT = 1e-6 * FORBIDDEN  # more than any cost, and less than a litre
 
 
 class PenaltyManager:
-    def __init__(self, model: Model, state: SearchState) -> None:
-        self._model, self._state = model, state
-        self._mean_litres = float(model.litres.mean())
+    def __init__(self, model: Model, state: SearchState, best: Best) -> None:
+        self._model, self._state, self._best = model, state, best
+        self._mean_litres = float(model.ordered_litres.mean())
         self._overload = self._violation = 1.0  # times the first penalty
 
-    def begin(self, strict: bool) -> None:
-        state = self._state
-        state.strict = strict
-        state.typical_cost = state.best_cost / max(1, int(state.best_serves.sum())) or 1.0
+    def begin(self, strict: bool, split_allowance: int) -> None:
+        model, state, best = self._model, self._state, self._best
+        state.strict, state.split_allowance = strict, split_allowance
+        stops = max(1, int(best.serves[: model.first_lock].sum()))
+        typical_cost = (best.cost - model.locked_cost) / stops
+        state.typical_cost = typical_cost if typical_cost > model.least_gain else 1.0
         self._overload = self._violation = 1.0
         self._set_penalties()
 
     def tighten(self, done: float) -> None:
+        """Litres are traded for cost at first, since cheap trips leave time for more orders."""
         state = self._state
-        # Litres are traded for cost at first, since cheap trips leave time for more orders.
         if state.strict and done < LITRES_TRADED_UNTIL:
             state.waiting_penalty = state.typical_cost / self._mean_litres * 100**done
+            state.split_penalty = SPLIT_FRACTION * state.waiting_penalty * self._mean_litres
         else:
-            state.waiting_penalty = FORBIDDEN
+            state.waiting_penalty, state.split_penalty = FORBIDDEN, FORBIDDEN_SPLIT
 
     def adapt(self, steps: int, done: float, advance: float) -> None:
         """Raise a penalty while its fault is common, and lower it while it is rare."""
@@ -43,8 +49,7 @@ class PenaltyManager:
 
         def adapted(penalty: float, faulty_steps: int) -> float:
             penalty *= math.exp(agility * (faulty_steps / steps - aim))
-            # At a very high penalty the search freezes on its fault; starting again shakes it
-            # loose.
+            # At a very high penalty the search freezes on its fault, so start again.
             return 1.0 if penalty > HIGHEST_PENALTY else max(penalty, LOWEST_PENALTY)
 
         self._overload = adapted(self._overload, state.overloaded_steps)

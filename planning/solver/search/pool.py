@@ -1,5 +1,4 @@
-"""The sound tanker days that the search has met: for each type and set of deliveries, the
-cheapest."""
+"""The sound tanker days that the search has met: the cheapest for each type and set of loads."""
 
 import numpy as np
 
@@ -16,8 +15,7 @@ class Pool(KernelStruct):
     margin: float  # days are taken from plans within this much of the best plan's cost
     room: int
     count: int
-    delivery_code: Ints  # random; a day's code joins those of its type and deliveries
-    type_code: Ints
+    type_code: Ints  # random; a day's code joins those of its type and its cargo
     slots: Ints  # a hash table of days, counted from 1
     number_of: Ints  # by tanker: its day here when stock was last taken
 
@@ -31,12 +29,10 @@ class Pool(KernelStruct):
     nodes: Ints
 
     def __init__(self, model: Model) -> None:
-        codes = np.random.default_rng(0).integers(2**62, size=model.deliveries + model.tanker_types)
         room = min(MOST_DAYS, 2 ** (model.deliveries + model.tanker_types.bit_length() + 1))
         super().__init__(
             room=room,
-            delivery_code=codes[: model.deliveries],
-            type_code=codes[model.deliveries :],
+            type_code=np.random.default_rng(0).integers(2**62, size=model.tanker_types),
             slots=np.zeros(2 * room, np.int64),
             number_of=np.zeros(model.tankers),
             code=np.zeros(room, np.int64),
@@ -48,11 +44,15 @@ class Pool(KernelStruct):
             nodes=np.zeros(room * MEAN_NODES + model.most_nodes, np.int64),
         )
 
-    def days_within(self, is_inside: np.ndarray) -> np.ndarray:
-        """Return the numbers of the days whose every node is inside."""
-        outside = np.append(0, np.cumsum(~is_inside[self.nodes[: self.start[self.count]]]))
-        starts = self.start[: self.count]
-        return np.flatnonzero(outside[starts] == outside[starts + self.size[: self.count]])
+    def days_within(self, is_inside: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        """Return the numbers of the days whose every node is inside, with the litres that `codes`
+        stand for. A day that cuts a split order otherwise would not add up with the others."""
+        nodes = self.nodes[: self.start[self.count]]
+        starts, ends = self.start[: self.count], self.start[: self.count] + self.size[: self.count]
+        outside = np.append(0, np.cumsum(~is_inside[nodes]))
+        joined = np.append(0, np.bitwise_xor.accumulate(codes[nodes]))
+        code = self.type_code[self.tanker_type[: self.count]] ^ joined[starts] ^ joined[ends]
+        return np.flatnonzero((outside[starts] == outside[ends]) & (code == self.code[: self.count]))
 
     def thin(self) -> None:
         """Once the pool is nearly full, keep only the days from the best plans."""
@@ -80,21 +80,14 @@ def index_days(pool: Pool) -> None:
 @inner_kernel
 def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: float) -> int:
     """Offer a tanker's day to the pool; return its number there, or -1."""
-    if (
-        solution.trips[tanker] == 0
-        or solution.day_overload[tanker]
-        or solution.day_violation[tanker]
-    ):
+    nodes, size = solution.nodes[tanker], solution.size[tanker]
+    if size == 1 or solution.day_overload[tanker] or solution.day_violation[tanker]:
         return -1
-    nodes, size, tanker_type = (
-        solution.nodes[tanker],
-        solution.size[tanker],
-        model.tanker_type[tanker],
-    )
+    tanker_type = model.tanker_type[tanker]
     code = pool.type_code[tanker_type]
     for position in range(1, size):
         if nodes[position] < model.deliveries:
-            code ^= pool.delivery_code[nodes[position]]
+            code ^= solution.cargo.code[nodes[position]]
     slot = _slot(pool, code)
     day = pool.slots[slot] - 1
     if day < 0:
@@ -106,10 +99,8 @@ def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: fl
         pool.code[day], pool.tanker_type[day] = code, tanker_type
         pool.cost[day] = pool.merit[day] = np.inf
         # The same deliveries may come back in more trips.
-        spare = min(
-            model.max_trips[tanker_type] - solution.trips[tanker], 2, model.most_nodes - size
-        )
-        pool.start[day + 1] = pool.start[day] + size + spare
+        trips_left = model.max_trips[tanker_type] - solution.trips[tanker]
+        pool.start[day + 1] = pool.start[day] + min(size + min(trips_left, 2), model.most_nodes)
     pool.merit[day] = min(pool.merit[day], merit)
     if solution.day_cost[tanker] < pool.cost[day] and size <= pool.start[day + 1] - pool.start[day]:
         pool.cost[day], pool.size[day] = solution.day_cost[tanker], size

@@ -1,9 +1,8 @@
 """Chooses the cheapest plan that can be made of tanker days the search has met.
 
-    minimise    sum over days d of cost[d] x[d]
-    subject to  sum over days d that serve delivery j of x[d]  = 1           for each served
-    delivery j
-                sum over days d of type k of x[d]        <= tankers[k]  for each type k
+    minimise    Σ cost[d] x[d]
+    subject to  Σ x[d] over days d with delivery j  = 1           for each delivery in the plan
+                Σ x[d] over days d of type k       <= tankers[k]  for each tanker type
                 x[d] in {0, 1}
 
 Its bound holds for the pool alone, so it is never the plan's lower bound.
@@ -20,12 +19,14 @@ from numpy.typing import NDArray
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
-from planning.solver.search.searcher import Searcher, TankerSchedule
+from planning.solver.search.searcher import Searcher
+from planning.solver.search.schedules import TankerSchedule
 
 MOST_CANDIDATES = 60_000
 REGION_DELIVERIES = 320
 DAYS_A_DELIVERY = 5.0  # at first; more while HiGHS finishes in time, fewer when it does not
 GAP = 1e-6
+LEAST_GAINS_IGNORED = 10_000  # at most, within that gap
 PRICING_TURNS, PRICING_STEPS = 15, 20  # the clock is looked at between turns
 COUNTED_NODES = 200  # when the run is cut by counts
 OPTIONS = {
@@ -51,7 +52,7 @@ class Recombiner:
         searcher, counted = self._searcher, run.iterations is not None
         run = run if counted else run.within(seconds)
         unvisited = np.ones(searcher.model.deliveries, bool)
-        regions = math.ceil(searcher.model.deliveries / REGION_DELIVERIES)
+        regions = math.ceil(max(searcher.model.orders, searcher.served().sum()) / REGION_DELIVERIES)
         weighed = misses = 0
         while misses < 2 and not run.should_stop():
             best, centres = searcher.best_in_pool(), np.flatnonzero(unvisited & searcher.served())
@@ -72,7 +73,8 @@ class Recombiner:
 
     def _region(self, best: Numbers, centre: int) -> Numbers:
         deliveries = [self._deliveries_of([number]) for number in best]
-        km = self._searcher.model.km[centre]
+        model = self._searcher.model
+        km = model.km[model.site[centre]][model.site]
         nearest = np.argsort(
             [-1 if centre in day else km[day].mean() for day in deliveries], kind="stable"
         )
@@ -93,7 +95,7 @@ class Recombiner:
             variable.value = int(chosen)
         nodes = None if run.iterations is None else COUNTED_NODES
         outcome = solve_milp(
-            model, run, warm_start=True, gap=GAP, node_limit=nodes, options=OPTIONS
+            model, run, warm_start=True, gap=self._gap(region), node_limit=nodes, options=OPTIONS
         )
         if outcome.found:
             chosen_days = [day for d, day in enumerate(days) if model.chosen[d].value > 0.5]
@@ -103,35 +105,36 @@ class Recombiner:
         )
         return len(days)
 
+    def _gap(self, region: Numbers) -> float:
+        """Large fixed costs must not hide a saving in km."""
+        model, pool = self._searcher.model, self._searcher.pool
+        ignored = LEAST_GAINS_IGNORED * model.least_gain
+        return min(GAP, ignored / max(pool.cost[region].sum(), ignored))
+
     def _promising(self, region: Numbers, tankers: NDArray[np.int64], run: Run) -> Numbers:
         """Return the region's days of least reduced cost that could be in a cheaper plan."""
         model, pool = self._searcher.model, self._searcher.pool
-        wanted, multiplier = (
-            np.zeros(model.deliveries),
-            np.zeros(model.deliveries + model.tanker_types),
-        )
+        cargo, depots = self._searcher.solution.cargo, len(model.site) - model.deliveries
+        wanted = np.zeros(model.deliveries)
+        multiplier = np.zeros(model.deliveries + model.tanker_types)
         for number in region:
             deliveries = self._deliveries_of([number])
+            litres = np.maximum(cargo.litres[deliveries], 1)  # a locked trip shows none
             wanted[deliveries] = 1
-            multiplier[deliveries] = (
-                pool.cost[number] * model.litres[deliveries] / model.litres[deliveries].sum()
-            )
-        inside = pool.days_within(
-            np.append(wanted > 0, np.ones(len(model.km) - model.deliveries, bool))
-        )
+            multiplier[deliveries] = pool.cost[number] * litres / litres.sum()
+        is_inside = np.pad(wanted > 0, (0, depots), constant_values=True)
+        inside = pool.days_within(is_inside, np.pad(cargo.code, (0, depots)))
         by_merit = inside[np.argsort(pool.merit[inside], kind="stable")]
         candidates = Candidates(np.union1d(by_merit[:MOST_CANDIDATES], region))
-        multipliers, cost = (
-            Multipliers(np.append(wanted, tankers), multiplier),
-            pool.cost[region].sum(),
-        )
+        multipliers = Multipliers(np.append(wanted, tankers), multiplier)
+        cost = pool.cost[region].sum()
         for _ in range(PRICING_TURNS):
             adjust_multipliers(model, pool, candidates, multipliers, cost, PRICING_STEPS)
             if run.should_stop():
                 break
         most = int(self._days_a_delivery * max(wanted.sum(), 150))
         ranking = np.argsort(candidates.reduced_cost, kind="stable")[:most]
-        to_gain = cost * (1 - GAP) - multipliers.bound
+        to_gain = cost * (1 - self._gap(region)) - multipliers.bound
         return candidates.day[ranking[np.maximum(candidates.reduced_cost[ranking], 0) < to_gain]]
 
 

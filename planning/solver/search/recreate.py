@@ -1,15 +1,21 @@
-"""Puts the queued deliveries back, one at a time, in an order drawn at random."""
+"""Puts the queued orders back, one at a time, in a sequence drawn at random."""
 
 from planning.solver.backends.jit import inner_kernel
+from planning.solver.search.cargo import is_cut, load_count, make_whole, nth_load
 from planning.solver.search.insertion import insert
-from planning.solver.search.model import Model
+from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, refresh
-from planning.solver.search.state import FORBIDDEN, SearchState, objective, take_out
+from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
+from planning.solver.search.splitting import insert_in_loads
+from planning.solver.search.state import ANY_TYPE, FORBIDDEN, SearchState, objective, take_out
 
 OPEN_LARGE_CHANCE = 0.6
-FORCE_CHANCE = 0.05
+FORCE_CHANCE, FORCE_CHANCE_WITH_MISSING_ROADS = 0.05, 0.2
 SHUFFLE_PRIORITIES_CHANCE = 0.1
+SPLIT_WAITING_CHANCE = 0.4  # for a waiting order with no place whole; most such tries fail
+
+# Chances of splitting an order without first trying it whole.
+STRICT_SPLIT_CHANCE, LENIENT_SPLIT_CHANCE, SPLIT_AGAIN_CHANCE = 0.05, 0.25, 0.6
 
 
 @inner_kernel
@@ -18,36 +24,89 @@ def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: f
     _sort_queue(model, state)
     rng = state.rng
     state.opening_fraction = uniform(rng) if uniform(rng) < OPEN_LARGE_CHANCE else 0.0
-    # Where roads are missing or a detour is quicker, some stops are possible only together.
-    forcing = state.strict and uniform(rng) < FORCE_CHANCE
+    chance = FORCE_CHANCE_WITH_MISSING_ROADS if model.has_missing_roads else FORCE_CHANCE
+    if state.strict and uniform(rng) < chance:
+        _force_queue(model, solution, state)
+        return True
     for index in range(state.queue_count):
-        delivery = state.queue[index]
-        if forcing and state.is_waiting[delivery]:
-            forcing = False
-            state.violation_penalty = state.typical_cost
-            insert(model, solution, state, delivery, False)
-            state.violation_penalty = FORBIDDEN
-        else:
-            insert(model, solution, state, delivery, False)
+        deliver(model, solution, state, state.queue[index], False)
         if objective(solution, state) > give_up_at:
             return False
-    drop_part_orders(model, solution, state)
     return True
 
 
 @inner_kernel
-def drop_part_orders(model: Model, solution: Solution, state: SearchState) -> None:
-    """A split order is delivered in full or not at all."""
+def deliver(
+    model: Model, solution: Solution, state: SearchState, order: int, careful: bool
+) -> bool:
+    """Place all that is missing of an order, or else take all of it out."""
+    if model.splitting[order] == NEVER_SPLIT:
+        return insert(model, solution, state, order, careful)
+    if model.splitting[order] == FORCED_SPLIT:
+        return _deliver_split(model, solution, state, order, careful)
+    state.splits_by_choice -= int(state.service.stops[order] > 1)
+    if count_stops(model, solution, order) == 0:
+        make_whole(model, solution.cargo, order)
+        if state.splits_by_choice >= state.split_allowance:
+            return insert(model, solution, state, order, careful)
+        if careful or uniform(state.rng) > _chance_of_splitting_first(state, order):
+            if insert(model, solution, state, order, careful):
+                return True
+            is_retried = state.service.stops[order] == 0 and not careful
+            if is_retried and uniform(state.rng) > SPLIT_WAITING_CHANCE:
+                return False
+    delivered = _deliver_split(model, solution, state, order, careful)
+    state.splits_by_choice += int(count_stops(model, solution, order) > 1)
+    return delivered
+
+
+@inner_kernel
+def _chance_of_splitting_first(state: SearchState, order: int) -> float:
+    if state.strict:
+        return STRICT_SPLIT_CHANCE
+    return SPLIT_AGAIN_CHANCE if state.service.stops[order] > 1 else LENIENT_SPLIT_CHANCE
+
+
+@inner_kernel
+def _deliver_split(
+    model: Model, solution: Solution, state: SearchState, order: int, careful: bool
+) -> bool:
+    if insert_in_loads(model, solution, state, order, careful):
+        return True
+    _withdraw(model, solution, state, order)
+    return False
+
+
+@inner_kernel
+def _withdraw(model: Model, solution: Solution, state: SearchState, order: int) -> None:
+    for index in range(load_count(model, order) if is_cut(model, solution.cargo, order) else 1):
+        delivery = nth_load(model, order, index)
+        tanker = solution.tanker_of[delivery]
+        if tanker != NOWHERE:
+            take_out(model, solution, state, delivery)
+            refresh(model, solution, tanker)
+    make_whole(model, solution.cargo, order)
+
+
+@inner_kernel
+def _force_queue(model: Model, solution: Solution, state: SearchState) -> None:
+    """Where roads are missing or a detour is quicker, some stops are possible only together.
+
+    So let the first few orders in even if that breaks a day, in the hope that the next ones mend
+    it; then take out, the last first, those that are still on a broken day.
+    """
+    rng = state.rng
+    forced = 1 + randint(rng, state.queue_count)
+    if uniform(rng) < 0.5:
+        state.opening_type = randint(rng, model.tanker_types)
     for index in range(state.queue_count):
-        delivery = state.queue[index]
-        if solution.tanker_of[delivery] == NOWHERE:
-            for split_load in range(
-                model.first_split_load[delivery], model.last_split_load[delivery] + 1
-            ):
-                tanker = solution.tanker_of[split_load]
-                if tanker != NOWHERE:
-                    take_out(solution, state, split_load)
-                    refresh(model, solution, tanker)
+        state.violation_penalty = state.typical_cost if index < forced else FORBIDDEN
+        deliver(model, solution, state, state.queue[index], False)
+    state.violation_penalty, state.opening_type = FORBIDDEN, ANY_TYPE
+    for index in range(state.queue_count - 1, -1, -1):
+        tanker = solution.tanker_of[state.queue[index]]
+        if tanker != NOWHERE and solution.day_violation[tanker]:
+            _withdraw(model, solution, state, state.queue[index])
 
 
 @inner_kernel
@@ -56,25 +115,23 @@ def _sort_queue(model: Model, state: SearchState) -> None:
     by_priority = state.strict and uniform(state.rng) > SHUFFLE_PRIORITIES_CHANCE
     queue, keys = state.queue, state.sort_key
     for index in range(state.queue_count):
-        delivery = queue[index]
-        key = (
-            _sort_key(model, state, delivery, rule) + 1e12 * model.priority[delivery] * by_priority
-        )
+        order = queue[index]
+        key = _sort_key(model, state, order, rule) + 1e12 * model.priority[order] * by_priority
         place = index
         while place > 0 and keys[place - 1] > key:
             queue[place], keys[place] = queue[place - 1], keys[place - 1]
             place -= 1
-        queue[place], keys[place] = delivery, key
+        queue[place], keys[place] = order, key
 
 
 @inner_kernel
-def _sort_key(model: Model, state: SearchState, delivery: int, rule: int) -> float:
+def _sort_key(model: Model, state: SearchState, order: int, rule: int) -> float:
     if rule < 4:
         return uniform(state.rng)
     if rule < 8:
-        return -model.litres[delivery] - uniform(state.rng)
+        return -model.ordered_litres[order] - uniform(state.rng)
     if rule < 10:
-        return -model.depot_km[delivery]
+        return -model.depot_km[order]
     if rule < 11:
-        return model.depot_km[delivery]
-    return min(model.closes[delivery] - model.opens[delivery], 1e6) + uniform(state.rng)
+        return model.depot_km[order]
+    return min(model.closes[order] - model.opens[order], 1e6) + uniform(state.rng)

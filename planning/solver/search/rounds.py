@@ -3,24 +3,26 @@
 Seconds here are the clock's, or nominal ones when the run counts steps so as to be repeatable.
 """
 
-from itertools import cycle
+from itertools import count, cycle
 from typing import NamedTuple
 
+import numpy as np
+
 from planning.solver.model.run import Run
+from planning.solver.search.model import OPTIONAL_SPLIT
 from planning.solver.search.recombine import Recombiner
-from planning.solver.search.searcher import SLICE, Searcher
+from planning.solver.search.searcher import ANY_NUMBER, SLICE, Searcher
 
 NOMINAL_STEPS_A_SECOND = 100_000
-PATIENCE = (
-    3000  # times the square of the deliveries: steps with no gain after which the search ends
-)
-QUICK_STEPS_A_DELIVERY = 500
-SHORTEST_ROUND = 2000  # steps a delivery
-ROUND_STEPS_A_PAIR = 25  # of deliveries: a large day gains more from long rounds than from many
+PATIENCE = 3000  # times the square of the day's size: steps with no gain that end the search
+QUICK_STEPS_AN_ORDER = 500
+SHORTEST_ROUND = 2000  # steps an order
+ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds than from many
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
 POLISH_HEAT = 0.06
+SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
 
 class Round(NamedTuple):
@@ -40,6 +42,7 @@ class Rounds:
         self._last_gain = (searcher.standing, 0)
         self._serving_fraction = 0.7
         self._heats = cycle(HEATS)
+        self._attempts = count()
         self.days_weighed = 0
         self.log: list[Round] = []
 
@@ -52,16 +55,18 @@ class Rounds:
         searcher = self._searcher
         if searcher.standing < self._last_gain[0]:
             self._last_gain = searcher.standing, searcher.steps
-        return searcher.steps - self._last_gain[1] > PATIENCE * searcher.model.deliveries**2
+        splits = searcher.standing.split_orders + self._waiting_to_split()
+        size = searcher.model.orders + SPLIT_ORDER_SIZE * splits
+        return searcher.steps - self._last_gain[1] > PATIENCE * size**2
 
     def quick(self, most_seconds: float) -> None:
-        """Get a good plan early, for a dispatcher who stops the delivery and for the proof."""
-        steps = max(QUICK_STEPS_A_DELIVERY * self._searcher.model.deliveries, 10 * SLICE)
+        """Get a good plan early, for a dispatcher who stops the job and for the proof."""
+        steps = max(QUICK_STEPS_AN_ORDER * self._searcher.model.orders, 10 * SLICE)
         self._round(min(most_seconds, self._seconds_for(steps)))
 
     def search(self, until: float, milp_seconds: float) -> None:
         """Run rounds, recombining between them for as long as that pays."""
-        began, deliveries = self.now(), self._searcher.model.deliveries
+        began, orders = self.now(), self._searcher.model.orders
         interval = milp_seconds * SEARCH_PER_MILP
         recombine_at = began + interval
         while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
@@ -69,18 +74,14 @@ class Rounds:
                 interval *= 1 if self.recombine(milp_seconds) else 2
                 recombine_at = self.now() + interval
                 continue
-            ideal = self._seconds_for(
-                deliveries * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * deliveries)
-            )
+            ideal = self._seconds_for(orders * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * orders))
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
             self._round(left / rounds_left, afresh=early and self._searcher.serves_all)
 
     def polish(self, until: float) -> None:
-        seconds = min(
-            until - self.now(), self._seconds_for(SHORTEST_ROUND * self._searcher.model.deliveries)
-        )
-        if seconds > 0:
+        steps = SHORTEST_ROUND * self._searcher.model.orders
+        if (seconds := min(until - self.now(), self._seconds_for(steps))) > 0:
             self._searcher.return_to_best()
             self._anneal(seconds, POLISH_HEAT)
 
@@ -98,34 +99,60 @@ class Rounds:
     def _round(self, seconds: float, *, afresh: bool = False) -> None:
         searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
         heat = next(self._heats)
-        if not searcher.serves_all:
-            self._serve_more(self._serving_fraction * seconds, heat)
+        if not searcher.serves_all or searcher.splits_by_choice:
+            self._serve_better(self._serving_fraction * seconds, heat)
         if afresh:
             searcher.move_to([])
-            searcher.serve_waiting()
-            searcher.serve_waiting(strict=False)
+            searcher.serve_waiting(splits=searcher.splits_by_choice)
+            searcher.serve_waiting(strict=False, splits=0)
         else:
             searcher.return_to_best()
         self._anneal(end - self.now(), heat)
         self._note("Searched from a new start" if afresh else "Searched from the best plan", began)
 
-    def _serve_more(self, seconds: float, heat: float) -> None:
-        """Try to serve every delivery by passing through faulty plans; failing that, serve the
-        most."""
-        searcher, model = self._searcher, self._searcher.model
-        left_out, end = searcher.standing[:-1], self.now() + seconds
-        if model.litres.sum() <= (model.capacity * model.max_trips)[model.tanker_type].sum():
-            searcher.return_to_best()
-            searcher.serve_waiting(strict=False)
-            self._anneal(0.3 * seconds, heat)
-        searcher.return_to_best()
-        self._anneal(end - self.now(), heat, strict=not searcher.serves_all)
-        self._serving_fraction = 0.8 if searcher.standing[:-1] < left_out else 0.5
+    def _serve_better(self, seconds: float, heat: float) -> None:
+        """Try to serve every order, with fewer splits, by passing through faulty plans.
 
-    def _anneal(self, seconds: float, heat: float, *, strict: bool = False) -> None:
+        Failing that, serve the most with a strict search.
+        """
+        searcher, model = self._searcher, self._searcher.model
+        before, end = searcher.standing[:-1], self.now() + seconds
+        room = (model.capacity * model.max_trips)[model.tanker_type].sum()
+        if model.ordered_litres.sum() <= room:
+            splits = self._splits_to_try()
+            searcher.return_to_best()
+            searcher.serve_waiting(strict=False, splits=0)
+            self._anneal((0.6 if searcher.serves_all else 0.3) * seconds, heat, splits=splits)
+        searcher.return_to_best()
+        is_settled = searcher.serves_all and not searcher.splits_by_choice
+        self._anneal(end - self.now(), heat, strict=not is_settled)
+        self._serving_fraction = 0.8 if searcher.standing[:-1] < before else 0.5
+
+    def _splits_to_try(self) -> int:
+        """Begin with none, since a first plan often splits orders that a better one need not."""
+        searcher = self._searcher
+        now = searcher.splits_by_choice
+        if searcher.serves_all:
+            choices = 0, now - 1, now // 2, now - 1
+        else:
+            choices = 0, ANY_NUMBER, now + 1, ANY_NUMBER
+        return choices[next(self._attempts) % len(choices)]
+
+    def _waiting_to_split(self) -> int:
+        """Count the orders whose splitting might let more be served."""
+        searcher = self._searcher
+        if searcher.serves_all:
+            return 0
+        return int(np.count_nonzero(searcher.model.splitting >= OPTIONAL_SPLIT))
+
+    def _anneal(
+        self, seconds: float, heat: float, *, strict: bool = False, splits: int | None = None
+    ) -> None:
         if seconds > 0:
             began = self.now()
-            self._searcher.anneal(lambda: (self.now() - began) / seconds, heat, strict=strict)
+            self._searcher.anneal(
+                lambda: (self.now() - began) / seconds, heat, strict=strict, splits=splits
+            )
             self._annealing_seconds += self.now() - began
 
     def _note(self, action: str, began: float) -> None:

@@ -1,24 +1,27 @@
-"""Takes strings of stops out of the trips around one delivery (Christiaens and Vanden Berghe,
-2020)."""
+"""Takes strings of stops out of the trips around one stop (Christiaens and Vanden Berghe, 2020)."""
 
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.search.model import Model
+from planning.solver.search.cargo import is_cut, load_count, nth_load
+from planning.solver.search.model import OPTIONAL_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, refresh
-from planning.solver.search.state import SearchState, enqueue, take_out
+from planning.solver.search.state import SearchState, any_stop, enqueue, take_out
 
 MOST_TAKEN = 9  # stops, though the last string may pass it
 LONGEST_STRING = 10
+LONG_TRIP = 2 * LONGEST_STRING  # stops; one string is then too small a part to reshape it
+STRING_ON_LONG_TRIP = 4
 SPLIT_STRING_CHANCE = 0.5
 SPARE_MORE_CHANCE = 0.7
 WHOLE_DAY_CHANCE = 0.01
 TWO_CENTRES_CHANCE = 0.15
 RETRIED_ORDERS = 6
+OTHER_LOADS_TAKEN = 4  # of a split order, at most and on average
 
 
 @inner_kernel
 def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> None:
-    rng = state.rng
+    rng, service = state.rng, state.service
     wanted = 2 + randint(rng, MOST_TAKEN - 1)
     if solution.tanker_of[centre] != NOWHERE and uniform(rng) < WHOLE_DAY_CHANCE:
         _empty_day(model, solution, state, solution.tanker_of[centre])
@@ -26,11 +29,14 @@ def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> N
     if uniform(rng) < TWO_CENTRES_CHANCE:
         # On a tight fleet, the only swap that fits may be with a trip far away.
         _ruin_around(model, solution, state, centre, wanted // 2)
-        centre = randint(rng, model.deliveries)
+        centre = randint(rng, model.orders)
         wanted = max(wanted, state.queue_count + 1)
     _ruin_around(model, solution, state, centre, wanted)
-    for _ in range(min(state.waiting_count, RETRIED_ORDERS // 2) * state.strict):
-        retry(model, state, state.waiting[randint(rng, state.waiting_count)])
+    for index in range(state.queue_count):
+        if is_cut(model, solution.cargo, state.queue[index]):
+            _take_other_loads(model, solution, state, state.queue[index])
+    for _ in range(min(service.waiting_count, RETRIED_ORDERS // 2) * state.strict):
+        enqueue(state, service.waiting[randint(rng, service.waiting_count)])
     for index in range(solution.touched_count):
         refresh(model, solution, solution.touched[index])
 
@@ -39,26 +45,32 @@ def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> N
 def _ruin_around(
     model: Model, solution: Solution, state: SearchState, centre: int, wanted: int
 ) -> None:
-    retried = 0
+    retried, neighbours = 0, model.neighbours[model.site[centre]]
     for index in range(model.neighbour_count):
         if state.queue_count - retried >= wanted:
             break
-        delivery = model.neighbours[centre][index]
-        tanker = solution.tanker_of[delivery]
-        if tanker == NOWHERE:
-            if state.strict and state.is_waiting[delivery] and retried < RETRIED_ORDERS:
-                retry(model, state, delivery)
+        order = neighbours[index]
+        if state.service.stops[order] == 0:
+            if state.strict and retried < RETRIED_ORDERS:
+                enqueue(state, order)
                 retried += 1
-        elif state.slot_visit[solution.slot_of[delivery]] != state.visit:
-            state.slot_visit[solution.slot_of[delivery]] = state.visit
-            _take_string(model, solution, state, delivery)
+            continue
+        stop = any_stop(model, solution, state, order) if index else centre
+        _take_string(model, solution, state, stop)
+        if state.service.stops[order] > 1:
+            _take_string(model, solution, state, any_stop(model, solution, state, order))
 
 
 @inner_kernel
-def retry(model: Model, state: SearchState, delivery: int) -> None:
-    """Queue every share of a waiting order."""
-    for split_load in range(model.first_split_load[delivery], model.last_split_load[delivery] + 1):
-        enqueue(state, split_load)
+def _take_other_loads(model: Model, solution: Solution, state: SearchState, order: int) -> None:
+    """Take out more of a split order, since only the loads that are out can trade litres."""
+    chance = randint(state.rng, OTHER_LOADS_TAKEN + 1) / state.service.stops[order]
+    if model.splitting[order] == OPTIONAL_SPLIT and state.splits_by_choice > state.split_allowance:
+        chance = 1.0
+    for index in range(load_count(model, order)):
+        delivery = nth_load(model, order, index)
+        if solution.tanker_of[delivery] != NOWHERE and uniform(state.rng) < chance:
+            take_out(model, solution, state, delivery)
 
 
 @inner_kernel
@@ -66,25 +78,36 @@ def _empty_day(model: Model, solution: Solution, state: SearchState, tanker: int
     if solution.size[tanker] > 3 * LONGEST_STRING:
         return
     for position in range(1, solution.size[tanker]):
-        if solution.nodes[tanker][position] < model.deliveries:
-            take_out(solution, state, solution.nodes[tanker][position])
+        if solution.nodes[tanker][position] < model.first_lock:
+            take_out(model, solution, state, solution.nodes[tanker][position])
 
 
 @inner_kernel
 def _take_string(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Take out consecutive stops around a delivery, sometimes sparing a run in their middle."""
+    """Take out consecutive stops around a delivery, sometimes sparing a run in their middle.
+
+    A trip loses one string in a step. A long one may lose several short ones, where it passes
+    near itself.
+    """
     rng, tanker, trip = state.rng, solution.tanker_of[delivery], solution.trip_of[delivery]
-    first, end = solution.trip_start[tanker][trip] + 1, solution.trip_start[tanker][trip + 1]
-    taken = 1 + randint(rng, min(end - first, LONGEST_STRING))
+    if tanker == NOWHERE or state.slot_visit[solution.slot_of[delivery]] == state.visit:
+        return
+    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+    first, end, longest = starts[trip] + 1, starts[trip + 1], LONGEST_STRING
+    if end - first > LONG_TRIP and uniform(rng) < 0.7:
+        longest = STRING_ON_LONG_TRIP
+    else:
+        state.slot_visit[solution.slot_of[delivery]] = state.visit
+    taken = 1 + randint(rng, min(end - first, longest))
     spared = 0
     if 1 < taken < end - first and uniform(rng) < SPLIT_STRING_CHANCE:
         spared = 1
         while taken + spared < end - first and uniform(rng) < SPARE_MORE_CHANCE:
             spared += 1
-    span = taken + spared
-    lowest = max(first, solution.position_of[delivery] - span + 1)
-    start = lowest + randint(rng, min(solution.position_of[delivery], end - span) - lowest + 1)
+    span, here = taken + spared, solution.position_of[delivery]
+    lowest = max(first, here - span + 1)
+    start = lowest + randint(rng, min(here, end - span) - lowest + 1)
     spared_from = start + 1 + randint(rng, taken - 1)
     for position in range(start, start + span):
-        if not spared_from <= position < spared_from + spared:
-            take_out(solution, state, solution.nodes[tanker][position])
+        if nodes[position] != NOWHERE and not spared_from <= position < spared_from + spared:
+            take_out(model, solution, state, nodes[position])

@@ -1,97 +1,113 @@
-"""Drives the kernels from Python, and translates between their rows of nodes and routes."""
+"""Drives the kernels from Python."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.backends.kernel_struct import compile_for
-from planning.solver.model.plan import Route, Visit
-from planning.solver.model.problem import Problem
+from planning.solver.model.plan import Route
+from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
-from planning.solver.model.tanker_types import tanker_types_of
 from planning.solver.search.anneal import anneal, serve, take_stock
+from planning.solver.search.best import Best
 from planning.solver.search.build import build_model
 from planning.solver.search.cooling import CoolingSchedule
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
-from planning.solver.search.model import Model
+from planning.solver.search.loads import Loads
+from planning.solver.search.model import (
+    FORCED_SPLIT,
+    NEVER_SPLIT,
+    OPTIONAL_SPLIT,
+    PRIORITY_LEVELS,
+    Model,
+)
 from planning.solver.search.penalties import PenaltyManager
 from planning.solver.search.pool import Pool, index_days
+from planning.solver.search.schedules import Numbering, TankerSchedule
+from planning.solver.search.service import SPLIT_BY_CHOICE, SPLIT_ORDERS
 from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState
 
 SLICE = 200  # steps between looks at the clock
-POOL_MARGIN = 0.03  # days are pooled from plans within this share of the best cost
+POOL_MARGIN = 0.03  # days are pooled from plans within this fraction of the best cost
+ANY_NUMBER = 2**31  # of splits
+SPLIT_TRIES = 20  # to add one waiting order, since its loads are cut partly at random
+FAILED_SPLITS = 300  # after which `serve_waiting` splits nothing more by choice
 
 
 def compile_kernels() -> None:
     """Compile every kernel that Python calls, or load it from the cache."""
-    compile_for(anneal, Model, Solution, SearchState, Pool, int)
-    compile_for(serve, Model, Solution, SearchState, int)
-    compile_for(take_stock, Model, Solution, SearchState, Pool)
+    compile_for(anneal, Model, Solution, SearchState, Best, Pool, int)
+    compile_for(serve, Model, Solution, SearchState, Best, int)
+    compile_for(take_stock, Model, Solution, SearchState, Best, Pool)
     compile_for(index_days, Pool)
     compile_for(adjust_multipliers, Model, Pool, Candidates, Multipliers, float, int)
 
 
-class TankerSchedule(NamedTuple):
-    tanker_type: int
-    nodes: Sequence[int]
+class Standing(NamedTuple):
+    """Lower is better."""
+
+    left_out: tuple[int, ...]  # litres, by priority
+    split_orders: int
+    cost: float
 
 
 class Searcher:
     """Holds the plan being worked on, the best plan so far, and the pool of days."""
 
-    def __init__(self, problem: Problem, deliveries: Sequence[Visit], run: Run) -> None:
-        twins = tanker_types_of(problem)
-        tanker_types = [tanker_type[: len(deliveries)] for tanker_type in twins]
+    def __init__(self, problem: Problem, orders: Sequence[Order], run: Run) -> None:
+        """`orders` are those to plan, with the litres that locked trips leave of them."""
         self._run = run
-        self._deliveries = deliveries
-        self._orders = len(problem.orders)
-        self._tanker_ids = [tanker.id for tanker_type in tanker_types for tanker in tanker_type]
-        self._type_of = {
-            tanker.id: k for k, tanker_type in enumerate(twins) for tanker in tanker_type
-        }
-        self.model = build_model(problem, deliveries, tanker_types)
-        self.solution = Solution(self.model)
+        self._numbering = numbering = Numbering(problem, orders)
+        self._out_of_play = len(problem.orders) - len(orders) - numbering.orders_locked_whole
+        self.model, layouts = build_model(problem, numbering.deliveries, numbering.tanker_types)
+        self.solution = Solution(self.model, Loads(self.model, layouts, len(problem.products)))
         self.state = SearchState(self.model, run.seed)
+        self.best = Best(self.model)
         self.pool = Pool(self.model)
-        self._penalties = PenaltyManager(self.model, self.state)
-        self._is_first_load = self.model.first_split_load == np.arange(len(deliveries))
-        self.steps = 0
+        self._penalties = PenaltyManager(self.model, self.state, self.best)
+        self._failed_splits = self.steps = 0
         self.move_to([])
 
     @property
     def cost(self) -> float:
-        return self.state.best_cost
+        return self.best.cost
+
+    @property
+    def standing(self) -> Standing:
+        tally = self.best.tally.tolist()
+        return Standing(tuple(tally[:PRIORITY_LEVELS]), tally[SPLIT_ORDERS], self.cost)
 
     @property
     def serves_all(self) -> bool:
-        return not self.state.best_waiting_litres.any()
+        return not any(self.standing.left_out)
 
     @property
-    def standing(self) -> tuple[float, ...]:
-        """Lower is better: the best plan's litres left out by priority, then its cost."""
-        return (*self.state.best_waiting_litres.tolist(), self.cost)
-
-    def best_days(self) -> list[TankerSchedule]:
-        state = self.state
-        return [
-            TankerSchedule(
-                self.model.tanker_type[tanker],
-                state.best_nodes[tanker, : state.best_size[tanker]].tolist(),
-            )
-            for tanker in np.flatnonzero(state.best_size > 1)
-        ]
+    def splits_by_choice(self) -> int:
+        """Count the orders that the best plan splits though some tanker could take them whole."""
+        return int(self.best.tally[SPLIT_BY_CHOICE])
 
     def served(self) -> NDArray[np.bool_]:
-        """Say for each delivery whether the best plan serves it."""
-        return self.state.best_serves.astype(bool)
+        """Say for each delivery whether the best plan has it."""
+        return self.best.serves.astype(bool)
 
     def unserved(self) -> int:
         """Count the problem's orders that the best plan leaves out."""
-        return self._orders - int(self.state.best_serves @ self._is_first_load)
+        orders = self.model.orders
+        return self._out_of_play + orders - int(self.best.serves[:orders].sum())
+
+    def best_days(self) -> list[TankerSchedule]:
+        best, types = self.best, self.model.tanker_type
+        return [
+            TankerSchedule(types[tanker], best.nodes[tanker, : best.size[tanker]].tolist())
+            for tanker in np.flatnonzero(best.size > 1)
+        ]
+
+    def routes(self) -> list[Route]:
+        """Return the best plan, locked trips included."""
+        return self._numbering.routes(self.model, self.best_days(), self.best.line_litres)
 
     def best_in_pool(self) -> NDArray[np.int64] | None:
         """Return the numbers of the best plan's days in the pool, or None if it has no room."""
@@ -100,78 +116,90 @@ class Searcher:
         return None if (numbers < 0).any() else numbers
 
     def pooled_day(self, number: int) -> TankerSchedule:
-        pool = self.pool
-        start = pool.start[number]
-        return TankerSchedule(
-            int(pool.tanker_type[number]), pool.nodes[start : start + pool.size[number]].tolist()
-        )
+        pool, start = self.pool, self.pool.start[number]
+        nodes = pool.nodes[start : start + pool.size[number]].tolist()
+        return TankerSchedule(int(pool.tanker_type[number]), nodes)
 
-    def days_of(self, routes: Sequence[Route]) -> list[TankerSchedule]:
-        """Translate routes whose every visit is one of the deliveries."""
-        delivery_of = {delivery.order: number for number, delivery in enumerate(self._deliveries)}
-        rows: dict[str, list[int]] = {}
-        for route in routes:
-            depot = self.model.depot[self._type_of[route.tanker]]
-            row = rows.setdefault(route.tanker, [depot])
-            row += [*(delivery_of[visit.order] for visit in route.visits), depot]
-        return [TankerSchedule(self._type_of[tanker], row) for tanker, row in rows.items()]
+    def offer(self, routes: Sequence[Route]) -> None:
+        """Work on these routes from now on. They become the best plan if they beat it."""
+        self.move_to(*self._numbering.schedules(self.model, routes))
 
-    def routes(self) -> list[Route]:
-        """Return the best plan, using the first tankers of each type."""
-        return [
-            Route(self._tanker_ids[tanker], tuple(self._deliveries[delivery] for delivery in trip))
-            for tanker, nodes in self._assign(self.best_days())
-            for is_trip, trip in groupby(nodes, lambda node: node < len(self._deliveries))
-            if is_trip
-        ]
-
-    def _assign(self, days: Iterable[TankerSchedule]) -> Iterable[tuple[int, Sequence[int]]]:
-        next_tanker = self.model.first_tanker.tolist()
-        for tanker_type, nodes in days:
-            yield next_tanker[tanker_type], nodes
-            next_tanker[tanker_type] += 1
-
-    def move_to(self, days: Iterable[TankerSchedule]) -> None:
-        """Work on these days from now on. They become the best plan if they beat it."""
-        self.solution.size[:] = 1
-        for tanker, nodes in self._assign(days):
-            self.solution.nodes[tanker, : len(nodes)] = nodes
-            self.solution.size[tanker] = len(nodes)
-        take_stock(self.model, self.solution, self.state, self.pool)
+    def move_to(
+        self, days: Iterable[TankerSchedule], line_litres: NDArray[np.int64] | None = None
+    ) -> None:
+        """Like `offer`. Loads are the best plan's sizes, unless `line_litres` gives others."""
+        solution = self.solution
+        solution.cargo.line_litres[:] = self.best.line_litres if line_litres is None else line_litres
+        solution.size[:] = 1
+        for tanker, nodes in self._numbering.assign(self.model, days).items():
+            solution.nodes[tanker, : len(nodes)] = nodes
+            solution.size[tanker] = len(nodes)
+        take_stock(self.model, solution, self.state, self.best, self.pool)
         if self.steps:
             self._report()
-
-    def serve_waiting(self, *, strict: bool = True) -> None:
-        """Add what can be added to the plan being worked on: by priority, the furthest first."""
-        model = self.model
-        self._penalties.begin(strict)
-        ranking = np.lexsort((-model.depot_km, model.priority))
-        ranking = ranking[model.first_split_load[ranking] == ranking]
-        added = True
-        while added:
-            waiting = ranking[self.solution.tanker_of[ranking] == NOWHERE].tolist()
-            added = any([serve(model, self.solution, self.state, delivery) for delivery in waiting])  # noqa: C419
-        self._report()
 
     def return_to_best(self) -> None:
         self.move_to(self.best_days())
 
-    def anneal(self, progress: Callable[[], float], heat: float, *, strict: bool = False) -> None:
-        """Cool from `heat`, in typical costs, while `progress` goes from 0 to 1."""
-        self._penalties.begin(strict)
+    def serve_waiting(self, *, strict: bool = True, splits: int = ANY_NUMBER) -> None:
+        """Add what can be added to the plan being worked on: by priority, the furthest first.
+
+        Within a priority, an order is split by choice only once no other can be added whole.
+        """
+        model = self.model
+        ranking = np.lexsort((-model.depot_km, model.splitting != FORCED_SPLIT, model.priority))
+        self._penalties.begin(strict, 0)
+        self._failed_splits, added = 0, True
+        while added:
+            added = False
+            for level in range(PRIORITY_LEVELS):
+                orders = ranking[model.priority[ranking] == level]
+                added |= self._serve(orders, 0)
+                added |= self._serve(orders[model.splitting[orders] == OPTIONAL_SPLIT], splits)
+        self._report()
+
+    def _serve(self, orders: NDArray[np.int64], splits: int) -> bool:
+        model, added = self.model, False
+        self.state.split_allowance = splits
+        for order in orders[self.solution.tanker_of[orders] == NOWHERE].tolist():
+            splitting = model.splitting[order]
+            may_cut = splitting == FORCED_SPLIT or (splitting != NEVER_SPLIT and splits > 0)
+            has_tries = self._failed_splits < FAILED_SPLITS
+            for _ in range(SPLIT_TRIES if may_cut and has_tries else int(not splits)):
+                if serve(model, self.solution, self.state, self.best, order):
+                    added = True
+                    break
+                self._failed_splits += may_cut
+        return added
+
+    def anneal(
+        self,
+        progress: Callable[[], float],
+        heat: float,
+        *,
+        strict: bool = False,
+        splits: int | None = None,
+    ) -> None:
+        """Cool from `heat`, in typical costs, while `progress` goes from 0 to 1.
+
+        A lenient search splits up to `splits` orders by choice, or as many as the best plan does.
+        """
+        self._penalties.begin(strict, ANY_NUMBER)
         cooling = CoolingSchedule(self.model, self.solution, self.state.typical_cost, heat)
         done = progress()
         while done < 1 and not self._run.should_stop():
+            if not strict:
+                self.state.split_allowance = self.splits_by_choice if splits is None else splits
             self.state.temperature = cooling.temperature(done)
             self._penalties.tighten(done)
-            self.pool.margin = POOL_MARGIN * self.cost
+            self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)
             self.pool.thin()
-            cost_before, done_before = self.cost, done
-            anneal(self.model, self.solution, self.state, self.pool, SLICE)
+            found_before, done_before = self.best.found, done
+            anneal(self.model, self.solution, self.state, self.best, self.pool, SLICE)
             self.steps += SLICE
             done = progress()
             self._penalties.adapt(SLICE, done, done - done_before)
-            if self.cost != cost_before:
+            if self.best.found != found_before:
                 self._report()
 
     def _report(self) -> None:

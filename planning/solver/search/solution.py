@@ -1,24 +1,35 @@
 """The plan being worked on: each tanker's day, and the figures that price a change to it.
 
 A day is a row of nodes that begins and ends at the depot and returns to it between trips; an idle
-tanker's row is the depot alone. A day may be *overloaded* or *late* (which also covers a trip that
-is too long or uses a missing road). Lateness is the time that would have to be turned back to keep
-every window, which can be worked out for an insertion in constant time.
+tanker's row is the depot alone. A day may have an *overload*, in litres, and a *violation*: its
+time warp, plus the km by which its trips are too long. A missing road is a very long one.
 """
 
 import numpy as np
 
+from planning.solver.backends.compiled_rules import tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import FloatRows, Floats, IntRows, Ints, KernelStruct
-from planning.solver.search.loads import Loader, bulk_overload, shortfall
+from planning.solver.search.cargo import (
+    Cargo,
+    add_up_lines,
+    copy_lines,
+    is_cut,
+    keep_sizes,
+    load_count,
+    nth_load,
+)
+from planning.solver.search.loads import Loads, bulk_overload, shortfall
 from planning.solver.search.model import Model
+from planning.solver.search.times import Times, measure_times
 
-TOLERANCE = 1e-7  # minutes or km
 NOWHERE = -1
 
 
 class Solution(KernelStruct):
-    loader: Loader
+    loads: Loads
+    cargo: Cargo
+    times: Times
 
     # Totals, and how many days have each fault.
     cost: float
@@ -27,8 +38,8 @@ class Solution(KernelStruct):
     overloaded_days: int
     violated_days: int
 
-    # By delivery.
-    tanker_of: Ints  # NOWHERE while it waits outside the plan
+    # By delivery. Between steps, an order is served exactly if its own delivery has a tanker.
+    tanker_of: Ints  # NOWHERE while it is on no trip
     trip_of: Ints
     position_of: Ints
     slot_of: Ints  # of its trip
@@ -42,18 +53,14 @@ class Solution(KernelStruct):
     day_cost: Floats
     day_overload: Floats
     day_violation: Floats
-    day_time_warp: Floats  # the part of its violation that is time
     day_km: Floats
     day_minutes: Floats  # driving and unloading
 
     # By tanker and position.
     nodes: IntRows
+    sites: IntRows
     leg_km: FloatRows  # to the next position
     leg_minutes: FloatRows
-    leaves: FloatRows  # earliest
-    latest: FloatRows  # start that adds no time warp further on
-    time_warp_before: FloatRows  # up to and at this position
-    time_warp_after: FloatRows  # from this position on
 
     # By tanker and trip.
     trip_start: IntRows  # position of the depot; has one more entry than there are trips
@@ -73,27 +80,23 @@ class Solution(KernelStruct):
     saved_size: Ints  # 0 while untouched
     saved_nodes: IntRows
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, loads: Loads) -> None:
         tankers = model.tankers
         by_position, by_trip = (tankers, model.most_nodes), (tankers, model.most_trips + 1)
         shapes = {
-            "day_cost day_overload day_violation day_time_warp day_km day_minutes": (
-                tankers,
-                float,
-            ),
+            "day_cost day_overload day_violation day_km day_minutes": (tankers, float),
             "trips touched saved_size": (tankers, np.int64),
             "trip_of position_of slot_of": (model.deliveries, np.int64),
             "working": (model.tanker_types, np.int64),
-            "nodes saved_nodes": (by_position, np.int64),
-            "leg_km leg_minutes leaves latest time_warp_before time_warp_after": (
-                by_position,
-                float,
-            ),
+            "nodes sites saved_nodes": (by_position, np.int64),
+            "leg_km leg_minutes": (by_position, float),
             "trip_start trip_litres": (by_trip, np.int64),
             "trip_kg trip_km trip_overload": (by_trip, float),
         }
         super().__init__(
-            loader=Loader(model),
+            loads=loads,
+            cargo=loads.cargo,
+            times=Times(model),
             tanker_of=np.full(model.deliveries, NOWHERE),
             room=np.full(tankers * model.most_trips, -np.inf),
             size=np.ones(tankers),
@@ -102,12 +105,28 @@ class Solution(KernelStruct):
             **{name: np.zeros(*shape) for names, shape in shapes.items() for name in names.split()},
         )
         self.nodes[:, 0] = model.depot[model.tanker_type]
+        self.sites[:, 0] = model.site[self.nodes[:, 0]]
+
+
+@inner_kernel
+def is_sound(solution: Solution) -> bool:
+    return solution.overloaded_days + solution.violated_days == 0
 
 
 @inner_kernel
 def idle_tanker(model: Model, solution: Solution, tanker_type: int) -> int:
     place = model.first_tanker[tanker_type] + solution.working[tanker_type]
     return solution.roster[place] if place < model.first_tanker[tanker_type + 1] else NOWHERE
+
+
+@inner_kernel
+def count_stops(model: Model, solution: Solution, order: int) -> int:
+    if not is_cut(model, solution.cargo, order):
+        return int(solution.tanker_of[order] != NOWHERE)
+    stops = 0
+    for index in range(load_count(model, order)):
+        stops += int(solution.tanker_of[nth_load(model, order, index)] != NOWHERE)
+    return stops
 
 
 @inner_kernel
@@ -131,11 +150,18 @@ def keep(solution: Solution) -> None:
     for index in range(solution.touched_count):
         solution.saved_size[solution.touched[index]] = 0
     solution.touched_count = 0
+    keep_sizes(solution.cargo)
 
 
 @inner_kernel
 def undo(model: Model, solution: Solution) -> None:
-    """Put the touched days back. The caller marks the deliveries that were waiting before."""
+    """Put the touched days back. The caller marks the orders that were waiting before."""
+    cargo = solution.cargo
+    for index in range(cargo.resized_count):
+        delivery = cargo.resized[index]
+        solution.tanker_of[delivery] = NOWHERE
+        copy_lines(model, delivery, cargo.saved_line_litres, cargo.line_litres)
+        add_up_lines(model, cargo, delivery)
     for index in range(solution.touched_count):
         tanker = solution.touched[index]
         solution.size[tanker] = solution.saved_size[tanker]
@@ -153,9 +179,12 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
         solution.room[tanker * model.most_trips + trip] = -np.inf
     if (trips_before > 0) != (solution.trips[tanker] > 0):
         _update_roster(model, solution, tanker)
+    _measure_legs(model, solution, tanker)
     overload, violation = _measure_trips(model, solution, tanker)
     if model.timed:
-        violation += _measure_times(model, solution, tanker)
+        nodes, legs = solution.nodes[tanker], solution.leg_minutes[tanker]
+        last = solution.size[tanker] - 1
+        violation += measure_times(model, solution.times, tanker, nodes, legs, last)
     cost = cost_on_type(model, solution, tanker, model.tanker_type[tanker])
     solution.cost += cost - solution.day_cost[tanker]
     solution.overload += overload - solution.day_overload[tanker]
@@ -182,14 +211,9 @@ def cost_on_type(model: Model, solution: Solution, tanker: int, tanker_type: int
 
 @inner_kernel
 def _tidy(model: Model, solution: Solution, tanker: int) -> None:
-    """Close the gaps left by removed deliveries and empty trips, and note where each delivery now
-    is."""
-    nodes, starts, deliveries = (
-        solution.nodes[tanker],
-        solution.trip_start[tanker],
-        model.deliveries,
-    )
-    size, trip = 1, 0
+    """Close the gaps left by removals and empty trips, and note where each delivery now is."""
+    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+    size, trip, deliveries = 1, 0, model.deliveries
     for position in range(1, solution.size[tanker]):
         node = nodes[position]
         if node >= deliveries and nodes[size - 1] < deliveries:
@@ -223,17 +247,22 @@ def _update_roster(model: Model, solution: Solution, tanker: int) -> None:
 
 
 @inner_kernel
+def _measure_legs(model: Model, solution: Solution, tanker: int) -> None:
+    nodes, sites = solution.nodes[tanker], solution.sites[tanker]
+    leg_km, leg_minutes = solution.leg_km[tanker], solution.leg_minutes[tanker]
+    here = sites[0]
+    for position in range(solution.size[tanker] - 1):
+        there = sites[position + 1] = model.site[nodes[position + 1]]
+        leg_km[position], leg_minutes[position] = model.km[here][there], model.minutes[here][there]
+        here = there
+
+
+@inner_kernel
 def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float, float]:
     """Total each trip; return the day's overload and its km past the limit."""
-    tanker_type, nodes, starts = (
-        model.tanker_type[tanker],
-        solution.nodes[tanker],
-        solution.trip_start[tanker],
-    )
+    tanker_type, cargo = model.tanker_type[tanker], solution.cargo
+    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     leg_km, leg_minutes = solution.leg_km[tanker], solution.leg_minutes[tanker]
-    for position in range(solution.size[tanker] - 1):
-        leg_km[position] = model.km[nodes[position]][nodes[position + 1]]
-        leg_minutes[position] = model.minutes[nodes[position]][nodes[position + 1]]
     day_overload = day_km = minutes = extra_km = 0.0
     for trip in range(solution.trips[tanker]):
         first, end = starts[trip] + 1, starts[trip + 1]
@@ -241,68 +270,22 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
         minutes += leg_minutes[first - 1]
         for position in range(first, end):
             delivery = nodes[position]
-            litres += model.litres[delivery]
-            kg += model.kg[delivery]
+            litres += cargo.litres[delivery]
+            kg += cargo.kg[delivery]
             km += leg_km[position]
             minutes += leg_minutes[position] + model.service[delivery]
-        overload = max(
-            bulk_overload(model, tanker_type, litres, kg),
-            float(shortfall(model, solution.loader, tanker_type, nodes, first, end, NOWHERE)),
-        )
+        unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
+        overload = max(bulk_overload(model, tanker_type, litres, kg), float(unloaded))
+        room = model.capacity[tanker_type] - litres + overload
+        is_locked = nodes[first] >= model.first_lock
         solution.trip_litres[tanker][trip] = litres
         solution.trip_kg[tanker][trip] = kg
         solution.trip_km[tanker][trip] = km
         solution.trip_overload[tanker][trip] = overload
-        solution.room[tanker * model.most_trips + trip] = (
-            model.capacity[tanker_type] - litres + overload
-        )
+        solution.room[tanker * model.most_trips + trip] = -np.inf if is_locked else room
         day_overload += overload
         day_km += km
-        extra_km += past(km, model.max_km[tanker_type])
+        extra_km += tolerances.past(km, model.max_km[tanker_type])
     solution.day_km[tanker] = day_km
     solution.day_minutes[tanker] = minutes
     return day_overload, extra_km
-
-
-@inner_kernel
-def _measure_times(model: Model, solution: Solution, tanker: int) -> float:
-    """Sweep the day forwards and backwards; return its time warp."""
-    tanker_type, nodes, last = (
-        model.tanker_type[tanker],
-        solution.nodes[tanker],
-        solution.size[tanker] - 1,
-    )
-    legs, leaves, latest = (
-        solution.leg_minutes[tanker],
-        solution.leaves[tanker],
-        solution.latest[tanker],
-    )
-    before, after = solution.time_warp_before[tanker], solution.time_warp_after[tanker]
-    clock, time_warp = model.shift_start[tanker_type] + model.service[nodes[0]], 0.0
-    leaves[0] = clock
-    for position in range(1, last + 1):
-        node = nodes[position]
-        clock = max(clock + legs[position - 1], model.opens[node])
-        time_warp += past(clock, model.closes[node])
-        clock = min(clock, model.closes[node]) + model.service[node]
-        leaves[position], before[position] = clock, time_warp
-    if last:
-        time_warp += past(clock - model.service[nodes[0]], model.shift_end[tanker_type])
-    solution.day_time_warp[tanker] = time_warp
-
-    clock, to_come = model.shift_end[tanker_type], 0.0
-    latest[last], after[last] = clock, 0.0
-    for position in range(last - 1, 0, -1):
-        node = nodes[position]
-        clock -= legs[position] + model.service[node]
-        clock = min(clock, model.closes[node])
-        to_come += past(model.opens[node], clock)
-        clock = max(clock, model.opens[node])
-        latest[position], after[position] = clock, to_come
-    return time_warp
-
-
-@inner_kernel
-def past(value: float, limit: float) -> float:
-    excess = value - limit
-    return excess if excess > TOLERANCE else 0.0

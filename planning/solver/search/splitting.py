@@ -1,151 +1,220 @@
-"""Cuts an order that fits no tanker into shares, each a load that some tanker has time to carry."""
+"""Places an order in several loads, each cut to what its trip has room for."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from itertools import chain
 
-from planning.solver.model.plan import Route, Visit
-from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.model.run import Run
-from planning.solver.model.tanker_types import loading_key, tanker_types_of
-from planning.solver.rules.evaluator import evaluate_day
-from planning.solver.rules.loading import Litres, can_load
-from planning.solver.rules.reach import Reach, times_of_trip
-from planning.solver.rules.tolerances import TOLERANCE
+from planning.solver.backends.jit import inner_kernel
+from planning.solver.search.cargo import load_count, nth_load, resize
+from planning.solver.search.filling import fill
+from planning.solver.search.insertion import (
+    cheapest_position,
+    find_place,
+    list_roomy_trips,
+    place,
+    try_new_trips,
+)
+from planning.solver.search.model import Model
+from planning.solver.search.rng import randint, uniform
+from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
+from planning.solver.search.state import NO_PLACE, SearchState, any_stop, take_out
 
-TankerType = list[Tanker]
-Schedule = Mapping[str, Sequence[Route]]  # by tanker
+LAST_LOAD_CHANCE = 0.35  # of placing all the rest at once, if it has any place
+SMALL_LOAD_CHANCE = 0.03  # of a load well under the room: a stop may be needed as a way through
+NOISES = (0.0, 0.0, 1.0, 5.0)
 
 
-class Splitter:
-    def __init__(self, problem: Problem, run: Run) -> None:
-        self._problem = problem
-        self._run = run
-        self._reach = Reach(problem)
+@inner_kernel
+def insert_in_loads(
+    model: Model, solution: Solution, state: SearchState, order: int, careful: bool
+) -> bool:
+    """Place what is missing of an order. On failure, some of its loads may be left in place."""
+    state.load_bias = uniform(state.rng) * state.typical_cost
+    state.load_noise = NOISES[randint(state.rng, len(NOISES))]
+    for _ in range(2 * load_count(model, order)):
+        litres = _note_rest(model, solution, state, order)
+        if litres == 0:
+            return True
+        if not _place_next_load(model, solution, state, order, litres, careful):
+            return False
+    return _note_rest(model, solution, state, order) == 0
 
-    @cached_property
-    def _types_by_layout(self) -> list[list[TankerType]]:
-        holds = defaultdict(list)
-        for tanker_type in tanker_types_of(self._problem):
-            holds[loading_key(tanker_type[0])].append(tanker_type)
-        return list(holds.values())
 
-    def add_trips(self, order: Order, schedule: Schedule) -> Schedule | None:
-        """Return the schedule with new trips that deliver the order, or None if none are found."""
-        return self._add_trips(order, schedule, True) or self._add_trips(order, schedule, False)
+@inner_kernel
+def _place_next_load(
+    model: Model, solution: Solution, state: SearchState, order: int, litres: int, careful: bool
+) -> bool:
+    """Place all the rest, or else the part that costs least by the litre."""
+    rng, stops = state.rng, count_stops(model, solution, order)
+    delivery = _free_delivery(model, solution, order)
+    resize(model, solution.cargo, delivery, state.rest, 0)
+    state.load_score, state.load_tanker = NO_PLACE, NOWHERE
+    most = litres
+    if uniform(rng) < SMALL_LOAD_CHANCE:
+        most = 1 + randint(rng, 1 + randint(rng, litres))
+    if most == litres and find_place(model, solution, state, delivery, careful):
+        _consider(model, solution, state, delivery, _draw_weight(state) / litres)
+    is_last = stops > 0 and state.load_tanker != NOWHERE and uniform(rng) < LAST_LOAD_CHANCE
+    if stops + 1 < load_count(model, order) and not is_last:
+        _try_parts(model, solution, state, delivery, most, careful)
 
-    def split_loads(self, order: Order, schedule: Schedule) -> list[Visit]:
-        visits = (visit for day in schedule.values() for route in day for visit in route.visits)
-        return [visit for visit in visits if visit.order == order.id]
-
-    def full_loads(self, order: Order) -> list[Visit]:
-        """Cut by size alone, for an order that can be reached only by way of other stations."""
-        left, visits = Counter(order.litres), []
-        trips = Counter[str]()
-        while left and not self._run.should_stop():
-            for (tanker, *twins), split_load in self._offers(order, left, False):
-                if trips[tanker.id] < tanker.max_trips * (1 + len(twins)):
-                    trips[tanker.id] += 1
-                    visits.append(Visit(order.id, split_load))
-                    left -= Counter(split_load)
-                    break
-            else:
-                break
-        return [] if left else visits
-
-    def _add_trips(self, order: Order, schedule: Schedule, cheapest: bool) -> Schedule | None:
-        left, days, full = Counter(order.litres), dict(schedule), self._out_of_reach(order)
-        while left and not self._run.should_stop():
-            for tanker_type, split_load in self._offers(order, left, cheapest):
-                if self._add_trip(Visit(order.id, split_load), tanker_type, days, full):
-                    left -= Counter(split_load)
-                    break
-            else:
-                return None
-        return None if left else days
-
-    def _out_of_reach(self, order: Order) -> set[str]:
-        """Return the tankers that could not make the direct trip even on an empty day."""
-        found: set[str] = set()
-        for tanker_type in chain(*self._types_by_layout):
-            tanker = tanker_type[0]
-            way = self._reach.direct(tanker.depot, order.station)
-            km = way.km_out + way.km_back
-            arrival, back = times_of_trip(self._problem, tanker, order, way, tanker.shift[0])
-            if (
-                math.isinf(km)
-                or km > tanker.max_trip_km + TOLERANCE
-                or arrival > order.window[1] + TOLERANCE
-                or back > tanker.shift[1] + TOLERANCE
-            ):
-                found.update(twin.id for twin in tanker_type)
-        return found
-
-    def _add_trip(
-        self,
-        visit: Visit,
-        tanker_type: TankerType,
-        days: dict[str, Sequence[Route]],
-        full: set[str],
-    ) -> bool:
-        """Give the visit to the first tanker with time, and add those without to `full`."""
-        for tanker in tanker_type:
-            day, route = days.get(tanker.id, ()), Route(tanker.id, (visit,))
-            if tanker.id in full or len(day) == tanker.max_trips:
-                continue
-            for place in range(len(day), -1, -1):
-                longer = [*day[:place], route, *day[place:]]
-                if not evaluate_day(self._problem, longer).faults:
-                    days[tanker.id] = longer
-                    return True
-            full.add(tanker.id)
+    if state.load_tanker != NOWHERE:
+        resize(model, solution.cargo, delivery, state.best_part, 0)
+        _place_load(model, solution, state, delivery)
+    elif stops and not state.strict:
+        resize(model, solution.cargo, delivery, state.rest, 0)
+        _merge(model, solution, state, delivery, any_stop(model, solution, state, order))
+    else:
         return False
+    return True
 
-    def _offers(
-        self, order: Order, left: Litres, cheapest: bool
-    ) -> list[tuple[TankerType, Litres]]:
-        """Return what each type would take next: the cheapest by the litre first, or the most."""
 
-        def rank(offer: tuple[TankerType, Litres]) -> float:
-            (tanker, *_), split_load = offer
-            return (self._trip_cost(tanker, order) if cheapest else 1) / sum(split_load.values())
+@inner_kernel
+def _note_rest(model: Model, solution: Solution, state: SearchState, order: int) -> int:
+    """Put the lines that are on no trip in `state.rest`, and return their litres."""
+    first, total = model.first_line[order], model.ordered_litres[order]
+    lines = model.first_line[order + 1] - first
+    for line in range(lines):
+        state.rest[line] = model.line_ordered[first + line]
+    for index in range(load_count(model, order)):
+        delivery = nth_load(model, order, index)
+        if solution.tanker_of[delivery] != NOWHERE:
+            total -= solution.cargo.litres[delivery]
+            for line in range(lines):
+                state.rest[line] -= solution.cargo.line_litres[model.first_line[delivery] + line]
+    return total
 
-        offers = [
-            (tanker_type, split_load)
-            for tanker_types in self._types_by_layout
-            if (split_load := self._fill(tanker_types[0][0], left))
-            for tanker_type in tanker_types
-            if order.allows(tanker_type[0].id)
-        ]
-        return sorted(offers, key=rank)
 
-    def _trip_cost(self, tanker: Tanker, order: Order) -> float:
-        way = self._reach.direct(tanker.depot, order.station)
-        if math.isinf(km := way.km_out + way.km_back):
-            return math.inf
-        return (
-            tanker.fixed_cost / tanker.max_trips
-            + tanker.trip_cost
-            + tanker.km_cost * km
-            + tanker.hour_cost * (way.minutes_out + order.service_minutes + way.minutes_back) / 60
-        )
+@inner_kernel
+def _free_delivery(model: Model, solution: Solution, order: int) -> int:
+    """The order's own comes first, so that it is on a trip whenever the order is served."""
+    index = 0
+    while solution.tanker_of[nth_load(model, order, index)] != NOWHERE:
+        index += 1
+    return nth_load(model, order, index)
 
-    def _fill(self, tanker: Tanker, wanted: Litres) -> Litres:
-        """Return as much as the tanker takes, giving each compartment the product most left."""
-        if can_load(self._problem, tanker, [wanted]):
-            return dict(wanted)
-        left, split_load, kg_left = dict(wanted), Counter[str](), tanker.max_payload_kg
-        choosy_first = sorted(
-            tanker.compartments, key=lambda c: (sum(map(c.takes, wanted)), -c.litres)
-        )
-        for compartment in choosy_first:
-            if products := [product for product in left if compartment.takes(product)]:
-                product = max(products, key=left.__getitem__)
-                density = self._problem.products[product].density
-                litres = int(min(compartment.litres, left[product], max(0, kg_left / density)))
-                split_load[product] += litres
-                left[product] -= litres
-                kg_left -= litres * density
-        return dict(+split_load)
+
+@inner_kernel
+def _try_parts(
+    model: Model, solution: Solution, state: SearchState, delivery: int, most: int, careful: bool
+) -> None:
+    """Consider as much as fits, up to `most` litres, in each trip and on each type's new trip."""
+    state.visit += 1
+    for index in range(solution.touched_count):
+        tanker = solution.touched[index]
+        for slot in range(tanker * model.most_trips, (tanker + 1) * model.most_trips):
+            _try_part_in_trip(model, solution, state, delivery, most, slot)
+    for index in range(list_roomy_trips(model, solution, state, delivery, 0.0, careful)):
+        _try_part_in_trip(model, solution, state, delivery, most, state.slots[index])
+    for tanker_type in range(model.tanker_types):
+        if model.allowed[delivery][tanker_type] and _has_trip_left(model, solution, tanker_type):
+            litres = fill(model, solution, state, delivery, most, tanker_type, NOWHERE)
+            if litres:
+                weight = _draw_weight(state) / litres
+                state.place_cost, state.place_tanker = _bar(state, weight), NOWHERE
+                try_new_trips(model, solution, state, delivery, tanker_type)
+                if state.place_tanker != NOWHERE:
+                    _consider(model, solution, state, delivery, weight)
+
+
+@inner_kernel
+def _try_part_in_trip(
+    model: Model, solution: Solution, state: SearchState, delivery: int, most: int, slot: int
+) -> None:
+    tanker = model.slot_tanker[slot]
+    tanker_type, trip = model.tanker_type[tanker], slot - tanker * model.most_trips
+    if solution.room[slot] < 1 or state.slot_visit[slot] == state.visit:
+        return
+    state.slot_visit[slot] = state.visit
+    if solution.trip_overload[tanker][trip] or not model.allowed[delivery][tanker_type]:
+        return
+    noise = _draw_weight(state)
+    bar = _bar(state, noise / min(most, solution.room[slot]))
+    cost, after = cheapest_position(model, solution, state, delivery, tanker, trip, bar, True)
+    first = solution.trip_start[tanker][trip]
+    if (after == NOWHERE or cost > 0) and _own_stop(model, solution, delivery, tanker, first) >= 0:
+        cost, after = 0.0, first
+    if after != NOWHERE:
+        litres = fill(model, solution, state, delivery, most, tanker_type, slot)
+        if litres:
+            state.place_cost, state.place_tanker = cost, tanker
+            state.place_after, state.place_is_new_trip = after, False
+            _consider(model, solution, state, delivery, noise / litres)
+
+
+@inner_kernel
+def _has_trip_left(model: Model, solution: Solution, tanker_type: int) -> bool:
+    for tanker in range(model.first_tanker[tanker_type], model.first_tanker[tanker_type + 1]):
+        if solution.trips[tanker] < model.max_trips[tanker_type]:
+            return True
+    return False
+
+
+@inner_kernel
+def _draw_weight(state: SearchState) -> float:
+    return math.exp(state.load_noise * (uniform(state.rng) - 0.5))
+
+
+@inner_kernel
+def _bar(state: SearchState, weight: float) -> float:
+    """Return the cost at which a place of this weight would only equal the best load."""
+    if state.load_score < 0:
+        return state.load_score
+    return min(NO_PLACE, max(state.load_score / weight - state.load_bias, 0.0))
+
+
+@inner_kernel
+def _consider(
+    model: Model, solution: Solution, state: SearchState, delivery: int, weight: float
+) -> None:
+    """Keep the place just found, with the delivery's litres, if it scores best so far.
+
+    The bias makes a small load worth less than its cost by the litre says. A stop that saves
+    something comes before all others.
+    """
+    cost = state.place_cost
+    score = cost if cost < 0 else (cost + state.load_bias) * weight
+    if score < state.load_score:
+        state.load_score, state.load_tanker = score, state.place_tanker
+        state.load_after, state.load_is_new_trip = state.place_after, state.place_is_new_trip
+        first = model.first_line[delivery]
+        for line in range(first, model.first_line[delivery + 1]):
+            state.best_part[line - first] = solution.cargo.line_litres[line]
+
+
+@inner_kernel
+def _place_load(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """A trip stops twice for one order only if that is a shortcut."""
+    if not state.load_is_new_trip and state.load_score >= 0:
+        other = _own_stop(model, solution, delivery, state.load_tanker, state.load_after)
+        if other != NOWHERE:
+            _merge(model, solution, state, delivery, other)
+            return
+    state.place_tanker, state.place_after = state.load_tanker, state.load_after
+    state.place_is_new_trip = state.load_is_new_trip
+    place(model, solution, state, delivery)
+
+
+@inner_kernel
+def _own_stop(model: Model, solution: Solution, delivery: int, tanker: int, after: int) -> int:
+    """Return another of the order's deliveries on the trip that goes on from this position."""
+    nodes, first = solution.nodes[tanker], after
+    while nodes[first] < model.deliveries:
+        first -= 1
+    for position in range(first + 1, solution.size[tanker]):
+        if nodes[position] >= model.deliveries:
+            break
+        if model.site[nodes[position]] == model.site[delivery]:
+            return nodes[position]
+    return NOWHERE
+
+
+@inner_kernel
+def _merge(model: Model, solution: Solution, state: SearchState, delivery: int, other: int) -> None:
+    """Add a delivery's litres to another's stop, which goes to the lower number of the two."""
+    cargo, tanker, position = solution.cargo, solution.tanker_of[other], solution.position_of[other]
+    own, theirs = model.first_line[delivery], model.first_line[other]
+    for line in range(model.first_line[delivery + 1] - own):
+        state.part[line] = cargo.line_litres[own + line] + cargo.line_litres[theirs + line]
+    take_out(model, solution, state, other)
+    resize(model, cargo, min(delivery, other), state.part, 0)
+    solution.nodes[tanker][position] = min(delivery, other)
+    refresh(model, solution, tanker)

@@ -1,97 +1,88 @@
-"""The state of the annealing search, beside the plan itself."""
+"""The state of the annealing, beside the plan itself."""
 
 import numpy as np
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import Floats, IntRows, Ints, KernelStruct
+from planning.solver.model.limits import MAX_PRODUCTS
+from planning.solver.search.cargo import is_cut, load_count, nth_load
 from planning.solver.search.model import Model
-from planning.solver.search.rng import Rng
-from planning.solver.search.solution import NOWHERE, Solution, touch
+from planning.solver.search.rng import Rng, randint
+from planning.solver.search.service import Service
+from planning.solver.search.solution import NOWHERE, Solution, count_stops, touch
 
-PRIORITY_LEVELS = 3
-FORBIDDEN = 1e60  # the price of a fault in a strict search
+FORBIDDEN = 1e60  # the penalty for a fault in a strict search
 NO_PLACE = 1e40  # an insertion that costs this much is not made
+ANY_TYPE = -1
 
 
 class SearchState(KernelStruct):
-    """A *strict* search keeps every rule and lets deliveries wait outside the plan. A lenient one
-    serves the deliveries it is given, and pays for overloads and violation at prices that it
-    adapts."""
+    """A *strict* search keeps every rule and lets orders wait outside the plan. A lenient one
+    serves the orders it is given, and pays for overloads and violations at penalties it adapts."""
 
     rng: Rng
+    service: Service
     strict: bool
     steps: int
     temperature: float
     overload_penalty: float  # a litre
-    violation_penalty: float  # a minute
+    violation_penalty: float  # a minute or a km
     waiting_penalty: float  # a litre
+    split_penalty: float  # an order
+    split_allowance: int  # how many orders may be split by choice
     overloaded_steps: int
     violated_steps: int
-    typical_cost: (
-        float  # a typical delivery's part of the cost: the unit of temperatures and prices
-    )
+    typical_cost: float  # an order's part of the cost: the unit of temperatures and penalties
 
-    # The deliveries that wait outside the plan.
-    waiting: Ints
-    waiting_count: int
-    is_waiting: Ints  # by delivery
-    waiting_place: Ints
-    waiting_litres: Ints  # by priority
-
-    # The deliveries to insert in this step.
+    # The orders to insert in this step.
     queue: Ints
     queue_count: int
-    queued_at: Ints  # by delivery: the step
+    queued_at: Ints  # by order: the step
     sort_key: Floats
-    litres_lost: Ints  # by priority, in this step
+    splits_by_choice: int  # as the step stands
 
     # The cheapest place found for the delivery being inserted.
     place_cost: float
     place_tanker: int
     place_after: int
     place_is_new_trip: bool
-    opening_fraction: (
-        float  # how far a new trip is priced by the share of it that the delivery fills
-    )
+    opening_fraction: float  # how far a new trip is priced by the part that the delivery fills
+    opening_type: int  # the only one that may start a trip, or ANY_TYPE
     visit: int  # marks the trips already looked at
     slot_visit: Ints
     slots: Ints  # the trips worth a look
 
+    # The best place found for a split order's next load, and how places are scored.
+    load_score: float
+    load_tanker: int
+    load_after: int
+    load_is_new_trip: bool
+    load_bias: float
+    load_noise: float
+
+    # By line of the order being split.
+    rest: Ints  # still to be placed
+    part: Ints  # as much as the trip in question takes
+    best_part: Ints
+
     spare_nodes: IntRows  # two rows to build days in
 
-    # The best plan that keeps every rule.
-    best_cost: float
-    best_waiting_litres: Ints
-    best_serves: Ints  # by delivery
-    best_size: Ints
-    best_nodes: IntRows
-    changed: Ints  # the tankers whose day may differ from the best plan's
-    changed_count: int
-    is_changed: Ints
-
     def __init__(self, model: Model, seed: int) -> None:
-        all_litres = np.bincount(model.priority, model.litres, PRIORITY_LEVELS)
+        slots = model.tankers * model.most_trips
         super().__init__(
             rng=Rng(seed),
-            waiting=np.zeros(model.deliveries),
-            is_waiting=np.zeros(model.deliveries),
-            waiting_place=np.zeros(model.deliveries),
-            waiting_litres=all_litres,
-            queue=np.zeros(model.deliveries),
-            queued_at=np.full(model.deliveries, -1),
-            sort_key=np.zeros(model.deliveries),
-            litres_lost=np.zeros(PRIORITY_LEVELS),
-            slot_visit=np.zeros(model.tankers * model.most_trips),
+            service=Service(model),
+            queue=np.zeros(model.orders),
+            queued_at=np.full(model.orders, -1),
+            sort_key=np.zeros(model.orders),
+            opening_type=ANY_TYPE,
+            slot_visit=np.zeros(slots),
             slots=np.zeros(model.deliveries + 1),
+            rest=np.zeros(MAX_PRODUCTS),
+            part=np.zeros(MAX_PRODUCTS),
+            best_part=np.zeros(MAX_PRODUCTS),
             spare_nodes=np.zeros((2, model.most_nodes)),
-            best_waiting_litres=all_litres,
-            best_serves=np.zeros(model.deliveries),
-            best_size=np.ones(model.tankers),
-            best_nodes=np.zeros((model.tankers, model.most_nodes), np.int64),
-            changed=np.zeros(model.tankers),
-            is_changed=np.zeros(model.tankers),
         )
-        self.best_nodes[:, 0] = model.depot[model.tanker_type]
 
 
 @inner_kernel
@@ -105,18 +96,32 @@ def objective(solution: Solution, state: SearchState) -> float:
 
 
 @inner_kernel
-def enqueue(state: SearchState, delivery: int) -> None:
-    if state.queued_at[delivery] != state.steps:
-        state.queued_at[delivery] = state.steps
-        state.queue[state.queue_count] = delivery
+def enqueue(state: SearchState, order: int) -> None:
+    if state.queued_at[order] != state.steps:
+        state.queued_at[order] = state.steps
+        state.queue[state.queue_count] = order
         state.queue_count += 1
 
 
 @inner_kernel
-def take_out(solution: Solution, state: SearchState, delivery: int) -> None:
-    """Queue a delivery and leave a gap in its day, which the next refresh closes."""
+def take_out(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Queue a delivery's order and leave a gap in its day, which the next refresh closes."""
     tanker = solution.tanker_of[delivery]
     touch(solution, tanker)
     solution.nodes[tanker][solution.position_of[delivery]] = NOWHERE
     solution.tanker_of[delivery] = NOWHERE
-    enqueue(state, delivery)
+    enqueue(state, model.site[delivery])
+
+
+@inner_kernel
+def any_stop(model: Model, solution: Solution, state: SearchState, order: int) -> int:
+    """Draw one of an order's deliveries that is on a trip; with none, return its own."""
+    if is_cut(model, solution.cargo, order):
+        skipped = randint(state.rng, count_stops(model, solution, order))
+        for index in range(load_count(model, order)):
+            delivery = nth_load(model, order, index)
+            if solution.tanker_of[delivery] != NOWHERE:
+                if skipped == 0:
+                    return delivery
+                skipped -= 1
+    return order

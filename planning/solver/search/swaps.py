@@ -1,4 +1,4 @@
-"""Moves that hand whole stretches of a day to another tanker, which insertion alone cannot do."""
+"""Moves that shift whole stretches of a day, which insertion alone cannot do."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
+from planning.solver.search.ruin import LONG_TRIP
 from planning.solver.search.solution import (
     NOWHERE,
     Solution,
@@ -104,28 +105,45 @@ def swap_ruined_day(model: Model, solution: Solution, state: SearchState) -> Non
 
 
 @inner_kernel
-def swap_tails(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Join a delivery to a near one on another tanker, and swap the rests of their trips."""
-    near = model.neighbours[delivery][randint(state.rng, min(NEAR, model.neighbour_count))]
+def join_to_neighbour(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Drive from a stop straight to a near one.
+
+    On another tanker, that swaps the rests of their trips. On the same long trip, it turns round
+    the stops between them (2-opt), which taking out a few stops could never do.
+    """
+    neighbours = model.neighbours[model.site[delivery]]
+    near = neighbours[randint(state.rng, min(NEAR, model.neighbour_count))]
     one, other = solution.tanker_of[delivery], solution.tanker_of[near]
-    if one == other or min(one, other) == NOWHERE:
+    if min(one, other) == NOWHERE:
         return
-    one_part = (
-        solution.position_of[delivery] + 1,
-        solution.trip_start[one][solution.trip_of[delivery] + 1],
-    )
-    other_part = solution.position_of[near], solution.trip_start[other][solution.trip_of[near] + 1]
-    _exchange(model, solution, state, one, one_part, other, other_part)
+    here, there = solution.position_of[delivery], solution.position_of[near]
+    trip, starts = solution.trip_of[delivery], solution.trip_start[one]
+    if one != other:
+        end = solution.trip_start[other][solution.trip_of[near] + 1]
+        _exchange(model, solution, state, one, (here + 1, starts[trip + 1]), other, (there, end))
+    elif trip == solution.trip_of[near] and starts[trip + 1] - starts[trip] > LONG_TRIP:
+        ahead = randint(state.rng, 2)
+        _reverse(model, solution, one, min(here, there) + ahead, max(here, there) + ahead - 1)
+
+
+@inner_kernel
+def _reverse(model: Model, solution: Solution, tanker: int, first: int, last: int) -> None:
+    nodes = solution.nodes[tanker]
+    touch(solution, tanker)
+    while first < last:
+        nodes[first], nodes[last] = nodes[last], nodes[first]
+        first, last = first + 1, last - 1
+    refresh(model, solution, tanker)
 
 
 @inner_kernel
 def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Swap a delivery's trip, or the rest of its day, for some or none of another tanker's
-    trips."""
+    """Swap a stop's trip, or the rest of its day, for some or none of another tanker's trips."""
     rng, one = state.rng, solution.tanker_of[delivery]
     if one == NOWHERE:
         return
-    other = solution.tanker_of[model.neighbours[delivery][randint(rng, model.neighbour_count)]]
+    neighbours = model.neighbours[model.site[delivery]]
+    other = solution.tanker_of[neighbours[randint(rng, model.neighbour_count)]]
     if other == NOWHERE or uniform(rng) < 0.5:
         other = _any_tanker(model, solution, state, model.tanker_type[one])
     if one == other:
@@ -148,7 +166,7 @@ def refit(model: Model, solution: Solution, state: SearchState) -> None:
         one = solution.touched[index]
         if solution.trips[one] == 0:
             continue
-        best, best_gain = NOWHERE, 1e-9
+        best, best_gain = NOWHERE, model.least_gain / 1000
         first = randint(state.rng, model.tanker_types)
         for turn in range(first, first + tried):
             tanker_type = turn if turn < model.tanker_types else turn - model.tanker_types
@@ -187,6 +205,6 @@ def _swap_gain(
             if gain - state.overload_penalty * bulk <= bar:
                 return bar
             first, end = starts[trip] + 1, starts[trip + 1]
-            unloaded = shortfall(model, solution.loader, tanker_type, nodes, first, end, NOWHERE)
+            unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
             gain -= state.overload_penalty * max(bulk, unloaded)
     return gain

@@ -11,6 +11,7 @@ from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate
 from planning.solver.rules.loading import must_split
 from planning.solver.rules.reasons import impossible_orders
+from planning.solver.two_phase.around_locks import solve_around_locks
 from planning.solver.two_phase.assignment import assign, describe_assignment
 from planning.solver.two_phase.clustering import cluster, describe_clusters
 from planning.solver.two_phase.first_loads import first_loads
@@ -39,14 +40,16 @@ def suits(problem: Problem, seconds: float) -> bool:
     """Whether the method applies, and is likely to solve its models whole in this time."""
     orders = len(problem.orders)
     in_time = 0 < orders <= SMALL_DAY and SECONDS_PER_ORDER_PAIR * orders**2 <= seconds
-    return in_time and not _obstacle(problem)
+    return in_time and not problem.locked_trips and not _obstacle(problem)
 
 
 def solve_two_phase(problem: Problem, run: Run) -> Plan:
     """Plan one trip for each chosen tanker. Only orders that no plan could serve are left out.
 
-    To give it a share of a longer run, pass `run.within(seconds)`.
+    To give it a part of a longer run, pass `run.within(seconds)`.
     """
+    if problem.locked_trips:
+        return solve_around_locks(problem, solve_two_phase, run)
     impossible = impossible_orders(problem)
     orders = {j: order for j, order in problem.orders.items() if j not in impossible}
     if impossible and not orders:

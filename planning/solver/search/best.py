@@ -1,0 +1,85 @@
+"""The best plan so far that keeps every rule."""
+
+import numpy as np
+
+from planning.solver.backends.jit import inner_kernel
+from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
+from planning.solver.search.cargo import copy_lines
+from planning.solver.search.model import Model
+from planning.solver.search.service import FURTHER_STOPS, SPLIT_ORDERS, TALLY_SIZE
+from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, is_sound
+
+FLOAT_NOISE = 1e-14  # of a running total
+
+
+class Best(KernelStruct):
+    cost: float
+    tally: Ints  # see service.py
+    found: int  # how many plans have been the best
+    serves: Ints  # by delivery
+    line_litres: Ints
+    size: Ints
+    nodes: IntRows
+
+    # The tankers whose day may differ from this plan's.
+    changed: Ints
+    changed_count: int
+    is_changed: Ints
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(
+            tally=np.zeros(TALLY_SIZE),
+            serves=np.zeros(model.deliveries),
+            line_litres=model.line_ordered.copy(),
+            size=np.zeros(model.tankers),
+            nodes=np.zeros((model.tankers, model.most_nodes), np.int64),
+            changed=np.zeros(model.tankers),
+            is_changed=np.zeros(model.tankers),
+        )
+
+
+@inner_kernel
+def mark_changed(best: Best, tanker: int) -> None:
+    if not best.is_changed[tanker]:
+        best.is_changed[tanker] = 1
+        best.changed[best.changed_count] = tanker
+        best.changed_count += 1
+
+
+@inner_kernel
+def note_if_best(model: Model, solution: Solution, tally: Ints, best: Best) -> None:
+    if not is_sound(solution) or (best.found and not _ranks_ahead(model, solution, tally, best)):
+        return
+    best.cost = solution.cost
+    best.found += 1
+    for entry in range(TALLY_SIZE):
+        best.tally[entry] = tally[entry]
+    for index in range(best.changed_count):
+        tanker = best.changed[index]
+        _note_deliveries(model, solution, best, best.nodes[tanker], best.size[tanker])
+        _note_deliveries(model, solution, best, solution.nodes[tanker], solution.size[tanker])
+        best.is_changed[tanker] = 0
+        best.size[tanker] = solution.size[tanker]
+        copy_nodes(solution.nodes[tanker], best.nodes[tanker], solution.size[tanker])
+    best.changed_count = 0
+
+
+@inner_kernel
+def _note_deliveries(model: Model, solution: Solution, best: Best, nodes: Ints, size: int) -> None:
+    for position in range(size):
+        delivery = nodes[position]
+        if delivery < model.deliveries:
+            best.serves[delivery] = solution.tanker_of[delivery] != NOWHERE
+            copy_lines(model, delivery, solution.cargo.line_litres, best.line_litres)
+
+
+@inner_kernel
+def _ranks_ahead(model: Model, solution: Solution, tally: Ints, best: Best) -> bool:
+    """By litres, then split orders, then cost. Of two equal plans, fewer stops suit a driver."""
+    for entry in range(SPLIT_ORDERS + 1):
+        if tally[entry] != best.tally[entry]:
+            return tally[entry] < best.tally[entry]
+    margin = model.least_gain + FLOAT_NOISE * best.cost
+    if tally[FURTHER_STOPS] < best.tally[FURTHER_STOPS]:
+        return solution.cost <= best.cost + margin / 2
+    return solution.cost < best.cost - margin

@@ -1,0 +1,158 @@
+"""Lets the two-phase method, which knows one trip a tanker, plan around locked trips.
+
+Each free period of a tanker with locked trips stands in as a tanker of its own, with no fixed cost.
+Nothing carries from one period to the next, so a rule that spans a day cannot be kept this way.
+"""
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from itertools import chain, combinations, islice, product
+
+from planning.solver.model import wording
+from planning.solver.model.errors import CannotPlanError
+from planning.solver.model.plan import Plan, Trip
+from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
+from planning.solver.model.run import Run
+from planning.solver.rules.driving import calls_of, drive_as_stated
+from planning.solver.rules.locks import (
+    by_tanker,
+    first_back,
+    free_periods,
+    locked_orders,
+    open_orders,
+    require_begun_orders,
+)
+from planning.solver.rules.reach import Reach, trip_along
+from planning.solver.rules.reasons import explain_unserved
+
+FIRST_TRY_FRACTION = 0.6
+MOST_CHOICES = 4  # of periods to close, where a tanker has more periods than trips left
+
+Method = Callable[[Problem, Run], Plan]
+
+
+def solve_around_locks(problem: Problem, method: Method, run: Run) -> Plan:
+    """Every period is offered a trip at first. If a tanker then makes too many, some are closed."""
+    rest = _Rest(problem)
+    run.settled_cost = sum(trip.costs.total for trip in problem.locked_trips)
+    may_overbook = any(len(periods) > periods[0].max_trips for periods in rest.periods.values())
+    plan = method(rest.problem(), _part_of(run, FIRST_TRY_FRACTION if may_overbook else 1))
+    if choices := list(islice(rest.periods_to_close(plan), MOST_CHOICES)):
+        plan = _best_choice(rest, choices, method, run)
+
+    stated = [
+        (rest.owner.get(trip.tanker, trip.tanker), trip.start, calls_of(trip))
+        for trip in (*problem.locked_trips, *plan.trips)
+    ]
+    require_begun_orders(problem, {stop.order for trip in plan.trips for stop in trip.stops})
+    place = {tanker: i for i, tanker in enumerate(problem.tankers)}
+    trips = drive_as_stated(problem, sorted(stated, key=lambda trip: (place[trip[0]], trip[1])))
+    return Plan(trips, explain_unserved(problem, trips), stages=plan.stages)
+
+
+def _part_of(run: Run, fraction: float) -> Run:
+    return run.within(fraction * run.remaining) if run.iterations is None else run
+
+
+def _best_choice(rest: "_Rest", choices: list[set[str]], method: Method, run: Run) -> Plan:
+    plans, refusals = [], []
+    for tried, closed in enumerate(choices):
+        if plans and run.should_stop():
+            break
+        earlier = len(run.stages)
+        try:
+            plan = method(rest.problem(closed), _part_of(run, 1 / (len(choices) - tried)))
+        except CannotPlanError as refusal:
+            refusals.append(refusal)
+        else:
+            plans.append(dataclasses.replace(plan, stages=run.stages[earlier:]))
+    if not plans:
+        raise refusals[0]
+    best = max(plans, key=lambda plan: (rest.worth(plan.trips), -plan.cost))
+    run.report(best.cost, len(best.unserved))
+    return best
+
+
+class _Rest:
+    """The orders and the tankers' time that the locked trips leave."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._whole = problem
+        self._reach = Reach(problem)
+        self._begun = locked_orders(problem)
+        self._orders = {order.id: order for order in open_orders(problem)}
+        self._locked = by_tanker(problem.locked_trips)
+        self.owner: dict[str, str] = {}
+        self.periods = {
+            tanker: periods
+            for tanker, trips in self._locked.items()
+            if (periods := self._periods(problem.tankers[tanker], trips))
+        }
+
+    def _periods(self, tanker: Tanker, trips: list[Trip]) -> list[Tanker]:
+        left = tanker.max_trips - len(trips)
+        free = [
+            dataclasses.replace(tanker, shift=period, max_trips=left, fixed_cost=0.0)
+            for period in free_periods(tanker, trips)
+        ]
+        free = [p for p in free if any(self._has_time(p, o) for o in self._orders.values())]
+        if len(free) == 1:
+            return free
+        named = []
+        for period in free:
+            name = f"{tanker.id} from {wording.clock(period.shift[0])}"
+            while name in self._whole.tankers or name in self.owner:
+                name += "′"
+            self.owner[name] = tanker.id
+            named.append(dataclasses.replace(period, id=name))
+        return named
+
+    def _has_time(self, period: Tanker, order: Order) -> bool:
+        way = self._reach.least(period.depot, order.station)
+        if not order.allows(period.id) or math.isinf(way.km_out + way.km_back):
+            return False
+        return first_back(trip_along(self._whole, period, order, way), [period.shift]) < math.inf
+
+    def problem(self, closed: Collection[str] = ()) -> Problem:
+        tankers = {
+            period.id: period
+            for tanker in self._whole.tankers.values()
+            for period in self.periods.get(tanker.id, [] if tanker.id in self._locked else [tanker])
+            if period.id not in closed
+        }
+        lists = {order.tankers for order in self._orders.values() if order.tankers is not None}
+        allowed = {
+            names: frozenset(k for k in tankers if self.owner.get(k, k) in names) for names in lists
+        }
+        orders = {
+            o.id: o if o.tankers is None else dataclasses.replace(o, tankers=allowed[o.tankers])
+            for o in self._orders.values()
+        }
+        return dataclasses.replace(self._whole, tankers=tankers, orders=orders, locked_trips=())
+
+    def worth(self, trips: Collection[Trip]) -> list[int]:
+        """Return the litres on these trips: of begun orders, then by priority."""
+        litres: Counter[str] = Counter()
+        for stop in chain.from_iterable(trip.stops for trip in trips):
+            rank = "begun" if stop.order in self._begun else self._orders[stop.order].priority
+            litres[rank] += stop.litres
+        return [litres[rank] for rank in ("begun", *PRIORITIES)]
+
+    def periods_to_close(self, plan: Plan) -> Iterator[set[str]]:
+        """Yield ways to keep every tanker within its trips, closing the least used periods first.
+
+        There are none if this plan keeps them already.
+        """
+        made = by_tanker(plan.trips)
+        options, overbooked = [], False
+        for periods in self.periods.values():
+            ids = sorted((period.id for period in periods), key=lambda k: self.worth(made[k]))
+            left = periods[0].max_trips
+            too_many = sum(len(made[period]) for period in ids) > left
+            ways = combinations(ids, max(len(ids) - left, 0))
+            options.append(list(islice(ways, MOST_CHOICES if too_many else 1)))
+            overbooked |= too_many
+        if overbooked:
+            yield from (set(chain(*choice)) for choice in product(*options))
