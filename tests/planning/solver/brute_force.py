@@ -1,22 +1,32 @@
-"""The best plan by trying everything. It shares no logic with the solver."""
+"""The best plan by trying everything, down to each litre of a share.
+
+It shares no logic with the solver. A *standing* is (-high, -normal, -low, split orders, cost),
+where the first three are the litres served at each priority, so the lower standing is the better
+plan. An order counts as split when it goes in several stops, those of locked trips included.
+"""
 
 import math
-from collections import Counter
-from functools import cache
+from collections import Counter, defaultdict, deque
+from functools import cache, lru_cache
 from itertools import product as every_choice
+from operator import add, le
 
-from planning.solver.model.problem import PRIORITIES
-
+PRIORITIES = ("high", "normal", "low")
 SLACK = 1e-6
 
 
 def loadable(tanker, stops):
     """Try every way of giving each compartment to a need."""
+    return _coverable(tanker.compartments, _needs(tanker, [stop.items() for stop in stops]))
+
+
+def _needs(tanker, stops):
+    """Return the (product, litres) that cannot share a compartment."""
     needs = Counter()
     for position, litres in enumerate(stops):
-        for product, amount in litres.items():
+        for product, amount in litres:
             needs[0 if tanker.metered else position, product] += amount
-    return _coverable(tanker.compartments, tuple(sorted((p, n) for (_, p), n in needs.items())))
+    return tuple(sorted((product, amount) for (_, product), amount in needs.items()))
 
 
 @cache
@@ -33,98 +43,163 @@ def _coverable(compartments, needs):
     return False
 
 
-def standing(problem, served, cost):
-    """Lower is better: litres by priority, then cost."""
+def standing(problem, served, splits, cost):
     orders = [problem.orders[order] for order in served]
-    return (*(-sum(o.total_litres for o in orders if o.priority == p) for p in PRIORITIES), cost)
+    litres = (sum(o.total_litres for o in orders if o.priority == p) for p in PRIORITIES)
+    return (*(-amount for amount in litres), splits, cost)
 
 
 def standing_of(problem, trips):
-    served = {stop.order for trip in trips for stop in trip.stops}
-    return standing(problem, served, sum(trip.costs.total for trip in trips))
+    """Return (-high, -normal, -low, split orders, cost)."""
+    stops = Counter(stop.order for trip in trips for stop in trip.stops)
+    splits = sum(count > 1 for count in stops.values())
+    return standing(problem, stops, splits, sum(trip.costs.total for trip in trips))
+
+
+def standings(problem):
+    """Return the standing of the cheapest plan for each outcome, the best first."""
+    return sorted(standing(problem, *key, cost) for key, cost in outcomes(problem).items())
 
 
 def optimum(problem):
-    return min(standing(problem, *plan) for plan in least_costs(problem).items())
+    """Return the best (-high, -normal, -low, split orders, cost).
+
+    None means that there is no plan, since the rest of a begun order cannot go.
+    """
+    return min(standings(problem), default=None)
+
+
+def least_cost_as_good_as(problem, given):
+    """Return the least cost of a plan that serves as much as a standing and splits no more orders.
+
+    A plan's `lower_bound` must not pass this.
+    """
+    rivals = [each for each in standings(problem) if each[:3] <= given[:3] and each[3] <= given[3]]
+    return min((rival[-1] for rival in rivals), default=math.inf)
 
 
 def least_costs(problem):
-    """Return the least cost of serving exactly each set of orders that can be served."""
-    locked = frozenset(stop.order for trip in problem.locked_trips for stop in trip.stops)
-    orders = [order for order in problem.orders.values() if order.id not in locked]
+    """Return the least cost of serving exactly each set of orders, splitting as few as it can."""
     least = {}
-    for cuts in every_choice(*(_ways_to_cut(problem, order) for order in orders)):
-        jobs = [(order, share) for order, cut in zip(orders, cuts, strict=True) for share in cut]
-        for done, cost in _fleet_costs(problem, jobs).items():
-            served = frozenset(jobs[job][0].id for job in done)
-            if all(job in done for job, (order, _) in enumerate(jobs) if order.id in served):
-                least[served | locked] = min(cost, least.get(served | locked, math.inf))
+    for (served, _), cost in sorted(outcomes(problem).items(), key=lambda entry: entry[0][1]):
+        least.setdefault(served, cost)
     return least
 
 
-def _carries(problem, tanker, stops):
-    kg = sum(n * problem.products[p].density for litres in stops for p, n in litres.items())
-    return kg <= tanker.max_payload_kg + SLACK and loadable(tanker, stops)
+@lru_cache(maxsize=4)
+def outcomes(problem):
+    """Return the least cost of each (orders served, number of them split) that a plan can have."""
+    rest = litres_to_go(problem)
+    lines = [(order, product) for order, litres in rest.items() for product in litres]
+    wanted = tuple(rest[order][product] for order, product in lines)
+    locked = Counter(stop.order for trip in problem.locked_trips for stop in trip.stops)
+    split_already = {order for order, stops in locked.items() if stops + (order in rest) > 1}
+    least = {}
+    for (given, cut), cost in _fleet_costs(problem, rest, lines, wanted).items():
+        amounts = list(zip(lines, given, wanted, strict=True))
+        served = frozenset(locked) | {order for (order, _), got, _ in amounts if got}
+        if all(got == asked for (order, _), got, asked in amounts if order in served):
+            key = served, len(cut | split_already)
+            least[key] = min(cost, least.get(key, math.inf))
+    return least
 
 
-def _ways_to_cut(problem, order):
-    allowed = [tanker for tanker in problem.tankers.values() if order.allows(tanker.id)]
-    if not order.may_split or any(_carries(problem, t, [order.litres]) for t in allowed):
-        return [[order.litres]]
-    cuts = {()}
-    for litre in Counter(order.litres).elements():
-        grown = [(*cut, (litre,)) for cut in cuts]
-        grown += [(*c[:i], (*c[i], litre), *c[i + 1 :]) for c in cuts for i in range(len(c))]
-        cuts = {tuple(sorted(cut)) for cut in grown}
-    return [[Counter(share) for share in cut] for cut in sorted(cuts)]
+def litres_to_go(problem):
+    """Return what the locked trips leave of each order, by product. Finished orders are omitted."""
+    rest = {order.id: Counter(order.litres) for order in problem.orders.values()}
+    for trip in problem.locked_trips:
+        for stop in trip.stops:
+            for drop in stop.drops:
+                rest[stop.order][drop.product] -= drop.litres
+    return {order: +litres for order, litres in rest.items() if +litres}
 
 
-def _fleet_costs(problem, jobs):
-    costs = {frozenset(): 0.0}
+def _possible_stops(problem, rest, lines):
+    """Yield (order, share, the share laid out along `lines`, the order's id if this cuts it)."""
+    for name, litres in rest.items():
+        order = problem.orders[name]
+        sizes = [range(amount + 1) if order.may_split else [amount] for amount in litres.values()]
+        for amounts in filter(any, every_choice(*sizes)):
+            share = +Counter(dict(zip(litres, amounts, strict=True)))
+            laid_out = tuple(share[product] * (owner == name) for owner, product in lines)
+            yield order, tuple(share.items()), laid_out, frozenset([name] * (share != litres))
+
+
+def _fleet_costs(problem, rest, lines, wanted):
+    """Return the least cost of each (litres given along `lines`, orders cut)."""
+    stops = list(_possible_stops(problem, rest, lines))
+    costs = {((0,) * len(lines), frozenset()): 0.0}
     for tanker in problem.tankers.values():
         wider = {}
-        for mine, cost in _day_costs(problem, tanker, jobs).items():
-            for others, before in costs.items():
-                if not mine & others:
-                    wider[mine | others] = min(cost + before, wider.get(mine | others, math.inf))
+        for (mine, my_cuts), cost in _day_costs(problem, tanker, stops, wanted).items():
+            for (others, cuts), before in costs.items():
+                given = tuple(map(add, mine, others))
+                if all(map(le, given, wanted)):
+                    key = given, cuts | my_cuts
+                    wider[key] = min(cost + before, wider.get(key, math.inf))
         costs = wider
     return costs
 
 
-def _day_costs(problem, tanker, jobs):
+def _day_costs(problem, tanker, stops, wanted):
     locked = sorted(
         (t for t in problem.locked_trips if t.tanker == tanker.id), key=lambda t: t.start
     )
     loading = problem.depots[tanker.depot].loading_minutes
-    costs = {}
+    leg = cache(problem.travel.leg)
+    costs, reached, waiting = {}, defaultdict(list), deque()
 
-    def at_depot(done, clock, trips, cost, ahead):
-        if clock > (ahead[0].start if ahead else tanker.shift[1]) + SLACK:
+    @cache
+    def stops_that_fit(load):
+        fitting = []
+        for order, share, laid_out, cut in stops:
+            needs = _needs(tanker, [*([need] for need in load), share])
+            kg = sum(amount * problem.products[product].density for product, amount in needs)
+            light = kg <= tanker.max_payload_kg + SLACK
+            if order.allows(tanker.id) and light and _coverable(tanker.compartments, needs):
+                fitting.append((order, needs, laid_out, cut))
+        return fitting
+
+    def reach(step, state, figures):
+        """The one short cut: the same state is not tried again later, dearer and further driven."""
+        known = reached[step, state]
+        if not any(all(map(le, other, figures)) for other in known):
+            known.append(figures)
+            waiting.append((step, state, figures))
+
+    def at_depot(done, trips, passed, clock, cost):
+        ahead = locked[passed] if passed < len(locked) else None
+        if clock > (ahead.start if ahead else tanker.shift[1]) + SLACK:
             return
         if ahead:
-            price = ahead[0].costs.total - ahead[0].costs.fixed
-            at_depot(done, ahead[0].end, trips, cost + price, ahead[1:])
+            price = ahead.costs.total - ahead.costs.fixed
+            reach(at_depot, (done, trips, passed + 1), (ahead.end, cost + price))
         else:
             costs[done] = min(cost + tanker.fixed_cost * (trips > 0), costs.get(done, math.inf))
         if trips < tanker.max_trips:
             cost += tanker.trip_cost + loading / 60 * tanker.hour_cost
-            on_the_road(done, clock + loading, trips + 1, cost, ahead, tanker.depot, [], 0.0)
+            on_the_road(done, trips + 1, passed, tanker.depot, (), clock + loading, cost, 0.0)
 
-    def on_the_road(done, clock, trips, cost, ahead, here, load, driven):
-        km, minutes = problem.travel.leg(here, tanker.depot)
+    def on_the_road(done, trips, passed, here, load, clock, cost, driven):
+        km, minutes = leg(here, tanker.depot)
         if load and km < math.inf and driven + km <= tanker.max_trip_km + SLACK:
             home = km * tanker.km_cost + minutes / 60 * tanker.hour_cost
-            at_depot(done, clock + minutes, trips, cost + home, ahead)
-        for job, (order, share) in enumerate(jobs):
-            km, minutes = problem.travel.leg(here, order.station)
+            reach(at_depot, (done, trips, passed), (clock + minutes, cost + home))
+        for order, needs, laid_out, cut in stops_that_fit(load):
+            km, minutes = leg(here, order.station)
             begins = max(clock + minutes, order.window[0])
-            if job in done or km == math.inf or begins > order.window[1] + SLACK:
+            if km == math.inf or begins > order.window[1] + SLACK:
                 continue
-            if order.allows(tanker.id) and _carries(problem, tanker, [*load, share]):
+            given = tuple(map(add, done[0], laid_out))
+            if all(map(le, given, wanted)):
                 worked = minutes + order.service_minutes
                 price = km * tanker.km_cost + worked / 60 * tanker.hour_cost
-                state = done | {job}, begins + order.service_minutes, trips, cost + price, ahead
-                on_the_road(*state, order.station, [*load, share], driven + km)
+                state = (given, done[1] | cut), trips, passed, order.station, needs
+                counted = driven + km if tanker.max_trip_km < math.inf else 0.0
+                reach(on_the_road, state, (begins + order.service_minutes, cost + price, counted))
 
-    at_depot(frozenset(), tanker.shift[0], len(locked), 0.0, locked)
+    at_depot(((0,) * len(wanted), frozenset()), len(locked), 0, tanker.shift[0], 0.0)
+    while waiting:
+        step, state, figures = waiting.popleft()
+        step(*state, *figures)
     return costs

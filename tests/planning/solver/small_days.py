@@ -1,13 +1,15 @@
 """Problems small enough to follow by hand, and random ones small enough for brute force."""
 
 import json
+import math
+import random
 from functools import cache
 from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
-from planning.solver import Route, Visit, parse_problem, read_problem, solve
+from planning.solver import ProblemError, Route, Visit, parse_problem, read_problem, solve
 
 ROOT = Path(__file__).parents[3]
 CASES = ROOT / "tests/data/cases"
@@ -147,3 +149,151 @@ def small_days(draw, most_orders=5, splits=True):
         "orders": [an_order(n) for n in range(dice.randint(2, 3 if split else most_orders))],
         "travel": {"sites": sites, "km": matrix(), **maybe(minutes=matrix())},
     }
+
+
+def tight_day(seed):
+    """A problem file whose few litres about fill the fleet, so that splitting orders pays."""
+    dice = random.Random(f"tight {seed}")
+    return _tight_day(dice, [1, 1, 2, 2, 3], most_litres=10, most_orders=4)
+
+
+def realistic_day(seed):
+    """A tight day in thousands of litres that have no common unit: too many cuts to list."""
+    dice = random.Random(f"realistic {seed}")
+    sizes = [2000, 3500, 4000, 5000, 5400, 6000, 7000, 7850, 10000]
+    return _tight_day(dice, sizes, most_litres=70_000, most_orders=4)
+
+
+def locked_day(seed):
+    """A day with locked trips in mid-shift. Some carry only a part of an order."""
+    dice = random.Random(f"locked {seed}")
+    while True:
+        data = _tight_day(dice, [1, 2, 2, 3], most_litres=11, most_orders=5, locks=True)
+        for _ in range(dice.choice([1, 1, 2])):
+            _lock_a_trip(dice, data)
+        if "locked_trips" in data:
+            return data
+
+
+def days_from(generator):
+    """Return a strategy for the days that a function makes from a seed."""
+    return st.integers(0, 10**6).map(generator)
+
+
+def tight_days():
+    return days_from(tight_day)
+
+
+def locked_days():
+    return days_from(locked_day)
+
+
+def _tight_day(dice, sizes, most_litres, most_orders, locks=False):
+    products = {"P0": 0.84, "P1": 0.74, "P2": 1.1}
+    names = list(products)[: dice.choice([1, 1, 2, 2, 3])]
+
+    def maybe(chance, **fields):
+        return fields if dice.random() < chance else {}
+
+    def some(items):
+        return dice.sample(items, dice.randint(1, len(items)))
+
+    def build():
+        compartments = dice.choices(sizes, k=dice.randint(1, 3 if max(sizes) < 10 else 4))
+        payload = math.ceil(sum(compartments) * dice.uniform(0.55, 0.85))
+        return {
+            "depot": "D",
+            "compartments": [
+                {"litres": size, **maybe(0.1, products=some(names))} for size in compartments
+            ],
+            "metered": dice.random() < 0.6,
+            "fixed_cost": dice.choice([0, 50, 400]),
+            "trip_cost": dice.choice([0, 20]),
+            "km_cost": dice.choice([0, 1, 1, 1.7]),
+            "hour_cost": dice.choice([0, 35]),
+            "max_trips": dice.choice([2, 2, 3, 4] if locks else [1, 1, 2, 2, 3]),
+            **maybe(0.8 if locks else 0.3, shift=[dice.randint(0, 60), dice.randint(280, 520)]),
+            **maybe(0.1, max_trip_km=dice.randint(70, 130)),
+            **maybe(0.25, max_payload_kg=payload),
+        }
+
+    def room_of(tanker):
+        return tanker["max_trips"] * sum(each["litres"] for each in tanker["compartments"])
+
+    fleet, room = [], math.inf
+    while not 2 * min(sizes) < room <= 1.4 * most_litres:
+        builds = [build(), build()]
+        fleet = [{**dice.choice(builds), "id": f"T{n}"} for n in range(dice.randint(1, 3))]
+        room = sum(map(room_of, fleet))
+
+    count = dice.randint(3, most_orders) if locks else dice.choice([1, 2, 3, 3, most_orders])
+    lines = [(n, product) for n in range(count) for product in some(names)[: dice.randint(1, 3)]]
+    demand = min(most_litres, room * dice.uniform(0.55, 1.05))
+    weights = [dice.uniform(0.3, 1) for _ in lines]
+    litres = [max(1, round(demand * weight / sum(weights))) for weight in weights]
+    stations = [f"S{n}" for n in range(count)]
+
+    def an_order(number):
+        opens = dice.randint(0, 330 if locks else 200)
+        return {
+            "id": f"O{number}",
+            "station": stations[number] if dice.random() < 0.85 else dice.choice(stations),
+            "litres": {
+                p: n for (owner, p), n in zip(lines, litres, strict=True) if owner == number
+            },
+            "service_minutes": dice.choice([0, 10]),
+            "may_split": number == 0 or dice.random() < (0.3 if locks else 0.7),
+            **maybe(0.5 if locks else 0.2, window=[opens, opens + dice.randint(40, 220)]),
+            **maybe(0.15, vehicles=some([tanker["id"] for tanker in fleet])),
+            **maybe(0.25, priority=dice.choice(["high", "low"])),
+        }
+
+    return {
+        "format": "tankroute-problem/1",
+        "products": [{"id": name, "density": products[name]} for name in names],
+        "depots": [{"id": "D", **maybe(0.4, loading_minutes=20)}],
+        "stations": [{"id": station} for station in stations],
+        "vehicles": fleet,
+        "orders": [an_order(n) for n in range(count)],
+        "travel": {"sites": ["D", *stations], "km": _road_km(dice, count + 1), "kmh": 60},
+    }
+
+
+def _road_km(dice, sites):
+    """Whole km between points on a plane, rounded up so that no detour is shorter."""
+    points = [(dice.uniform(0, 50), dice.uniform(0, 50)) for _ in range(sites)]
+    return [[math.ceil(math.dist(one, other)) for other in points] for one in points]
+
+
+def _lock_a_trip(dice, data):
+    """Draw trips until the problem file accepts one. The day may have room for none."""
+    problem = parse_problem(data)
+    for _ in range(20):
+        trips = [*data.get("locked_trips", []), _random_trip(dice, problem)]
+        try:
+            parse_problem({**data, "locked_trips": trips})
+        except ProblemError:
+            continue
+        data["locked_trips"] = trips
+        return
+
+
+def _random_trip(dice, problem):
+    tanker = dice.choice(list(problem.tankers.values()))
+    empty = list(enumerate(tanker.compartments, 1))
+    dice.shuffle(empty)
+    start = tanker.shift[0] + dice.randint(80, 220)
+    clock, here, stops = start + problem.depots[tanker.depot].loading_minutes, tanker.depot, []
+    for order in dice.sample(list(problem.orders.values()), dice.choice([1, 1, 2])):
+        drops = []
+        for product, ordered in order.litres.items():
+            left = dice.randint(1, ordered) if order.may_split and dice.random() < 0.3 else ordered
+            while left and empty:
+                number, compartment = empty.pop()
+                litres = min(left, compartment.litres)
+                drops.append({"compartment": number, "product": product, "litres": litres})
+                left -= litres
+        clock = max(clock + problem.travel.leg(here, order.station)[1], order.window[0])
+        stops.append({"order": order.id, "start": clock, "drops": drops})
+        clock, here = clock + order.service_minutes, order.station
+    return {"vehicle": tanker.id, "start": start, "stops": stops}
