@@ -78,6 +78,10 @@ def least_cost_as_good_as(problem, given):
     return min((rival[-1] for rival in rivals), default=math.inf)
 
 
+def can_serve(problem, order):
+    return any(order in served for served, _ in outcomes(problem))
+
+
 def least_costs(problem):
     """Return the least cost of serving exactly each set of orders, splitting as few as it can."""
     least = {}

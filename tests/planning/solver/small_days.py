@@ -14,6 +14,7 @@ from planning.solver import ProblemError, Route, Visit, parse_problem, read_prob
 ROOT = Path(__file__).parents[3]
 CASES = ROOT / "tests/data/cases"
 EDGE_ANSWERS = json.loads((CASES / "edge/answers.json").read_text())
+REAL_COMPARTMENTS = [2000, 3500, 4000, 5000, 5400, 6000, 7000, 7850, 10000]
 
 
 def thailand(stations):
@@ -160,15 +161,22 @@ def tight_day(seed):
 def realistic_day(seed):
     """A tight day in thousands of litres that have no common unit: too many cuts to list."""
     dice = random.Random(f"realistic {seed}")
-    sizes = [2000, 3500, 4000, 5000, 5400, 6000, 7000, 7850, 10000]
-    return _tight_day(dice, sizes, most_litres=70_000, most_orders=4)
+    return _tight_day(dice, REAL_COMPARTMENTS, most_litres=70_000, most_orders=4)
 
 
 def locked_day(seed):
     """A day with locked trips in mid-shift. Some carry only a part of an order."""
-    dice = random.Random(f"locked {seed}")
+    return _locked_day(random.Random(f"locked {seed}"), [1, 2, 2, 3], 11, most_orders=5)
+
+
+def realistic_locked_day(seed):
+    dice = random.Random(f"realistic locked {seed}")
+    return _locked_day(dice, REAL_COMPARTMENTS, 60_000, most_orders=4)
+
+
+def _locked_day(dice, sizes, most_litres, most_orders):
     while True:
-        data = _tight_day(dice, [1, 2, 2, 3], most_litres=11, most_orders=5, locks=True)
+        data = _tight_day(dice, sizes, most_litres, most_orders, locks=True)
         for _ in range(dice.choice([1, 1, 2])):
             _lock_a_trip(dice, data)
         if "locked_trips" in data:
