@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
+from planning.editing.splitting import share_out
 from planning.solver import Route, Visit, routes_of
 from planning.solver.model import wording
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.loading import must_split
-from planning.editing.splitting import share_out
 
 Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
 

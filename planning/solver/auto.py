@@ -16,8 +16,8 @@ from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
 from planning.solver.rules.check import meets
 from planning.solver.rules.evaluator import evaluate, routes_of
-from planning.solver.rules.reasons import explain_unserved, impossible_orders
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
+from planning.solver.rules.reasons import explain_unserved, impossible_orders
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.two_phase.instance import table
@@ -48,7 +48,9 @@ def solve_auto(problem: Problem, run: Run) -> Plan:
     impossible = impossible_orders(problem)
     orders = [order for order in open_orders(problem) if order.id not in impossible]
     if not orders:
-        return _plan(problem, _locked_routes(problem), sum(t.costs.total for t in problem.locked_trips))
+        return _plan(
+            problem, _locked_routes(problem), sum(t.costs.total for t in problem.locked_trips)
+        )
     if not problem.tankers:
         return _plan(problem, [], None)
     start = _two_phase(problem, run)
@@ -130,7 +132,11 @@ class _Auto:
     @property
     def _is_complete(self) -> bool:
         """Whether the plan serves every order that any plan could."""
-        return self._searcher.serves_all and not self._searcher.splits_by_choice and not self._problem.locked_trips
+        return (
+            self._searcher.serves_all
+            and not self._searcher.splits_by_choice
+            and not self._problem.locked_trips
+        )
 
     @property
     def _is_proven(self) -> bool:
@@ -179,7 +185,9 @@ class _Auto:
         run = self._run
         if self._is_proven or run.should_stop() or not (self._is_complete or self._may_prove):
             return
-        if self._problem.locked_trips or (not self._is_complete and any(o.may_split for o in self._orders)):
+        if self._problem.locked_trips or (
+            not self._is_complete and any(o.may_split for o in self._orders)
+        ):
             return
         run.open_stage(key, title)
         self._prover = self._prover or proof.Prover(self._problem)

@@ -10,6 +10,7 @@ from planning.solver.search.cargo import add_up_lines, make_whole
 from planning.solver.search.model import PRIORITY_LEVELS, Model
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import deliver, recreate
+from planning.solver.search.resequencing import draws_resequencing, resequence
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.ruin import ruin
 from planning.solver.search.service import (
@@ -30,10 +31,10 @@ from planning.solver.search.solution import (
     undo,
 )
 from planning.solver.search.state import SearchState, any_stop, enqueue, objective
-from planning.solver.search.swaps import join_to_neighbour, refit, swap_ruined_day, swap_trips
+from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
 
 FAULTY_CENTRE_CHANCE = 0.15
-JOIN_CHANCE = 0.2
+TAIL_SWAP_CHANCE = 0.2
 DAY_SWAP_CHANCE = 0.3
 REFIT_HOPE = 0.4  # typical costs that a change of tanker might still save
 
@@ -58,7 +59,9 @@ def serve(model: Model, solution: Solution, state: SearchState, best: Best, orde
     _begin(state)
     state.opening_fraction = 1.0
     enqueue(state, order)
-    if not deliver(model, solution, state, order, True) or (state.strict and not is_sound(solution)):
+    if not deliver(model, solution, state, order, True) or (
+        state.strict and not is_sound(solution)
+    ):
         _reject(model, solution, state)
         return False
     _count_change(model, solution, state)
@@ -67,7 +70,9 @@ def serve(model: Model, solution: Solution, state: SearchState, best: Best, orde
 
 
 @kernel
-def take_stock(model: Model, solution: Solution, state: SearchState, best: Best, pool: Pool) -> None:
+def take_stock(
+    model: Model, solution: Solution, state: SearchState, best: Best, pool: Pool
+) -> None:
     """Work out everything again after Python has written new rows of nodes and litres."""
     service = state.service
     for delivery in range(model.deliveries):
@@ -100,6 +105,8 @@ def _step(
     centre = _choose_centre(model, solution, state)
     if not rebuild:
         swap_trips(model, solution, state, centre)
+    elif draws_resequencing(model, solution, state, centre):
+        resequence(model, solution, state, centre)
     elif not _rebuild(model, solution, state, centre, bar):
         _reject(model, solution, state)
         return
@@ -130,8 +137,8 @@ def _choose_centre(model: Model, solution: Solution, state: SearchState) -> int:
 @inner_kernel
 def _rebuild(model: Model, solution: Solution, state: SearchState, centre: int, bar: float) -> bool:
     rng, mixed = state.rng, model.tanker_types > 1
-    if uniform(rng) < JOIN_CHANCE:
-        join_to_neighbour(model, solution, state, centre)
+    if uniform(rng) < TAIL_SWAP_CHANCE:
+        swap_tails(model, solution, state, centre)
     ruin(model, solution, state, centre)
     if mixed and solution.touched_count and uniform(rng) < DAY_SWAP_CHANCE:
         swap_ruined_day(model, solution, state)

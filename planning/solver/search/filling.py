@@ -50,7 +50,9 @@ def fill(
             wanted = int((wanted + 1) * uniform(rng))
         state.part[line] = 0
         if wanted > 0:
-            taken = _room_for_line(model, solution, state, delivery, line, wanted, tanker_type, slot)
+            taken = _room_for_line(
+                model, solution, state, delivery, line, wanted, tanker_type, slot
+            )
             state.part[line] = taken
             total += taken
             kg_room -= taken * density

@@ -145,7 +145,11 @@ def cheapest_position(
     cheapest, chosen = bar, NOWHERE
     if solution.size[tanker] == model.most_nodes:
         return cheapest, chosen
-    tanker_type, site, sites = model.tanker_type[tanker], model.site[delivery], solution.sites[tanker]
+    tanker_type, site, sites = (
+        model.tanker_type[tanker],
+        model.site[delivery],
+        solution.sites[tanker],
+    )
     km_to, km_from, leg_km = model.km_to[site], model.km[site], solution.leg_km[tanker]
     minutes_to, minutes_from = model.minutes_to[site], model.minutes[site]
     leg_minutes, times = solution.leg_minutes[tanker], solution.times

@@ -88,7 +88,7 @@ def adjust_multipliers(
 def _relax(
     model: Model, pool: Pool, candidates: Candidates, multipliers: Multipliers, multiplier: Floats
 ) -> float:
-    """Take every day that costs less than its multipliers; return the bound, and note each slack."""
+    """Take every day of negative reduced cost; return the bound, and note each slack."""
     bound = 0.0
     for row in range(model.deliveries + model.tanker_types):
         multipliers.slack[row] = multipliers.limit[row]

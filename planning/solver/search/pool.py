@@ -52,7 +52,9 @@ class Pool(KernelStruct):
         outside = np.append(0, np.cumsum(~is_inside[nodes]))
         joined = np.append(0, np.bitwise_xor.accumulate(codes[nodes]))
         code = self.type_code[self.tanker_type[: self.count]] ^ joined[starts] ^ joined[ends]
-        return np.flatnonzero((outside[starts] == outside[ends]) & (code == self.code[: self.count]))
+        return np.flatnonzero(
+            (outside[starts] == outside[ends]) & (code == self.code[: self.count])
+        )
 
     def thin(self) -> None:
         """Once the pool is nearly full, keep only the days from the best plans."""

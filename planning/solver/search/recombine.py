@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
-from planning.solver.search.searcher import Searcher
 from planning.solver.search.schedules import TankerSchedule
+from planning.solver.search.searcher import Searcher
 
 MOST_CANDIDATES = 60_000
 REGION_DELIVERIES = 320

@@ -9,8 +9,6 @@ from planning.solver.search.state import SearchState, any_stop, enqueue, take_ou
 
 MOST_TAKEN = 9  # stops, though the last string may pass it
 LONGEST_STRING = 10
-LONG_TRIP = 2 * LONGEST_STRING  # stops; one string is then too small a part to reshape it
-STRING_ON_LONG_TRIP = 4
 SPLIT_STRING_CHANCE = 0.5
 SPARE_MORE_CHANCE = 0.7
 WHOLE_DAY_CHANCE = 0.01
@@ -84,21 +82,14 @@ def _empty_day(model: Model, solution: Solution, state: SearchState, tanker: int
 
 @inner_kernel
 def _take_string(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Take out consecutive stops around a delivery, sometimes sparing a run in their middle.
-
-    A trip loses one string in a step. A long one may lose several short ones, where it passes
-    near itself.
-    """
+    """Take out consecutive stops around a delivery, sometimes sparing a run in their middle."""
     rng, tanker, trip = state.rng, solution.tanker_of[delivery], solution.trip_of[delivery]
     if tanker == NOWHERE or state.slot_visit[solution.slot_of[delivery]] == state.visit:
         return
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
-    first, end, longest = starts[trip] + 1, starts[trip + 1], LONGEST_STRING
-    if end - first > LONG_TRIP and uniform(rng) < 0.7:
-        longest = STRING_ON_LONG_TRIP
-    else:
-        state.slot_visit[solution.slot_of[delivery]] = state.visit
-    taken = 1 + randint(rng, min(end - first, longest))
+    first, end = starts[trip] + 1, starts[trip + 1]
+    state.slot_visit[solution.slot_of[delivery]] = state.visit
+    taken = 1 + randint(rng, min(end - first, LONGEST_STRING))
     spared = 0
     if 1 < taken < end - first and uniform(rng) < SPLIT_STRING_CHANCE:
         spared = 1
@@ -109,5 +100,5 @@ def _take_string(model: Model, solution: Solution, state: SearchState, delivery:
     start = lowest + randint(rng, min(here, end - span) - lowest + 1)
     spared_from = start + 1 + randint(rng, taken - 1)
     for position in range(start, start + span):
-        if nodes[position] != NOWHERE and not spared_from <= position < spared_from + spared:
+        if not spared_from <= position < spared_from + spared:
             take_out(model, solution, state, nodes[position])

@@ -48,7 +48,9 @@ class Numbering:
             next_tanker[tanker_type] += 1
         return dict(sorted(rows.items()))
 
-    def routes(self, model: Model, days: Iterable[TankerSchedule], litres: LineLitres) -> list[Route]:
+    def routes(
+        self, model: Model, days: Iterable[TankerSchedule], litres: LineLitres
+    ) -> list[Route]:
         return [
             self._route(model, self._tanker_ids[tanker], list(trip), litres)
             for tanker, nodes in self.assign(model, days).items()

@@ -129,7 +129,9 @@ class Searcher:
     ) -> None:
         """Like `offer`. Loads are the best plan's sizes, unless `line_litres` gives others."""
         solution = self.solution
-        solution.cargo.line_litres[:] = self.best.line_litres if line_litres is None else line_litres
+        solution.cargo.line_litres[:] = (
+            self.best.line_litres if line_litres is None else line_litres
+        )
         solution.size[:] = 1
         for tanker, nodes in self._numbering.assign(self.model, days).items():
             solution.nodes[tanker, : len(nodes)] = nodes

@@ -10,6 +10,7 @@ from planning.solver.search.model import Model
 from planning.solver.search.rng import Rng, randint
 from planning.solver.search.service import Service
 from planning.solver.search.solution import NOWHERE, Solution, count_stops, touch
+from planning.solver.search.tour import Tour
 
 FORBIDDEN = 1e60  # the penalty for a fault in a strict search
 NO_PLACE = 1e40  # an insertion that costs this much is not made
@@ -22,6 +23,7 @@ class SearchState(KernelStruct):
 
     rng: Rng
     service: Service
+    tour: Tour
     strict: bool
     steps: int
     temperature: float
@@ -72,6 +74,7 @@ class SearchState(KernelStruct):
         super().__init__(
             rng=Rng(seed),
             service=Service(model),
+            tour=Tour(model),
             queue=np.zeros(model.orders),
             queued_at=np.full(model.orders, -1),
             sort_key=np.zeros(model.orders),

@@ -1,4 +1,4 @@
-"""Moves that shift whole stretches of a day, which insertion alone cannot do."""
+"""Moves that hand whole stretches of a day to another tanker, which insertion alone cannot do."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.ruin import LONG_TRIP
 from planning.solver.search.solution import (
     NOWHERE,
     Solution,
@@ -105,35 +104,17 @@ def swap_ruined_day(model: Model, solution: Solution, state: SearchState) -> Non
 
 
 @inner_kernel
-def join_to_neighbour(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Drive from a stop straight to a near one.
-
-    On another tanker, that swaps the rests of their trips. On the same long trip, it turns round
-    the stops between them (2-opt), which taking out a few stops could never do.
-    """
+def swap_tails(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
+    """Join a stop to a near one on another tanker, and swap the rests of their trips."""
     neighbours = model.neighbours[model.site[delivery]]
     near = neighbours[randint(state.rng, min(NEAR, model.neighbour_count))]
     one, other = solution.tanker_of[delivery], solution.tanker_of[near]
-    if min(one, other) == NOWHERE:
+    if one == other or min(one, other) == NOWHERE:
         return
-    here, there = solution.position_of[delivery], solution.position_of[near]
-    trip, starts = solution.trip_of[delivery], solution.trip_start[one]
-    if one != other:
-        end = solution.trip_start[other][solution.trip_of[near] + 1]
-        _exchange(model, solution, state, one, (here + 1, starts[trip + 1]), other, (there, end))
-    elif trip == solution.trip_of[near] and starts[trip + 1] - starts[trip] > LONG_TRIP:
-        ahead = randint(state.rng, 2)
-        _reverse(model, solution, one, min(here, there) + ahead, max(here, there) + ahead - 1)
-
-
-@inner_kernel
-def _reverse(model: Model, solution: Solution, tanker: int, first: int, last: int) -> None:
-    nodes = solution.nodes[tanker]
-    touch(solution, tanker)
-    while first < last:
-        nodes[first], nodes[last] = nodes[last], nodes[first]
-        first, last = first + 1, last - 1
-    refresh(model, solution, tanker)
+    own_end = solution.trip_start[one][solution.trip_of[delivery] + 1]
+    other_end = solution.trip_start[other][solution.trip_of[near] + 1]
+    own_part = solution.position_of[delivery] + 1, own_end
+    _exchange(model, solution, state, one, own_part, other, (solution.position_of[near], other_end))
 
 
 @inner_kernel

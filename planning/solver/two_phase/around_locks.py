@@ -57,7 +57,7 @@ def _part_of(run: Run, fraction: float) -> Run:
 
 
 def _best_choice(rest: "_Rest", choices: list[set[str]], method: Method, run: Run) -> Plan:
-    plans, refusals = [], []
+    plans, refusals = list[Plan](), list[CannotPlanError]()
     for tried, closed in enumerate(choices):
         if plans and run.should_stop():
             break
