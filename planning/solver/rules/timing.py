@@ -44,12 +44,13 @@ def due_by(time: float, time_warp: float) -> Stretch:
 
 def join(first: Stretch, drive: float, second: Stretch) -> Stretch:
     """Do one stretch, drive for a finite number of minutes, then do the other."""
-    time_warp = past(first.ready + drive, second.latest)
-    between = drive - time_warp
+    arrival = first.ready + drive
+    time_warp = past(arrival, second.latest)
+    minutes = first.minutes + drive - time_warp
     return Stretch(
-        first.minutes + between + second.minutes,
-        max(first.ready + between + second.minutes, second.ready),
-        min(first.latest, second.latest - between - first.minutes),
+        minutes + second.minutes,
+        max(min(arrival, second.latest) + second.minutes, second.ready),
+        min(first.latest, second.latest - minutes),
         first.time_warp + time_warp + second.time_warp,
     )
 

@@ -1,7 +1,7 @@
 """How far float arithmetic and rounding may pass a limit. Kernels compile `past` as it is."""
 
 TOLERANCE = 1e-6  # km, minutes or kg, in what is planned
-EVALUATED = 2 * TOLERANCE  # minutes: so that adding up in another order never refuses a plan
+EVALUATED = 1e-3  # minutes: a day may use the tolerance at each of its stops
 ROUNDING = 0.011  # minutes: a stated time may have been rounded to two decimals
 LIMIT_ROUNDING = 1e-4  # km or kg, in a stated trip
 

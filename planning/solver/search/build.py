@@ -38,6 +38,7 @@ def build_model(
     _pin_locked_trips(fields, deliveries, samples)
     _bridge_missing_roads(fields)
     most_trips = int(fields["max_trips"].max())
+    timed = min(fields["closes"].min(), fields["shift_end"].min()) < NEVER
     model = Model(
         **fields,
         **_neighbour_fields(fields),
@@ -45,7 +46,8 @@ def build_model(
         minutes_to=_transposed(fields["minutes"]),
         first_lock=deliveries.first_lock,
         deliveries=len(deliveries),
-        timed=min(fields["closes"].min(), fields["shift_end"].min()) < NEVER,
+        timed=timed,
+        minutes_matter=timed or any(fields["minute_cost"]),
         most_trips=most_trips,
         slot_tanker=np.arange(fields["tankers"]).repeat(most_trips),
         most_nodes=_most_stops(fields, deliveries, most_trips) + most_trips + 1,

@@ -155,6 +155,7 @@ def cheapest_position(
     leg_minutes, times = solution.leg_minutes[tanker], solution.times
     km_cost, minute_cost = model.km_cost[tanker_type], model.minute_cost[tanker_type]
     trip_km, max_km = solution.trip_km[tanker][trip], model.max_km[tanker_type]
+    call = call_at(model, delivery)
     # A shortcut can cure a late day, so only a day that is on time can be ruled out by cost.
     on_time = solution.day_violation[tanker] == 0
     for after in range(solution.trip_start[tanker][trip], solution.trip_start[tanker][trip + 1]):
@@ -163,13 +164,13 @@ def cheapest_position(
         cost = km_cost * detour
         if minute_cost:
             cost += minute_cost * (
-                minutes_to[a] + model.service[delivery] + minutes_from[b] - leg_minutes[after]
+                minutes_to[a] + call.minutes + minutes_from[b] - leg_minutes[after]
             )
         if cost >= cheapest and on_time:
             continue
         violation = tolerances.past(trip_km + detour, max_km) - tolerances.past(trip_km, max_km)
         if model.timed:
-            day = timing.join(up_to(times, tanker, after), minutes_to[a], call_at(model, delivery))
+            day = timing.join(up_to(times, tanker, after), minutes_to[a], call)
             violation += added_time_warp(times, tanker, day, minutes_from[b], after + 1)
         cost += state.violation_penalty * violation
         if cost < cheapest and (careful or uniform(state.rng) > BLINK_CHANCE):
@@ -220,19 +221,18 @@ def _try_between_trips(
         return
     if solution.size[tanker] + 2 > model.most_nodes:
         return
-    for trip in range(trips + 1):
-        after, violation = solution.trip_start[tanker][trip], 0.0
-        if model.timed:
-            violation = _time_warp_of_new_trip(model, solution, delivery, tanker, after)
-        offer(state, cost + state.violation_penalty * violation, tanker, after, True)
-
-
-@inner_kernel
-def _time_warp_of_new_trip(
-    model: Model, solution: Solution, delivery: int, tanker: int, after: int
-) -> float:
-    """`after` is the position of a depot. The day goes on from that same position afterwards."""
+    if not model.timed:
+        offer(state, cost, tanker, 0, True)
+        return
     times, site, depot = solution.times, model.site[delivery], solution.sites[tanker][0]
-    out, back = model.minutes_to[site][depot], model.minutes[site][depot]
-    day = timing.join(up_to(times, tanker, after), out, call_at(model, delivery))
-    return added_time_warp(times, tanker, day, back, after)
+    out, back, call = (
+        model.minutes_to[site][depot],
+        model.minutes[site][depot],
+        call_at(model, delivery),
+    )
+    for trip in range(trips + 1):
+        # The day leaves this depot position for the new trip, and goes on from it afterwards.
+        after = solution.trip_start[tanker][trip]
+        day = timing.join(up_to(times, tanker, after), out, call)
+        time_warp = added_time_warp(times, tanker, day, back, after)
+        offer(state, cost + state.violation_penalty * time_warp, tanker, after, True)

@@ -26,6 +26,7 @@ class Model(KernelStruct):
     tankers: int
     tanker_types: int
     timed: bool  # some window or shift ends
+    minutes_matter: bool  # it is timed, or some tanker is paid by the hour
     has_missing_roads: bool
     most_trips: int  # of any tanker
     most_nodes: int  # in any tanker's day

@@ -44,6 +44,13 @@ def deliver(
         return insert(model, solution, state, order, careful)
     if model.splitting[order] == FORCED_SPLIT:
         return _deliver_split(model, solution, state, order, careful)
+    return _deliver_whole_or_split(model, solution, state, order, careful)
+
+
+@inner_kernel
+def _deliver_whole_or_split(
+    model: Model, solution: Solution, state: SearchState, order: int, careful: bool
+) -> bool:
     state.splits_by_choice -= int(state.service.stops[order] > 1)
     if count_stops(model, solution, order) == 0:
         make_whole(model, solution.cargo, order)

@@ -53,10 +53,12 @@ def _ruin_around(
                 enqueue(state, order)
                 retried += 1
             continue
-        stop = any_stop(model, solution, state, order) if index else centre
-        _take_string(model, solution, state, stop)
-        if state.service.stops[order] > 1:
-            _take_string(model, solution, state, any_stop(model, solution, state, order))
+        for draw in range(min(state.service.stops[order], 2)):
+            stop = any_stop(model, solution, state, order) if index or draw else centre
+            is_placed, slot = solution.tanker_of[stop] != NOWHERE, solution.slot_of[stop]
+            if is_placed and state.slot_visit[slot] != state.visit:
+                state.slot_visit[slot] = state.visit
+                _take_string(model, solution, state, stop)
 
 
 @inner_kernel
@@ -84,11 +86,8 @@ def _empty_day(model: Model, solution: Solution, state: SearchState, tanker: int
 def _take_string(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
     """Take out consecutive stops around a delivery, sometimes sparing a run in their middle."""
     rng, tanker, trip = state.rng, solution.tanker_of[delivery], solution.trip_of[delivery]
-    if tanker == NOWHERE or state.slot_visit[solution.slot_of[delivery]] == state.visit:
-        return
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     first, end = starts[trip] + 1, starts[trip + 1]
-    state.slot_visit[solution.slot_of[delivery]] = state.visit
     taken = 1 + randint(rng, min(end - first, LONGEST_STRING))
     spared = 0
     if 1 < taken < end - first and uniform(rng) < SPLIT_STRING_CHANCE:

@@ -179,8 +179,9 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
         solution.room[tanker * model.most_trips + trip] = -np.inf
     if (trips_before > 0) != (solution.trips[tanker] > 0):
         _update_roster(model, solution, tanker)
-    _measure_legs(model, solution, tanker)
     overload, violation = _measure_trips(model, solution, tanker)
+    if model.minutes_matter:
+        _measure_minutes(model, solution, tanker)
     if model.timed:
         nodes, legs = solution.nodes[tanker], solution.leg_minutes[tanker]
         last = solution.size[tanker] - 1
@@ -247,14 +248,18 @@ def _update_roster(model: Model, solution: Solution, tanker: int) -> None:
 
 
 @inner_kernel
-def _measure_legs(model: Model, solution: Solution, tanker: int) -> None:
-    nodes, sites = solution.nodes[tanker], solution.sites[tanker]
-    leg_km, leg_minutes = solution.leg_km[tanker], solution.leg_minutes[tanker]
-    here = sites[0]
+def _measure_minutes(model: Model, solution: Solution, tanker: int) -> None:
+    nodes, sites, legs = (
+        solution.nodes[tanker],
+        solution.sites[tanker],
+        solution.leg_minutes[tanker],
+    )
+    minutes = 0.0
     for position in range(solution.size[tanker] - 1):
-        there = sites[position + 1] = model.site[nodes[position + 1]]
-        leg_km[position], leg_minutes[position] = model.km[here][there], model.minutes[here][there]
-        here = there
+        node, leg = nodes[position], model.minutes[sites[position]][sites[position + 1]]
+        legs[position] = leg
+        minutes += leg + (model.service[node] if node < model.deliveries else 0.0)
+    solution.day_minutes[tanker] = minutes
 
 
 @inner_kernel
@@ -262,18 +267,20 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
     """Total each trip; return the day's overload and its km past the limit."""
     tanker_type, cargo = model.tanker_type[tanker], solution.cargo
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
-    leg_km, leg_minutes = solution.leg_km[tanker], solution.leg_minutes[tanker]
-    day_overload = day_km = minutes = extra_km = 0.0
+    sites, leg_km = solution.sites[tanker], solution.leg_km[tanker]
+    day_overload = day_km = extra_km = 0.0
     for trip in range(solution.trips[tanker]):
         first, end = starts[trip] + 1, starts[trip + 1]
-        litres, kg, km = 0, 0.0, leg_km[first - 1]
-        minutes += leg_minutes[first - 1]
+        litres, kg, km, here = 0, 0.0, 0.0, sites[0]
         for position in range(first, end):
             delivery = nodes[position]
+            there = sites[position] = model.site[delivery]
+            leg = leg_km[position - 1] = model.km[here][there]
             litres += cargo.litres[delivery]
             kg += cargo.kg[delivery]
-            km += leg_km[position]
-            minutes += leg_minutes[position] + model.service[delivery]
+            km, here = km + leg, there
+        sites[end], leg_km[end - 1] = sites[0], model.km[here][sites[0]]
+        km += leg_km[end - 1]
         unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
         overload = max(bulk_overload(model, tanker_type, litres, kg), float(unloaded))
         room = model.capacity[tanker_type] - litres + overload
@@ -287,5 +294,4 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
         day_km += km
         extra_km += tolerances.past(km, model.max_km[tanker_type])
     solution.day_km[tanker] = day_km
-    solution.day_minutes[tanker] = minutes
     return day_overload, extra_km

@@ -119,12 +119,18 @@ def take_out(model: Model, solution: Solution, state: SearchState, delivery: int
 @inner_kernel
 def any_stop(model: Model, solution: Solution, state: SearchState, order: int) -> int:
     """Draw one of an order's deliveries that is on a trip; with none, return its own."""
-    if is_cut(model, solution.cargo, order):
-        skipped = randint(state.rng, count_stops(model, solution, order))
-        for index in range(load_count(model, order)):
-            delivery = nth_load(model, order, index)
-            if solution.tanker_of[delivery] != NOWHERE:
-                if skipped == 0:
-                    return delivery
-                skipped -= 1
+    return (
+        _draw_stop(model, solution, state, order) if is_cut(model, solution.cargo, order) else order
+    )
+
+
+@inner_kernel
+def _draw_stop(model: Model, solution: Solution, state: SearchState, order: int) -> int:
+    skipped = randint(state.rng, count_stops(model, solution, order))
+    for index in range(load_count(model, order)):
+        delivery = nth_load(model, order, index)
+        if solution.tanker_of[delivery] != NOWHERE:
+            if skipped == 0:
+                return delivery
+            skipped -= 1
     return order

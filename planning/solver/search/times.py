@@ -56,13 +56,13 @@ def measure_times(
     latest, after = times.latest[tanker], times.time_warp_after[tanker]
     rest = timing.due_by(model.shift_end[tanker_type], 0.0)
 
-    day = timing.free_from(model.shift_start[tanker_type], 0.0)
-    times.time_warp[tanker] = drive = 0.0
+    day = before_call = timing.free_from(model.shift_start[tanker_type], 0.0)
+    drive = last_drive = 0.0
     for position in range(last + 1):
-        if position and position == last:
-            times.time_warp[tanker] = timing.join(day, drive, rest).time_warp
+        before_call, last_drive = day, drive
         day = timing.join(day, drive, call_at(model, nodes[position]))
         leaves[position], before[position], drive = day.ready, day.time_warp, legs[position]
+    times.time_warp[tanker] = timing.join(before_call, last_drive, rest).time_warp
 
     latest[last], after[last] = rest.latest, rest.time_warp
     for position in range(last - 1, -1, -1):
