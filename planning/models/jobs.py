@@ -58,7 +58,7 @@ class Snapshot(models.Model):
     row_ids = models.JSONField()
     # {order id: [code, reason]} where the file allows an order no tanker and cannot say why.
     obstacles = models.JSONField(default=dict)
-    # Each order, tanker, site and product as it stood, to say later what has changed.
+    # The raw values of each order, tanker, site and product, to say later what has changed.
     described = models.JSONField(default=dict)
     estimates = models.BinaryField(default=b"")  # a bit for each pair of sites; see travel.py
     road_note = models.TextField(blank=True)  # why the OSRM server left some as estimates

@@ -1,18 +1,14 @@
 """What has changed in a day's rows since a plan's snapshot was taken."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.audit import Record
 from planning.models import Plan, PlanStatus
+from planning.snapshots import drift_wording
 from planning.snapshots.day import Day
-
-NOT_PLANNED_ON = {"Name", "Address", "Note", "Reference"}
-# Sites and products come and go with their orders, so only these two are worth a line.
-ARRIVED = {"order": "{} is new.", "tanker": "{} has become available."}
-GONE = {"order": "{} was cancelled or moved.", "tanker": "{} is no longer available."}
+from planning.snapshots.values import KINDS, Described, describe_rows, read_values
 
 
 class Drift(NamedTuple):
@@ -25,26 +21,6 @@ class Drift(NamedTuple):
         return reverse(f"{self.kind}-edit", args=[self.pk])
 
 
-def describe_rows(day: Day) -> dict[str, Any]:
-    """Return {"kind:pk": [title, {label: value}]} for every row that a plan rests on."""
-    titled: list[tuple[Record, str]] = [
-        *((order, f"The order for {order.station.label}") for order in day.orders),
-        *((tanker, f"Tanker {tanker.code}") for tanker in day.tankers),
-        *((row, row.label) for row in (*day.sites, *day.products)),
-    ]
-    return {
-        f"{row._meta.model_name}:{row.pk}": [
-            title,
-            {
-                key: text
-                for key, text in row.describe().items()
-                if text and key not in NOT_PLANNED_ON
-            },
-        ]
-        for row, title in titled
-    }
-
-
 def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     if plan.status == PlanStatus.APPROVED and plan.date < timezone.localdate():
         return []  # it was driven as it stands, whatever has happened to the fleet since
@@ -54,23 +30,20 @@ def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
 def changes_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     before, now = plan.job.snapshot.described, describe_rows(day)
     found = []
-    for key in {**before, **now}:
+    for key in before.keys() | now.keys():
         kind, pk = key.split(":")
-        if key not in before:
-            text = ARRIVED.get(kind, "").format(now[key][0])
-        elif key not in now:
-            text = GONE.get(kind, "").format(before[key][0])
-        else:
-            text = _differences(now[key][0], now[key][1], before[key][1])
-        if text:
+        if text := _change(kind, before.get(key), now.get(key)):
             found.append(Drift(kind, int(pk), text))
-    return found
+    # PostgreSQL does not keep the order of stored keys.
+    return sorted(found, key=lambda drift: (list(KINDS).index(drift.kind), drift.pk))
 
 
-def _differences(title: str, now: dict[str, str], before: dict[str, str]) -> str:
-    changes = [
-        f"{label[0].lower()}{label[1:]} {before.get(label, 'none')} → {now.get(label, 'none')}"
-        for label in {**now, **before}
-        if before.get(label) != now.get(label)
-    ]
-    return f"{title} has changed: {'; '.join(changes)}." if changes else ""
+def _change(kind: str, before: Described | None, now: Described | None) -> str:
+    if now is None:
+        return drift_wording.gone(kind, before["name"]) if before else ""
+    if before is None:
+        return drift_wording.arrived(kind, now["name"])
+    if before["values"] == now["values"]:
+        return ""  # nearly every row, which need not be read field by field
+    old, new = (read_values(KINDS[kind], side["values"]) for side in (before, now))
+    return "" if old == new else drift_wording.changed(kind, now["name"], old, new)

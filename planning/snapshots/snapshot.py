@@ -12,8 +12,8 @@ from fleet.roads import roads_between
 from orders.models import Order
 from planning.models import Snapshot
 from planning.snapshots.day import Day
-from planning.snapshots.drift import describe_rows
 from planning.snapshots.travel import pack_with_roads
+from planning.snapshots.values import describe_rows
 from planning.solver import PROBLEM_FORMAT, CannotPlanError
 from planning.solver.model.limits import MAX_ORDERS, MAX_PRODUCTS, MAX_TANKERS
 from portal.figures import litres
