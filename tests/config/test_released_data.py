@@ -1,50 +1,32 @@
 """Each release's database, brought up to date and read whole."""
 
-import gzip
 import json
 
 import pytest
 from django.apps import apps
-from django.core.management import call_command
-from django.db import connection
 
 from accounts.models import User
 from planning import solver
 from planning.editing.edits import undo
 from planning.exports import KINDS
-from planning.models import Plan
+from planning.models import Plan, PlanStatus
+from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
 from tests.support.cast import PASSWORD
-from tests.support.make_release_data import RELEASES, digest, figures_of
-
-VERSIONS = [file.stem for file in sorted(RELEASES.glob("*.json"))]
+from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of
+from tests.support.releases import VERSIONS, upgraded
 
 
 @pytest.fixture(params=VERSIONS)
-def recorded(request, transactional_db, tmp_path, settings):
+def recorded(request, transactional_db, settings):
     """Put a migrated copy in the test database's place, and return the figures kept beside it."""
-    if connection.vendor != "sqlite":
-        pytest.skip("the released databases are SQLite files")
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
-    copy = tmp_path / "copy.sqlite3"
-    copy.write_bytes(gzip.decompress((RELEASES / f"{request.param}.sqlite3.gz").read_bytes()))
-    with pytest.MonkeyPatch.context() as patch:
-        forget_database()
-        patch.setitem(connection.settings_dict, "NAME", str(copy))
-        try:
-            call_command("migrate", verbosity=0)
-            yield json.loads((RELEASES / f"{request.param}.json").read_text())
-        finally:
-            forget_database()
-
-
-def forget_database():
-    connection.close()
-    apps.get_model("contenttypes.ContentType").objects.clear_cache()
+    with upgraded(request.param, request):
+        yield json.loads((RELEASES / f"{request.param}.json").read_text())
 
 
 def test_this_version_has_left_a_database():
-    assert VERSIONS
+    assert VERSION in VERSIONS
 
 
 def test_every_plan_reads_as_it_was_stored(recorded, visit):
@@ -79,3 +61,11 @@ def test_work_that_was_in_hand_goes_on(recorded):
 
     assert run_next_job()
     assert Plan.objects.count() == len(recorded["plans"]) + 1
+
+    # The stored drafts and the waiting job's plan are for one day, so each replaces the last.
+    admin, replaced = User.objects.get(username="admin"), []
+    drafts = Plan.objects.filter(status=PlanStatus.DRAFT)
+    for draft in sorted(drafts, key=lambda plan: plan.depots.count()):
+        approve_plan(admin, draft, replaces=replaced)
+        replaced = [draft.pk]
+    assert not drafts.all()

@@ -1,9 +1,9 @@
 """Makes a small database with this version, for every later version to open.
 
-python -m tests.support.make_release_data
+python -m tests.support.make_release_data plans|drafts
 
-It writes tests/data/releases/VERSION.sqlite3.gz and, beside it, the figures that its plans hold.
-Remake a version's files only until that version is released.
+tests/data/releases/README.md says what each holds. Remake a version's files only until that
+version is released.
 """
 
 import datetime
@@ -11,12 +11,14 @@ import gzip
 import hashlib
 import json
 import os
+import sys
 import tempfile
 import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 RELEASES = ROOT / "tests" / "data" / "releases"
+VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 
 
 def make_plans():
@@ -79,15 +81,28 @@ def digest(content):
     return hashlib.sha256(content).hexdigest()
 
 
-def write_release(folder):
-    from django.apps import apps
+def write_database(folder, name):
     from django.core.management import call_command
+
+    call_command("backup", folder / "backup")
+    packed = gzip.compress((folder / "backup").read_bytes(), mtime=0)
+    (RELEASES / f"{name}.sqlite3.gz").write_bytes(packed)
+
+
+def write_drafts(folder):
+    from tests.support.full_drafts import make_drafts
+
+    make_drafts()
+    write_database(folder, f"{VERSION}-drafts")
+
+
+def write_plans(folder):
+    from django.apps import apps
 
     from planning.models import Plan
 
-    call_command("migrate", verbosity=0)
     make_plans()
-    call_command("backup", folder / "backup")
+    write_database(folder, VERSION)
     record = {
         "rows": {
             model._meta.label: model._base_manager.count()
@@ -99,20 +114,22 @@ def write_release(folder):
             for plan in Plan.objects.order_by("pk")
         },
     }
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    packed = gzip.compress((folder / "backup").read_bytes(), mtime=0)
-    (RELEASES / f"{version}.sqlite3.gz").write_bytes(packed)
-    (RELEASES / f"{version}.json").write_text(json.dumps(record, indent=1) + "\n")
+    (RELEASES / f"{VERSION}.json").write_text(json.dumps(record, indent=1) + "\n")
 
 
 if __name__ == "__main__":
     import django
+    from django.core.management import call_command
 
     from tests.support.environment import is_product_setting
 
+    write = {"plans": write_plans, "drafts": write_drafts}.get(" ".join(sys.argv[1:]))
+    if not write:
+        sys.exit(__doc__)
     for name in filter(is_product_setting, list(os.environ)):
         del os.environ[name]
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(DJANGO_SETTINGS_MODULE="config.settings", TANKROUTE_DATA_DIR=folder)
         django.setup()
-        write_release(Path(folder))
+        call_command("migrate", verbosity=0)
+        write(Path(folder))
