@@ -1,0 +1,162 @@
+"""Every field of the records that plans are made from: planned on, or not and why.
+
+A new field goes in PLANNED_ON, with a value to try, or in NOT_PLANNED_ON, with its reason.
+"""
+
+import datetime
+from collections.abc import Callable
+from decimal import Decimal
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from fleet.models import Compartment, Depot, Distance, OffRoad, Product, Station, Tanker
+from orders.models import Order, OrderLine
+from tests.support.cast import DATE, add_tanker
+
+
+def days(count):
+    return DATE + datetime.timedelta(count)
+
+
+def add_rows(cast):
+    """Add what the trials need to the cast. The day that they plan is North's and East's."""
+    c = SimpleNamespace(**vars(cast))
+    c.east = Depot.objects.create(code="E", name="East", lat=53.5, lon=-6.5)
+    c.idle = Station.objects.create(code="IDLE", depot=c.north, lat=53.6, lon=-7.1)
+    c.n3 = add_tanker("N3", c.north, [5000])
+    c.compartment, c.line = c.n1.compartments.first(), c.order_b.lines.get()
+    c.road = Distance.objects.get(origin=c.a, destination=c.b)
+    c.past_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(-6), last_day=days(-5))
+    c.coming_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(5), last_day=days(6))
+    c.repair = OffRoad.objects.create(tanker=c.n3, first_day=days(-1), last_day=days(1))
+    return c
+
+
+# The row of each model that is tried, unless a trial names another.
+ROWS = {
+    Product: "diesel",
+    Depot: "east",
+    Station: "a",
+    Tanker: "n1",
+    Compartment: "compartment",
+    OffRoad: "coming_repair",
+    Distance: "road",
+    Order: "order_b",
+    OrderLine: "line",
+}
+
+
+class Trial(NamedTuple):
+    value: Any  # one that changes the day's problem; or a function from the rows to one
+    row: str = ""
+    observe: Callable[[Any], Any] | None = None  # where the value itself is not kept
+
+
+def layout_of_n1(c):
+    return [each.litres for each in Compartment.objects.filter(tanker=c.n1)]
+
+
+CODED = {"code": Trial("NEW"), "retired": Trial(True)}
+SITE = CODED | {"lat": Trial(53.123456), "lon": Trial(-6.654321)}
+
+PLANNED_ON = {
+    Product: CODED | {"density": Trial(Decimal("0.8125"))},
+    Depot: SITE | {"loading_minutes": Trial(35)},
+    Station: SITE
+    | {
+        "depot": Trial(lambda c: c.south),
+        "opens": Trial(425),
+        "closes": Trial(1025),
+        "service_minutes": Trial(25),
+        "max_tanker_litres": Trial(12000),
+    },
+    Tanker: CODED
+    | {
+        "depot": Trial(lambda c: c.east),
+        "metered": Trial(False),
+        "fixed_cost": Trial(Decimal("210.25")),
+        "trip_cost": Trial(Decimal("15.5")),
+        "km_cost": Trial(Decimal("1.2345")),
+        "hour_cost": Trial(Decimal("32.75")),
+        "max_trips": Trial(3),
+        "shift_start": Trial(305),
+        "shift_end": Trial(1505),
+        "max_trip_km": Trial(250.5),
+        "max_payload_kg": Trial(9000),
+    },
+    Compartment: {
+        "position": Trial(3, observe=layout_of_n1),
+        "litres": Trial(6500),
+        "products": Trial(lambda c: c.petrol),
+    },
+    OffRoad: {
+        "tanker": Trial(lambda c: c.n1, row="repair"),
+        "first_day": Trial(DATE),
+        "last_day": Trial(DATE, row="past_repair"),
+    },
+    Distance: {
+        "origin": Trial(lambda c: c.east),
+        "destination": Trial(lambda c: c.east),
+        "km": Trial(7.25),
+        "minutes": Trial(19.5),
+    },
+    Order: {
+        "date": Trial(days(1)),
+        "station": Trial(lambda c: c.idle),
+        "earliest": Trial(365),
+        "latest": Trial(905),
+        "service_minutes": Trial(40),
+        "priority": Trial("high"),
+        "may_split": Trial(True),
+        "tankers": Trial(lambda c: c.n2),
+        "cancelled": Trial(True),
+    },
+    OrderLine: {"product": Trial(lambda c: c.petrol), "litres": Trial(2600)},
+}
+
+FOR_PEOPLE = "Only people read it."
+ANY_SITE = dict.fromkeys(["name", "address", "note"], FOR_PEOPLE) | {
+    "kind": "It says whether the row is a depot or a station, and never changes."
+}
+OF_STATIONS = ["depot", "opens", "closes", "service_minutes", "max_tanker_litres"]
+
+NOT_PLANNED_ON = {
+    Product: {"name": FOR_PEOPLE},
+    Depot: ANY_SITE | dict.fromkeys(OF_STATIONS, "Only stations use this column."),
+    Station: ANY_SITE | {"loading_minutes": "Only depots use this column."},
+    Tanker: {"name": FOR_PEOPLE},
+    Compartment: {"tanker": "A compartment never moves to another tanker."},
+    OffRoad: {"reason": FOR_PEOPLE},
+    Order: {"reference": FOR_PEOPLE, "note": FOR_PEOPLE},
+    OrderLine: {"order": "A line never moves to another order."},
+}
+
+# Apps and models that have no fields in the tables above.
+NOT_RECORDS = {
+    "accounts": "People and their history.",
+    "imports": "Uploads, until they become records.",
+    "planning": "What planning makes.",
+    "fleet.Site": "Its rows are tried as depots and as stations.",
+    "fleet.Membership": "It says who may see a depot.",
+    "fleet.FetchedRoads": "A cache of the routing server's answers, which nobody edits.",
+    "fleet.RoadShape": "It is only drawn on maps.",
+}
+
+# By place: the models and fields that are planned on and are left out of it on purpose.
+LEFT_OUT = {
+    "snapshot": {
+        "Product.retired": "It stops new orders. Those already placed are still planned.",
+        "Depot.retired": "It stops the depot from being chosen for a plan.",
+    },
+    "drift": {"Distance": "A plan keeps the distances that it was made on."},
+    "spreadsheet": {
+        "Product": "The few products are added by hand or through the API.",
+        "Depot": "The few depots are added by hand or through the API.",
+        "OffRoad": "It is entered on the tanker's page or through the API.",
+        "Order.cancelled": "An import cancels nothing, and an export leaves cancelled orders out.",
+    },
+    "copied day": {
+        "Order.date": "The copy is for another date.",
+        "Order.cancelled": "Cancelled orders are not copied.",
+    },
+}
