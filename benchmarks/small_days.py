@@ -26,6 +26,8 @@ from tests.planning.solver.verdict import Finding
 ProblemFile = dict[str, Any]
 
 FAMILIES: dict[str, tuple[Callable[[int], ProblemFile], ModuleType]] = {
+    "plain": (small_days.plain_day, brute_force),
+    "busy": (small_days.busy_day, brute_force),
     "tiny-splits": (small_days.tight_day, brute_force),
     "realistic-splits": (small_days.realistic_day, share_milp),
     "locks": (small_days.locked_day, brute_force),

@@ -14,6 +14,7 @@ from planning.solver import ProblemError, Route, Visit, parse_problem, read_prob
 ROOT = Path(__file__).parents[3]
 CASES = ROOT / "tests/data/cases"
 EDGE_ANSWERS = json.loads((CASES / "edge/answers.json").read_text())
+REPORTED_ANSWERS = json.loads((CASES / "reported/answers.json").read_text())
 REAL_COMPARTMENTS = [2000, 3500, 4000, 5000, 5400, 6000, 7000, 7850, 10000]
 
 
@@ -29,6 +30,10 @@ def two_phase_plan(stations):
 
 def edge(name):
     return read_problem(CASES / f"edge/{name}.json")
+
+
+def reported(name):
+    return read_problem(CASES / f"reported/{name}.json")
 
 
 def tanker(name="T1", compartments=(6000, 4000), **fields):
@@ -87,11 +92,22 @@ def examples(count):
 def small_days(draw, most_orders=5, splits=True):
     """A problem file with all the rules mixed. Litres are few, so that shares can be listed."""
     dice = draw(st.randoms(use_true_random=True))
-    products = [f"P{n}" for n in range(draw(st.integers(1, 3)))]
-    depots = [f"D{n}" for n in range(draw(st.integers(1, 2)))]
+    products, depots = draw(st.integers(1, 3)), draw(st.integers(1, 2))
+    strictness = draw(st.sampled_from([0.15, 0.3, 0.5]))
+    return _mixed_day(dice, products, depots, strictness, (2, most_orders), splits)
+
+
+def plain_day(seed):
+    """A day of whole orders, with enough of them to leave the search a choice."""
+    dice = random.Random(f"plain {seed}")
+    return _mixed_day(dice, dice.randint(1, 3), dice.randint(1, 2), 0.15, (5, 6), splits=False)
+
+
+def _mixed_day(dice, product_count, depot_count, strictness, order_counts, splits):
+    products = [f"P{n}" for n in range(product_count)]
+    depots = [f"D{n}" for n in range(depot_count)]
     stations = [f"S{n}" for n in range(dice.randint(1, 4))]
     split = splits and dice.random() < 0.2
-    strictness = draw(st.sampled_from([0.15, 0.3, 0.5]))
 
     def maybe(**fields):
         return fields if dice.random() < strictness else {}
@@ -147,7 +163,7 @@ def small_days(draw, most_orders=5, splits=True):
         "depots": [{"id": depot, **maybe(loading_minutes=20)} for depot in depots],
         "stations": [{"id": station} for station in stations],
         "vehicles": fleet,
-        "orders": [an_order(n) for n in range(dice.randint(2, 3 if split else most_orders))],
+        "orders": [an_order(n) for n in range(dice.randint(*((2, 3) if split else order_counts)))],
         "travel": {"sites": sites, "km": matrix(), **maybe(minutes=matrix())},
     }
 
@@ -181,6 +197,38 @@ def _locked_day(dice, sizes, most_litres, most_orders):
             _lock_a_trip(dice, data)
         if "locked_trips" in data:
             return data
+
+
+def busy_day(seed):
+    """Seven orders, two or three to a trip, so that recombination has tanker days to choose among.
+
+    Some of these days have an order that must be split, and some a locked trip.
+    """
+    dice = random.Random(f"busy {seed}")
+    stations = [f"S{n}" for n in range(7)]
+    builds = [
+        {
+            "compartments": dice.choice([[3, 2], [2, 2, 1], [4, 2]]),
+            "metered": dice.random() < 0.6,
+            "fixed_cost": dice.choice([50, 120]),
+            "trip_cost": 20,
+            "max_trips": most_trips,
+        }
+        for most_trips in (1, 2)
+    ]
+    orders = [order(f"O{n}", name, dice.randint(1, 3)) for n, name in enumerate(stations)]
+    variant = dice.choice(["plain", "split", "locked"])
+    if variant == "split":
+        orders[-2:] = [order("O5", "S5", 7, may_split=True)]
+    data = day_json(
+        [tanker(f"T{n}", **builds[n % 2]) for n in range(4)],
+        orders,
+        stations=[{"id": station} for station in stations],
+        travel={"sites": ["D", *stations], "km": _road_km(dice, len(stations) + 1)},
+    )
+    if variant == "locked":
+        _lock_a_trip(dice, data)
+    return data
 
 
 def days_from(generator):

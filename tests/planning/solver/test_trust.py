@@ -1,38 +1,92 @@
 """Random small days with all the rules mixed, from the problem file to the plan file."""
 
-import json
+import re
 
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from planning.solver import (
-    CannotPlanError,
-    check_plan,
-    impossible_orders,
-    parse_problem,
-    plan_from_json,
-    plan_to_json,
-    solve,
-    trip_to_json,
+from planning.solver import CannotPlanError, impossible_orders, parse_problem, solve, trip_to_json
+from tests.planning.solver import brute_force, share_milp
+from tests.planning.solver.brute_force import least_costs
+from tests.planning.solver.hidden_stations import chain_day, pair_day
+from tests.planning.solver.small_days import (
+    busy_day,
+    examples,
+    locked_day,
+    locked_days,
+    plain_day,
+    realistic_day,
+    realistic_locked_day,
+    small_days,
+    tight_day,
+    tight_days,
 )
-from planning.solver.rules.loading import must_split
-from tests.planning.solver.brute_force import least_costs, optimum, standing_of
-from tests.planning.solver.small_days import examples, small_days
+from tests.planning.solver.verdict import SHORTFALLS, findings, plan_or_none, without_proof
 
 ITERATIONS = 2_000
+FULL_RUN = 400_000  # iterations: enough for every stage to be given its share
 
 
 def assert_honest(problem, plan):
-    written = json.loads(json.dumps(plan_to_json(plan), allow_nan=False))
-    assert check_plan(problem, plan_from_json(problem, written)) == []
-    best, mine = optimum(problem), standing_of(problem, plan.trips)
-    assert (*best[:3], best[3] - 1e-6) <= mine
-    if plan.lower_bound is not None:
-        assert mine[:3] == best[:3]
-        assert plan.lower_bound <= best[3] + 1e-3
-    if plan.optimal:
-        assert mine == pytest.approx(best, abs=1e-3)
+    found = findings(problem, plan, brute_force)
+    assert [finding for finding in found if finding.kind not in SHORTFALLS] == []
+
+
+def best_plans(make_day, days, oracle):
+    """Return auto's plans for a family's first days, once the oracle has found each the best."""
+    plans, wrong = [], {}
+    for seed in range(days):
+        problem = parse_problem(make_day(seed))
+        plan = plan_or_none(problem, FULL_RUN, seed)
+        if found := findings(problem, plan, oracle):
+            wrong[seed] = found
+        plans.append(plan)
+    assert wrong == {}
+    return [plan for plan in plans if plan]
+
+
+def keys_of(plan):
+    return {stage.key for stage in plan.stages}
+
+
+def was_proven(plan):
+    return plan.optimal and bool(keys_of(plan) & {"bound", "proof"})
+
+
+def was_recombined(plan):
+    """Whether recombination ran with days to choose among."""
+    summaries = [stage.summary for stage in plan.stages if stage.key == "recombine"]
+    return any(re.match(r"Chose among [1-9]", summary) for summary in summaries)
+
+
+@pytest.mark.parametrize(
+    ("make_day", "days", "oracle", "share_proven"),
+    [
+        (plain_day, 30, brute_force, 0.6),
+        (tight_day, 45, brute_force, 0.3),
+        (locked_day, 60, brute_force, 0.2),
+        (realistic_day, 36, share_milp, 0.2),
+        (realistic_locked_day, 40, share_milp, 0.1),
+    ],
+    ids=["plain", "split", "locked", "realistic split", "realistic locked"],
+)
+def test_a_full_run_gives_the_best_plan_and_often_proves_it(make_day, days, oracle, share_proven):
+    plans = best_plans(make_day, days, oracle)
+    assert sum(map(was_proven, plans)) >= share_proven * days
+
+
+@pytest.mark.parametrize("make_day", [plain_day, tight_day, locked_day, pair_day, chain_day])
+def test_the_search_reaches_the_best_plan_without_the_proof(make_day):
+    with without_proof():
+        plans = best_plans(make_day, 20, brute_force)
+    assert sum("search" in keys_of(plan) for plan in plans) >= 10
+
+
+def test_recombination_has_days_to_choose_among_and_ends_on_the_best_plan():
+    with without_proof():
+        plans = best_plans(busy_day, 16, brute_force)
+    assert sum(map(was_recombined, plans)) >= 6
 
 
 @given(small_days())
@@ -45,6 +99,13 @@ def test_auto_gives_a_valid_plan_and_claims_only_what_brute_force_confirms(data)
     assert "not_placed" not in {entry.code for entry in plan.unserved}
 
 
+@given(tight_days() | locked_days(), st.sampled_from([0, ITERATIONS]))
+@examples(80)
+def test_a_run_too_short_to_find_the_best_plan_is_still_honest(data, iterations):
+    problem = parse_problem(data)
+    assert_honest(problem, plan_or_none(problem, iterations))
+
+
 @given(small_days())
 @examples(50)
 def test_two_phase_gives_a_valid_plan_or_says_why_not(data):
@@ -55,7 +116,7 @@ def test_two_phase_gives_a_valid_plan_or_says_why_not(data):
         for tanker in data["vehicles"]:
             tanker["max_trips"] = 1
         wanted = problem.orders.keys() - impossible_orders(problem).keys()
-        splits = any(must_split(problem, order) for order in problem.orders.values())
+        splits = any(order.may_split for order in problem.orders.values())
         roads = "minutes" in data["travel"] or any(None in row for row in data["travel"]["km"])
         limits = any("window" in order for order in data["orders"]) or any(
             {"shift", "max_trip_km"} & tanker.keys() for tanker in data["vehicles"]
@@ -81,8 +142,8 @@ def test_locked_trips_stay_and_claims_hold_for_the_whole_day(data, chosen):
         assert (trip.tanker, stops) in [(t.tanker, trip_to_json(t)["stops"]) for t in plan.trips]
 
 
-@given(small_days())
-@examples(150)
+@given(small_days() | tight_days() | locked_days())
+@examples(250)
 def test_no_plan_serves_an_order_called_impossible(data):
     problem = parse_problem(data)
     assert not impossible_orders(problem).keys() & frozenset().union(*least_costs(problem))
