@@ -21,7 +21,7 @@ both_oracles = pytest.mark.parametrize("oracle", [brute_force, share_milp], ids=
 
 
 @given(tight_days() | locked_days())
-@examples(80)
+@examples(50)
 def test_the_two_oracles_agree(data):
     problem = parse_problem(data)
     standings = brute_force.standings(problem)

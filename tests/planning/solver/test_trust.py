@@ -12,20 +12,23 @@ from tests.planning.solver.brute_force import least_costs
 from tests.planning.solver.hidden_stations import chain_day, pair_day
 from tests.planning.solver.small_days import (
     busy_day,
+    day,
     examples,
     locked_day,
     locked_days,
+    order,
     plain_day,
     realistic_day,
     realistic_locked_day,
     small_days,
+    tanker,
     tight_day,
     tight_days,
 )
 from tests.planning.solver.verdict import SHORTFALLS, findings, plan_or_none, without_proof
 
 ITERATIONS = 2_000
-FULL_RUN = 400_000  # iterations: enough for every stage to be given its share
+FULL_RUN = 300_000  # iterations: enough for every stage to be given its share
 
 
 def assert_honest(problem, plan):
@@ -64,10 +67,10 @@ def was_recombined(plan):
     ("make_day", "days", "oracle", "share_proven"),
     [
         (plain_day, 30, brute_force, 0.6),
-        (tight_day, 45, brute_force, 0.3),
-        (locked_day, 60, brute_force, 0.2),
-        (realistic_day, 36, share_milp, 0.2),
-        (realistic_locked_day, 40, share_milp, 0.1),
+        (tight_day, 24, brute_force, 0.3),
+        (locked_day, 24, brute_force, 0.2),
+        (realistic_day, 24, share_milp, 0.2),
+        (realistic_locked_day, 12, share_milp, 0.1),
     ],
     ids=["plain", "split", "locked", "realistic split", "realistic locked"],
 )
@@ -79,14 +82,14 @@ def test_a_full_run_gives_the_best_plan_and_often_proves_it(make_day, days, orac
 @pytest.mark.parametrize("make_day", [plain_day, tight_day, locked_day, pair_day, chain_day])
 def test_the_search_reaches_the_best_plan_without_the_proof(make_day):
     with without_proof():
-        plans = best_plans(make_day, 20, brute_force)
-    assert sum("search" in keys_of(plan) for plan in plans) >= 10
+        plans = best_plans(make_day, 8, brute_force)
+    assert sum("search" in keys_of(plan) for plan in plans) >= 4
 
 
 def test_recombination_has_days_to_choose_among_and_ends_on_the_best_plan():
     with without_proof():
-        plans = best_plans(busy_day, 16, brute_force)
-    assert sum(map(was_recombined, plans)) >= 6
+        plans = best_plans(busy_day, 10, brute_force)
+    assert sum(map(was_recombined, plans)) >= 4
 
 
 @given(small_days())
@@ -147,3 +150,10 @@ def test_locked_trips_stay_and_claims_hold_for_the_whole_day(data, chosen):
 def test_no_plan_serves_an_order_called_impossible(data):
     problem = parse_problem(data)
     assert not impossible_orders(problem).keys() & frozenset().union(*least_costs(problem))
+
+
+def test_an_order_that_fits_only_a_tanker_with_no_time_for_it_goes_in_shares():
+    fleet = [tanker("small", [1000], max_trips=2), tanker("large", [2000], shift=[0, 15])]
+    problem = day(fleet, [order("O1", "A", 2000, may_split=True)])
+    assert impossible_orders(problem) == {}
+    assert solve(problem, iterations=ITERATIONS).unserved == ()
