@@ -116,13 +116,13 @@ def test_two_phase_gives_a_valid_plan_or_says_why_not(data):
     try:
         plan = solve(problem, method="two-phase", iterations=ITERATIONS)
     except CannotPlanError:
-        for tanker in data["vehicles"]:
-            tanker["max_trips"] = 1
+        for vehicle in data["vehicles"]:
+            vehicle["max_trips"] = 1
         wanted = problem.orders.keys() - impossible_orders(problem).keys()
         splits = any(order.may_split for order in problem.orders.values())
         roads = "minutes" in data["travel"] or any(None in row for row in data["travel"]["km"])
         limits = any("window" in order for order in data["orders"]) or any(
-            {"shift", "max_trip_km"} & tanker.keys() for tanker in data["vehicles"]
+            {"shift", "max_trip_km"} & vehicle.keys() for vehicle in data["vehicles"]
         )
         if wanted and not (splits or roads or limits):  # then the method is complete
             assert frozenset(wanted) not in least_costs(parse_problem(data))
