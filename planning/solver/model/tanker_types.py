@@ -2,9 +2,16 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from functools import cache
+from operator import attrgetter
 
 from planning.solver.model.problem import Problem, Tanker
+
+NO_PART_IN_LOADING = {
+    *("id", "depot", "max_trips", "shift", "max_trip_km"),
+    *("fixed_cost", "trip_cost", "km_cost", "hour_cost"),
+}
 
 
 def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
@@ -23,5 +30,11 @@ def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
 
 
 def loading_key(tanker: Tanker) -> Hashable:
-    """All that decides what a tanker can load."""
-    return tanker.compartments, tanker.metered, tanker.max_payload_kg
+    """Tankers with equal keys can load the same. A new field counts until it is ruled out."""
+    return _loading_fields(type(tanker))(tanker)
+
+
+@cache
+def _loading_fields(cls: type) -> Callable[[Tanker], Hashable]:
+    names = (field.name for field in dataclasses.fields(cls))
+    return attrgetter(*(name for name in names if name not in NO_PART_IN_LOADING))

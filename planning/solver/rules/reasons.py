@@ -1,20 +1,25 @@
 """Why an order is left out: a code for programs, and a true, specific reason for people."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
 from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.model.tanker_types import loading_key, tanker_types_of
+from planning.solver.model.rule_table import Awareness, Rule
+from planning.solver.rules.carriers import RULING_OUT, Carriers, TankerType, WayOf
 from planning.solver.rules.evaluator import why_unloadable
-from planning.solver.rules.loading import can_load, weight_kg
-from planning.solver.rules.locks import free_periods
-from planning.solver.rules.reach import Reach, Way, times_of_trip
+from planning.solver.rules.loading import weight_kg
+from planning.solver.rules.locks import by_tanker, free_periods, locked_orders
+from planning.solver.rules.reach import times_of_trip
 from planning.solver.rules.tolerances import TOLERANCE
 
-TankerType = list[Tanker]
+# For saying that a tanker could take an order, or has time. Any rule that it ignored, even one
+# that tightens, could make that false.
+CROWDING = Awareness(
+    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
+    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+)
 
 # What can keep a tanker from a station, from the most basic to the nearest miss.
 _OBSTACLES = ("no_road", "trip_too_long", "window_unreachable", "shift_too_short")
@@ -22,8 +27,9 @@ _OBSTACLES = ("no_road", "trip_too_long", "window_unreachable", "shift_too_short
 
 def impossible_orders(problem: Problem) -> dict[str, Unserved]:
     """Return, by order id, the orders that provably no plan can serve."""
-    judge = _Judge(problem)
-    locked = {stop.order for trip in problem.locked_trips for stop in trip.stops}
+    if not RULING_OUT.covers(problem):
+        return {}
+    judge, locked = _Judge(problem), locked_orders(problem)
     verdicts = (judge.impossible(o) for o in problem.orders.values() if o.id not in locked)
     return {verdict.order: verdict for verdict in verdicts if verdict}
 
@@ -32,62 +38,54 @@ def explain_unserved(problem: Problem, trips: Sequence[Trip]) -> tuple[Unserved,
     """Explain each order that is on none of these trips."""
     served = {stop.order for trip in trips for stop in trip.stops}
     left_out = [order for order in problem.orders.values() if order.id not in served]
-    if not left_out:
-        return ()
+    if not left_out or not RULING_OUT.covers(problem):
+        return tuple(map(_not_placed, left_out))
     judge = _Judge(problem, trips)
-    return tuple(judge.impossible(order) or judge.crowded_out(order) for order in left_out)
+    otherwise = judge.crowded_out if CROWDING.covers(problem) else _not_placed
+    return tuple(judge.impossible(order) or otherwise(order) for order in left_out)
+
+
+def _not_placed(order: Order) -> Unserved:
+    return Unserved(order.id, "not_placed", "No place was found for this order.")
 
 
 class _Judge:
     def __init__(self, problem: Problem, trips: Sequence[Trip] = ()) -> None:
-        self.problem = problem
-        self.groups = tanker_types_of(problem)
-        self.reach = Reach(problem)
-        holds: dict[Hashable, Tanker] = {}
-        self._same_layout = {
-            g[0].id: holds.setdefault(loading_key(g[0]), g[0]) for g in self.groups
-        }
-        self._fits: dict[tuple[str, str], bool] = {}
-        days: dict[str, list[Trip]] = defaultdict(list)
-        for trip in trips:
-            days[trip.tanker].append(trip)
+        self.problem, self.carriers = problem, Carriers(problem)
+        self.reach = self.carriers.reach
+        days = by_tanker(trips)
         self._trips_left = {t.id: t.max_trips - len(days[t.id]) for t in problem.tankers.values()}
         self._free = {
             group[0].id: {period: t for t in group[::-1] for period in free_periods(t, days[t.id])}
-            for group in self.groups
+            for group in self.carriers.tanker_types
         }
 
     def impossible(self, order: Order) -> Unserved | None:
-        allowed = self._allowed(order)
-        if not allowed:
+        carriers = self.carriers
+        if not (allowed := carriers.allowed(order)):
             station = wording.site(self.problem, order.station)
             reason = f"No tanker is allowed to deliver this order to {station}."
-            return Unserved(
-                order.id, "no_tanker_allowed", reason if self.groups else "No tanker is available."
-            )
-        if any(
-            self._fit(group[0], order) and not self._obstacle(group[0], order, self.reach.direct)
-            for group in allowed
-        ):
+            reason = reason if self.problem.tankers else "No tanker is available."
+            return Unserved(order.id, "no_tanker_allowed", reason)
+        if carriers.may_go_whole(order):
             return None
-        carriers, is_split = self._carriers(order)
-        if not carriers:
+        whole = carriers.whole(order)
+        if not (loading := carriers.in_part(order) if order.may_split else whole):
             return Unserved(order.id, "fits_no_tanker", self._why_no_fit(order, allowed))
-        able = self._able(carriers, order, self.reach.direct)
-        if len(able) < len(carriers):
-            able = self._able(carriers, order, self.reach.least)
-        if not able:
-            return self._nearest_miss(carriers, order, self.reach.least)
-        if is_split and (shortfall := next(self._shortfalls(order, able), None)):
-            return Unserved(order.id, "fits_no_tanker", shortfall)
-        return None
+        if not (reaching := carriers.reaching(loading, order, self.reach.least)):
+            return self._nearest_miss(loading, order, self.reach.least)
+        if order.may_split and (verdict := self._too_large_in_parts(order, whole, reaching)):
+            return verdict
+        return self._locked_out(order, reaching)
 
     def crowded_out(self, order: Order) -> Unserved:
         """Explain an order that some other plan might serve."""
-        carriers, is_split = self._carriers(order)
-        able = self._able(carriers, order, self.reach.direct)
+        carriers = self.carriers
+        is_split = order.may_split and not carriers.may_go_whole(order)
+        loading = carriers.in_part(order) if is_split else carriers.whole(order)
+        able = carriers.reaching(loading, order, self.reach.direct)
         if not able:
-            miss = self._nearest_miss(carriers, order, self.reach.direct)
+            miss = self._nearest_miss(loading, order, self.reach.direct)
             reason = f"{miss.reason} No trip was found that gets there by way of other stations."
             return Unserved(order.id, miss.code, f"On a trip of its own: {reason}")
         tankers = [tanker.id for group in able for tanker in group]
@@ -108,62 +106,47 @@ class _Judge:
             )
         return Unserved(order.id, "fleet_full", reason)
 
-    def _allowed(self, order: Order) -> list[TankerType]:
-        if order.tankers is None:
-            return self.groups
-        return [group for group in self.groups if order.allows(group[0].id)]
+    def _too_large_in_parts(
+        self, order: Order, whole: list[TankerType], reaching: list[TankerType]
+    ) -> Unserved | None:
+        trips = [(group[0], group[0].max_trips * len(group)) for group in reaching]
+        if not (shortfall := next(self._shortfalls(order, trips), None)):
+            return None
+        if not whole:
+            return Unserved(order.id, "fits_no_tanker", shortfall)
+        miss = self._nearest_miss(whole, order, self.reach.least)
+        return Unserved(order.id, miss.code, f"{miss.reason} {shortfall}")
 
-    def _fit(self, tanker: Tanker, order: Order) -> bool:
-        key = self._same_layout[tanker.id].id, order.id
-        if key not in self._fits:
-            self._fits[key] = can_load(self.problem, tanker, [order.litres])
-        return self._fits[key]
-
-    def _carriers(self, order: Order) -> tuple[list[TankerType], bool]:
-        """Return the allowed tankers that can load the order, and whether only in shares."""
-        allowed = self._allowed(order)
-        whole = [group for group in allowed if self._fit(group[0], order)]
-        if whole or not order.may_split:
-            return whole, False
-        drops = [[{product: 1}] for product in order.litres]
-        return [g for g in allowed if any(can_load(self.problem, g[0], d) for d in drops)], True
-
-    def _able(
-        self, groups: list[TankerType], order: Order, way: Callable[[str, str], Way]
-    ) -> list[TankerType]:
-        return [group for group in groups if not self._obstacle(group[0], order, way)]
+    def _locked_out(self, order: Order, reaching: list[TankerType]) -> Unserved | None:
+        """Judge an order that cannot go whole, though these tankers can get to it."""
+        locked = self.carriers.locked
+        trips = [
+            (group[0], group[0].max_trips * len(group) - len(locked[group[0].id]))
+            for group in self.carriers.able(reaching, order)
+        ]
+        if trips and not any(self._shortfalls(order, trips)):
+            return None
+        busy = [group[0] for group in reaching if locked[group[0].id]]
+        if trips:
+            lack = f"too few trips for its {wording.litres(order.total_litres)}"
+        elif any(len(locked[tanker.id]) < tanker.max_trips for tanker in busy):
+            lack = "no time for another trip that would serve it"
+        else:
+            lack = "no trip for it"
+        names = wording.listing(tanker.id for tanker in busy)
+        return Unserved(order.id, "fleet_full", f"The locked trips of {names} leave {lack}.")
 
     def _free_tanker(self, groups: list[TankerType], order: Order) -> Tanker | None:
         for group in groups:
-            way = self.reach.direct(group[0].depot, order.station)
-            for (start, end), tanker in self._free[group[0].id].items():
-                arrival, back = times_of_trip(self.problem, tanker, order, way, start)
-                if arrival <= order.window[1] + TOLERANCE and back <= end + TOLERANCE:
+            for period, tanker in self._free[group[0].id].items():
+                if self.carriers.has_time(tanker, order, self.reach.direct, [period]):
                     return tanker
         return None
 
-    def _obstacle(
-        self, tanker: Tanker, order: Order, way_of: Callable[[str, str], Way]
-    ) -> tuple[str, float] | None:
-        """Return what keeps the tanker from the station, and by how much it misses."""
-        way = way_of(tanker.depot, order.station)
-        km = way.km_out + way.km_back
-        if math.isinf(km):
-            return "no_road", 0.0
-        arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
-        if km > tanker.max_trip_km + TOLERANCE:
-            return "trip_too_long", km - tanker.max_trip_km
-        if arrival > order.window[1] + TOLERANCE:
-            return "window_unreachable", arrival - order.window[1]
-        if back > tanker.shift[1] + TOLERANCE:
-            return "shift_too_short", back - tanker.shift[1]
-        return None
-
-    def _nearest_miss(
-        self, groups: list[TankerType], order: Order, way_of: Callable[[str, str], Way]
-    ) -> Unserved:
-        misses = [(miss, g[0]) for g in groups if (miss := self._obstacle(g[0], order, way_of))]
-        (code, _), tanker = min(misses, key=lambda m: (-_OBSTACLES.index(m[0][0]), m[0][1]))
+    def _nearest_miss(self, groups: list[TankerType], order: Order, way_of: WayOf) -> Unserved:
+        obstacles = ((self.carriers.obstacle(t, order, way_of), t) for t, *_ in groups)
+        misses = [(obstacle, tanker) for obstacle, tanker in obstacles if obstacle]
+        (code, _), tanker = min(misses, key=lambda m: (-_OBSTACLES.index(m[0].code), m[0].miss))
         way = way_of(tanker.depot, order.station)
         arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
         depot, station = (wording.site(self.problem, s) for s in (tanker.depot, order.station))
@@ -192,7 +175,7 @@ class _Judge:
     def _why_no_fit(self, order: Order, allowed: list[TankerType]) -> str:
         problem = self.problem
         largest = max((group[0] for group in allowed), key=lambda tanker: tanker.capacity)
-        which = "tanker" if len(allowed) == len(self.groups) else "allowed tanker"
+        which = "tanker" if len(allowed) == len(self.carriers.tanker_types) else "allowed tanker"
         weight = weight_kg(problem, [order.litres])
         if weight > largest.max_payload_kg and order.total_litres <= largest.capacity:
             cause = (
@@ -204,9 +187,8 @@ class _Judge:
         rule = "even in shares" if order.may_split else "and may not be split"
         return f"The order fits no {which}, not even the largest, {rule}. {cause}"
 
-    def _shortfalls(self, order: Order, groups: list[TankerType]) -> Iterator[str]:
-        """Compare a split order with all that these tankers could carry in a day."""
-        trips = [(group[0], group[0].max_trips * len(group)) for group in groups]
+    def _shortfalls(self, order: Order, trips: list[tuple[Tanker, int]]) -> Iterator[str]:
+        """Compare a split order with all that so many trips of these tankers could carry."""
         lead = "Even in shares, the tankers that can serve this order carry at most"
         for products in [list(order.litres), *([product] for product in order.litres)]:
             wanted = sum(order.litres[product] for product in products)

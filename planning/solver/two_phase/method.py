@@ -7,6 +7,7 @@ from planning.solver.model import wording
 from planning.solver.model.errors import CannotPlanError, StoppedError
 from planning.solver.model.plan import Plan, Route, Visit
 from planning.solver.model.problem import Problem
+from planning.solver.model.rule_table import Awareness, Rule
 from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate
 from planning.solver.rules.loading import must_split
@@ -31,6 +32,13 @@ from planning.solver.two_phase.seeds import describe_seeds, final_seeds
 FLEET_FRACTION, CLUSTERING_FRACTION, ASSIGNMENT_FRACTION, ROUTING_FRACTION = 0.3, 0.35, 0.8, 0.95
 SECONDS_PER_ORDER_PAIR = 0.003  # roughly what the whole models take on a small day
 
+# It serves every order whole on one trip a tanker, or gives up. Locked trips must be taken out of
+# the problem first.
+TWO_PHASE = Awareness(
+    knows={Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
+    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+)
+
 
 def warm_up() -> None:
     """Importing this package has loaded Pyomo; there is nothing to compile."""
@@ -40,7 +48,12 @@ def suits(problem: Problem, seconds: float) -> bool:
     """Whether the method applies, and is likely to solve its models whole in this time."""
     orders = len(problem.orders)
     in_time = 0 < orders <= SMALL_DAY and SECONDS_PER_ORDER_PAIR * orders**2 <= seconds
-    return in_time and not problem.locked_trips and not _obstacle(problem)
+    return (
+        in_time
+        and TWO_PHASE.covers(problem)
+        and not problem.locked_trips
+        and not _obstacle(problem)
+    )
 
 
 def solve_two_phase(problem: Problem, run: Run) -> Plan:
@@ -50,6 +63,11 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
     """
     if problem.locked_trips:
         return solve_around_locks(problem, solve_two_phase, run)
+    if unknown := TWO_PHASE.unknown_in(problem):
+        raise CannotPlanError(
+            f"The two-phase method cannot plan with {wording.listing(unknown)}. "
+            "Use the auto method."
+        )
     impossible = impossible_orders(problem)
     orders = {j: order for j, order in problem.orders.items() if j not in impossible}
     if impossible and not orders:

@@ -1,0 +1,145 @@
+"""Which rules a problem uses, read from its fields, and which rules a part of the solver knows.
+
+Whatever makes a claim (a bound, "optimal", "impossible") has an `Awareness`, and stands aside for
+any rule that it does not list. So a new rule costs claims, and never makes one false.
+"""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from planning.solver.model.plan import Costs, Drop, Stop, Trip
+from planning.solver.model.problem import (
+    Compartment,
+    Depot,
+    Order,
+    Problem,
+    Product,
+    Station,
+    Tanker,
+    Travel,
+)
+
+
+class Effect(Enum):
+    TIGHTENS = "only forbids plans, or adds to their cost"
+    LOOSENS = "allows new plans, lowers a cost, or changes which plan is best"
+
+
+class Rule(Enum):
+    ACCESS = "allowed tankers", Effect.TIGHTENS
+    DEDICATED = "dedicated compartments", Effect.TIGHTENS
+    LOCKS = "locked trips", Effect.LOOSENS  # their tankers' fixed costs are paid already
+    NO_METER = "tankers with no meter", Effect.TIGHTENS
+    PAYLOAD = "payload limits", Effect.TIGHTENS
+    PRIORITIES = "priorities", Effect.LOOSENS
+    SEVERAL_TRIPS = "several trips for a tanker", Effect.LOOSENS
+    SHIFTS = "shifts", Effect.TIGHTENS
+    SPLITTING = "split orders", Effect.LOOSENS
+    TRIP_LENGTH = "limits on a trip's length", Effect.TIGHTENS
+    WINDOWS = "delivery windows", Effect.TIGHTENS
+
+    def __init__(self, words: str, effect: Effect) -> None:
+        self.words, self.effect = words, effect
+
+
+def _plain(names: str) -> dict[str, Rule | None]:
+    return dict.fromkeys(names.split())
+
+
+# The rule that a field brings in when it is off its default. A *plain* field is a label, or a part
+# of the basic problem that all of the solver handles.
+FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
+    Problem: {
+        **_plain("products depots stations tankers orders travel name"),
+        "locked_trips": Rule.LOCKS,
+    },
+    Product: _plain("id name density"),
+    Depot: _plain("id name lat lon loading_minutes"),
+    Station: _plain("id name lat lon"),
+    Travel: _plain("index km minutes"),
+    Compartment: {**_plain("litres"), "products": Rule.DEDICATED},
+    Tanker: {
+        **_plain("id depot compartments fixed_cost trip_cost km_cost hour_cost"),
+        "metered": Rule.NO_METER,
+        "max_trips": Rule.SEVERAL_TRIPS,
+        "shift": Rule.SHIFTS,
+        "max_trip_km": Rule.TRIP_LENGTH,
+        "max_payload_kg": Rule.PAYLOAD,
+    },
+    Order: {
+        **_plain("id station litres service_minutes"),
+        "window": Rule.WINDOWS,
+        "tankers": Rule.ACCESS,
+        "priority": Rule.PRIORITIES,
+        "may_split": Rule.SPLITTING,
+    },
+    Trip: _plain("tanker start stops departure end km costs"),
+    Stop: _plain("order start drops arrival end km"),
+    Drop: _plain("compartment product litres"),
+    Costs: _plain("fixed trip km hours"),
+}
+
+
+@dataclass(frozen=True)
+class Awareness:
+    """The rules that a part of the solver `knows`, and those that it `ignores` and stays true."""
+
+    knows: set[Rule]
+    ignores: set[Rule] = dataclasses.field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        if loosening := [rule.name for rule in self.ignores if rule.effect is not Effect.TIGHTENS]:
+            raise ValueError(f"Only a rule that tightens can be ignored, not {min(loosening)}.")
+
+    def unknown_in(self, problem: Problem) -> list[str]:
+        """Return, in words, the rules of this problem for which the part must stand aside."""
+        unknown = rules_used(problem) - self.knows - self.ignores
+        return sorted(rule.words if isinstance(rule, Rule) else rule for rule in unknown)
+
+    def covers(self, problem: Problem) -> bool:
+        return not self.unknown_in(problem)
+
+
+_used: WeakKeyDictionary[Problem, frozenset[Rule | str]] = WeakKeyDictionary()
+
+
+def rules_used(problem: Problem) -> frozenset[Rule | str]:
+    """A field that `FIELDS` lacks counts as a rule of its own, under its name."""
+    if problem not in _used:
+        _used[problem] = frozenset(_rules_in([problem]))
+    return _used[problem]
+
+
+def _rules_in(values: Sequence[Any]) -> Iterator[Rule | str]:
+    """Look through records, and through whatever holds records."""
+    by_class = defaultdict(list)
+    for value in values:
+        by_class[type(value)].append(value)
+    for cls, alike in by_class.items():
+        if dataclasses.is_dataclass(cls):
+            yield from _rules_of_records(cls, alike)
+        elif issubclass(cls, Mapping):
+            yield from _rules_in([member for each in alike for member in each.values()])
+        elif issubclass(cls, tuple | list):
+            yield from _rules_in([member for each in alike for member in each])
+
+
+def _rules_of_records(cls: type, records: Sequence[Any]) -> Iterator[Rule | str]:
+    table = next((FIELDS[base] for base in cls.__mro__ if base in FIELDS), {})
+    for field in dataclasses.fields(cls):
+        values = [getattr(record, field.name) for record in records]
+        rule = table.get(field.name, field.name)
+        if rule is not None and not all(_is_default(field, value) for value in values):
+            yield rule
+        yield from _rules_in(values)
+
+
+def _is_default(field: dataclasses.Field[Any], value: Any) -> bool:
+    factory = field.default_factory
+    default = field.default if factory is dataclasses.MISSING else factory()
+    return (value == default) is True  # an array compares to an array, and is never a default
