@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
-from planning.solver.rules.tolerances import TOLERANCE
+from planning.solver.rules.tolerances import TOLERANCE, cost_precision
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 
@@ -53,7 +53,7 @@ def build_model(
         most_nodes=_most_stops(fields, deliveries, most_trips) + most_trips + 1,
         litres_per_kg=fields["ordered_litres"].sum() / kg.sum(),
         locked_cost=sum(trip.costs.total for trip in deliveries.locks),
-        least_gain=1e-5,
+        least_gain=cost_precision(problem) / 10,
     )
     return model, layouts
 

@@ -3,7 +3,7 @@
 from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, has_locks
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, idle_tanker, refresh, touch
 from planning.solver.search.state import ANY_TYPE, NO_PLACE, SearchState
@@ -179,17 +179,23 @@ def cheapest_position(
 
 
 @inner_kernel
+def lone_trip(model: Model, delivery: int, tanker_type: int) -> tuple[float, float]:
+    """Return the cost and km of a trip with only this stop, the tanker's fixed cost aside."""
+    site, depot = model.site[delivery], model.site[model.depot[tanker_type]]
+    km = model.km_to[site][depot] + model.km[site][depot]
+    minutes = model.minutes_to[site][depot] + model.service[delivery] + model.minutes[site][depot]
+    cost = model.trip_cost[tanker_type] + model.km_cost[tanker_type] * km
+    return cost + model.minute_cost[tanker_type] * minutes, km
+
+
+@inner_kernel
 def try_new_trips(
     model: Model, solution: Solution, state: SearchState, delivery: int, tanker_type: int
 ) -> None:
     if state.opening_type != ANY_TYPE and state.opening_type != tanker_type:
         return
-    site, depot = model.site[delivery], model.site[model.depot[tanker_type]]
     litres, kg = solution.cargo.litres[delivery], solution.cargo.kg[delivery]
-    km = model.km_to[site][depot] + model.km[site][depot]
-    minutes = model.minutes_to[site][depot] + model.service[delivery] + model.minutes[site][depot]
-    cost = model.trip_cost[tanker_type] + model.km_cost[tanker_type] * km
-    cost += model.minute_cost[tanker_type] * minutes
+    cost, km = lone_trip(model, delivery, tanker_type)
     # Priced whole, a new trip always goes to the smallest tanker, and large ones never start.
     fraction = 1.0 - state.opening_fraction * (1.0 - litres / model.capacity[tanker_type])
     too_far = tolerances.past(km, model.max_km[tanker_type])
@@ -225,14 +231,13 @@ def _try_between_trips(
         offer(state, cost, tanker, 0, True)
         return
     times, site, depot = solution.times, model.site[delivery], solution.sites[tanker][0]
-    out, back, call = (
-        model.minutes_to[site][depot],
-        model.minutes[site][depot],
-        call_at(model, delivery),
-    )
-    for trip in range(trips + 1):
+    out, back = model.minutes_to[site][depot], model.minutes[site][depot]
+    call = call_at(model, delivery)
+    # The first of equal places wins, and the side of a locked trip decides who can join later.
+    first = randint(state.rng, trips + 1) if has_locks(model) else 0
+    for turn in range(first, first + trips + 1):
         # The day leaves this depot position for the new trip, and goes on from it afterwards.
-        after = solution.trip_start[tanker][trip]
+        after = solution.trip_start[tanker][turn if turn <= trips else turn - trips - 1]
         day = timing.join(up_to(times, tanker, after), out, call)
         time_warp = added_time_warp(times, tanker, day, back, after)
         offer(state, cost + state.violation_penalty * time_warp, tanker, after, True)

@@ -5,6 +5,7 @@ number; then *spares*, which carry the further loads of a split order; then one 
 trip. *Nodes* are the deliveries, then the depots. Tankers of one type are numbered consecutively.
 """
 
+from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import (
     FlagRows,
     FloatRows,
@@ -81,3 +82,8 @@ class Model(KernelStruct):
 
     tanker_type: Ints  # by tanker
     slot_tanker: Ints  # a trip's slot is tanker * most_trips + trip
+
+
+@inner_kernel
+def has_locks(model: Model) -> bool:
+    return model.first_lock < model.deliveries

@@ -12,7 +12,7 @@ from planning.solver.search.state import ANY_TYPE, FORBIDDEN, SearchState, objec
 OPEN_LARGE_CHANCE = 0.6
 FORCE_CHANCE, FORCE_CHANCE_WITH_MISSING_ROADS = 0.05, 0.2
 SHUFFLE_PRIORITIES_CHANCE = 0.1
-SPLIT_WAITING_CHANCE = 0.4  # for a waiting order with no place whole; most such tries fail
+WAITING_SPLITS_TRIED = 2  # a step, about: most tries to split a waiting order fail
 
 # Chances of splitting an order without first trying it whole.
 STRICT_SPLIT_CHANCE, LENIENT_SPLIT_CHANCE, SPLIT_AGAIN_CHANCE = 0.05, 0.25, 0.6
@@ -60,7 +60,10 @@ def _deliver_whole_or_split(
             if insert(model, solution, state, order, careful):
                 return True
             is_retried = state.service.stops[order] == 0 and not careful
-            if is_retried and uniform(state.rng) > SPLIT_WAITING_CHANCE:
+            if (
+                is_retried
+                and uniform(state.rng) * state.service.waiting_count > WAITING_SPLITS_TRIED
+            ):
                 return False
     delivered = _deliver_split(model, solution, state, order, careful)
     state.splits_by_choice += int(count_stops(model, solution, order) > 1)

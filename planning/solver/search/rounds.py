@@ -117,15 +117,17 @@ class Rounds:
         """
         searcher, model = self._searcher, self._searcher.model
         before, end = searcher.standing[:-1], self.now() + seconds
+        splits = self._splits_to_try()
         room = (model.capacity * model.max_trips)[model.tanker_type].sum()
         if model.ordered_litres.sum() <= room:
-            splits = self._splits_to_try()
             searcher.return_to_best()
             searcher.serve_waiting(strict=False, splits=0)
             self._anneal((0.6 if searcher.serves_all else 0.3) * seconds, heat, splits=splits)
         searcher.return_to_best()
-        is_settled = searcher.serves_all and not searcher.splits_by_choice
-        self._anneal(end - self.now(), heat, strict=not is_settled)
+        if searcher.serves_all and not searcher.splits_by_choice:
+            self._anneal(end - self.now(), heat)
+        else:
+            self._anneal(end - self.now(), heat, strict=True, splits=splits)
         self._serving_fraction = 0.8 if searcher.standing[:-1] < before else 0.5
 
     def _splits_to_try(self) -> int:
@@ -135,7 +137,7 @@ class Rounds:
         if searcher.serves_all:
             choices = 0, now - 1, now // 2, now - 1
         else:
-            choices = 0, ANY_NUMBER, now + 1, ANY_NUMBER
+            choices = 0, 1, 0, ANY_NUMBER
         return choices[next(self._attempts) % len(choices)]
 
     def _waiting_to_split(self) -> int:

@@ -23,7 +23,7 @@ from planning.solver.search.model import (
     PRIORITY_LEVELS,
     Model,
 )
-from planning.solver.search.penalties import PenaltyManager
+from planning.solver.search.penalties import LITRES_TRADED_UNTIL, PenaltyManager
 from planning.solver.search.pool import Pool, index_days
 from planning.solver.search.schedules import Numbering, TankerSchedule
 from planning.solver.search.service import SPLIT_BY_CHOICE, SPLIT_ORDERS
@@ -184,14 +184,16 @@ class Searcher:
     ) -> None:
         """Cool from `heat`, in typical costs, while `progress` goes from 0 to 1.
 
-        A lenient search splits up to `splits` orders by choice, or as many as the best plan does.
+        It splits up to `splits` orders by choice, or as many as the best plan does. A strict
+        search ends by splitting any number, to use the room that is left.
         """
-        self._penalties.begin(strict, ANY_NUMBER)
+        self._penalties.begin(strict, 0)
         cooling = CoolingSchedule(self.model, self.solution, self.state.typical_cost, heat)
         done = progress()
         while done < 1 and not self._run.should_stop():
-            if not strict:
-                self.state.split_allowance = self.splits_by_choice if splits is None else splits
+            allowance = self.splits_by_choice if splits is None else splits
+            ending = strict and done >= LITRES_TRADED_UNTIL
+            self.state.split_allowance = ANY_NUMBER if ending else allowance
             self.state.temperature = cooling.temperature(done)
             self._penalties.tighten(done)
             self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)

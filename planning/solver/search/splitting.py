@@ -9,6 +9,7 @@ from planning.solver.search.insertion import (
     cheapest_position,
     find_place,
     list_roomy_trips,
+    lone_trip,
     place,
     try_new_trips,
 )
@@ -17,7 +18,7 @@ from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
 from planning.solver.search.state import NO_PLACE, SearchState, any_stop, take_out
 
-LAST_LOAD_CHANCE = 0.35  # of placing all the rest at once, if it has any place
+LAST_LOAD_CHANCE = 0.5  # of placing all the rest at once, if it has any place
 SMALL_LOAD_CHANCE = 0.03  # of a load well under the room: a stop may be needed as a way through
 NOISES = (0.0, 0.0, 1.0, 5.0)
 
@@ -105,14 +106,27 @@ def _try_parts(
     for index in range(list_roomy_trips(model, solution, state, delivery, 0.0, careful)):
         _try_part_in_trip(model, solution, state, delivery, most, state.slots[index])
     for tanker_type in range(model.tanker_types):
-        if model.allowed[delivery][tanker_type] and _has_trip_left(model, solution, tanker_type):
-            litres = fill(model, solution, state, delivery, most, tanker_type, NOWHERE)
-            if litres:
-                weight = _draw_weight(state) / litres
-                state.place_cost, state.place_tanker = _bar(state, weight), NOWHERE
-                try_new_trips(model, solution, state, delivery, tanker_type)
-                if state.place_tanker != NOWHERE:
-                    _consider(model, solution, state, delivery, weight)
+        if model.allowed[delivery][tanker_type]:
+            _try_part_on_new_trip(model, solution, state, delivery, most, tanker_type)
+
+
+@inner_kernel
+def _try_part_on_new_trip(
+    model: Model, solution: Solution, state: SearchState, delivery: int, most: int, tanker_type: int
+) -> None:
+    noise = _draw_weight(state)
+    if lone_trip(model, delivery, tanker_type)[0] >= _bar(
+        state, noise / model.capacity[tanker_type]
+    ):
+        return
+    if not _has_trip_left(model, solution, tanker_type):
+        return
+    litres = fill(model, solution, state, delivery, most, tanker_type, NOWHERE)
+    if litres:
+        state.place_cost, state.place_tanker = _bar(state, noise / litres), NOWHERE
+        try_new_trips(model, solution, state, delivery, tanker_type)
+        if state.place_tanker != NOWHERE:
+            _consider(model, solution, state, delivery, noise / litres)
 
 
 @inner_kernel
@@ -142,8 +156,9 @@ def _try_part_in_trip(
 
 @inner_kernel
 def _has_trip_left(model: Model, solution: Solution, tanker_type: int) -> bool:
-    for tanker in range(model.first_tanker[tanker_type], model.first_tanker[tanker_type + 1]):
-        if solution.trips[tanker] < model.max_trips[tanker_type]:
+    first, end = model.first_tanker[tanker_type], model.first_tanker[tanker_type + 1]
+    for listed in range(end - 1, first - 1, -1):  # the idle ones are listed last
+        if solution.trips[solution.roster[listed]] < model.max_trips[tanker_type]:
             return True
     return False
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, has_locks
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import (
     NOWHERE,
@@ -128,6 +128,8 @@ def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: i
     if other == NOWHERE or uniform(rng) < 0.5:
         other = _any_tanker(model, solution, state, model.tanker_type[one])
     if one == other:
+        if has_locks(model):
+            _move_trip(model, solution, state, one, solution.trip_of[delivery])
         return
     own, theirs = solution.trip_start[one], solution.trip_start[other]
     trip, first = solution.trip_of[delivery], randint(rng, solution.trips[other] + 1)
@@ -137,6 +139,28 @@ def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: i
         own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
     one_part = own[trip] + 1, own[own_end] + 1
     _exchange(model, solution, state, one, one_part, other, (theirs[first] + 1, theirs[end] + 1))
+
+
+@inner_kernel
+def _move_trip(
+    model: Model, solution: Solution, state: SearchState, tanker: int, trip: int
+) -> None:
+    """Drive a trip at another point of its day, which may be across a locked one."""
+    nodes, starts, before = (
+        solution.nodes[tanker],
+        solution.trip_start[tanker],
+        state.spare_nodes[0],
+    )
+    gap = starts[randint(state.rng, solution.trips[tanker] + 1)]
+    if gap < starts[trip]:
+        first, middle, last = gap, starts[trip], starts[trip + 1]
+    else:
+        first, middle, last = starts[trip], starts[trip + 1], max(gap, starts[trip + 1])
+    touch(solution, tanker)
+    copy_nodes(nodes, before, last)
+    for position in range(first, last):
+        nodes[position] = before[first + (position - 2 * first + middle) % (last - first)]
+    refresh(model, solution, tanker)
 
 
 @inner_kernel
