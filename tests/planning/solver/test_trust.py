@@ -157,3 +157,18 @@ def test_an_order_that_fits_only_a_tanker_with_no_time_for_it_goes_in_shares():
     problem = day(fleet, [order("O1", "A", 2000, may_split=True)])
     assert impossible_orders(problem) == {}
     assert solve(problem, iterations=ITERATIONS).unserved == ()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_last_trip_crosses_a_locked_one_to_take_another_order(seed):
+    """Either order fits before the locked trip, but both together only after it."""
+    drops = [{"compartment": 1, "product": "diesel", "litres": 1000}]
+    trip = {"vehicle": "T1", "start": 75, "stops": [{"order": "L", "start": 85, "drops": drops}]}
+    orders = [
+        order("L", "A", 1000),
+        order("O1", "B", 1000, service_minutes=10),
+        order("O2", "C", 3000, service_minutes=10),
+    ]
+    problem = day([tanker(max_trips=2)], orders, locked_trips=[trip])
+    with without_proof():
+        assert findings(problem, plan_or_none(problem, FULL_RUN, seed), brute_force) == []
