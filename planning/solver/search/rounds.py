@@ -132,12 +132,9 @@ class Rounds:
 
     def _splits_to_try(self) -> int:
         """Begin with none, since a first plan often splits orders that a better one need not."""
-        searcher = self._searcher
-        now = searcher.splits_by_choice
-        if searcher.serves_all:
-            choices = 0, now - 1, now // 2, now - 1
-        else:
-            choices = 0, 1, 0, ANY_NUMBER
+        now = self._searcher.splits_by_choice
+        fewer, more = (0, now - 1, now // 2, now - 1), (0, 1, 0, ANY_NUMBER)
+        choices = fewer if self._searcher.serves_all else more
         return choices[next(self._attempts) % len(choices)]
 
     def _waiting_to_split(self) -> int:
