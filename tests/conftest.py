@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 
@@ -5,6 +6,7 @@ import pytest
 from django.conf import settings
 from django.test import Client
 
+from planning.solver.rules import claims
 from tests.support.cast import make_cast
 from tests.support.environment import needed
 from tests.support.installation import Installation, production_settings
@@ -26,6 +28,18 @@ def django_db_modify_db_settings(request, django_db_modify_db_settings_parallel_
     database = settings.DATABASES["default"]
     if "postgresql" in database["ENGINE"]:
         database["PORT"] = request.getfixturevalue("postgres").port
+
+
+@pytest.fixture(autouse=True)
+def refutations():
+    """Fail any test in which a plan refutes a claim. One that means it empties this list."""
+    messages = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = lambda record: messages.append(record.getMessage())
+    claims.logger.addHandler(handler)
+    yield messages
+    claims.logger.removeHandler(handler)
+    assert not messages, "A plan refuted what had been proven."
 
 
 @pytest.fixture

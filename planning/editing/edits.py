@@ -11,6 +11,7 @@ from accounts.audit import new_change
 from accounts.models import User
 from accounts.scoping import require
 from planning import solver
+from planning.editing.claims import as_planned, with_true_claims
 from planning.editing.draft import STALE, Draft, EditError, StalePlanError, Trips, read_draft
 from planning.editing.moves import Destination, Move, Outcome
 from planning.jobs.shapes import request_shapes
@@ -18,7 +19,6 @@ from planning.models import Plan, PlanStatus, UndoStep
 from planning.plans.storing import write_solution
 from planning.snapshots.snapshot import order_id
 from planning.solver.model.wording import listing
-from planning.solver.rules.check import meets
 from portal.figures import money
 
 TAKEN_OUT = "taken_out"
@@ -63,12 +63,13 @@ def move_order(
     replaced = {n: trip for n, trip in draft.trips.items() if trip.tanker in outcome.days}
     before = solver.plan_to_json(replace(draft.solution, trips=tuple(replaced.values()), stages=()))
     before |= {"tankers": list(outcome.days), "numbers": list(replaced)}
+    before |= as_planned(draft)
     UndoStep.objects.create(plan=plan, action=action[:200], before=before)
 
     trips = _with_days(draft, outcome.days)
     solution = replace(draft.solution, trips=tuple(trips.values()))
     solution = replace(solution, unserved=_unserved(draft, solution))
-    solution = _with_true_claims(solution, as_planned=plan.undo_steps.all()[0].before)
+    solution = with_true_claims(plan, draft.problem, solution)
     return _save(user, plan, draft, trips, solution, Edited(action, list(outcome.days)))
 
 
@@ -143,15 +144,6 @@ def _unserved(draft: Draft, solution: solver.Plan) -> tuple[solver.Unserved, ...
         for order in draft.problem.orders
         if order not in served
     )
-
-
-def _with_true_claims(solution: solver.Plan, as_planned: dict[str, Any]) -> solver.Plan:
-    """The solver's bound speaks only of plans that serve the orders that its own plan served."""
-    bound, left_out = as_planned["lower_bound"], {e["order"] for e in as_planned["unserved"]}
-    if bound is None or left_out != {entry.order for entry in solution.unserved}:
-        return replace(solution, lower_bound=None, optimal=False)
-    optimal = as_planned["optimal"] and meets(bound, solution.cost)
-    return replace(solution, lower_bound=bound, optimal=optimal)
 
 
 def _save(

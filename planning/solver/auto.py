@@ -14,7 +14,6 @@ from planning.solver.model.errors import InvalidPlanError, SolverError
 from planning.solver.model.plan import Plan, Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
-from planning.solver.rules.check import meets
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
@@ -47,15 +46,12 @@ def warm_up() -> None:
 def solve_auto(problem: Problem, run: Run) -> Plan:
     impossible = impossible_orders(problem)
     orders = [order for order in open_orders(problem) if order.id not in impossible]
-    if not orders:
-        return _plan(
-            problem, _locked_routes(problem), sum(t.costs.total for t in problem.locked_trips)
-        )
-    if not problem.tankers:
-        return _plan(problem, [], None)
+    prover = proof.Prover(problem, impossible)
+    if not orders or not problem.tankers:
+        return _plan(problem, _locked_routes(problem), prover)
     start = _two_phase(problem, run)
     run.open_stage("first_plan", "First plan")
-    return _Auto(problem, orders, Searcher(problem, orders, run), run).solve(start)
+    return _Auto(problem, orders, Searcher(problem, orders, run), prover, run).solve(start)
 
 
 def _locked_routes(problem: Problem) -> list[Route]:
@@ -78,18 +74,23 @@ def _two_phase(problem: Problem, run: Run) -> list[Route]:
         return []
 
 
-def _plan(problem: Problem, routes: Sequence[Route], bound: float | None) -> Plan:
+def _plan(problem: Problem, routes: Sequence[Route], prover: proof.Prover) -> Plan:
     require_begun_orders(problem, {visit.order for route in routes for visit in route.visits})
     evaluation = evaluate(problem, routes)
     if evaluation.faults:
         raise InvalidPlanError(evaluation.faults[0].message)
-    optimal = bound is not None and meets(bound, evaluation.cost)
+    bound, optimal = prover.final_claim(routes)
     return Plan(evaluation.trips, explain_unserved(problem, evaluation.trips), bound, optimal)
 
 
 class _Auto:
     def __init__(
-        self, problem: Problem, orders: Sequence[Order], searcher: Searcher, run: Run
+        self,
+        problem: Problem,
+        orders: Sequence[Order],
+        searcher: Searcher,
+        prover: proof.Prover,
+        run: Run,
     ) -> None:
         self._problem, self._orders, self._searcher, self._run = problem, orders, searcher, run
         self._rounds = Rounds(searcher, run)
@@ -98,8 +99,9 @@ class _Auto:
         limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
         self._is_long = limit >= SHORT_RUN
         self._may_prove = self._size <= MOST_ORDERS_PROVEN * min(1, limit / SHORT_RUN)
-        self._prover: proof.Prover | None = None
+        self._prover, self._has_tried_proof = prover, False
         self._bound: float | None = None
+        self._is_proven = False
         self._routes: list[Route] = []
         self._taken = 0  # how many best plans the searcher had found, when the routes were taken
         self._cost, self._unserved = 0.0, len(problem.orders)
@@ -114,8 +116,7 @@ class _Auto:
         milp = self._is_long * min(
             MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
         )
-        under_way = self._prover is not None and self._prover.is_under_way
-        again = self._may_prove or self._bound is None or under_way
+        again = self._may_prove or self._bound is None or self._prover.is_under_way
         proof_seconds = self._proof_seconds(end) if again else 0.0
         until = end - POLISH_FRACTION * budget - (0 if self._counted else milp + proof_seconds)
         self._search("search", "Search", lambda: rounds.search(until, milp))
@@ -125,22 +126,7 @@ class _Auto:
             self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
-        if self._bound is None and self._is_complete:
-            self._bound = proof.trivial_bound(self._problem, self._orders)
-        return _plan(self._problem, self._routes, self._bound)
-
-    @property
-    def _is_complete(self) -> bool:
-        """Whether the plan serves every order that any plan could."""
-        return (
-            self._searcher.serves_all
-            and not self._searcher.splits_by_choice
-            and not self._problem.locked_trips
-        )
-
-    @property
-    def _is_proven(self) -> bool:
-        return self._bound is not None and meets(self._bound, self._cost)
+        return _plan(self._problem, self._routes, self._prover)
 
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher
@@ -174,7 +160,7 @@ class _Auto:
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
             return BOUND_FRACTION * self._budget
-        first_on_tiny_day = self._prover is None and self._size <= TINY_DAY_ORDERS
+        first_on_tiny_day = not self._has_tried_proof and self._size <= TINY_DAY_ORDERS
         fraction = TINY_PROOF_FRACTION if first_on_tiny_day else PROOF_FRACTION
         return min(
             fraction * (end - self._rounds.now()),
@@ -183,19 +169,17 @@ class _Auto:
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
         run = self._run
-        if self._is_proven or run.should_stop() or not (self._is_complete or self._may_prove):
+        if self._is_proven or run.should_stop():
             return
-        if self._problem.locked_trips or (
-            not self._is_complete and any(o.may_split for o in self._orders)
-        ):
+        if not (self._may_prove or self._prover.serves_all(self._routes)):
             return
         run.open_stage(key, title)
-        self._prover = self._prover or proof.Prover(self._problem)
+        self._has_tried_proof = True
         found = self._prover.prove(self._routes, run, max(seconds, 0.0))
         if found.routes is not None:
             self._searcher.offer(found.routes)
             self._take_routes()
-        self._bound = self._bound if found.bound is None else found.bound
+        self._bound, self._is_proven = self._prover.claim(self._routes)
         if self._is_proven:
             summary = "No plan is better: this one is optimal."
         elif self._bound is None:
@@ -213,6 +197,7 @@ class _Auto:
             searcher.return_to_best()
             self._taken, self._routes = searcher.best.found, searcher.routes()
             self._cost, self._unserved = searcher.solution.cost, searcher.unserved()
+            self._bound, self._is_proven = self._prover.claim(self._routes)
         self._run.report(self._cost, self._unserved)
 
     def _outcome(self) -> str:

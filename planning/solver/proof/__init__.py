@@ -11,12 +11,13 @@ from planning.solver.model.problem import Problem
 from planning.solver.model.run import Run
 from planning.solver.proof.prover import Proof, Prover
 from planning.solver.proof.trivial import trivial_bound
+from planning.solver.rules.claims import Claim
 
-__all__ = ["Proof", "Prover", "lower_bound", "prove", "trivial_bound", "warm_up"]
+__all__ = ["Claim", "Proof", "Prover", "lower_bound", "prove", "trivial_bound", "warm_up"]
 
 
 def lower_bound(problem: Problem, run: Run, seconds: float) -> float | None:
-    """Return a bound on the cost of every plan that serves all but the `impossible_orders`."""
+    """Bound the plans that serve all but the `impossible_orders`, and split only what must be."""
     return Prover(problem).lower_bound(run, seconds)
 
 
@@ -33,7 +34,7 @@ def warm_up() -> None:
             "products": [{"id": "diesel"}],
             "depots": [{"id": "D", "lat": 0, "lon": 0}],
             "stations": [{"id": "A", "lat": 0, "lon": 1}, {"id": "B", "lat": 1, "lon": 0}],
-            "vehicles": [{"id": "T", "depot": "D", "compartments": [2]}],
+            "vehicles": [{"id": "T", "depot": "D", "compartments": [2], "shift": [0, 1440]}],
             "orders": [{"id": s, "station": s, "litres": {"diesel": 1}} for s in "AB"],
         }
     )

@@ -1,5 +1,4 @@
-"""Raises the bound from q-routes by subgradient steps on the duals. It needs no LP, so it
-scales."""
+"""Raises the q-routes' bound by subgradient steps on the duals. It needs no LP, so it scales."""
 
 import contextlib
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from planning.solver.proof.duals import Duals
 from planning.solver.proof.network import Floats, Network
 from planning.solver.proof.q_routes import QRoutes, trace
 
-FIRST_STEP, LAST_STEP = 0.25, 0.005  # as shares of each price's own scale
+FIRST_STEP, LAST_STEP = 0.25, 0.005  # as fractions of each dual's own scale
 TYPE_STEPS = 15_000  # the work outside the kernels
 MOMENTUM, MEMORY = 0.6, 0.9
 
@@ -24,15 +23,15 @@ class Ascent(NamedTuple):
 def ascend(
     q_routes: QRoutes, radial_costs: Floats, budget: Budget, seconds: float, steps: int
 ) -> Ascent:
-    """Start from each order's radial share. Steps shrink as the count or the time runs out.
+    """Start from each order's radial cost. Steps shrink as the count or the time runs out.
 
-    The point holds each order's price, each type's scarcity, the prize for a trip (a plan needs
-    so many), and how much of a fixed cost is charged by the minute instead of by the trip.
+    The point holds each order's dual, each tanker type's scarcity, the dual of the fewest trips
+    needed, and how much of a fixed cost is charged by the minute instead of by the trip.
     """
     network = q_routes.network
     n, tanker_types = network.size, len(network.tanker_types)
     start = radial_costs / network.visits * ~network.split
-    typical = max(float(radial_costs.sum() / network.visits.sum()), 1e-6)
+    typical = max(float(radial_costs.sum() / network.visits.sum()), 1e-6 * network.money_unit)
     point = np.concatenate([start, np.zeros(tanker_types + 2)])
     scale = np.concatenate([(start + typical) / 2, np.full(tanker_types + 1, 2 * typical), [1.0]])
     lowest = np.concatenate([np.full(n, -np.inf), np.zeros(tanker_types + 2)])
@@ -59,21 +58,13 @@ def ascend(
 def _duals(network: Network, point: Floats) -> Duals:
     n, tanker_types = network.size, network.tanker_types
     orders, scarcity, trip_dual = point[:n], point[n:-2], point[-2]
-    by_minute = (
-        np.array(
-            [
-                tanker_type.tanker.fixed_cost * tanker_type.is_shift_limited
-                for tanker_type in tanker_types
-            ]
-        )
-        * point[-1]
-    )
-    by_trip = np.array([tanker_type.tanker.fixed_cost for tanker_type in tanker_types]) - by_minute
-    most_trips = np.array([tanker_type.tanker.max_trips for tanker_type in tanker_types])
+    fixed = np.array([each.tanker.fixed_cost for each in tanker_types])
+    by_minute = fixed * np.array([each.is_shift_limited for each in tanker_types]) * point[-1]
+    most_trips = np.array([each.tanker.max_trips for each in tanker_types])
     return Duals(
         orders=orders,
-        trips=by_trip / most_trips + scarcity - trip_dual,
-        minutes=by_minute / np.array([tanker_type.shift_minutes for tanker_type in tanker_types]),
+        trips=(fixed - by_minute) / most_trips + scarcity - trip_dual,
+        minutes=by_minute / np.array([each.shift_minutes for each in tanker_types]),
         constant=float(
             orders @ network.visits
             - scarcity @ _trips_available(network)
@@ -83,12 +74,7 @@ def _duals(network: Network, point: Floats) -> Duals:
 
 
 def _trips_available(network: Network) -> Floats:
-    return np.array(
-        [
-            float(len(tanker_type.tankers) * tanker_type.tanker.max_trips)
-            for tanker_type in network.tanker_types
-        ]
-    )
+    return np.array([each.trips_available for each in network.tanker_types], np.float64)
 
 
 def _evaluate(q_routes: QRoutes, duals: Duals, budget: Budget) -> tuple[float, Floats]:

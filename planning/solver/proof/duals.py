@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.solver.proof.network import Floats, Network
+from planning.solver.rules.tolerances import FLOAT_NOISE
 
 
 class Duals(NamedTuple):
@@ -21,14 +22,16 @@ class Duals(NamedTuple):
     constant: float
 
     def bound(self, network: Network, lower_bounds: Floats, most_trips: float = math.inf) -> float:
-        """`lower_bounds` holds, for each order, a lower bound under the trips that begin with
-        it."""
+        """`lower_bounds` holds the least reduced cost of a trip, or less, by its first stop."""
         worst = np.argsort(lower_bounds)
         trips = np.diff(np.minimum(network.visits[worst].cumsum(), most_trips), prepend=0)
-        return self.constant + float(trips @ np.minimum(lower_bounds[worst], 0.0))
+        bound = self.constant + float(trips @ np.minimum(lower_bounds[worst], 0.0))
+        # Duals may be far larger than the bound, and so may what rounding does to them.
+        terms = (np.abs(self.orders) + np.abs(self.trips).max()) @ network.visits
+        return bound - FLOAT_NOISE * (abs(self.constant) + float(terms))
 
     def blend(self, other: "Duals", fraction: float) -> "Duals":
-        """Move `share` of the way to the other duals. The constant stays valid."""
+        """Move this fraction of the way to the other duals. The constant stays valid."""
         return Duals(
             self.orders + fraction * (other.orders - self.orders),
             self.trips + fraction * (other.trips - self.trips),

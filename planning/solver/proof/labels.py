@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.solver.backends.compiled_rules import Loader, compartments, timing, tolerances
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.proof.layouts import CompartmentLayout, loads
-from planning.solver.proof.network import Flags, Floats, Ints, Roads
+from planning.solver.proof.network import Flags, Floats, Ints, Roads, unloaded
 from planning.solver.proof.q_routes import SLICE_STEPS, Table
-from planning.solver.rules.tolerances import TOLERANCE
 
 Labels = NDArray[Any]
 LABEL = np.dtype(
@@ -22,9 +21,9 @@ LABEL = np.dtype(
         ("lower_bound", np.float64),  # under the reduced cost of any trip that this can become
         ("km", np.float64),
         ("kg", np.float64),
-        ("minutes", np.float64),  # worked
-        ("ready", np.float64),  # to drive on, at the earliest
-        ("latest", np.float64),  # start of loading that keeps every window
+        ("minutes", np.float64),  # here and below: its `timing.Stretch`, which has no time warp
+        ("ready", np.float64),
+        ("latest", np.float64),
     ]
 )
 
@@ -33,15 +32,16 @@ class Terms(NamedTuple):
     """One type's rules, and its rates at the current duals."""
 
     depot: int
+    layout: int  # in the loader
     km_rate: float
     minute_rate: float
-    minute_cost: float  # the rate without its price
+    minute_cost: float  # the rate without its dual
     most_km: float
     most_kg: float
     shift_end: float
     km_matters: bool  # here and below: a cheaper label may still be worse in this
     ready_matters: bool
-    timing_matters: bool  # for fitting with the tanker's other trips
+    timing_matters: bool  # for fitting with the tanker's other trips, new or locked
     dual: Floats  # by order; minus infinity where the type cannot serve it
     codes: Ints
 
@@ -49,7 +49,7 @@ class Terms(NamedTuple):
 @kernel
 def grow(
     roads: Roads,
-    layout: CompartmentLayout,
+    loader: Loader,
     table: Table,
     terms: Terms,
     labels: Labels,
@@ -71,11 +71,11 @@ def grow(
     orders, length = len(cutoffs), paths.shape[1]
     visited = np.zeros(orders + 1, np.bool_)  # the last entry stands for HOME
     stops = np.empty(length + 1, np.int64)
-    layout.tally[1] = 0
+    loader.steps = 0
     for index in range(start, len(labels)):
-        if count + orders > len(out) or layout.tally[1] > SLICE_STEPS:
-            return index, count, layout.tally[1]
-        layout.tally[1] += orders
+        if count + orders > len(out) or loader.steps > SLICE_STEPS:
+            return index, count, loader.steps
+        loader.steps += orders
         label = labels[index]
         for position in range(length):
             stops[position] = paths[index, position]
@@ -94,7 +94,7 @@ def grow(
             if lower_bound > cutoffs[order]:
                 lower_bounds[stops[0]] = min(lower_bounds[stops[0]], lower_bound)
                 continue
-            layout.tally[1] += 20
+            loader.steps += 20
             child = out[count]
             child.parent, child.room = index, label.room - table.size[order]
             child.reduced, child.lower_bound = label.reduced + leg - terms.dual[order], lower_bound
@@ -108,34 +108,76 @@ def grow(
                 continue
             if same and _dominates(terms, child, rival):
                 out[slots[slot]] = child
-            elif same or loads(layout, roads.litres, stops):
+            elif same or loads(loader, terms.layout, roads.litres, stops):
                 slots[slot] = count
                 count += 1
         for position in range(length):
             visited[stops[position]] = False
-    return len(labels), count, layout.tally[1]
+    return len(labels), count, loader.steps
 
 
 @inner_kernel
 def _extend(roads: Roads, terms: Terms, label: Any, order: int, child: Any) -> bool:
     """Fill in the child's way to this order, and return whether it keeps the rules."""
-    minutes, service = roads.minutes[label.last, order], roads.service[order]
+    trip = timing.join(_stretch(label), roads.minutes[label.last, order], unloaded(roads, order))
+    child.minutes, child.ready, child.latest = trip.minutes, trip.ready, trip.latest
     child.last, child.code = order, label.code ^ terms.codes[order]
     child.km, child.kg = label.km + roads.km[label.last, order], label.kg + roads.kg[order]
-    child.minutes = label.minutes + minutes
-    child.ready = max(label.ready + minutes, roads.opens[order] + service)
-    child.latest = min(label.latest, roads.closes[order] + service - child.minutes)
-    return (
-        terms.dual[order] > -np.inf
-        and child.km <= terms.most_km + TOLERANCE
-        and child.kg <= terms.most_kg + TOLERANCE
-        and child.ready <= min(roads.closes[order] + service, terms.shift_end) + TOLERANCE
+    return terms.dual[order] > -np.inf and not (
+        trip.time_warp
+        or tolerances.past(child.km, terms.most_km)
+        or tolerances.past(child.kg, terms.most_kg)
+        or tolerances.past(child.ready, terms.shift_end)
     )
+
+
+@inner_kernel
+def _stretch(label: Any) -> timing.Stretch:
+    return timing.Stretch(label.minutes, label.ready, label.latest, 0.0)
+
+
+@inner_kernel
+def loads(loader: Loader, layout: int, litres: Ints, stops: Ints) -> bool:
+    """Whether these rows of `litres` go into the compartments."""
+    compartments.begin(loader, layout)
+    for position in range(len(stops)):
+        for product in range(litres.shape[1]):
+            compartments.add_line(loader, product, litres[stops[position], product])
+    return compartments.shortfall(loader, False) == 0
+
+
+@kernel
+def drive_home(
+    roads: Roads, terms: Terms, periods: Floats, labels: Labels, threshold: float
+) -> Labels:
+    """Return the lawful trips under the threshold. Their `lower_bound` is their reduced cost."""
+    trips, count = np.empty_like(labels), 0
+    for index in range(len(labels)):
+        trips[count] = labels[index]
+        trip = trips[count]
+        km, minutes = roads.km[trip.last, terms.depot], roads.minutes[trip.last, terms.depot]
+        trip.lower_bound = trip.reduced + (terms.km_rate * km + terms.minute_rate * minutes)
+        trip.km += km
+        if trip.lower_bound <= threshold and not tolerances.past(trip.km, terms.most_km):
+            whole = timing.join(_stretch(trip), minutes, timing.work(0.0))
+            trip.minutes, trip.ready, trip.latest = whole.minutes, whole.ready, whole.latest
+            count += first_back(whole, periods, 0.0) < np.inf
+    return trips[:count]
+
+
+@inner_kernel
+def first_back(trip: timing.Stretch, periods: Floats, free_at: float) -> float:
+    """As `locks.first_back`, over an array of periods, which a kernel can only index."""
+    for period in range(len(periods)):
+        back = timing.back_at(trip, max(periods[period, 0], free_at), periods[period, 1])
+        if back < np.inf:
+            return back
+    return np.inf
 
 
 @kernel
 def undominated(terms: Terms, labels: Labels, paths: Ints, keys: Ints, by_key: Ints) -> Flags:
-    """Of labels with the same key and the same stops, keep those that no other beats."""
+    """Of labels with the same key and the same stops, keep those that no other dominates."""
     kept = np.ones(len(labels), np.bool_)
     first = 0
     for place in range(len(by_key)):

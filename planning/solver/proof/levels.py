@@ -1,10 +1,9 @@
-"""Finds one type's real trips whose reduced cost is under a threshold, level by level.
+"""Finds a tanker type's real trips whose reduced cost is under a threshold, level by level.
 
 Each level keeps, for each set of stops and last stop, only the best ways there (Held and Karp).
 Labels are pruned by load and by the table of q-routes, never because a shorter trip was late:
 without the triangle inequality a trip can be on time while a part of it is not. A level that
-outgrows its width keeps the most promising labels, and records a lower bound under all that it
-dropped.
+outgrows its width keeps the most promising labels, and records a lower bound on those it dropped.
 """
 
 import math
@@ -13,13 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.solver.backends.compiled_rules import Loader, timing
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.duals import Duals, rated
-from planning.solver.proof.labels import LABEL, Labels, Terms, grow, undominated
-from planning.solver.proof.layouts import CompartmentLayout
+from planning.solver.proof.duals import Duals
+from planning.solver.proof.labels import LABEL, Labels, Terms, drive_home, grow, undominated
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
-from planning.solver.rules.tolerances import TOLERANCE
 
 LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 
@@ -36,37 +34,37 @@ class Levels:
         self,
         q_routes: QRoutes,
         index: int,
-        layout: CompartmentLayout,
+        loader: Loader,
         table: Table,
         duals: Duals,
         threshold: float,
         width: int,
     ) -> None:
         network = q_routes.network
-        self.layout, self.table, self.threshold, self.width = layout, table, threshold, width
+        self.loader, self.table, self.threshold, self.width = loader, table, threshold, width
         self.roads, tanker_type = network.roads, network.tanker_types[index]
+        tanker, self.periods = tanker_type.tanker, tanker_type.periods
         self.terms = Terms(
             depot=tanker_type.depot,
-            km_rate=float(tanker_type.tanker.km_cost),
+            layout=index,
+            km_rate=float(tanker.km_cost),
             minute_rate=q_routes.minute_rate(index, duals),
             minute_cost=tanker_type.minute_cost,
-            most_km=float(tanker_type.tanker.max_trip_km),
-            most_kg=float(tanker_type.tanker.max_payload_kg),
-            shift_end=float(tanker_type.tanker.shift[1]),
-            km_matters=math.isfinite(tanker_type.tanker.max_trip_km),
+            most_km=float(tanker.max_trip_km),
+            most_kg=float(tanker.max_payload_kg),
+            shift_end=float(tanker.shift[1]),
+            km_matters=math.isfinite(tanker.max_trip_km),
             ready_matters=network.timed,
-            timing_matters=network.timed and tanker_type.tanker.max_trips > 1,
+            timing_matters=network.timed and (tanker.max_trips > 1 or len(self.periods) > 1),
             dual=np.where(tanker_type.takes, duals.orders, -np.inf),
             codes=network.codes,
         )
         self.dropped = np.full(network.size, np.inf)  # lower bounds, by first stop
         self.labels = root = np.zeros(1, LABEL)
-        root["last"], root["room"], root["latest"] = tanker_type.depot, q_routes.room[index], np.inf
+        root["last"], root["room"] = tanker_type.depot, q_routes.room[index]
         root["reduced"] = q_routes.setting_out(index, duals)
-        root["minutes"], root["ready"] = (
-            tanker_type.loading,
-            tanker_type.tanker.shift[0] + tanker_type.loading,
-        )
+        loading = timing.call(tanker.shift[0], math.inf, tanker_type.loading)
+        root["minutes"], root["ready"], root["latest"], _ = loading
         self.paths = np.empty((1, 0), np.int64)
 
     @property
@@ -85,7 +83,7 @@ class Levels:
         out = np.empty(min(3 * self.width, len(self.labels) * orders) + orders, LABEL)
         slots = np.zeros(1 << min(len(out), 4 * len(self.labels) + orders).bit_length(), np.int64)
         cutoffs = np.full(orders, np.inf)
-        fixed = self.roads, self.layout, self.table, self.terms, self.labels, self.paths
+        fixed = self.roads, self.loader, self.table, self.terms, self.labels, self.paths
         done = count = 0
         while True:
             done, count, steps = grow(
@@ -118,20 +116,7 @@ class Levels:
         return labels[undominated(self.terms, labels, self.paths, keys, np.argsort(keys))]
 
     def _close(self, labels: Labels) -> Labels:
-        """Drive home. A closed label's `lower_bound` is its reduced cost."""
-        terms = self.terms
-        km, minutes = (legs[labels["last"], terms.depot] for legs in self.roads[:2])
-        reduced = labels["reduced"] + rated(terms.km_rate, terms.minute_rate, km, minutes)
-        lawful = (
-            (reduced <= self.threshold)
-            & (labels["km"] + km <= terms.most_km + TOLERANCE)
-            & (labels["ready"] + minutes <= terms.shift_end + TOLERANCE)
-        )
-        trips = labels[lawful]
-        trips["lower_bound"] = reduced[lawful]
-        trips["km"] += km[lawful]
-        trips["minutes"] += minutes[lawful]
-        trips["ready"] += minutes[lawful]
+        trips = drive_home(self.roads, self.terms, self.periods, labels, self.threshold)
         return self._undominated(trips, trips["code"].copy())
 
     def _paths_of(self, labels: Labels) -> Ints:
@@ -147,7 +132,6 @@ def spread(groups: Ints, values: Floats, most: int) -> Flags:
     sizes = np.bincount(groups)
     rank = np.arange(len(order)) - np.repeat(sizes.cumsum() - sizes, sizes)
     kept = np.zeros(len(values), np.bool_)
-    kept[order[np.argsort(np.minimum(rank, 2**15 - 1).astype(np.int16), kind="stable")[:most]]] = (
-        True
-    )
+    by_rank = np.argsort(np.minimum(rank, 2**15 - 1).astype(np.int16), kind="stable")
+    kept[order[by_rank[:most]]] = True
     return kept

@@ -6,27 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.model.tanker_types import loading_key
+from planning.solver.backends.compiled_rules import Loader, timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
-from planning.solver.proof.layouts import layout_for
 from planning.solver.proof.levels import Batch, Levels, spread
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.rules.layouts import arrange
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 MOST_KEPT = 1_000_000  # trips
 
 
 class Column(NamedTuple):
-    """A trip. Begun at t ≤ `latest`, it is back at max(t + minutes, `back`)."""
+    """A trip."""
 
     tanker_type: int
     stops: tuple[int, ...]
     cost: float  # without the tanker's fixed cost
-    minutes: float
-    back: float
-    latest: float
+    stretch: timing.Stretch
     reduced: float  # at the duals that it was listed for
 
 
@@ -40,11 +38,10 @@ class Listing(NamedTuple):
 class Lister:
     def __init__(self, q_routes: QRoutes) -> None:
         self.q_routes, self.network = q_routes, q_routes.network
-        tankers = {
-            loading_key(tanker_type.tanker): tanker_type.tanker
-            for tanker_type in self.network.tanker_types
-        }
-        self._layouts = {key: layout_for(self.network.problem, t) for key, t in tankers.items()}
+        products = self.network.problem.products
+        tankers = [each.tanker for each in self.network.tanker_types]
+        layouts = [arrange(tanker.compartments, tanker.metered, products)[0] for tanker in tankers]
+        self._loader = Loader(layouts, len(products))
         self._priced: tuple[Duals, list[Table]] | None = None
         self._every_trip: list[list[Batch]] | None = None  # by type
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
@@ -89,13 +86,10 @@ class Lister:
     ) -> Levels:
         q_routes = self.q_routes
         if not self._priced or self._priced[0] is not duals:
-            self._priced = (
-                duals,
-                [q_routes.table(each, duals, budget) for each in q_routes.families],
-            )
+            tables = [q_routes.table(family, duals, budget) for family in q_routes.families]
+            self._priced = duals, tables
         table = self._priced[1][q_routes.family[index]]
-        layout = self._layouts[loading_key(self.network.tanker_types[index].tanker)]
-        return Levels(q_routes, index, layout, table, duals, threshold, width)
+        return Levels(q_routes, index, self._loader, table, duals, threshold, width)
 
     def _reprice(
         self, index: int, batches: list[Batch], duals: Duals, threshold: float, budget: Budget
@@ -138,4 +132,7 @@ class Lister:
         figures = [trips[name] for name in ("minutes", "ready", "latest", "lower_bound")]
         rows = np.column_stack([cost + tanker_type.tanker.trip_cost, *figures]).tolist()
         stops = map(tuple, batch.paths.tolist())
-        return [Column(index, path, *row) for path, row in zip(stops, rows, strict=True)]
+        return [
+            Column(index, path, cost, timing.Stretch(minutes, ready, latest, 0.0), reduced)
+            for path, (cost, minutes, ready, latest, reduced) in zip(stops, rows, strict=True)
+        ]

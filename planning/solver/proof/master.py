@@ -1,4 +1,4 @@
-"""The LP over the trips found so far, whose duals are the duals.
+"""The LP over the trips found so far, which gives the duals that the next trips are priced at.
 
     minimise  Σ cost[r] x[r] + Σ fixed_cost[k] used[k]
     Σ x[r] over trips with order j = visits[j]
@@ -9,6 +9,7 @@
 It is solved hundreds of times with a few columns added, so it talks to HiGHS directly.
 """
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from planning.solver.proof.network import Floats, Network
 
 TRIPS, TANKERS, FIRST_TYPE = 0, 1, 2  # the places of the counts that a branch limits
 PIVOTS_A_SLICE = 300
+LARGEST_PENALTY = 2.0**24  # in the units that HiGHS is given
 
 
 class Limits(NamedTuple):
@@ -32,11 +34,8 @@ class Limits(NamedTuple):
 
 
 def widest_limits(network: Network) -> Limits:
-    fleet = [len(tanker_type.tankers) for tanker_type in network.tanker_types]
-    trips = sum(
-        len(tanker_type.tankers) * tanker_type.tanker.max_trips
-        for tanker_type in network.tanker_types
-    )
+    fleet = [len(each.tankers) for each in network.tanker_types]
+    trips = sum(each.trips_available for each in network.tanker_types)
     fewest = [network.fewest(tankers=False), network.fewest(tankers=True)]
     return Limits(
         np.array(fewest + [0.0] * len(fleet)), np.array([trips, sum(fleet), *fleet], float)
@@ -53,46 +52,36 @@ class Master:
     def __init__(self, network: Network, penalty: float) -> None:
         """Each row may be missed at the penalty, so that the LP always has a solution."""
         self.network = network
-        n, tanker_types = network.size, len(network.tanker_types)
-        self._rows = n + np.arange(3 * tanker_types).reshape(
-            3, tanker_types
-        )  # least trips, most trips, shift
-        self._totals = n + 3 * tanker_types + np.arange(2)
+        self._unit = max(network.money_unit, 2.0 ** math.ceil(math.log2(penalty / LARGEST_PENALTY)))
+        n, types = network.size, len(network.tanker_types)
+        self._rows = n + np.arange(3 * types).reshape(3, types)  # least trips, most trips, shift
+        self._totals = n + 3 * types + np.arange(2)
         self._known: set[tuple[int, tuple[int, ...]]] = set()
         self._highs = highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             highs.setOptionValue(option, value)
         highs.setOptionValue("simplex_iteration_limit", PIVOTS_A_SLICE)
-        lower = np.concatenate(
-            [network.visits, np.zeros(tanker_types), np.full(2 * tanker_types + 2, -np.inf)]
-        )
-        upper = np.concatenate(
-            [network.visits, np.full(tanker_types, np.inf), np.zeros(2 * tanker_types + 2)]
-        )
+        lower = np.concatenate([network.visits, np.zeros(types), np.full(2 * types + 2, -np.inf)])
+        upper = np.concatenate([network.visits, np.full(types, np.inf), np.zeros(2 * types + 2)])
         empty = np.zeros(len(lower), np.int32)
         highs.addRows(len(lower), lower, upper, 0, empty, empty[:0], np.zeros(0))
-        self._fixed = np.array(
-            [tanker_type.tanker.fixed_cost for tanker_type in network.tanker_types]
-        )
+        self._fixed = np.array([each.tanker.fixed_cost for each in network.tanker_types])
         self._per_tanker = np.array(
             [
-                (
-                    1.0,
-                    tanker_type.tanker.max_trips,
-                    tanker_type.shift_minutes if tanker_type.is_shift_limited else 0.0,
-                )
-                for tanker_type in network.tanker_types
+                (1.0, each.tanker.max_trips, each.shift_minutes if each.is_shift_limited else 0.0)
+                for each in network.tanker_types
             ]
         ).T
-        for tanker_type in range(tanker_types):
-            rows = [*self._rows[:, tanker_type], self._totals[TANKERS]]
-            self._add(self._fixed[tanker_type], rows, [*-self._per_tanker[:, tanker_type], 1.0])
+        for index in range(types):
+            rows = [*self._rows[:, index], self._totals[TANKERS]]
+            self._add(self._fixed[index], rows, [*-self._per_tanker[:, index], 1.0])
         for row in (*range(n), *self._rows[0], *self._totals):
             self._add(penalty, [row], [1.0])
         self._add(penalty, [self._totals[TANKERS]], [-1.0])
 
     def _add(self, cost: float, rows: list[int], values: list[float]) -> None:
-        self._highs.addCol(cost, 0, np.inf, len(rows), np.array(rows, np.int32), np.array(values))
+        entries = len(rows), np.array(rows, np.int32), np.array(values)
+        self._highs.addCol(cost / self._unit, 0, np.inf, *entries)
 
     def add(self, columns: Iterable[Column]) -> int:
         """Return how many of these trips were new."""
@@ -101,18 +90,17 @@ class Master:
             if (key := (column.tanker_type, column.stops)) not in self._known:
                 self._known.add(key)
                 rows = [*column.stops, *self._rows[:, column.tanker_type], self._totals[TRIPS]]
-                minutes = (
-                    column.minutes * self.network.tanker_types[column.tanker_type].is_shift_limited
-                )
+                tanker_type = self.network.tanker_types[column.tanker_type]
+                minutes = column.stretch.minutes * tanker_type.is_shift_limited
                 self._add(column.cost, rows, [1.0] * (len(column.stops) + 2) + [minutes, 1.0])
         return len(self._known) - before
 
     def solve(self, limits: Limits, budget: Budget) -> LpSolution:
-        highs, tanker_types = self._highs, len(self.network.tanker_types)
+        highs, types = self._highs, len(self.network.tanker_types)
         for count, row in enumerate(self._totals):
             highs.changeRowBounds(int(row), limits.least[count], limits.most[count])
         least, most = limits.least[FIRST_TYPE:], limits.most[FIRST_TYPE:]
-        highs.changeColsBounds(tanker_types, np.arange(tanker_types, dtype=np.int32), least, most)
+        highs.changeColsBounds(types, np.arange(types, dtype=np.int32), least, most)
         while True:
             highs.run()
             pivots = highs.getInfo().simplex_iteration_count
@@ -123,9 +111,9 @@ class Master:
             raise OutOfTimeError  # figures too far apart for the solver: stop with what is proven
         solution = highs.getSolution()
         totals = np.array(solution.row_value)[self._totals]
-        counts = np.concatenate([totals, solution.col_value[:tanker_types]])
-        duals = self._duals(np.array(solution.row_dual), limits)
-        return LpSolution(highs.getObjectiveValue(), duals, counts)
+        counts = np.concatenate([totals, solution.col_value[:types]])
+        duals = self._duals(self._unit * np.array(solution.row_dual), limits)
+        return LpSolution(self._unit * highs.getObjectiveValue(), duals, counts)
 
     def _duals(self, duals: Floats, limits: Limits) -> Duals:
         """Work the constant out anew, so that the bound does not rest on the LP's accuracy."""

@@ -1,17 +1,22 @@
-"""The problem as arrays. Nodes are the orders, then the depots; a *type* is a group of twins."""
+"""What is left to plan, as arrays. Nodes are the orders, then the depots."""
 
+import dataclasses
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.solver.backends.compiled_rules import timing
+from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.model.tanker_types import loading_key, tanker_types_of
+from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
-from planning.solver.rules.loading import can_load, must_split, weight_kg
-from planning.solver.rules.tolerances import TOLERANCE
+from planning.solver.proof.scope import Scope
+from planning.solver.rules.loading import can_load, weight_kg
+from planning.solver.rules.locks import free_periods
+from planning.solver.rules.tolerances import EVALUATED, LIMIT_ROUNDING, smallest_rate
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -24,62 +29,85 @@ class Roads(NamedTuple):
     km: Floats  # infinite where no trip can go
     minutes: Floats  # driving, and unloading at the far end
     service: Floats
-    opens: Floats
-    closes: Floats
+    earliest_end: Floats  # of unloading
+    latest_end: Floats
     litres: Ints  # by order and product
     kg: Floats
 
 
-class TankerType:
-    """Twin tankers, and what they can do."""
+@inner_kernel
+def unloaded(roads: Roads, order: int) -> timing.Stretch:
+    """The moment when a stop ends, since the leg to it holds its unloading."""
+    return timing.call(roads.earliest_end[order], roads.latest_end[order], 0.0)
 
-    def __init__(self, problem: Problem, tankers: list[Tanker], depot: int, takes: Flags) -> None:
+
+class TankerType:
+    """Tankers that are alike. `tanker` stands for any of them, as its locked trips leave it."""
+
+    def __init__(self, scope: Scope, tankers: list[Tanker], depot: int, takes: Flags) -> None:
         self.tankers, self.depot, self.takes = tankers, depot, takes
-        self.tanker = tanker = tankers[0]
+        problem, tanker = scope.problem, tankers[0]
+        locked = scope.carriers.locked[tanker.id]
+        periods = free_periods(tanker, locked)
+        self.periods = np.array(periods, np.float64).reshape(-1, 2)
+        if locked and periods:
+            shift, trips = (periods[0][0], periods[-1][1]), tanker.max_trips - len(locked)
+            tanker = dataclasses.replace(tanker, fixed_cost=0.0, max_trips=trips, shift=shift)
+        self.tanker = tanker
+        self.trips_available = len(tankers) * tanker.max_trips
         self.loading = problem.depots[tanker.depot].loading_minutes
         self.minute_cost = tanker.hour_cost / 60
-        self.shift_minutes = tanker.shift[1] - tanker.shift[0] + 2 * TOLERANCE
+        self.shift_minutes = sum(end - start + EVALUATED for start, end in periods)
         lightest = min(product.density for product in problem.products.values())
-        self.most_litres = int(min(tanker.capacity, (tanker.max_payload_kg + 1e-3) / lightest))
+        by_weight = (tanker.max_payload_kg + LIMIT_ROUNDING) / lightest
+        self.most_litres = int(min(tanker.capacity, by_weight))
         # Whether the shift's length, and not only the count of trips, limits a day.
         self.is_shift_limited = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
 
 
 class Network:
-    """A split order is one node, to be visited as often as the largest tanker would need."""
+    """A `split` order is one node that takes no room, visited as often as its litres need."""
 
-    def __init__(self, problem: Problem, orders: Sequence[Order], budget: Budget) -> None:
-        self.problem = problem
-        self.orders = orders = _neighbours_together(problem, orders)
+    def __init__(self, scope: Scope, split: Collection[str], budget: Budget) -> None:
+        self.problem = problem = scope.problem
+        self.orders = orders = _neighbours_together(problem, scope.orders)
         self.size = len(orders)
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
-        self.split = np.array([must_split(problem, order) for order in orders])
+        self.split = np.array([order.id in split for order in orders])
         self.litres = np.array([order.total_litres for order in orders])
-        groups = tanker_types_of(problem)
-        depots = list(dict.fromkeys(group[0].depot for group in groups))
+        # HiGHS's tolerances are absolute, so it is given money in units near the smallest rate.
+        self.money_unit = 16.0 ** round(math.log(smallest_rate(problem), 16))
+        depots = list(dict.fromkeys(tanker.depot for tanker in problem.tankers.values()))
+        self.tanker_types = self._tanker_types(scope, depots, budget)
+        largest = np.ones(self.size, np.int64)
+        for each in self.tanker_types:
+            largest = np.maximum(largest, each.most_litres * each.takes)
+        self.visits = np.where(self.split, -(-self.litres // largest), 1)
+        self.roads = self._roads(depots)
+        ends = [self.roads.latest_end, *(each.periods[:, 1] for each in self.tanker_types)]
+        self.timed = bool(np.isfinite(np.concatenate(ends)).any())
+
+    def _tanker_types(self, scope: Scope, depots: list[str], budget: Budget) -> list[TankerType]:
+        """Return the types that can make a new trip with something on it."""
+        problem, orders = self.problem, self.orders
+        in_part = {}
+        for node in np.flatnonzero(self.split):
+            budget.spend()
+            in_part[node] = scope.tankers_for_part(orders[node])
         fits: dict[Hashable, Flags] = {}
-        self.tanker_types: list[TankerType] = []
-        for group in groups:
+        tanker_types = []
+        for group in scope.carriers.tanker_types:
             budget.spend()
             tanker = group[0]
-            if (layout := loading_key(tanker)) not in fits:
-                fits[layout] = np.array([can_load(problem, tanker, [o.litres]) for o in orders])
-            takes = (fits[layout] | self.split) & np.array([o.allows(tanker.id) for o in orders])
-            depot = self.size + depots.index(tanker.depot)
-            if (
-                takes.any()
-                and (tanker_type := TankerType(problem, group, depot, takes)).most_litres
-            ):
-                self.tanker_types.append(tanker_type)
-        largest = np.max(
-            [tanker_type.most_litres * tanker_type.takes for tanker_type in self.tanker_types],
-            axis=0,
-        )
-        self.visits = np.where(self.split, -(-self.litres // np.maximum(largest, 1)), 1)
-        self.roads = self._roads(depots)
-        self.timed = bool(np.isfinite(self.roads.closes).any()) or any(
-            math.isfinite(tanker_type.shift_minutes) for tanker_type in self.tanker_types
-        )
+            if (key := loading_key(tanker)) not in fits:
+                fits[key] = np.array([can_load(problem, tanker, [o.litres]) for o in orders])
+            takes = fits[key] & np.array([order.allows(tanker.id) for order in orders])
+            for node, tankers in in_part.items():
+                takes[node] = tanker.id in tankers
+            tanker_type = TankerType(scope, group, self.size + depots.index(tanker.depot), takes)
+            if takes.any() and tanker_type.most_litres and len(tanker_type.periods):
+                tanker_types.append(tanker_type)
+        return tanker_types
 
     def _roads(self, depots: list[str]) -> Roads:
         problem, orders, spare = self.problem, self.orders, [0.0] * len(depots)
@@ -87,13 +115,14 @@ class Network:
         service = np.array([order.service_minutes for order in orders] + spare)
         minutes = problem.travel.minutes.take(sites, 0).take(sites, 1)
         minutes += service
-        whole = ~self.split  # a share may be as little as a litre
+        windows = np.array([order.window for order in orders], np.float64)
+        whole = ~self.split  # a part may be as little as a litre
         return Roads(
             km=problem.travel.km.take(sites, 0).take(sites, 1),
             minutes=minutes,
             service=service,
-            opens=np.array([order.window[0] for order in orders], dtype=np.float64),
-            closes=np.array([order.window[1] for order in orders], dtype=np.float64),
+            earliest_end=windows[:, 0] + service[: self.size],
+            latest_end=windows[:, 1] + service[: self.size],
             litres=np.array([[o.litres.get(p, 0) for p in problem.products] for o in orders])
             * whole[:, None],
             kg=np.array([weight_kg(problem, [order.litres]) for order in orders]) * whole,
@@ -105,28 +134,39 @@ class Network:
         A real trip may call at a split order twice, or more trips may call than `visits`. With
         the passes, leaving out those calls makes no trip longer.
         """
-        roads, n = self.roads, self.size
+        roads = self.roads
         for node in np.flatnonzero(self.split):
             budget.spend(4 * roads.km.size)
             for legs in (roads.km, roads.minutes):
                 np.minimum(legs, legs[:, node, None] + legs[node], out=legs)
-        late = roads.opens[:, None] + roads.service[:n, None] + roads.minutes[:n, :n]
-        roads.km[:n, :n][late > roads.closes + roads.service[:n] + 2 * TOLERANCE] = np.inf
+        _close_late_legs(roads)
         np.fill_diagonal(roads.km, np.inf)
 
     def fewest(self, *, tankers: bool) -> int:
         """Return the fewest trips, or tankers, that could hold the whole orders' litres."""
         wanted, count = int(self.litres[~self.split].sum()), 0
         units = [
-            (tanker_type.most_litres * tanker_type.tanker.max_trips, len(tanker_type.tankers))
+            (each.most_litres * each.tanker.max_trips, len(each.tankers))
             if tankers
-            else (tanker_type.most_litres, len(tanker_type.tankers) * tanker_type.tanker.max_trips)
-            for tanker_type in self.tanker_types
+            else (each.most_litres, each.trips_available)
+            for each in self.tanker_types
         ]
         for litres, available in sorted(units, reverse=True):
             taken = min(available, max(0, -(-wanted // litres)))
             wanted, count = wanted - taken * litres, count + taken
         return max(count, 1)
+
+
+@kernel
+def _close_late_legs(roads: Roads) -> None:
+    for here in range(len(roads.latest_end)):
+        for there in range(len(roads.latest_end)):
+            leg = roads.minutes[here, there]
+            if (
+                leg < np.inf
+                and timing.join(unloaded(roads, here), leg, unloaded(roads, there)).time_warp
+            ):
+                roads.km[here, there] = np.inf
 
 
 def _neighbours_together(problem: Problem, orders: Sequence[Order]) -> list[Order]:

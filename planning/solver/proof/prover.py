@@ -1,187 +1,154 @@
-"""Bounds a problem's cost from below, and proves a plan optimal where the day is small enough."""
+"""Decides what can be claimed of a plan, and works to claim more."""
 
-import contextlib
-import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from planning.solver.model.plan import Route
-from planning.solver.model.problem import PRIORITIES, Problem
+from planning.solver.model.problem import Problem
 from planning.solver.model.run import Run
-from planning.solver.proof.ascent import Ascent, ascend
-from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.duals import no_duals
-from planning.solver.proof.listing import ANY_COST, Lister
-from planning.solver.proof.master import widest_limits
-from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.q_routes import QRoutes
-from planning.solver.proof.radial import radial_costs_of
-from planning.solver.proof.schedules import fullest_cover, join_trips
-from planning.solver.proof.tree import DAYS_LISTED, Tree
-from planning.solver.rules.check import meets
+from planning.solver.proof import awareness
+from planning.solver.proof.bounds import Bounds
+from planning.solver.proof.budget import Budget
+from planning.solver.proof.exhaustion import Exhaustion
+from planning.solver.proof.scope import Scope
+from planning.solver.proof.trivial import trivial_bound
+from planning.solver.rules.claims import Claim, Claims
 from planning.solver.rules.evaluator import evaluate
 from planning.solver.rules.reasons import impossible_orders
-
-FIRST_BOUND_FRACTION = (
-    0.5  # of the run's time left, for the first bound, however little was asked for
-)
-MOST_CELLS = 4_000_000  # in all the tables of q-routes
-MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 320, 160
-MOST_ORDERS_EXHAUSTED = 24
+from planning.solver.rules.standing import Standing, cost_of, orders_on
+from planning.solver.rules.tolerances import FLOAT_STEP
 
 
 @dataclass(frozen=True)
 class Proof:
-    """`bound` holds for every plan that serves at least as much as the best of these plans."""
+    """What is claimed of the better of two plans: the one given, and any that was found."""
 
-    bound: float | None
+    bound: float | None  # on every plan that serves as much and splits no more
     routes: tuple[Route, ...] | None = None  # better than those given
-    proven: bool = False  # the better of the two is optimal, and `bound` is its cost
+    proven: bool = False  # optimal, and `bound` is its cost
     days_listed: int = 0
 
 
 class Prover:
-    """Keeps what it has worked out, so that each call carries on from the last."""
+    """Keeps what it has worked out, so that each call carries on from the last.
 
-    def __init__(self, problem: Problem) -> None:
+    Routes must be valid, and hold the locked trips. Bounds include those trips' cost.
+    """
+
+    def __init__(self, problem: Problem, impossible: Collection[str] | None = None) -> None:
+        """A caller that has the `impossible_orders` may pass them, to save time."""
+        impossible = impossible_orders(problem) if impossible is None else impossible
         self._problem = problem
-        impossible = impossible_orders(problem)
-        self._orders = [order for order in problem.orders.values() if order.id not in impossible]
-        self._network: Network | None = None
-        self._radial_costs: Floats | None = None
-        self._q_routes: QRoutes | None = None
-        self._ascent: Ascent | None = None
-        self._tree: Tree | None = None
-        self._exhausted = False
-
-    def lower_bound(self, run: Run, seconds: float) -> float | None:
-        """Return a bound on every plan that serves all but the `impossible_orders`.
-
-        None means that the run ended before even a first bound. The bound says nothing of a plan
-        that leaves more out.
-        """
-        if not self._orders:
-            return 0.0
-        with contextlib.suppress(OutOfTimeError):
-            budget = Budget(run, seconds)
-            if tree := self._prepare(budget, run):
-                tree.explore(budget, None)
-        return self._bound()
-
-    def prove(self, routes: Sequence[Route], run: Run, seconds: float) -> Proof:
-        """Close the gap to these valid routes, or to better ones. Returns early if it cannot."""
-        if not self._orders:
-            return Proof(0.0, proven=True)
-        best = _Best(self._problem, routes)
-        budget = Budget(run, seconds)
-        if len({visit.order for route in routes for visit in route.visits}) < len(self._orders):
-            with contextlib.suppress(OutOfTimeError):
-                if (fullest := self._exhaust(budget)) is not None and best.offer(fullest):
-                    return Proof(best.cost, best.better, proven=True)
-            return Proof(None)
-        with contextlib.suppress(OutOfTimeError):
-            if tree := self._prepare(budget, run):
-                tree.upper_bound = best.cost
-
-                def offer(found: list[Route]) -> None:
-                    best.offer(found)
-                    tree.upper_bound = best.cost
-                    run.report(best.cost, len(self._problem.orders) - len(self._orders))
-
-                # Listed trips are real only if no order is split.
-                tree.explore(budget, None if tree.network.split.any() else offer)
-        bound, listed = self._bound(), self._tree.days_listed if self._tree else 0
-        if bound is not None and not meets(best.cost, bound):
-            bound = None  # a plan in hand refutes it: the routes split an order that needs no split
-        if bound is not None and meets(bound, best.cost):
-            return Proof(best.cost, best.better, True, listed)
-        return Proof(bound, best.better, False, listed)
+        self._scope = scope = Scope(problem, impossible)
+        self._claims = Claims(problem)
+        if awareness.TRIVIAL.covers(problem):  # else even the ranking of plans may have changed
+            self._claims.add_limit("the orders ruled out", scope.ideal)
+        self._forced_splits = Bounds(scope, scope.forced)
+        self._any_splits = Bounds(scope, scope.splittable | scope.forced)
+        self._exhaustion = Exhaustion(scope, self._forced_splits, self._any_splits)
 
     @property
     def is_under_way(self) -> bool:
-        """Whether the LP, which is far tighter on a day of this size, is yet to give its bound."""
-        tree = self._tree
-        if not tree or tree.stuck or tree.network.size > MOST_ORDERS_PRICED_QUICKLY:
-            return False
-        return tree.bound <= self._bound_before_tree()
+        """Whether more time is likely to give a far tighter bound."""
+        return self._forced_splits.is_under_way
 
-    def _bound_before_tree(self) -> float:
-        assert self._ascent is not None
-        assert self._radial_costs is not None
-        return max(self._ascent.bound, float(self._radial_costs.sum()))
+    def serves_all(self, routes: Sequence[Route]) -> bool:
+        """Whether no plan could serve more. Other routes get a claim only on a tiny day."""
+        return self._serves_all(self._scope.standing(routes))
 
-    def _bound(self) -> float | None:
-        if self._radial_costs is None:
-            return None
-        bounds = [part.bound for part in (self._ascent, self._tree) if part]
-        return max(
-            bound for bound in (float(self._radial_costs.sum()), *bounds) if math.isfinite(bound)
-        )
+    def claim(self, routes: Sequence[Route]) -> Claim:
+        """Return what is proven of these routes so far. Whatever they refute is withdrawn."""
+        standing = self._scope.standing(routes)
+        if standing is None:
+            return Claim()
+        return self._claims.about(standing, cost_of(self._problem, routes))
 
-    def _prepare(self, budget: Budget, run: Run) -> Tree | None:
-        """Find the first bound and the ascent's. Return the tree if the day is not too large."""
-        if self._radial_costs is None:
-            first = Budget(run, max(budget.left, FIRST_BOUND_FRACTION * run.remaining))
-            first.spend()
-            self._radial_costs = radial_costs_of(self._arrays(first), first)
-        if self._ascent is None and (q_routes := self._tables(budget)):
-            n = q_routes.network.size
-            priced = n <= MOST_ORDERS_PRICED
-            steps = min(40 + 2 * n, 120) if priced else 200
-            seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
-            self._ascent = ascend(q_routes, self._radial_costs, budget, seconds, steps)
-            if priced:
-                self._tree = Tree(Lister(q_routes), self._bound_before_tree(), self._ascent.duals)
-        return self._tree
+    def final_claim(self, routes: Sequence[Route]) -> Claim:
+        """As `claim`, but fall back on the trivial bound."""
+        scope, claim = self._scope, self.claim(routes)
+        if claim.bound is None and self.serves_all(routes):
+            if (bound := trivial_bound(self._problem, scope.orders)) is not None:
+                self._record({"the trivial bound": bound}, scope.complete)
+            return self.claim(routes)
+        return claim
 
-    def _arrays(self, budget: Budget) -> Network:
-        self._network = self._network or Network(self._problem, self._orders, budget)
-        return self._network
+    def lower_bound(self, run: Run, seconds: float) -> float | None:
+        """Bound the plans that serve all but the `impossible_orders`, and split only what must be.
 
-    def _tables(self, budget: Budget) -> QRoutes | None:
-        if self._q_routes is None:
-            budget.spend()
-            self._arrays(budget).simplify_roads(budget)
-            self._q_routes = QRoutes(self._arrays(budget))
-        affordable = sum(family.cells for family in self._q_routes.families) <= MOST_CELLS
-        return self._q_routes if affordable else None
+        None means that the run ended before even a first bound, or that every bound stood aside.
+        """
+        if self._scope.orders:
+            budget = Budget(run, seconds)
+            self._forced_splits.find_first(run, budget)
+            self._forced_splits.tighten(budget)
+            self._record(self._forced_splits.by_source(), self._scope.ideal)
+        elif awareness.TRIVIAL.covers(self._problem):
+            return self._scope.locked_cost
+        return self._claims.bound(self._scope.ideal)
 
-    def _exhaust(self, budget: Budget) -> list[Route] | None:
-        """Where not everything fits, duals say nothing: try every day that a tanker could have."""
-        if self._exhausted or len(self._orders) > MOST_ORDERS_EXHAUSTED:
-            return None
-        network, most = self._arrays(budget), DAYS_LISTED[-1]
-        if network.split.any() or not (q_routes := self._tables(budget)):
-            return None
-        lister, days = Lister(q_routes), None
-        if lister.keep_every_trip(4 * most, budget):
-            listing = lister.list_trips(no_duals(network), ANY_COST, 0, most, budget)
-            if listing.complete_to >= ANY_COST:
-                days = join_trips(network, listing.columns, ANY_COST, most, budget)
-        if days is None:
-            self._exhausted = True
-            return None
-        return fullest_cover(network, days, widest_limits(network), budget)
+    def prove(self, routes: Sequence[Route], run: Run, seconds: float) -> Proof:
+        """Close the gap to these routes, or to better ones. Returns early if it cannot."""
+        if not self._scope.orders:
+            bound, optimal = self.final_claim(routes)
+            return Proof(bound, proven=optimal)
+        best, budget = _Best(self._scope, routes), Budget(run, seconds)
+        self.claim(routes)
+        if best.standing == self._scope.ideal:
+            self._close_the_gap(best, run, budget)
+        else:
+            if self._serves_all(best.standing):
+                self._any_splits.find_first(run, budget)
+                self._record(self._any_splits.by_source(), self._scope.complete)
+            self._exhaust(best, budget)
+        bound, optimal = self.claim(routes if best.better is None else best.better)
+        tree = self._forced_splits.tree
+        return Proof(bound, best.better, optimal, tree.days_listed if tree else 0)
+
+    def _close_the_gap(self, best: "_Best", run: Run, budget: Budget) -> None:
+        scope, bounds = self._scope, self._forced_splits
+
+        def offer(routes: list[Route]) -> float:
+            best.offer(routes)
+            served = {order for route in routes for order in orders_on(route)}
+            run.report(best.cost, len(self._problem.orders) - len(served))
+            return best.cost - scope.locked_cost
+
+        bounds.find_first(run, budget)
+        bounds.tighten(budget, best.cost - scope.locked_cost, offer)
+        self._record(bounds.by_source(), scope.ideal)
+
+    def _exhaust(self, best: "_Best", budget: Budget) -> None:
+        exhaustion = self._exhaustion
+        exhaustion.work(budget, best.standing)
+        if exhaustion.best_whole:
+            standing, choice = exhaustion.best_whole
+            if choice.routes is not None:
+                best.offer(choice.routes)
+            if exhaustion.limit:
+                self._claims.add_limit("the exhaustion", exhaustion.limit)
+            if exhaustion.limit == standing:
+                self._record({"the exhaustion": choice.bound}, standing)
+
+    def _serves_all(self, standing: Standing | None) -> bool:
+        return standing is not None and standing.is_as_good_as(self._scope.complete)
+
+    def _record(self, bounds: dict[str, float], standing: Standing) -> None:
+        for source, bound in bounds.items():
+            self._claims.add_bound(source, bound + self._scope.locked_cost, standing)
 
 
 class _Best:
-    """The best plan so far, as the evaluator sees it."""
+    """The best plan so far. One that is offered must satisfy the evaluator."""
 
-    def __init__(self, problem: Problem, routes: Sequence[Route]) -> None:
-        self._problem = problem
-        self._served, self.cost = self._litres(routes), evaluate(problem, routes).cost
+    def __init__(self, scope: Scope, routes: Sequence[Route]) -> None:
+        self._scope = scope
+        self.standing, self.cost = scope.standing(routes), cost_of(scope.problem, routes)
         self.better: tuple[Route, ...] | None = None
 
-    def offer(self, routes: Sequence[Route]) -> bool:
-        """Keep the routes if they are better. Return whether they are valid and no worse."""
-        evaluation, served = evaluate(self._problem, routes), self._litres(routes)
-        if evaluation.faults or served < self._served:
-            return False
-        if served > self._served or evaluation.cost < self.cost - 1e-9:
-            self._served, self.cost, self.better = served, evaluation.cost, tuple(routes)
-        return meets(self.cost, evaluation.cost)
-
-    def _litres(self, routes: Sequence[Route]) -> list[int]:
-        served = {visit.order for route in routes for visit in route.visits}
-        orders = [self._problem.orders[order] for order in served]
-        return [sum(o.total_litres for o in orders if o.priority == p) for p in PRIORITIES]
+    def offer(self, routes: Sequence[Route]) -> None:
+        evaluation, standing = evaluate(self._scope.problem, routes), self._scope.standing(routes)
+        if evaluation.faults or standing is None:
+            return
+        to_beat = self.standing, self.cost * (1 - FLOAT_STEP)
+        if self.standing is None or (standing, evaluation.cost) < to_beat:
+            self.standing, self.cost, self.better = standing, evaluation.cost, tuple(routes)

@@ -1,8 +1,8 @@
 """The cheapest *q-routes*: trips relaxed so that a dynamic programme can price them all at once.
 
-A q-route's load is one number, its *room*, and it may return to a station, though not straight
-after the next one (Christofides, Mingozzi and Toth's q-routes). Every real trip is a q-route, so
-the cheapest way home from a station is a lower bound under every real way home.
+A q-route (Christofides, Mingozzi and Toth) knows its load as one number, its *room*, and may return
+to a station, though not straight after the next one. Every real trip is a q-route, so no real way
+home from a station is cheaper than the cheapest q-route's.
 """
 
 import math
@@ -49,13 +49,10 @@ class Family:
     def __init__(self, network: Network, members: list[int], most_room: int) -> None:
         self.members = members
         tanker_types = [network.tanker_types[member] for member in members]
-        self.takes = np.any([tanker_type.takes for tanker_type in tanker_types], axis=0)
+        self.takes = np.any([each.takes for each in tanker_types], axis=0)
         tanker, sizes = tanker_types[0].tanker, network.roads.litres.sum(axis=1)
-        rooms = [tanker_type.most_litres for tanker_type in tanker_types]
-        if (
-            not tanker.metered
-            and len({loading_key(tanker_type.tanker) for tanker_type in tanker_types}) == 1
-        ):
+        rooms = [each.most_litres for each in tanker_types]
+        if not tanker.metered and len({loading_key(each.tanker) for each in tanker_types}) == 1:
             sizes, room = _compartments_taken(tanker, network.roads.litres)
             rooms = [room] * len(tanker_types)
         sizes = np.where(self.takes, sizes, 0)
@@ -86,23 +83,21 @@ def _compartments_taken(tanker: Tanker, litres: Ints) -> tuple[Ints, int]:
 def families_of(network: Network) -> list[Family]:
     """Return the finest grouping of types whose tables are small enough."""
     tanker_types = network.tanker_types
-    rank = np.argsort(
-        np.argsort([tanker_type.most_litres for tanker_type in tanker_types], kind="stable")
-    )
+    rank = np.argsort(np.argsort([each.most_litres for each in tanker_types], kind="stable"))
 
-    def build(tanker_type: int) -> Hashable:
-        tanker = tanker_types[tanker_type].tanker
+    def build(index: int) -> Hashable:
+        tanker = tanker_types[index].tanker
         return loading_key(tanker), tanker.km_cost, tanker.hour_cost
 
     keys: list[Callable[[int], Hashable]] = [
-        lambda tanker_type: tanker_type,
+        lambda index: index,
         build,
-        lambda tanker_type: rank[tanker_type] * FEWEST_FAMILIES // len(tanker_types),
+        lambda index: rank[index] * FEWEST_FAMILIES // len(tanker_types),
     ]
     for key in keys:
         groups = defaultdict(list)
-        for tanker_type in range(len(tanker_types)):
-            groups[key(tanker_type)].append(tanker_type)
+        for index in range(len(tanker_types)):
+            groups[key(index)].append(index)
         affordable = MOST_CELLS // (network.size * len(groups))
         if affordable >= LEAST_ROOM // 2 or len(groups) <= FEWEST_FAMILIES:
             break
@@ -114,12 +109,9 @@ class QRoutes:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.families = families_of(network)
-        self.family = {
-            tanker_type: i for i, each in enumerate(self.families) for tanker_type in each.members
-        }
-        self.room = {
-            tanker_type: room for each in self.families for tanker_type, room in each.rooms.items()
-        }
+        # By tanker type: its family's number, and the room that it sets out with.
+        self.family = {index: i for i, each in enumerate(self.families) for index in each.members}
+        self.room = {index: room for each in self.families for index, room in each.rooms.items()}
         roads, n = network.roads, network.size
         starts = np.arange(0, n, BLOCK)
         nearest = (np.minimum.reduceat(legs[:n, :n], starts, axis=1) for legs in roads[:2])
@@ -128,9 +120,9 @@ class QRoutes:
     def table(self, family: Family, duals: Duals, budget: Budget) -> Table:
         network, roads, n = self.network, self.network.roads, self.network.size
         tanker_types = [network.tanker_types[member] for member in family.members]
-        km_rate = float(min(tanker_type.tanker.km_cost for tanker_type in tanker_types))
+        km_rate = float(min(each.tanker.km_cost for each in tanker_types))
         minute_rate = float(min(self.minute_rate(member, duals) for member in family.members))
-        depots = sorted({tanker_type.depot for tanker_type in tanker_types})
+        depots = sorted({each.depot for each in tanker_types})
         home = rated(km_rate, minute_rate, roads.km[:n, depots], roads.minutes[:n, depots])
         dual = np.where(family.takes, duals.orders, -np.inf)
         shape = (family.cells // n, n)
@@ -142,10 +134,8 @@ class QRoutes:
             budget.spend(steps + 20_000)
         return table
 
-    def minute_rate(self, tanker_type: int, duals: Duals) -> float:
-        return self.network.tanker_types[tanker_type].minute_cost + float(
-            duals.minutes[tanker_type]
-        )
+    def minute_rate(self, index: int, duals: Duals) -> float:
+        return self.network.tanker_types[index].minute_cost + float(duals.minutes[index])
 
     def setting_out(self, index: int, duals: Duals) -> float:
         """Return a trip's reduced cost at the depot's gate."""
@@ -155,11 +145,8 @@ class QRoutes:
 
     def lower_bounds(self, index: int, table: Table, duals: Duals) -> Floats:
         """Return the least reduced cost of this type's q-routes, by their first stop."""
-        tanker_type, roads, n = (
-            self.network.tanker_types[index],
-            self.network.roads,
-            self.network.size,
-        )
+        network = self.network
+        tanker_type, roads, n = network.tanker_types[index], network.roads, network.size
         legs = roads.km[tanker_type.depot, :n], roads.minutes[tanker_type.depot, :n]
         out = rated(tanker_type.tanker.km_cost, self.minute_rate(index, duals), *legs)
         reduced = self.setting_out(index, duals) + out + table.best[self.room[index]]
@@ -237,8 +224,7 @@ def _go_on(
 def trace(
     table: Table, roads: Roads, depot: int, room: int, firsts: Ints, times: Ints, visits: Floats
 ) -> float:
-    """Count the stops of the best q-route from each first stop into `visits`. Return the
-    minutes."""
+    """Add the stops of each first stop's best q-route to `visits`, and return their minutes."""
     minutes = 0.0
     for first in firsts:
         before, here, left = depot, first, room

@@ -1,4 +1,4 @@
-"""A first bound in one pass: each order pays its share, by volume, of a trip out to it and back."""
+"""A first bound in one pass: each order pays, by its volume, for a trip out to it and back."""
 
 import numpy as np
 
@@ -14,9 +14,9 @@ _shortest_ways = kernel(shortest_ways)
 def radial_costs_of(network: Network, budget: Budget) -> Floats:
     """Return a cost for each order, such that no plan costs less than their sum."""
     roads, n = network.roads, network.size
-    depots = sorted({tanker_type.depot for tanker_type in network.tanker_types})
+    depots = sorted({each.depot for each in network.tanker_types})
     km = _round_trips(roads.km, n, depots, budget)
-    if any(tanker_type.minute_cost for tanker_type in network.tanker_types):
+    if any(each.minute_cost for each in network.tanker_types):
         minutes = _round_trips(roads.minutes - roads.service, n, depots, budget)
     else:
         minutes = dict.fromkeys(depots, np.zeros(n))
@@ -32,8 +32,8 @@ def radial_costs_of(network: Network, budget: Budget) -> Floats:
         )
         loads = network.litres / tanker_type.most_litres
         stops = np.maximum(loads, 1.0)
-        fraction = (trip + driving) * loads + tanker_type.minute_cost * roads.service[:n] * stops
-        radial_costs = np.where(tanker_type.takes, np.minimum(radial_costs, fraction), radial_costs)
+        costs = (trip + driving) * loads + tanker_type.minute_cost * roads.service[:n] * stops
+        radial_costs = np.where(tanker_type.takes, np.minimum(radial_costs, costs), radial_costs)
     return np.where(np.isinf(radial_costs), 0.0, radial_costs)
 
 

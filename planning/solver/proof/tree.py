@@ -12,6 +12,7 @@ import numpy as np
 
 from planning.solver.model.plan import Route
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.covers import Covers
 from planning.solver.proof.duals import Duals
 from planning.solver.proof.listing import Lister
 from planning.solver.proof.master import (
@@ -23,8 +24,8 @@ from planning.solver.proof.master import (
     widest_limits,
 )
 from planning.solver.proof.network import Floats
-from planning.solver.proof.schedules import cheapest_cover, join_trips
-from planning.solver.rules.check import meets
+from planning.solver.proof.schedules import join_trips
+from planning.solver.rules.tolerances import FLOAT_NOISE, cost_precision
 
 NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
 WIDTH_AN_ORDER = 4
@@ -32,7 +33,8 @@ DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attemp
 NEARLY = 0.01  # of a trip's cost
 MOST_ORDERS_KEPT = 26  # beyond this there are nearly always too many trips to keep
 FEW_TRIPS = 8  # with so few, dividing on their number gains more than exact duals would
-PRECISION = 1e-7
+
+Offer = Callable[[list[Route]], float]
 
 
 @dataclass
@@ -46,33 +48,36 @@ class Branch:
 
 
 class Tree:
-    def __init__(self, lister: Lister, bound: float, duals: Duals) -> None:
+    def __init__(self, lister: Lister, bound: float, upper_bound: float, duals: Duals) -> None:
         self.lister, self.network = lister, lister.network
         self.branches = [Branch(widest_limits(self.network), bound)]
-        self.upper_bound = math.inf  # the best plan's cost
+        self.upper_bound = upper_bound  # the cost of the best plan's new trips
         self.stuck = False
         self.days_listed = 0
-        self._penalty = 3 * bound + 1
+        # Leaving an order out must cost more than a plan does, even where the bound is weak.
+        scale = upper_bound if 3 * bound < upper_bound < math.inf else bound
+        self._penalty = 3 * scale + self.network.money_unit
         self._master = Master(self.network, self._penalty)
         self._centre = duals
         self._seeded = False
         n = self.network.size
         self._narrow = self._exact_width = max(NARROWEST, WIDTH_AN_ORDER * n)
-        self._most = max(
-            30, 2 * n // len(self.network.tanker_types)
-        )  # trips of a type from one listing
+        # The trips of a type that one listing returns.
+        self._most = max(30, 2 * n // len(self.network.tanker_types))
         self._may_keep_all = n <= MOST_ORDERS_KEPT
-        self._tolerance = PRECISION * (1 + bound) / (10 * n)
+        self._precision = cost_precision(self.network.problem) / 2  # leaves room for rounding
+        self._tolerance = max(self._precision / (4 * n), FLOAT_NOISE * self._penalty)
 
     @property
     def bound(self) -> float:
         return min((branch.bound for branch in self.branches), default=math.inf)
 
-    def explore(self, budget: Budget, offer: Callable[[list[Route]], None] | None) -> None:
+    def explore(self, budget: Budget, upper_bound: float, offer: Offer | None) -> None:
         """Work on the lowest branch until it meets the upper bound, or nothing more can be done.
 
-        Plans found go to `offer`, which lowers the upper bound; with None, no branch is listed.
+        Plans found go to `offer`, which returns the upper bound; with None, no branch is listed.
         """
+        self.upper_bound = upper_bound
         while self.branches and not self.stuck and not self._closed(self.bound):
             branch = min(self.branches, key=lambda branch: branch.bound)
             if branch.counts is None:
@@ -88,7 +93,7 @@ class Tree:
                 return
 
     def _closed(self, bound: float) -> bool:
-        return math.isfinite(self.upper_bound) and meets(bound, self.upper_bound)
+        return bound >= self.upper_bound - self._precision
 
     def _price(self, branch: Branch, budget: Budget) -> None:
         """Add trips of negative reduced cost to the LP until there are none."""
@@ -153,13 +158,13 @@ class Tree:
             if (limits.least <= limits.most).all():
                 self.branches.append(Branch(limits, branch.bound))
 
-    def _list(self, branch: Branch, budget: Budget, offer: Callable[[list[Route]], None]) -> None:
+    def _list(self, branch: Branch, budget: Budget, offer: Offer) -> None:
         """List the days within the gap, or within as much of it as is affordable, and choose."""
         assert branch.duals
         last_resort = branch.attempts or _count_to_branch_on(branch.counts) is None
         most = DAYS_LISTED[branch.attempts]
         width = min(WIDEST, 2 * self._exact_width + (30 if last_resort else 4) * most)
-        gap = self.upper_bound - branch.priced_bound + PRECISION * self.upper_bound
+        gap = self.upper_bound - branch.priced_bound + self._precision
         days, lowest = None, branch.bound - branch.priced_bound
         for _ in range(8):
             listing = self.lister.list_trips(branch.duals, gap, width, most + 1, budget)
@@ -173,10 +178,11 @@ class Tree:
                 break
         if days is not None:
             self.days_listed += len(days)
-            choice = cheapest_cover(self.network, days, branch.limits, self.upper_bound, budget)
+            covers = Covers(self.network, days, branch.limits, must_serve=True)
+            choice = covers.cheapest(budget, self.upper_bound)
             branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
             if choice.routes:
-                offer(choice.routes)
+                self.upper_bound = offer(choice.routes)
         if not self._closed(branch.bound):
             budget.spend()  # an attempt that time cut short may be made again
         branch.attempts += 1

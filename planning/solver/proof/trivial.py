@@ -5,14 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning.solver.model.problem import Order, Problem
+from planning.solver.proof import awareness
 
 
-def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float:
-    """Every litre needs room on a trip, every order is unloaded, and every station is entered."""
+def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
+    """Bound the new trips that serve these orders, however they are split.
+
+    Every litre needs room on a trip, every order is unloaded, and every station is entered.
+    """
+    if not awareness.TRIVIAL.covers(problem):
+        return None
     tankers, travel = problem.tankers.values(), problem.travel
+    if not orders or not tankers:
+        return 0.0
+    paid_for = {trip.tanker for trip in problem.locked_trips}
     a_litre = min(
         (
-            tanker.fixed_cost / tanker.max_trips
+            (0.0 if tanker.id in paid_for else tanker.fixed_cost / tanker.max_trips)
             + tanker.trip_cost
             + tanker.hour_cost * problem.depots[tanker.depot].loading_minutes / 60
         )

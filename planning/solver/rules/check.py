@@ -10,7 +10,7 @@ from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
 from planning.solver.rules.driving import calls_of, drive_as_stated
 from planning.solver.rules.faults import delivery_faults, stated_trip_faults
-from planning.solver.rules.tolerances import ROUNDING
+from planning.solver.rules.tolerances import ROUNDING, stated_cost_slack
 
 
 def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
@@ -23,14 +23,9 @@ def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
         *delivery_faults(problem, driven),
         *_figure_faults(plan, driven),
         *_completeness_faults(problem, plan),
-        *_bound_faults(plan),
+        *_bound_faults(problem, plan),
         *_lock_faults(problem, plan),
     ]
-
-
-def meets(bound: float, cost: float) -> bool:
-    """Whether a lower bound reaches a cost, to within the precision of the proof."""
-    return bound >= cost - 1e-4 - 1e-7 * abs(cost)
 
 
 def _unreadable(problem: Problem, plan: Plan) -> Iterator[Fault]:
@@ -80,12 +75,12 @@ def _completeness_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
             yield Fault("unserved", f"{wording.order(problem, order)} {cause}.", order=order)
 
 
-def _bound_faults(plan: Plan) -> Iterator[Fault]:
-    bound = plan.lower_bound
-    if bound is not None and not (math.isfinite(bound) and meets(plan.cost, bound)):
+def _bound_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    bound, slack = plan.lower_bound, stated_cost_slack(problem, plan.cost)
+    if bound is not None and not (math.isfinite(bound) and bound <= plan.cost + slack):
         message = f"The lower bound, {bound}, is no bound on the cost, {wording.money(plan.cost)}."
         yield Fault("bound", message)
-    if plan.optimal and (bound is None or not meets(bound, plan.cost)):
+    if plan.optimal and (bound is None or bound < plan.cost - slack):
         yield Fault("bound", "The plan is called optimal, but no lower bound meets its cost.")
 
 

@@ -3,7 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
-from planning.solver.proof.layouts import layout_for, loads
+from planning.solver.backends.compiled_rules import Loader
+from planning.solver.proof.labels import loads
+from planning.solver.rules.layouts import arrange
 from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
@@ -26,18 +28,16 @@ stops = st.lists(
 
 @given(compartments, st.booleans(), stops)
 @examples(400)
-def test_both_loading_tests_agree_with_brute_force(compartments, metered, stops):
+def test_the_evaluator_and_the_proof_load_as_brute_force_does(compartments, metered, stops):
     orders = [order(f"O{n}", "A", **litres) for n, litres in enumerate(stops)]
     problem = day([tanker(compartments=compartments, metered=metered)], orders)
     truck = problem.tankers["T1"]
     expected = loadable(truck, stops)
     assert can_load(problem, truck, stops) == expected
 
-    layout, rows = (
-        layout_for(problem, truck),
-        np.array([[s.get(p, 0) for p in PRODUCTS] for s in stops]),
-    )
-    assert [loads(layout, rows, np.arange(len(stops))) for _ in range(2)] == [expected] * 2
+    loader = Loader([arrange(truck.compartments, metered, PRODUCTS)[0]], len(PRODUCTS))
+    rows = np.array([[s.get(p, 0) for p in PRODUCTS] for s in stops])
+    assert [loads(loader, 0, rows, np.arange(len(stops))) for _ in range(2)] == [expected] * 2
 
     evaluation = evaluate(problem, [Route("T1", tuple(map(Visit, problem.orders)))])
     assert (not evaluation.faults) == expected
