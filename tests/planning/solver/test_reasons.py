@@ -69,3 +69,41 @@ def test_the_fleet_is_called_full_only_when_it_is(truck, code, reason):
     (entry,) = explain_unserved(problem, evaluate(problem, [route("T1", "O1")]).trips)
     assert (entry.order, entry.code) == ("O2", code)
     assert reason in entry.reason
+
+
+@pytest.mark.parametrize(
+    ("trips", "code", "reason"),
+    [
+        (2, "fleet_full", "need several trips, and too few were found free on small."),
+        (1, "trip_too_long", "large's limit is 5.0 km. Even in shares, the tankers that can serve"),
+    ],
+)
+def test_an_order_may_go_in_parts_when_the_tanker_that_it_fits_cannot_come(trips, code, reason):
+    fleet = [tanker("small", [2000], max_trips=trips), tanker("large", [4000], max_trip_km=5)]
+    problem = day(fleet, [order("O1", "A", 4000, may_split=True)])
+    (entry,) = explain_unserved(problem, [])
+    assert entry.code == code
+    assert reason in entry.reason
+    assert bool(impossible_orders(problem)) == (trips == 1)
+
+
+@pytest.mark.parametrize(
+    ("trips", "fields", "reason"),
+    [
+        (1, {}, "no trip for it"),
+        (2, {"window": [95, 125]}, "no time for another trip that would serve it"),
+        (2, {"diesel": 12_000, "may_split": True}, "too few trips for its 12,000 L"),
+        (2, {"window": [90, 125]}, None),
+        (2, {"window": [95, 130]}, None),
+    ],
+)
+def test_locked_trips_can_make_an_order_impossible(trips, fields, reason):
+    drops = [{"compartment": 1, "product": "diesel", "litres": 1000}]
+    stops = [{"order": "O1", "start": 110, "drops": drops}]
+    problem = day(
+        [tanker(max_trips=trips)],
+        [order("O1", "A", 1000), order("O2", "A", **{"diesel": 1000, **fields})],
+        locked_trips=[{"vehicle": "T1", "start": 100, "stops": stops}],
+    )
+    verdicts = [(entry.code, entry.reason) for entry in impossible_orders(problem).values()]
+    assert verdicts == [("fleet_full", f"The locked trips of T1 leave {reason}.")] * bool(reason)
