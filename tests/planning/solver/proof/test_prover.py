@@ -72,7 +72,7 @@ def test_a_small_day_is_proven_from_a_poor_plan(data):
     assert found.proven
     trips = evaluate(problem, start if found.routes is None else found.routes).trips
     assert standing_of(problem, trips) == pytest.approx(optimum(problem), abs=1e-3)
-    assert found.bound == pytest.approx(optimum(problem)[3], abs=1e-3)
+    assert found.bound == pytest.approx(optimum(problem)[-1], abs=1e-3)
 
 
 @pytest.mark.parametrize(
