@@ -131,9 +131,9 @@ class _Auto:
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher
         searcher.serve_waiting()
-        before = searcher.standing
+        before = searcher.rank
         searcher.offer(start)
-        kept = start and searcher.standing < before
+        kept = start and searcher.rank < before
         self._take_routes()
         source = "The two-phase plan is the start" if kept else "Each order in its cheapest place"
         self._run.close_stage(f"{source}: {self._outcome()}.")

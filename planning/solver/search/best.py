@@ -4,12 +4,11 @@ import numpy as np
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
+from planning.solver.rules.tolerances import FLOAT_STEP
 from planning.solver.search.cargo import copy_lines
 from planning.solver.search.model import Model
 from planning.solver.search.service import FURTHER_STOPS, SPLIT_ORDERS, TALLY_SIZE
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, is_sound
-
-FLOAT_NOISE = 1e-14  # of a running total
 
 
 class Best(KernelStruct):
@@ -79,7 +78,7 @@ def _ranks_ahead(model: Model, solution: Solution, tally: Ints, best: Best) -> b
     for entry in range(SPLIT_ORDERS + 1):
         if tally[entry] != best.tally[entry]:
             return tally[entry] < best.tally[entry]
-    margin = model.least_gain + FLOAT_NOISE * best.cost
+    margin = model.least_gain + 16 * FLOAT_STEP * best.cost  # a running total drifts
     if tally[FURTHER_STOPS] < best.tally[FURTHER_STOPS]:
         return solution.cost <= best.cost + margin / 2
     return solution.cost < best.cost - margin

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
-from planning.solver.rules.tolerances import TOLERANCE, cost_precision
+from planning.solver.rules.tolerances import TOLERANCE, cost_precision, smallest_rate
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 
 MOST_NEIGHBOURS = 100
 NEVER = 1e18  # minutes; a finite stand-in for a window or shift with no end
-SPLIT_STOPS_A_TRIP = 4  # that a day's row has room for, beside its whole orders
+SPLIT_STOPS_A_TRIP = 4  # that a day's row has room for, beside those that volume accounts for
 
 Fields = dict[str, Any]
 
@@ -53,6 +53,7 @@ def build_model(
         most_nodes=_most_stops(fields, deliveries, most_trips) + most_trips + 1,
         litres_per_kg=fields["ordered_litres"].sum() / kg.sum(),
         locked_cost=sum(trip.costs.total for trip in deliveries.locks),
+        smallest_rate=smallest_rate(problem),
         least_gain=cost_precision(problem) / 10,
     )
     return model, layouts
@@ -186,9 +187,11 @@ def _bridge_missing_roads(fields: Fields) -> None:
 
 def _most_stops(fields: Fields, deliveries: Deliveries, most_trips: int) -> int:
     """An overloaded day may hold more than its trips could load, so its row has room to spare."""
-    whole = fields["ordered_litres"][fields["splitting"] != FORCED_SPLIT]
+    loads = np.minimum(1 + np.diff(fields["first_spare"]), most_trips)
+    loads[fields["splitting"] != FORCED_SPLIT] = 1
+    sizes = np.repeat(fields["ordered_litres"] / loads, loads)
     most_litres = 2 * (fields["capacity"] * fields["max_trips"]).max()
-    stops = int(np.searchsorted(np.cumsum(np.sort(whole)), most_litres)) + 2
+    stops = int(np.searchsorted(np.cumsum(np.sort(sizes)), most_litres)) + 2
     if deliveries.first_lock > len(deliveries.orders):
         stops += SPLIT_STOPS_A_TRIP * (most_trips + 1)
     return min(len(deliveries), stops + min(len(deliveries.locks), most_trips))

@@ -34,6 +34,7 @@ class Model(KernelStruct):
     neighbour_count: int
     litres_per_kg: float
     locked_cost: float
+    smallest_rate: float
     least_gain: float  # the least saving that counts as one
 
     # By site: one for each order, then the depots.

@@ -28,7 +28,8 @@ class PenaltyManager:
         state.strict, state.split_allowance = strict, split_allowance
         stops = max(1, int(best.serves[: model.first_lock].sum()))
         typical_cost = (best.cost - model.locked_cost) / stops
-        state.typical_cost = typical_cost if typical_cost > model.least_gain else 1.0
+        is_free = typical_cost < model.least_gain
+        state.typical_cost = model.smallest_rate if is_free else typical_cost
         self._overload = self._violation = 1.0
         self._set_penalties()
 

@@ -60,10 +60,10 @@ class Recombiner:
                 break
             region = self._region(best, self._rng.choice(centres))
             unvisited[self._deliveries_of(region)] = False
-            before = searcher.standing
+            before = searcher.rank
             part = run if counted else run.within(seconds / regions)
             weighed += self._solve(region, np.setdiff1d(best, region), part)
-            misses += searcher.standing == before
+            misses += searcher.rank == before
         return weighed
 
     def _deliveries_of(self, numbers: Iterable[int]) -> list[int]:
@@ -89,7 +89,8 @@ class Recombiner:
         if len(numbers) == len(region) or run.should_stop():
             return 0
         days = [searcher.pooled_day(number) for number in numbers]
-        costs = pool.cost[numbers].tolist()
+        # HiGHS has absolute tolerances, so money that is counted in tiny figures is scaled up.
+        costs = (pool.cost[numbers] / min(pool.cost[numbers].max() or 1, 1)).tolist()
         model = _partition_model(days, costs, set(self._deliveries_of(region)), tankers.tolist())
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
             variable.value = int(chosen)

@@ -39,7 +39,7 @@ class Rounds:
         self._recombiner = Recombiner(searcher, run.seed)
         self._counted = run.iterations is not None
         self._annealing_seconds = 0.0
-        self._last_gain = (searcher.standing, 0)
+        self._last_gain = (searcher.rank, 0)
         self._serving_fraction = 0.7
         self._heats = cycle(HEATS)
         self._attempts = count()
@@ -53,9 +53,9 @@ class Rounds:
     def stalled(self) -> bool:
         """Whether so long has passed with no gain that more search would be wasted."""
         searcher = self._searcher
-        if searcher.standing < self._last_gain[0]:
-            self._last_gain = searcher.standing, searcher.steps
-        splits = searcher.standing.split_orders + self._waiting_to_split()
+        if searcher.rank < self._last_gain[0]:
+            self._last_gain = searcher.rank, searcher.steps
+        splits = searcher.rank.split_orders + self._waiting_to_split()
         size = searcher.model.orders + SPLIT_ORDER_SIZE * splits
         return searcher.steps - self._last_gain[1] > PATIENCE * size**2
 
@@ -86,10 +86,10 @@ class Rounds:
             self._anneal(seconds, POLISH_HEAT)
 
     def recombine(self, seconds: float) -> bool:
-        began, before = self._run.elapsed, self._searcher.standing
+        began, before = self._run.elapsed, self._searcher.rank
         self.days_weighed += self._recombiner.improve(self._run, seconds)
         self._note("Recombined", began)
-        return self._searcher.standing < before
+        return self._searcher.rank < before
 
     def _seconds_for(self, steps: float) -> float:
         if self._counted or not self._searcher.steps:
@@ -116,7 +116,7 @@ class Rounds:
         Failing that, serve the most with a strict search.
         """
         searcher, model = self._searcher, self._searcher.model
-        before, end = searcher.standing[:-1], self.now() + seconds
+        before, end = searcher.rank[:-1], self.now() + seconds
         splits = self._splits_to_try()
         room = (model.capacity * model.max_trips)[model.tanker_type].sum()
         if model.ordered_litres.sum() <= room:
@@ -128,7 +128,7 @@ class Rounds:
             self._anneal(end - self.now(), heat)
         else:
             self._anneal(end - self.now(), heat, strict=True, splits=splits)
-        self._serving_fraction = 0.8 if searcher.standing[:-1] < before else 0.5
+        self._serving_fraction = 0.8 if searcher.rank[:-1] < before else 0.5
 
     def _splits_to_try(self) -> int:
         """Begin with none, since a first plan often splits orders that a better one need not."""

@@ -46,7 +46,7 @@ def compile_kernels() -> None:
     compile_for(adjust_multipliers, Model, Pool, Candidates, Multipliers, float, int)
 
 
-class Standing(NamedTuple):
+class Rank(NamedTuple):
     """Lower is better."""
 
     left_out: tuple[int, ...]  # litres, by priority
@@ -76,13 +76,13 @@ class Searcher:
         return self.best.cost
 
     @property
-    def standing(self) -> Standing:
+    def rank(self) -> Rank:
         tally = self.best.tally.tolist()
-        return Standing(tuple(tally[:PRIORITY_LEVELS]), tally[SPLIT_ORDERS], self.cost)
+        return Rank(tuple(tally[:PRIORITY_LEVELS]), tally[SPLIT_ORDERS], self.cost)
 
     @property
     def serves_all(self) -> bool:
-        return not any(self.standing.left_out)
+        return not any(self.rank.left_out)
 
     @property
     def splits_by_choice(self) -> int:

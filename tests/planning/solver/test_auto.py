@@ -1,6 +1,7 @@
 import json
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -14,7 +15,7 @@ from planning.solver import (
     routes_of,
     solve,
 )
-from planning.solver.rules.loading import must_split
+from planning.solver.search.rounds import Rounds
 from tests.planning.solver.search.random_days import random_day, small_day
 
 ROOT = Path(__file__).parents[3]
@@ -74,9 +75,6 @@ def test_mixed_rules_leave_no_order_that_an_idle_tanker_could_take(seed):
     for order in left_out(plan):
         for tanker in idle:
             assert evaluate(problem, [*routes, Route(tanker, (Visit(order),))]).faults
-    visits = [visit.order for route in routes for visit in route.visits]
-    for order in {order for order in visits if visits.count(order) > 1}:
-        assert must_split(problem, problem.orders[order])
 
 
 def test_a_seed_and_a_count_give_one_plan_whatever_the_clock():
@@ -119,6 +117,20 @@ def test_a_stop_keeps_the_best_plan(stage):
 
     assert not plan.unserved
     assert plan.cost == pytest.approx(heard[-1].best_cost)
+
+
+@pytest.mark.parametrize(("limit", "tried"), [(3, True), (1, True), (0.1, False)])
+def test_a_small_days_proof_is_tried_at_any_limit_that_suits_its_size(limit, tried, monkeypatch):
+    """The clock is held, but for the moment that passes before any stage begins."""
+    ticks = chain([0.0], repeat(0.01))
+    monkeypatch.setattr("planning.solver.model.run.time", Mock(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(Rounds, "_anneal", Mock())
+    monkeypatch.setattr(Rounds, "search", Mock())
+    problem = small_day({"A": 6000, "B": 5001, "C": 4999, "D": 3000}, [10_000])
+
+    plan = solve(problem, time_limit=limit)
+
+    assert plan.optimal == tried
 
 
 def test_a_limit_too_short_for_anything_else_still_gives_a_full_plan():

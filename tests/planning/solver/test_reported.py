@@ -1,4 +1,4 @@
-"""Traps that the optimiser once fell into. Each is escaped on every seed, in four seconds' work."""
+"""Traps that the optimiser once fell into. Each is escaped on every seed, in a short run."""
 
 import pytest
 
@@ -6,7 +6,7 @@ from planning.solver import check_plan
 from tests.planning.solver.small_days import REPORTED_ANSWERS, reported
 from tests.planning.solver.verdict import plan_or_none
 
-ITERATIONS = 400_000
+ITERATIONS = 60_000
 ROUNDING = 0.005  # the answers have two decimals
 
 

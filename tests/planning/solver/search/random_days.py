@@ -3,14 +3,21 @@
 import math
 import random
 
-from planning.solver import parse_problem
+from planning.solver import parse_problem, solve, trip_to_json
 from planning.solver.model.run import Run
-from planning.solver.search.deliveries import make_deliveries
+from planning.solver.rules.locks import open_orders
 from planning.solver.search.searcher import Searcher
 
 
 def random_day(seed, orders, tankers):
     return parse_problem(random_day_json(seed, orders, tankers))
+
+
+def random_locked_day(seed, orders, tankers):
+    """Lock every other trip of a quick plan, so that some split orders are left begun."""
+    data = random_day_json(seed, orders, tankers)
+    trips = solve(parse_problem(data), iterations=0).trips[::2]
+    return parse_problem({**data, "locked_trips": [trip_to_json(trip) for trip in trips]})
 
 
 def random_day_json(seed, orders, tankers):
@@ -127,7 +134,7 @@ def small_day(litres, tankers, priorities=None, may_split=False):
 def searcher_for(problem, seed=0):
     """Return a searcher that holds the problem's first plan."""
     run = Run(seed=seed, iterations=0)
-    searcher = Searcher(problem, make_deliveries(problem, list(problem.orders.values()), run), run)
+    searcher = Searcher(problem, open_orders(problem), run)
     searcher.serve_waiting()
     return searcher
 

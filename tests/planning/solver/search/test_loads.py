@@ -1,10 +1,13 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planning.solver import Visit, parse_problem
-from planning.solver.rules.loading import can_load
-from planning.solver.search.build import build_model
-from planning.solver.search.loads import Loader, bulk_overload, shortfall
+from planning.solver import parse_problem
+from planning.solver.model.run import Run
+from planning.solver.model.tanker_types import tanker_types_of
+from planning.solver.rules.loading import can_load, most_of
+from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.searcher import Searcher
+from tests.planning.solver.small_days import day
 
 PRODUCTS = ["a", "b", "c", "d"]
 some_products = st.lists(st.sampled_from(PRODUCTS), min_size=1, unique=True)
@@ -31,14 +34,23 @@ def test_no_litre_is_left_over_exactly_when_the_trip_can_be_loaded(fleet, stops)
             "orders": [{"id": f"O{n}", "station": "S", "litres": s} for n, s in enumerate(stops)],
         }
     )
-    tanker_types = [[tanker] for tanker in problem.tankers.values()]
-    model = build_model(problem, [Visit(order) for order in problem.orders], tanker_types)
-    loader, deliveries = Loader(model), list(range(len(stops)))
+    searcher = Searcher(problem, list(problem.orders.values()), Run())
+    model, answers, cargo = searcher.model, searcher.solution.loads, searcher.solution.cargo
+    deliveries = list(range(len(stops)))
 
-    for tanker_type, (tanker,) in enumerate(tanker_types):
+    for tanker_type, (tanker, *_) in enumerate(tanker_types_of(problem)):
         for end in range(1, len(stops) + 1):
-            bulk = bulk_overload(model, tanker_type, model.litres[:end].sum(), model.kg[:end].sum())
-            left = shortfall(model, loader, tanker_type, deliveries, 0, end, -1)
+            bulk = bulk_overload(model, tanker_type, cargo.litres[:end].sum(), cargo.kg[:end].sum())
+            left = shortfall(model, answers, tanker_type, deliveries, 0, end, -1)
             assert (bulk + left == 0) == can_load(problem, tanker, stops[:end])
-            assert left >= model.litres[:end].sum() - tanker.capacity
-            assert shortfall(model, loader, tanker_type, deliveries, 0, end - 1, end - 1) == left
+            assert left >= cargo.litres[:end].sum() - tanker.capacity
+            assert shortfall(model, answers, tanker_type, deliveries, 0, end - 1, end - 1) == left
+
+
+@settings(max_examples=250, deadline=None, derandomize=True)
+@given(tankers, loads, st.integers(1, 40))
+def test_the_room_for_one_more_product_is_exact(fields, others, wanted):
+    problem = day([{"id": "T", "depot": "D", **fields}], [], products=[{"id": p} for p in PRODUCTS])
+    tanker, others = problem.tankers["T"], {p: n for p, n in others.items() if p != "a"}
+    fitting = [n for n in range(wanted + 1) if can_load(problem, tanker, [{**others, "a": n}])]
+    assert most_of(problem, tanker, others, "a", wanted) == max(fitting, default=0)

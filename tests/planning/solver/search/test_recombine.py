@@ -14,10 +14,10 @@ def routes(*loads):
 def test_the_good_halves_of_two_plans_make_a_better_one():
     problem = small_day(dict.fromkeys("ABCDEFGH", 1000), [2000] * 4)
     searcher = searcher_for(problem)
-    searcher.state.best_cost = 1e9  # forget the first plan
+    searcher.best.cost = 1e9  # forget the first plan
     searcher.pool.cost[: searcher.pool.count] = 1e6
     for plan in (routes("AD", "BE", "CG", "FH"), routes("AB", "DE", "CH", "FG")):
-        searcher.move_to(searcher.days_of(plan))
+        searcher.offer(plan)
     halves = [("AD", "BE"), ("AB", "DE")], [("CG", "FH"), ("CH", "FG")]
     cheapest = sum(min(evaluate(problem, routes(*half)).cost for half in pair) for pair in halves)
     assert searcher.cost > cheapest + 1
@@ -34,11 +34,11 @@ def test_regions_improve_a_large_day_within_the_fleet_and_the_orders_served(monk
     searcher = searcher_for(problem)
     for _ in range(6):
         anneal(searcher, 400)
-    before = searcher.standing
+    before = searcher.rank
 
     Recombiner(searcher, seed=0).improve(Run(iterations=0), 1)
 
-    assert searcher.standing[:-1] == before[:-1]
+    assert searcher.rank[:-1] == before[:-1]
     assert searcher.cost < before[-1]
     evaluation = evaluate(problem, searcher.routes())
     assert not evaluation.faults

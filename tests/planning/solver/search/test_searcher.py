@@ -1,53 +1,58 @@
 import os
 import subprocess
 import sys
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from planning.solver import Route, evaluate, read_problem
-from planning.solver.model.run import Run
-from planning.solver.model.tanker_types import tanker_types_of
+from planning.solver import evaluate, read_problem
 from planning.solver.rules.evaluator import evaluate_day
-from planning.solver.search.deliveries import make_deliveries
+from planning.solver.rules.locks import open_orders
 from planning.solver.search.insertion import insert
+from planning.solver.search.schedules import Numbering
 from planning.solver.search.state import objective
-from tests.planning.solver.search.random_days import anneal, random_day, searcher_for, small_day
+from tests.planning.solver.search.random_days import (
+    anneal,
+    random_day,
+    random_locked_day,
+    searcher_for,
+    small_day,
+)
 
 ROOT = Path(__file__).parents[4]
 
 
 @pytest.mark.parametrize("strict", [True, False])
+@pytest.mark.parametrize("make_day", [random_day, random_locked_day])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_kernels_and_the_evaluator_agree_on_the_best_plan_and_on_pooled_days(seed, strict):
-    problem = random_day(seed, orders=30, tankers=(6, 14, 60)[seed % 3])
+def test_the_kernels_and_the_evaluator_agree_on_the_best_and_pooled_days(seed, make_day, strict):
+    problem = make_day(seed, orders=30, tankers=(6, 14, 60)[seed % 3])
     searcher = searcher_for(problem, seed)
-    first = searcher.standing
+    first = searcher.rank
 
     anneal(searcher, 1000, strict)
 
     evaluation = evaluate(problem, searcher.routes())
-    assert not evaluation.faults
+    # Only an order that a locked trip has begun may fall short, until its rest finds a place.
+    unfinished = searcher.rank.left_out[0] > 0
+    assert {fault.rule for fault in evaluation.faults} == ({"quantity"} if unfinished else set())
     assert searcher.cost == pytest.approx(evaluation.cost)
-    assert searcher.standing <= first
+    assert searcher.rank <= first
     served = {stop.order for trip in evaluation.trips for stop in trip.stops}
-    assert searcher.unserved() == len(problem.orders) - len(served)
-    deliveries, tanker_types = (
-        make_deliveries(problem, list(problem.orders.values()), Run()),
-        tanker_types_of(problem),
-    )
-    for number in range(0, searcher.pool.count, 1 + searcher.pool.count // 20):
-        tanker_type, nodes = searcher.pooled_day(number)
-        trips = (trip for is_trip, trip in groupby(nodes, lambda n: n < len(deliveries)) if is_trip)
-        routes = [
-            Route(tanker_types[tanker_type][0].id, tuple(deliveries[delivery] for delivery in trip))
-            for trip in trips
-        ]
-        day = evaluate_day(problem, routes)
+    assert unfinished or searcher.unserved() == len(problem.orders) - len(served)
+
+    searcher.return_to_best()
+    model, pool, numbering = searcher.model, searcher.pool, Numbering(problem, open_orders(problem))
+    codes = np.pad(searcher.solution.cargo.code, (0, len(problem.depots)))
+    numbers = pool.days_within(np.ones(len(codes), bool), codes)
+    for number in numbers[:: 1 + len(numbers) // 20]:
+        pooled = searcher.pooled_day(number)
+        tanker = numbering.tanker_types[pooled.tanker_type][0].id
+        routes = numbering.routes(model, [pooled], searcher.solution.cargo.line_litres)
+        day = evaluate_day(problem, [route for route in routes if route.tanker == tanker])
         assert not day.faults
-        assert day.cost == pytest.approx(searcher.pool.cost[number])
+        assert day.cost == pytest.approx(pool.cost[number])
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -57,7 +62,7 @@ def test_an_insertion_costs_what_was_foreseen_even_on_a_late_or_overloaded_day(s
     searcher.move_to([])
     state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
 
-    for delivery in range(model.deliveries):
+    for delivery in range(model.orders):
         before = objective(solution, state)
         if insert(model, solution, state, delivery, True):
             assert objective(solution, state) - before == pytest.approx(state.place_cost, abs=1e-5)
@@ -90,15 +95,33 @@ def test_a_full_pool_keeps_its_best_days_and_still_finds_them():
     assert pool.count == count // 3
 
 
-def test_no_kernel_reads_past_an_array():
-    """Compiled kernels check no index, so run them as plain Python, which does."""
+def test_the_optimiser_runs_as_plain_python_with_the_same_result_and_reads_past_no_array():
+    """Compiled kernels check no index. `NUMBA_DISABLE_JIT=1` is also how they are debugged."""
     script = """
-from tests.planning.solver.search.random_days import anneal, random_day, searcher_for
-for seed, orders, tankers in [(0, 2, 1), (1, 9, 2), (2, 14, 5), (3, 20, 2), (5, 30, 70)]:
-    searcher = searcher_for(random_day(seed, orders, tankers))
+from planning.solver import parse_problem, solve
+from tests.planning.solver.search.random_days import *
+from tests.planning.solver.search.test_resequencing import one_long_trip
+from tests.planning.solver.small_days import reported
+
+days = [random_day(*size) for size in [(0, 2, 1), (1, 9, 2), (2, 14, 5), (5, 30, 70)]]
+days += [random_locked_day(3, 16, 4), parse_problem(one_long_trip(0, 1.2)[0])]
+for problem in days:
+    searcher = searcher_for(problem)
     anneal(searcher, 200, strict=True)
     searcher.serve_waiting(strict=False)
     anneal(searcher, 200)
+    print(searcher.rank.left_out, round(searcher.cost, 6))
+plan = solve(reported("locked-gap"), iterations=30_000, time_limit=3600)
+print(plan.cost, plan.optimal)
 """
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=environment, check=True)
+    plain, compiled = (
+        subprocess.check_output(
+            [sys.executable, "-W", "error::RuntimeWarning", "-c", script],
+            cwd=ROOT,
+            env=os.environ | {"NUMBA_DISABLE_JIT": disabled},
+            text=True,
+        )
+        for disabled in "10"
+    )
+    assert plain == compiled
+    assert plain.split()[-2:] == ["120.0", "True"]
