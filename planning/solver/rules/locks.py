@@ -61,7 +61,8 @@ def free_periods(tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
 def first_back(trip: timing.Stretch, periods: Iterable[Period], free_at: float = 0.0) -> float:
     """Return when a trip ends in the first period that has room for it; infinity if none has."""
     for start, end in periods:
-        if (back := timing.back_at(trip, max(start, free_at), end)) < math.inf:
+        back = timing.back_at(trip, max(start, free_at), end)  # kernels cannot compile `:=`
+        if back < math.inf:
             return back
     return math.inf
 
