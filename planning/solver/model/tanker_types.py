@@ -31,7 +31,8 @@ def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
 
 def loading_key(tanker: Tanker) -> Hashable:
     """Tankers with equal keys can load the same. A new field counts until it is ruled out."""
-    return _loading_fields(type(tanker))(tanker)
+    cls: type = type(tanker)
+    return _loading_fields(cls)(tanker)
 
 
 @cache

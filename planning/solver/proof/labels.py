@@ -5,10 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.backends.compiled_rules import Loader, compartments, timing, tolerances
+from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel, kernel
+from planning.solver.proof.loads import Loads, fits
 from planning.solver.proof.network import Flags, Floats, Ints, Roads, unloaded
 from planning.solver.proof.q_routes import SLICE_STEPS, Table
+from planning.solver.rules import locks
+
+first_back = inner_kernel(locks.first_back)
 
 Labels = NDArray[Any]
 LABEL = np.dtype(
@@ -29,10 +33,10 @@ LABEL = np.dtype(
 
 
 class Terms(NamedTuple):
-    """One type's rules, and its rates at the current duals."""
+    """One tanker type's rules, and its rates at the current duals."""
 
     depot: int
-    layout: int  # in the loader
+    tanker_type: int
     km_rate: float
     minute_rate: float
     minute_cost: float  # the rate without its dual
@@ -49,7 +53,7 @@ class Terms(NamedTuple):
 @kernel
 def grow(
     roads: Roads,
-    loader: Loader,
+    loads: Loads,
     table: Table,
     terms: Terms,
     labels: Labels,
@@ -71,6 +75,7 @@ def grow(
     orders, length = len(cutoffs), paths.shape[1]
     visited = np.zeros(orders + 1, np.bool_)  # the last entry stands for HOME
     stops = np.empty(length + 1, np.int64)
+    loader = loads.loader
     loader.steps = 0
     for index in range(start, len(labels)):
         if count + orders > len(out) or loader.steps > SLICE_STEPS:
@@ -108,7 +113,7 @@ def grow(
                 continue
             if same and _dominates(terms, child, rival):
                 out[slots[slot]] = child
-            elif same or loads(loader, terms.layout, roads.litres, stops):
+            elif same or fits(loads, terms.tanker_type, stops):
                 slots[slot] = count
                 count += 1
         for position in range(length):
@@ -136,16 +141,6 @@ def _stretch(label: Any) -> timing.Stretch:
     return timing.Stretch(label.minutes, label.ready, label.latest, 0.0)
 
 
-@inner_kernel
-def loads(loader: Loader, layout: int, litres: Ints, stops: Ints) -> bool:
-    """Whether these rows of `litres` go into the compartments."""
-    compartments.begin(loader, layout)
-    for position in range(len(stops)):
-        for product in range(litres.shape[1]):
-            compartments.add_line(loader, product, litres[stops[position], product])
-    return compartments.shortfall(loader, False) == 0
-
-
 @kernel
 def drive_home(
     roads: Roads, terms: Terms, periods: Floats, labels: Labels, threshold: float
@@ -163,16 +158,6 @@ def drive_home(
             trip.minutes, trip.ready, trip.latest = whole.minutes, whole.ready, whole.latest
             count += first_back(whole, periods, 0.0) < np.inf
     return trips[:count]
-
-
-@inner_kernel
-def first_back(trip: timing.Stretch, periods: Floats, free_at: float) -> float:
-    """As `locks.first_back`, over an array of periods, which a kernel can only index."""
-    for period in range(len(periods)):
-        back = timing.back_at(trip, max(periods[period, 0], free_at), periods[period, 1])
-        if back < np.inf:
-            return back
-    return np.inf
 
 
 @kernel

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.backends.compiled_rules import Loader, timing
+from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals
 from planning.solver.proof.labels import LABEL, Labels, Terms, drive_home, grow, undominated
+from planning.solver.proof.loads import Loads
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
 
@@ -34,19 +35,19 @@ class Levels:
         self,
         q_routes: QRoutes,
         index: int,
-        loader: Loader,
+        loads: Loads,
         table: Table,
         duals: Duals,
         threshold: float,
         width: int,
     ) -> None:
         network = q_routes.network
-        self.loader, self.table, self.threshold, self.width = loader, table, threshold, width
+        self.loads, self.table, self.threshold, self.width = loads, table, threshold, width
         self.roads, tanker_type = network.roads, network.tanker_types[index]
         tanker, self.periods = tanker_type.tanker, tanker_type.periods
         self.terms = Terms(
             depot=tanker_type.depot,
-            layout=index,
+            tanker_type=index,
             km_rate=float(tanker.km_cost),
             minute_rate=q_routes.minute_rate(index, duals),
             minute_cost=tanker_type.minute_cost,
@@ -83,7 +84,7 @@ class Levels:
         out = np.empty(min(3 * self.width, len(self.labels) * orders) + orders, LABEL)
         slots = np.zeros(1 << min(len(out), 4 * len(self.labels) + orders).bit_length(), np.int64)
         cutoffs = np.full(orders, np.inf)
-        fixed = self.roads, self.loader, self.table, self.terms, self.labels, self.paths
+        fixed = self.roads, self.loads, self.table, self.terms, self.labels, self.paths
         done = count = 0
         while True:
             done, count, steps = grow(

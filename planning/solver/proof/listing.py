@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.backends.compiled_rules import Loader, timing
+from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.levels import Batch, Levels, spread
+from planning.solver.proof.loads import Loads
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
-from planning.solver.rules.layouts import arrange
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 MOST_KEPT = 1_000_000  # trips
@@ -38,10 +38,8 @@ class Listing(NamedTuple):
 class Lister:
     def __init__(self, q_routes: QRoutes) -> None:
         self.q_routes, self.network = q_routes, q_routes.network
-        products = self.network.problem.products
         tankers = [each.tanker for each in self.network.tanker_types]
-        layouts = [arrange(tanker.compartments, tanker.metered, products)[0] for tanker in tankers]
-        self._loader = Loader(layouts, len(products))
+        self._loads = Loads(tankers, list(self.network.problem.products), self.network.roads.litres)
         self._priced: tuple[Duals, list[Table]] | None = None
         self._every_trip: list[list[Batch]] | None = None  # by type
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
@@ -89,7 +87,7 @@ class Lister:
             tables = [q_routes.table(family, duals, budget) for family in q_routes.families]
             self._priced = duals, tables
         table = self._priced[1][q_routes.family[index]]
-        return Levels(q_routes, index, self._loader, table, duals, threshold, width)
+        return Levels(q_routes, index, self._loads, table, duals, threshold, width)
 
     def _reprice(
         self, index: int, batches: list[Batch], duals: Duals, threshold: float, budget: Budget

@@ -66,19 +66,24 @@ class TankerType:
 
 
 class Network:
-    """A `split` order is one node that takes no room, visited as often as its litres need."""
+    """A `split` order is one node that takes no room, visited as often as its litres need.
+
+    One that only a single trip could carry keeps its litres, since its parts all ride together.
+    """
 
     def __init__(self, scope: Scope, split: Collection[str], budget: Budget) -> None:
         self.problem = problem = scope.problem
         self.orders = orders = _neighbours_together(problem, scope.orders)
         self.size = len(orders)
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
-        self.split = np.array([order.id in split for order in orders])
+        self._revisited = np.array([order.id in split for order in orders])
+        in_part = self._tankers_for_parts(scope, budget)
+        self.split = np.array([node in in_part for node in range(self.size)])
         self.litres = np.array([order.total_litres for order in orders])
         # HiGHS's tolerances are absolute, so it is given money in units near the smallest rate.
         self.money_unit = 16.0 ** round(math.log(smallest_rate(problem), 16))
         depots = list(dict.fromkeys(tanker.depot for tanker in problem.tankers.values()))
-        self.tanker_types = self._tanker_types(scope, depots, budget)
+        self.tanker_types = self._tanker_types(scope, depots, in_part, budget)
         largest = np.ones(self.size, np.int64)
         for each in self.tanker_types:
             largest = np.maximum(largest, each.most_litres * each.takes)
@@ -87,13 +92,21 @@ class Network:
         ends = [self.roads.latest_end, *(each.periods[:, 1] for each in self.tanker_types)]
         self.timed = bool(np.isfinite(np.concatenate(ends)).any())
 
-    def _tanker_types(self, scope: Scope, depots: list[str], budget: Budget) -> list[TankerType]:
+    def _tankers_for_parts(self, scope: Scope, budget: Budget) -> dict[int, set[str]]:
+        """Return, for each order that may go on several trips, the tankers that could make them."""
+        in_part = {}
+        for node in np.flatnonzero(self._revisited).tolist():
+            budget.spend()
+            trips = scope.trips_for_part(self.orders[node])
+            if sum(trips.values()) > 1:
+                in_part[node] = set(trips)
+        return in_part
+
+    def _tanker_types(
+        self, scope: Scope, depots: list[str], in_part: dict[int, set[str]], budget: Budget
+    ) -> list[TankerType]:
         """Return the types that can make a new trip with something on it."""
         problem, orders = self.problem, self.orders
-        in_part = {}
-        for node in np.flatnonzero(self.split):
-            budget.spend()
-            in_part[node] = scope.tankers_for_part(orders[node])
         fits: dict[Hashable, Flags] = {}
         tanker_types = []
         for group in scope.carriers.tanker_types:
@@ -135,7 +148,7 @@ class Network:
         the passes, leaving out those calls makes no trip longer.
         """
         roads = self.roads
-        for node in np.flatnonzero(self.split):
+        for node in np.flatnonzero(self._revisited):
             budget.spend(4 * roads.km.size)
             for legs in (roads.km, roads.minutes):
                 np.minimum(legs, legs[:, node, None] + legs[node], out=legs)

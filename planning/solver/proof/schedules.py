@@ -80,7 +80,7 @@ class _Trips:
             return 0
         backs = [day.back] * tried
         if self._timed:
-            backs = _backs(self._stretches[:tried], self._periods, day.back).tolist()
+            backs = _backs(self._stretches[:tried], self._periods, float(day.back)).tolist()
         for trip, orders, back in zip(self._columns, self._orders, backs, strict=False):
             if orders & day.orders or back == math.inf:
                 continue

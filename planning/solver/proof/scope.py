@@ -8,7 +8,7 @@ from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.rules.carriers import RULING_OUT, Carriers
 from planning.solver.rules.locks import locked_orders, locked_route, open_orders
-from planning.solver.rules.standing import Standing, cost_of, orders_on, standing_of
+from planning.solver.rules.standing import Standing, cost_of_trips, orders_on, standing_of
 
 
 class Scope:
@@ -17,12 +17,12 @@ class Scope:
         self.orders = [order for order in open_orders(problem) if order.id not in impossible]
         self._may_rule_out = RULING_OUT.covers(problem)
         self.begun = {order.id for order in self.orders} & locked_orders(problem)
-        self.splittable = {order.id for order in self.orders if order.may_split}
+        self.splittable = {o.id for o in self.orders if o.may_split and o.total_litres > 1}
         # The orders that are split in every plan that serves them.
         self.forced = self.begun | {order.id for order in self.orders if self._must_split(order)}
 
         locked = [locked_route(trip) for trip in problem.locked_trips]
-        self.locked_cost = cost_of(problem, locked)
+        self.locked_cost = cost_of_trips(problem, locked)
         self._locked_stops = [order for route in locked for order in orders_on(route)]
         # Every order that can go is served, and only the forced ones are split.
         self.ideal = self.standing_with([*(order.id for order in self.orders), *self.forced])
@@ -40,12 +40,12 @@ class Scope:
         stops = [visit.order for route in routes if not route.locked for visit in route.visits]
         return self.standing_with(stops) if self.begun <= set(stops) else None
 
-    def tankers_for_part(self, order: Order) -> set[str]:
-        """Return the tankers that some plan might send with a part of the order."""
-        groups = self.carriers.allowed(order)
+    def trips_for_part(self, order: Order) -> dict[str, int]:
+        """Return the trips left to each tanker that some plan might send with a part of it."""
+        groups, locked = self.carriers.allowed(order), self.carriers.locked
         if self._may_rule_out:
             groups = self.carriers.able(self.carriers.in_part(order), order)
-        return {tanker.id for group in groups for tanker in group}
+        return {t.id: t.max_trips - len(locked[t.id]) for group in groups for t in group}
 
     def _must_split(self, order: Order) -> bool:
         return order.may_split and self._may_rule_out and not self.carriers.may_go_whole(order)

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import PRIORITIES, Problem
-from planning.solver.rules.driving import Call, drive
+from planning.solver.model.rule_table import Awareness, Rule
+from planning.solver.rules.driving import Call, calls_of, drive
+from planning.solver.rules.evaluator import evaluate
+
+# The rules under which a trip's cost follows from its stops, whatever its times and its load.
+COST_BY_STOPS = Awareness(
+    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
+    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+)
 
 
 class Standing(NamedTuple):
@@ -35,10 +43,20 @@ def orders_on(route: Route) -> list[str]:
 
 
 def cost_of(problem: Problem, routes: Sequence[Route]) -> float:
-    """Return what the evaluator would, without loading or timing the trips."""
+    """Return the evaluator's cost, without loading or timing the trips if the rules allow."""
+    if not COST_BY_STOPS.covers(problem):
+        return evaluate(problem, routes).cost
+    return cost_of_trips(problem, routes)
+
+
+def cost_of_trips(problem: Problem, routes: Sequence[Route]) -> float:
+    """Add up the tankers' fixed costs and each trip's own. Only locked trips have true times."""
     cost, used = 0.0, set()
     for route in routes:
-        tanker, calls = problem.tankers[route.tanker], [Call(o, (), 0) for o in orders_on(route)]
-        cost += drive(problem, tanker, 0, calls, first_of_day=tanker.id not in used).costs.total
+        start, calls = 0.0, [Call(visit.order, (), 0.0) for visit in route.visits]
+        if route.locked:
+            start, calls = route.locked.start, calls_of(route.locked)
+        tanker = problem.tankers[route.tanker]
+        cost += drive(problem, tanker, start, calls, first_of_day=tanker.id not in used).costs.total
         used.add(tanker.id)
     return cost

@@ -1,11 +1,10 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
-from planning.solver.backends.compiled_rules import Loader
-from planning.solver.proof.labels import loads
-from planning.solver.rules.layouts import arrange
+from planning.solver.proof.loads import Loads, fits
 from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
@@ -35,9 +34,12 @@ def test_the_evaluator_and_the_proof_load_as_brute_force_does(compartments, mete
     expected = loadable(truck, stops)
     assert can_load(problem, truck, stops) == expected
 
-    loader = Loader([arrange(truck.compartments, metered, PRODUCTS)[0]], len(PRODUCTS))
     rows = np.array([[s.get(p, 0) for p in PRODUCTS] for s in stops])
-    assert [loads(loader, 0, rows, np.arange(len(stops))) for _ in range(2)] == [expected] * 2
+    loads = Loads([truck], PRODUCTS, rows)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("planning.solver.proof.loads.REMEMBERED", 1)  # so that all loads collide
+        for count in (len(stops), len(stops), 1, len(stops)):
+            assert fits(loads, 0, np.arange(count)) == loadable(truck, stops[:count])
 
     evaluation = evaluate(problem, [Route("T1", tuple(map(Visit, problem.orders)))])
     assert (not evaluation.faults) == expected

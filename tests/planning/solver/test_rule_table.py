@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from types import SimpleNamespace
 from typing import get_args, get_type_hints
 
 import pytest
@@ -19,7 +20,7 @@ from planning.solver.model.rule_table import FIELDS, Awareness, Rule, rules_used
 from planning.solver.model.run import Run
 from planning.solver.model.tanker_types import NO_PART_IN_LOADING, loading_key, tanker_types_of
 from planning.solver.proof import awareness
-from planning.solver.rules import reasons
+from planning.solver.rules import reasons, standing
 from tests.planning.solver.small_days import day, order, route, tanker
 
 LOCKED = {
@@ -179,3 +180,13 @@ def test_the_exhaustion_stands_aside(monkeypatch):
     assert proof.prove(problem, [route("T1", "O1")], Run(iterations=1), 5).proven
     forget(monkeypatch, awareness, "PROOF", Rule.WINDOWS)
     assert proof.prove(problem, [route("T1", "O1")], Run(iterations=1), 5) == proof.Proof(None)
+
+
+def test_a_cost_that_only_the_evaluator_knows_is_never_called_optimal(monkeypatch):
+    """The bounds ignore the rule and stay true, but no longer meet the plan's cost."""
+    problem, routes = day(orders=[order("O1", "A", 9, window=[0, 99])]), [route("T1", "O1")]
+    monkeypatch.setattr(standing, "evaluate", lambda *_: SimpleNamespace(cost=25.0))
+    forget(monkeypatch, standing, "COST_BY_STOPS", Rule.WINDOWS)
+    forget(monkeypatch, awareness, "PROOF", Rule.WINDOWS)
+    found = proof.prove(problem, routes, Run(iterations=1), 5)
+    assert (found.bound, found.proven) == (pytest.approx(20), False)

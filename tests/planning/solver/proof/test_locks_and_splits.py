@@ -109,3 +109,9 @@ def test_a_split_is_forced_when_the_tanker_that_fits_cannot_come():
     fleet = [tanker("small", [2], max_trips=2), tanker("large", [4], max_trip_km=5)]
     problem = day(fleet, [order("O1", "A", 4, may_split=True)])
     assert checked_claim(problem, [part("small", "O1", 2)] * 2) == (40, True)
+
+
+def test_splitting_is_no_help_on_the_only_trip():
+    orders = [order(name, "A", 1, 1, may_split=True) for name in ("O1", "O2")]
+    problem = day([tanker("T1", [2, 2], metered=False)], orders)
+    assert checked_claim(problem, [route("T1", "O1")]) == (20, True)
