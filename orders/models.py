@@ -40,7 +40,8 @@ class Order(Record):
     )
     priority = models.CharField(max_length=10, choices=Priority.choices, default=Priority.NORMAL)
     may_split = models.BooleanField(
-        default=False, help_text="If it fits no tanker, deliver it over several stops."
+        default=False,
+        help_text="Deliver it over several stops, where that lets the plan serve more.",
     )
     tankers = models.ManyToManyField(
         Tanker,

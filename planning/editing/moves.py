@@ -56,9 +56,6 @@ class Move:
         self.new_number = max(draft.trips, default=0) + 1
         if self.source:
             draft.require_free(self.source)
-        self.needs_shares = not self.holders and must_split(
-            draft.problem, draft.problem.orders[order]
-        )
 
     def to(self, destination: Destination) -> Outcome:
         if destination.in_shares:
@@ -85,10 +82,25 @@ class Move:
 
     def destinations(self) -> Iterator[Destination]:
         """Yield every place that is worth offering."""
-        draft = self.draft
+        if self.holders or not must_split(
+            self.draft.problem, self.draft.problem.orders[self.order]
+        ):
+            yield from self._places()
         if self.needs_shares:
             yield Destination(in_shares=True)
-            return
+
+    @cached_property
+    def needs_shares(self) -> bool:
+        """Whether the order is out of the plan, may be split, and has no place whole."""
+        order = self.draft.problem.orders[self.order]
+        if self.holders or not order.may_split:
+            return False
+        return must_split(self.draft.problem, order) or all(
+            self.to(p).fault for p in self._places()
+        )
+
+    def _places(self) -> Iterator[Destination]:
+        draft = self.draft
         for number, trip in draft.trips.items():
             if number == self.source:
                 for position, stop in enumerate(trip.stops, start=1):

@@ -1,4 +1,4 @@
-"""Shares out an order that fits no tanker over new trips, leaving every other trip as it is."""
+"""Shares out an order that has no place whole over new trips, leaving every other trip as it is."""
 
 import math
 from collections import Counter, defaultdict

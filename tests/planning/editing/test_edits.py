@@ -226,3 +226,17 @@ def test_a_copy_of_an_approved_plan_can_be_edited_and_replace_it(cast):
     with pytest.raises(EditError, match=r"The order for Birch is new\. Replan instead"):
         copy_as_draft(cast.dispatcher, copy, 1)
     assert Plan.objects.count() == 2
+
+
+def test_shares_are_offered_only_while_an_order_has_no_place_whole(cast):
+    Order.objects.filter(pk=cast.order_b.pk).update(may_split=True)
+    plan = plan_with(cast.dispatcher, [cast.north], [(cast.n1, [cast.order_a])])
+    name = order_id(cast.order_b.pk)
+    assert Destination(in_shares=True) not in Move(read_draft(plan), name).destinations()
+
+    Tanker.objects.filter(pk=cast.n2.pk).update(max_trips=2, max_payload_kg=1500)
+    cast.order_a.lines.filter(product=cast.diesel).update(litres=6000)
+    plan = plan_with(cast.dispatcher, [cast.north], [(cast.n1, [cast.order_a])])
+    assert Destination(in_shares=True) in Move(read_draft(plan), name).destinations()
+    move(cast, plan, cast.order_b, Destination(in_shares=True))
+    assert sorted(layout(plan).values()) == [("N1", ["A"]), ("N2", ["B"]), ("N2", ["B"])]
