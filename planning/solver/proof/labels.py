@@ -15,7 +15,7 @@ from planning.solver.rules import locks
 first_back = inner_kernel(locks.first_back)
 
 Labels = NDArray[Any]
-LABEL = np.dtype(
+_FIELDS = np.dtype(
     [
         ("parent", np.int32),  # the row of `paths` that holds the stops before the last
         ("last", np.int32),
@@ -30,6 +30,7 @@ LABEL = np.dtype(
         ("latest", np.float64),
     ]
 )
+LABEL = np.dtype((np.record, _FIELDS))  # so that plain Python can read fields as attributes too
 
 
 class Terms(NamedTuple):
