@@ -41,7 +41,9 @@ class KernelStruct:
         hints = get_type_hints(cls, include_extras=True)
         cls._hints = {name: hint for name, hint in hints.items() if not name.startswith("_")}
         fields = {name: _numba_type(hint) for name, hint in cls._hints.items()}
-        cls._numba_type_ = _StructType(cls.__name__, fields)  # type: ignore[attr-defined]
+        # Numba tells types apart by name alone.
+        name = f"{cls.__module__}.{cls.__qualname__}"
+        cls._numba_type_ = _StructType(name, fields)  # type: ignore[attr-defined]
         for slot, (name, hint) in enumerate(cls._hints.items()):
             if hint in NUMBERS:
                 setattr(cls, name, _number(slot, hint))
@@ -106,7 +108,7 @@ def _numba_type(hint: Any) -> Any:
 class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self.fields = fields
-        super().__init__(f"KernelStruct{name}")
+        super().__init__(name)
 
 
 register_model(_StructType)(models.OpaqueModel)

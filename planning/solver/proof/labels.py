@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.proof.loads import Loads, fits
+from planning.solver.proof.loads import LoadMemo, fits
 from planning.solver.proof.network import Flags, Floats, Ints, Roads, unloaded
 from planning.solver.proof.q_routes import SLICE_STEPS, Table
 from planning.solver.rules import locks
@@ -54,7 +54,7 @@ class Terms(NamedTuple):
 @kernel
 def grow(
     roads: Roads,
-    loads: Loads,
+    loads: LoadMemo,
     table: Table,
     terms: Terms,
     labels: Labels,

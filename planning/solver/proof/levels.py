@@ -16,7 +16,7 @@ from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals
 from planning.solver.proof.labels import LABEL, Labels, Terms, drive_home, grow, undominated
-from planning.solver.proof.loads import Loads
+from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
 
@@ -35,7 +35,7 @@ class Levels:
         self,
         q_routes: QRoutes,
         index: int,
-        loads: Loads,
+        loads: LoadMemo,
         table: Table,
         duals: Duals,
         threshold: float,

@@ -10,7 +10,7 @@ from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.levels import Batch, Levels, spread
-from planning.solver.proof.loads import Loads
+from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
 
@@ -39,7 +39,9 @@ class Lister:
     def __init__(self, q_routes: QRoutes) -> None:
         self.q_routes, self.network = q_routes, q_routes.network
         tankers = [each.tanker for each in self.network.tanker_types]
-        self._loads = Loads(tankers, list(self.network.problem.products), self.network.roads.litres)
+        self._loads = LoadMemo(
+            tankers, list(self.network.problem.products), self.network.roads.litres
+        )
         self._priced: tuple[Duals, list[Table]] | None = None
         self._every_trip: list[list[Batch]] | None = None  # by type
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on

@@ -18,7 +18,7 @@ LAYOUT, VERDICT, FIRST_TOTAL = 0, 1, 2  # the places in a row of answers
 UNTESTED, FITS, FAILS = 0, 1, 2
 
 
-class Loads(KernelStruct):
+class LoadMemo(KernelStruct):
     loader: Loader
     layout_of: Ints  # by tanker type
     litres: IntRows  # by order and product
@@ -41,7 +41,7 @@ class Loads(KernelStruct):
 
 
 @inner_kernel
-def fits(loads: Loads, tanker_type: int, stops: Ints) -> bool:
+def fits(loads: LoadMemo, tanker_type: int, stops: Ints) -> bool:
     """Whether these orders go into the type's compartments."""
     layout = loads.layout_of[tanker_type]
     if not loads.loader.metered[layout]:
@@ -53,7 +53,7 @@ def fits(loads: Loads, tanker_type: int, stops: Ints) -> bool:
 
 
 @inner_kernel
-def _test(loads: Loads, layout: int, stops: Ints) -> bool:
+def _test(loads: LoadMemo, layout: int, stops: Ints) -> bool:
     compartments.begin(loads.loader, layout)
     for position in range(len(stops)):
         for product in range(loads.loader.products):
@@ -62,7 +62,7 @@ def _test(loads: Loads, layout: int, stops: Ints) -> bool:
 
 
 @inner_kernel
-def _row_for(loads: Loads, layout: int, stops: Ints) -> int:
+def _row_for(loads: LoadMemo, layout: int, stops: Ints) -> int:
     """The hash only chooses a row. If that holds another load, it is taken over."""
     code = layout
     for product in range(loads.loader.products):

@@ -30,6 +30,14 @@ def test_python_and_a_kernel_see_the_same_fields():
     assert (sheet.tally.total, sheet.tally.calls, sheet.marks.tolist()) == (5.5, 1, [0, 7])
 
 
+def test_structs_of_one_name_in_two_modules_are_not_confused():
+    fields = {"__annotations__": {"calls": int, "total": float}, "__module__": "elsewhere"}
+    namesake = type("Tally", (KernelStruct,), fields)
+    total = numba.njit(lambda tally: tally.total)
+
+    assert (total(Tally(total=1.5)), total(namesake(total=2.5))) == (1.5, 2.5)
+
+
 def test_a_misspelt_field_or_an_array_of_the_wrong_shape_is_refused():
     with pytest.raises(TypeError, match="no field totl"):
         Tally(totl=1)

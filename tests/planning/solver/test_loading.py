@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
-from planning.solver.proof.loads import Loads, fits
+from planning.solver.proof.loads import LoadMemo, fits
 from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
@@ -35,7 +35,7 @@ def test_the_evaluator_and_the_proof_load_as_brute_force_does(compartments, mete
     assert can_load(problem, truck, stops) == expected
 
     rows = np.array([[s.get(p, 0) for p in PRODUCTS] for s in stops])
-    loads = Loads([truck], PRODUCTS, rows)
+    loads = LoadMemo([truck], PRODUCTS, rows)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("planning.solver.proof.loads.REMEMBERED", 1)  # so that all loads collide
         for count in (len(stops), len(stops), 1, len(stops)):

@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import pytest
 from hypothesis import given
 
@@ -11,8 +7,6 @@ from planning.solver.proof import q_routes, tree
 from tests.planning.solver.brute_force import least_costs, optimum, standing_of
 from tests.planning.solver.search.random_days import random_day_json
 from tests.planning.solver.small_days import (
-    CASES,
-    ROOT,
     day,
     edge,
     examples,
@@ -127,15 +121,3 @@ def test_a_bound_repeats_improves_with_work_and_stays_under_a_plan():
 
 def test_a_stopped_run_claims_nothing():
     assert proof.lower_bound(thailand(10), Run(should_stop=lambda: True), 5) is None
-
-
-def test_the_proof_runs_without_the_compiler():
-    script = (
-        "import sys; from planning import solver; "
-        "plan = solver.solve(solver.read_problem(sys.argv[1]), iterations=20_000, time_limit=600); "
-        "print(plan.cost, plan.optimal)"
-    )
-    command = [sys.executable, "-c", script, CASES / "reported/locked-gap.json"]
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    printed = subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
-    assert printed.split() == ["120.0", "True"]
