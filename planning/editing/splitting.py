@@ -66,7 +66,7 @@ class _Splitter:
             for product in products:
                 others = {other: litres for other, litres in load.items() if other != product}
                 wanted = int(cap * left[product])
-                load[product] = most_of(self._problem, tanker, others, product, wanted)
+                load[product] = most_of(self._problem, tanker, [others], product, wanted)
         return {product: litres for product, litres in load.items() if litres}
 
     def _add_trip(

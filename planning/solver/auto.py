@@ -17,6 +17,7 @@ from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
+from planning.solver.search.evening import even_out
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.two_phase.instance import table
@@ -126,7 +127,7 @@ class _Auto:
             self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
-        return _plan(self._problem, self._routes, self._prover)
+        return _plan(self._problem, even_out(self._problem, self._routes), self._prover)
 
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher

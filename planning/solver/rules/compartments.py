@@ -12,6 +12,7 @@ from typing import Any, Protocol
 PRODUCT_BITS = 6
 PRODUCT_MASK = 2**PRODUCT_BITS - 1
 UNUSED = -1
+NO_LIMIT = 2**60  # steps
 
 
 class Loader(Protocol):
@@ -63,12 +64,15 @@ def shortfall(loader: Loader, graded: bool) -> int:
     _total_products(loader)
     uncovered = _left_by_greed(loader)
     if uncovered and (graded or not loader.spilt):
-        uncovered = _least_uncovered(loader, uncovered, graded)
+        uncovered = _least_uncovered(loader, uncovered, graded, NO_LIMIT)
     return loader.spilt + uncovered
 
 
-def room_for(loader: Loader, product: int, wanted: int) -> int:
-    """Return the most litres of a product, up to `wanted`, that one more stop can have."""
+def room_for(loader: Loader, product: int, wanted: int, most_steps: int) -> int:
+    """Return the most litres of a product, up to `wanted`, that one more stop can have.
+
+    If `most_steps` cuts the search short, the answer still loads, but may not be the most.
+    """
     on_board, loader.product_litres[product] = loader.product_litres[product], 0
     _total_products(loader)
     if loader.need_count == loader.compartment_count[loader.layout]:
@@ -76,7 +80,7 @@ def room_for(loader: Loader, product: int, wanted: int) -> int:
     # The needs are covered in turn, so with this one last, only it can fall short.
     loader.needs[loader.need_count] = ((on_board + wanted) << PRODUCT_BITS) | product
     loader.need_count += 1
-    return wanted - _least_uncovered(loader, wanted, True)
+    return wanted - _least_uncovered(loader, wanted, True, most_steps)
 
 
 def _total_products(loader: Loader) -> None:
@@ -123,7 +127,7 @@ def _left_by_greed(loader: Loader) -> int:
     return uncovered
 
 
-def _least_uncovered(loader: Loader, least: int, graded: bool) -> int:
+def _least_uncovered(loader: Loader, least: int, graded: bool, most_steps: int) -> int:
     """Improve on `least` by covering the needs in turn with every set of compartments that could.
 
     It returns to a set only if it now covers more. Unless `graded`, it looks only for a full load.
@@ -131,8 +135,8 @@ def _least_uncovered(loader: Loader, least: int, graded: bool) -> int:
     layout, stack = loader.layout, loader.stack
     sizes, takes = loader.compartment_litres[layout], loader.compartment_products[layout]
     count, total = loader.compartment_count[layout], _begin_covering(loader)
-    height = 1
-    while height:
+    height, last_step = 1, loader.steps + most_steps
+    while height and loader.steps < last_step:
         height -= 1
         used = stack[height]
         index = loader.next_need[used]

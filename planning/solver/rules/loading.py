@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from planning.solver.model.plan import Drop
 from planning.solver.model.problem import Compartment, Order, Problem, Tanker
-from planning.solver.rules.compartments import add_line, begin, room_for, shortfall
+from planning.solver.rules.compartments import NO_LIMIT, add_line, begin, room_for, shortfall
 from planning.solver.rules.layouts import PlainLoader, arrange
 from planning.solver.rules.tolerances import TOLERANCE, past
 
@@ -34,16 +34,24 @@ def can_load(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> bool:
     )
 
 
-def most_of(problem: Problem, tanker: Tanker, others: Litres, product: str, wanted: int) -> int:
-    """Return the most of a product, up to `wanted`, that goes to one stop with these others."""
-    kg_left = tanker.max_payload_kg + TOLERANCE / 2 - weight_kg(problem, [others])
+def most_of(
+    problem: Problem,
+    tanker: Tanker,
+    stops: Sequence[Litres],
+    product: str,
+    wanted: int,
+    most_steps: int = NO_LIMIT,
+) -> int:
+    """Return the most of a product, up to `wanted`, that one more stop can have beside these."""
+    kg_left = tanker.max_payload_kg + TOLERANCE / 2 - weight_kg(problem, stops)
     wanted = int(min(wanted, max(kg_left, 0) / problem.products[product].density))
-    products = [product, *others]
+    products = list(problem.products)
     loader = PlainLoader(arrange(tanker.compartments, tanker.metered, products)[0], len(products))
     begin(loader, 0)
-    for number, litres in enumerate(others.values(), 1):
-        add_line(loader, number, litres)
-    return room_for(loader, 0, wanted) if wanted else 0
+    for litres in stops:
+        for other, amount in litres.items():
+            add_line(loader, products.index(other), amount)
+    return room_for(loader, products.index(product), wanted, most_steps) if wanted else 0
 
 
 def must_split(problem: Problem, order: Order) -> bool:

@@ -12,6 +12,9 @@ from planning.solver.search.state import SearchState
 # What each product is first held to, so that the later ones find compartments too.
 NO_CAP, IN_PROPORTION, AT_RANDOM = 0, 1, 2
 
+# Of the loading test. The usual number settles up to six compartments; twelve can take millions.
+USUAL_STEPS, MANY_STEPS, MANY_STEPS_CHANCE = 1_000, 30_000, 0.02
+
 
 @inner_kernel
 def fill(
@@ -95,4 +98,5 @@ def _room_for_line(
     loader, own = solution.loads.loader, model.first_line[delivery]
     for other in range(model.first_line[delivery + 1] - own):
         compartments.add_line(loader, model.line_product[own + other], state.part[other])
-    return compartments.room_for(loader, model.line_product[own + line], wanted)
+    steps = MANY_STEPS if uniform(state.rng) < MANY_STEPS_CHANCE else USUAL_STEPS
+    return compartments.room_for(loader, model.line_product[own + line], wanted, steps)

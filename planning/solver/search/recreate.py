@@ -12,7 +12,7 @@ from planning.solver.search.state import ANY_TYPE, FORBIDDEN, SearchState, objec
 OPEN_LARGE_CHANCE = 0.6
 FORCE_CHANCE, FORCE_CHANCE_WITH_MISSING_ROADS = 0.05, 0.2
 SHUFFLE_PRIORITIES_CHANCE = 0.1
-WAITING_SPLITS_TRIED = 2  # a step, about: most tries to split a waiting order fail
+WAITING_SPLITS = 2
 
 # Chances of splitting an order without first trying it whole.
 STRICT_SPLIT_CHANCE, LENIENT_SPLIT_CHANCE, SPLIT_AGAIN_CHANCE = 0.05, 0.25, 0.6
@@ -43,7 +43,8 @@ def deliver(
     if model.splitting[order] == NEVER_SPLIT:
         return insert(model, solution, state, order, careful)
     if model.splitting[order] == FORCED_SPLIT:
-        return _deliver_split(model, solution, state, order, careful)
+        is_tried = careful or _is_worth_splitting(state, order)
+        return is_tried and _deliver_split(model, solution, state, order, careful)
     return _deliver_whole_or_split(model, solution, state, order, careful)
 
 
@@ -59,15 +60,18 @@ def _deliver_whole_or_split(
         if careful or uniform(state.rng) > _chance_of_splitting_first(state, order):
             if insert(model, solution, state, order, careful):
                 return True
-            is_retried = state.service.stops[order] == 0 and not careful
-            if (
-                is_retried
-                and uniform(state.rng) * state.service.waiting_count > WAITING_SPLITS_TRIED
-            ):
+            if not (careful or _is_worth_splitting(state, order)):
                 return False
     delivered = _deliver_split(model, solution, state, order, careful)
     state.splits_by_choice += int(count_stops(model, solution, order) > 1)
     return delivered
+
+
+@inner_kernel
+def _is_worth_splitting(state: SearchState, order: int) -> bool:
+    """Most tries to split a waiting order fail, slowly, so only a few are made in a step."""
+    service = state.service
+    return service.stops[order] > 0 or randint(state.rng, service.waiting_count) < WAITING_SPLITS
 
 
 @inner_kernel

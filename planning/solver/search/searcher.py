@@ -1,5 +1,6 @@
 """Drives the kernels from Python."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -31,10 +32,11 @@ from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState
 
 SLICE = 200  # steps between looks at the clock
+FIRST_SLICE, SLICE_SECONDS = 25, 0.05
 POOL_MARGIN = 0.03  # days are pooled from plans within this fraction of the best cost
 ANY_NUMBER = 2**31  # of splits
 SPLIT_TRIES = 20  # to add one waiting order, since its loads are cut partly at random
-FAILED_SPLITS = 300  # after which `serve_waiting` splits nothing more by choice
+FAILED_SPLITS, SPLITTING_FRACTION = 300, 0.05  # tries, or of the time limit, in `serve_waiting`
 
 
 def compile_kernels() -> None:
@@ -69,6 +71,7 @@ class Searcher:
         self.pool = Pool(self.model)
         self._penalties = PenaltyManager(self.model, self.state, self.best)
         self._failed_splits = self.steps = 0
+        self._slice = FIRST_SLICE if run.iterations is None else SLICE
         self.move_to([])
 
     @property
@@ -151,23 +154,28 @@ class Searcher:
         model = self.model
         ranking = np.lexsort((-model.depot_km, model.splitting != FORCED_SPLIT, model.priority))
         self._penalties.begin(strict, 0)
+        seconds = SPLITTING_FRACTION * self._run.time_limit
+        trying = self._run.within(seconds if self._run.iterations is None else math.inf)
         self._failed_splits, added = 0, True
         while added:
             added = False
             for level in range(PRIORITY_LEVELS):
                 orders = ranking[model.priority[ranking] == level]
-                added |= self._serve(orders, 0)
-                added |= self._serve(orders[model.splitting[orders] == OPTIONAL_SPLIT], splits)
+                added |= self._serve(orders, 0, trying)
+                added |= self._serve(
+                    orders[model.splitting[orders] == OPTIONAL_SPLIT], splits, trying
+                )
         self._report()
 
-    def _serve(self, orders: NDArray[np.int64], splits: int) -> bool:
+    def _serve(self, orders: NDArray[np.int64], splits: int, trying: Run) -> bool:
+        """A forced split always gets one try. Any other try at splitting is rationed."""
         model, added = self.model, False
         self.state.split_allowance = splits
         for order in orders[self.solution.tanker_of[orders] == NOWHERE].tolist():
             splitting = model.splitting[order]
             may_cut = splitting == FORCED_SPLIT or (splitting != NEVER_SPLIT and splits > 0)
-            has_tries = self._failed_splits < FAILED_SPLITS
-            for _ in range(SPLIT_TRIES if may_cut and has_tries else int(not splits)):
+            has_tries = may_cut and self._failed_splits < FAILED_SPLITS and not trying.should_stop()
+            for _ in range(SPLIT_TRIES if has_tries else int(not splits)):
                 if serve(model, self.solution, self.state, self.best, order):
                     added = True
                     break
@@ -199,12 +207,21 @@ class Searcher:
             self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)
             self.pool.thin()
             found_before, done_before = self.best.found, done
-            anneal(self.model, self.solution, self.state, self.best, self.pool, SLICE)
-            self.steps += SLICE
+            steps = self._anneal_slice()
             done = progress()
-            self._penalties.adapt(SLICE, done, done - done_before)
+            self._penalties.adapt(steps, done, done - done_before)
             if self.best.found != found_before:
                 self._report()
+
+    def _anneal_slice(self) -> int:
+        """Splitting can make steps very slow, so a run on the clock then takes fewer at a time."""
+        steps, began = self._slice, self._run.elapsed
+        anneal(self.model, self.solution, self.state, self.best, self.pool, steps)
+        self.steps += steps
+        if self._run.iterations is None:
+            is_slow = self._run.elapsed - began > SLICE_SECONDS
+            self._slice = max(steps // 2, 1) if is_slow else min(2 * steps, SLICE)
+        return steps
 
     def _report(self) -> None:
         self._run.report(self.cost, self.unserved())

@@ -20,6 +20,9 @@ from planning.solver.search.state import NO_PLACE, SearchState, any_stop, take_o
 
 LAST_LOAD_CHANCE = 0.5  # of placing all the rest at once, if it has any place
 SMALL_LOAD_CHANCE = 0.03  # of a load well under the room: a stop may be needed as a way through
+LEAST_PART = 0.02  # of the rest or of the tanker: less room in a trip is not worth a stop
+LEAST_REST, ANY_REST_CHANCE = 0.05, 0.2  # a part usually leaves enough for a sensible last load
+MOST_FILLS = 6  # of trips, for one load, once it has some place: filling is dear
 NOISES = (0.0, 0.0, 1.0, 5.0)
 
 
@@ -30,10 +33,12 @@ def insert_in_loads(
     """Place what is missing of an order. On failure, some of its loads may be left in place."""
     state.load_bias = uniform(state.rng) * state.typical_cost
     state.load_noise = NOISES[randint(state.rng, len(NOISES))]
-    for _ in range(2 * load_count(model, order)):
+    for loads in range(2 * load_count(model, order)):
         litres = _note_rest(model, solution, state, order)
         if litres == 0:
             return True
+        if loads == 0 and state.strict and litres > _room_in_fleet(model, solution):
+            return False
         if not _place_next_load(model, solution, state, order, litres, careful):
             return False
     return _note_rest(model, solution, state, order) == 0
@@ -55,6 +60,8 @@ def _place_next_load(
         _consider(model, solution, state, delivery, _draw_weight(state) / litres)
     is_last = stops > 0 and state.load_tanker != NOWHERE and uniform(rng) < LAST_LOAD_CHANCE
     if stops + 1 < load_count(model, order) and not is_last:
+        if uniform(rng) > ANY_REST_CHANCE:
+            most = min(most, litres - int(LEAST_REST * litres))
         _try_parts(model, solution, state, delivery, most, careful)
 
     if state.load_tanker != NOWHERE:
@@ -85,6 +92,17 @@ def _note_rest(model: Model, solution: Solution, state: SearchState, order: int)
 
 
 @inner_kernel
+def _room_in_fleet(model: Model, solution: Solution) -> float:
+    room = 0.0
+    for tanker in range(model.tankers):
+        tanker_type, trips = model.tanker_type[tanker], solution.trips[tanker]
+        room += (model.max_trips[tanker_type] - trips) * model.capacity[tanker_type]
+        for trip in range(trips):
+            room += max(solution.room[tanker * model.most_trips + trip], 0.0)
+    return room
+
+
+@inner_kernel
 def _free_delivery(model: Model, solution: Solution, order: int) -> int:
     """The order's own comes first, so that it is on a trip whenever the order is served."""
     index = 0
@@ -99,12 +117,15 @@ def _try_parts(
 ) -> None:
     """Consider as much as fits, up to `most` litres, in each trip and on each type's new trip."""
     state.visit += 1
+    state.fills_left = MOST_FILLS
     for index in range(solution.touched_count):
         tanker = solution.touched[index]
         for slot in range(tanker * model.most_trips, (tanker + 1) * model.most_trips):
             _try_part_in_trip(model, solution, state, delivery, most, slot)
-    for index in range(list_roomy_trips(model, solution, state, delivery, 0.0, careful)):
-        _try_part_in_trip(model, solution, state, delivery, most, state.slots[index])
+    count = list_roomy_trips(model, solution, state, delivery, 0.0, careful)
+    first = randint(state.rng, count)
+    for turn in range(first, first + count):
+        _try_part_in_trip(model, solution, state, delivery, most, state.slots[turn % count])
     for tanker_type in range(model.tanker_types):
         if model.allowed[delivery][tanker_type]:
             _try_part_on_new_trip(model, solution, state, delivery, most, tanker_type)
@@ -135,7 +156,7 @@ def _try_part_in_trip(
 ) -> None:
     tanker = model.slot_tanker[slot]
     tanker_type, trip = model.tanker_type[tanker], slot - tanker * model.most_trips
-    if solution.room[slot] < 1 or state.slot_visit[slot] == state.visit:
+    if solution.room[slot] < 1 or state.slot_visit[slot] == state.visit or not state.fills_left:
         return
     state.slot_visit[slot] = state.visit
     if solution.trip_overload[tanker][trip] or not model.allowed[delivery][tanker_type]:
@@ -147,8 +168,9 @@ def _try_part_in_trip(
     if (after == NOWHERE or cost > 0) and _own_stop(model, solution, delivery, tanker, first) >= 0:
         cost, after = 0.0, first
     if after != NOWHERE:
+        state.fills_left -= int(state.load_tanker != NOWHERE)
         litres = fill(model, solution, state, delivery, most, tanker_type, slot)
-        if litres:
+        if litres and (cost < 0 or litres >= LEAST_PART * min(most, model.capacity[tanker_type])):
             state.place_cost, state.place_tanker = cost, tanker
             state.place_after, state.place_is_new_trip = after, False
             _consider(model, solution, state, delivery, noise / litres)

@@ -61,6 +61,7 @@ class SearchState(KernelStruct):
     load_is_new_trip: bool
     load_bias: float
     load_noise: float
+    fills_left: int
 
     # By line of the order being split.
     rest: Ints  # still to be placed

@@ -53,4 +53,4 @@ def test_the_room_for_one_more_product_is_exact(fields, others, wanted):
     problem = day([{"id": "T", "depot": "D", **fields}], [], products=[{"id": p} for p in PRODUCTS])
     tanker, others = problem.tankers["T"], {p: n for p, n in others.items() if p != "a"}
     fitting = [n for n in range(wanted + 1) if can_load(problem, tanker, [{**others, "a": n}])]
-    assert most_of(problem, tanker, others, "a", wanted) == max(fitting, default=0)
+    assert most_of(problem, tanker, [others], "a", wanted) == max(fitting, default=0)

@@ -2,8 +2,9 @@ from collections import Counter
 
 import pytest
 
-from planning.solver import evaluate, solve
+from planning.solver import Route, Visit, evaluate, solve
 from planning.solver.model.run import Run
+from planning.solver.search.evening import even_out
 from planning.solver.search.recombine import Recombiner
 from tests.planning.solver.search.random_days import anneal, searcher_for, small_day
 from tests.planning.solver.small_days import day, order, tanker
@@ -50,6 +51,38 @@ def test_an_order_of_many_loads_fills_every_compartment_of_every_trip():
 
     assert [trip.litres for trip in plan.trips] == [22_000] * 10
     assert all(len(trip.stops) == 1 for trip in plan.trips)
+
+
+def test_the_last_few_litres_of_an_order_are_not_left_as_a_load_of_their_own():
+    problem = day([tanker(max_trips=2)], [order("O1", "A", 6000, 4007, may_split=True)])
+
+    for seed in range(5):
+        small, large = sorted(t.litres for t in solve(problem, iterations=500, seed=seed).trips)
+        assert small >= large // 4
+
+
+def test_a_small_load_is_topped_up_only_as_far_as_its_trip_has_room():
+    orders = [order("O1", "A", 10_007, may_split=True), order("O2", "B", 9500)]
+    problem = day([tanker(max_trips=2)], orders)
+    full, rest = Visit("O1", {"diesel": 10_000}), Visit("O1", {"diesel": 7})
+
+    routes = even_out(problem, [Route("T1", (full,)), Route("T1", (rest, Visit("O2")))])
+
+    assert [route.visits[0].litres["diesel"] for route in routes] == [9507, 500]
+    assert not evaluate(problem, routes).faults
+
+
+def test_twelve_compartments_are_shared_among_split_orders_of_four_products():
+    products = [{"id": product} for product in "abcd"]
+    sizes = [1500 + 137 * n for n in range(12)]
+    fleet = [tanker(f"T{n}", sizes, metered=n == 0, max_trips=3) for n in range(2)]
+    lines = [{p: 7000 + 911 * n + 1237 * i for i, p in enumerate("abcd")} for n in range(3)]
+    orders = [
+        {"id": f"O{n}", "station": "ABC"[n], "litres": litres, "may_split": True}
+        for n, litres in enumerate(lines)
+    ]
+
+    assert not solve(day(fleet, orders, products=products), iterations=1000).unserved
 
 
 def test_recombination_joins_only_days_whose_loads_add_up():
