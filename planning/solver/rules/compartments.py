@@ -77,10 +77,22 @@ def room_for(loader: Loader, product: int, wanted: int, most_steps: int) -> int:
     _total_products(loader)
     if loader.need_count == loader.compartment_count[loader.layout]:
         return 0
+    spare_known = _left_by_greed(loader) == 0
     # The needs are covered in turn, so with this one last, only it can fall short.
     loader.needs[loader.need_count] = ((on_board + wanted) << PRODUCT_BITS) | product
     loader.need_count += 1
-    return wanted - _least_uncovered(loader, wanted, True, most_steps)
+    short = min(wanted, on_board + wanted - _spare_for(loader, product)) if spare_known else wanted
+    return wanted if short <= 0 else wanted - _least_uncovered(loader, short, True, most_steps)
+
+
+def _spare_for(loader: Loader, product: int) -> int:
+    """Return the litres of the unused compartments that take a product."""
+    layout, spare = loader.layout, 0
+    for compartment in range(loader.compartment_count[layout]):
+        takes = loader.compartment_products[layout][compartment] >> product & 1
+        if takes and loader.need_in[compartment] == UNUSED:
+            spare += loader.compartment_litres[layout][compartment]
+    return spare
 
 
 def _total_products(loader: Loader) -> None:

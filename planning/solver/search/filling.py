@@ -12,8 +12,8 @@ from planning.solver.search.state import SearchState
 # What each product is first held to, so that the later ones find compartments too.
 NO_CAP, IN_PROPORTION, AT_RANDOM = 0, 1, 2
 
-# Of the loading test. The usual number settles up to six compartments; twelve can take millions.
-USUAL_STEPS, MANY_STEPS, MANY_STEPS_CHANCE = 1_000, 30_000, 0.02
+# Of the loading test. The usual number settles four compartments; twelve can take millions.
+USUAL_STEPS, MANY_STEPS, MANY_STEPS_CHANCE = 120, 5_000, 0.03
 
 
 @inner_kernel

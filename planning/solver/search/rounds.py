@@ -80,6 +80,9 @@ class Rounds:
             self._round(left / rounds_left, afresh=early and self._searcher.serves_all)
 
     def polish(self, until: float) -> None:
+        """Cool the best plan once more, or go on trying to serve what it leaves out."""
+        if not self._searcher.serves_all:
+            self.search(until, 0.0)
         steps = SHORTEST_ROUND * self._searcher.model.orders
         if (seconds := min(until - self.now(), self._seconds_for(steps))) > 0:
             self._searcher.return_to_best()

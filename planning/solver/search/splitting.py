@@ -22,7 +22,7 @@ LAST_LOAD_CHANCE = 0.5  # of placing all the rest at once, if it has any place
 SMALL_LOAD_CHANCE = 0.03  # of a load well under the room: a stop may be needed as a way through
 LEAST_PART = 0.02  # of the rest or of the tanker: less room in a trip is not worth a stop
 LEAST_REST, ANY_REST_CHANCE = 0.05, 0.2  # a part usually leaves enough for a sensible last load
-MOST_FILLS = 6  # of trips, for one load, once it has some place: filling is dear
+MOST_FILLS = 12  # of trips for one load, or half as many once it has a place: filling is dear
 NOISES = (0.0, 0.0, 1.0, 5.0)
 
 
@@ -156,7 +156,7 @@ def _try_part_in_trip(
 ) -> None:
     tanker = model.slot_tanker[slot]
     tanker_type, trip = model.tanker_type[tanker], slot - tanker * model.most_trips
-    if solution.room[slot] < 1 or state.slot_visit[slot] == state.visit or not state.fills_left:
+    if solution.room[slot] < 1 or state.slot_visit[slot] == state.visit or state.fills_left <= 0:
         return
     state.slot_visit[slot] = state.visit
     if solution.trip_overload[tanker][trip] or not model.allowed[delivery][tanker_type]:
@@ -168,7 +168,7 @@ def _try_part_in_trip(
     if (after == NOWHERE or cost > 0) and _own_stop(model, solution, delivery, tanker, first) >= 0:
         cost, after = 0.0, first
     if after != NOWHERE:
-        state.fills_left -= int(state.load_tanker != NOWHERE)
+        state.fills_left -= 1 + int(state.load_tanker != NOWHERE)
         litres = fill(model, solution, state, delivery, most, tanker_type, slot)
         if litres and (cost < 0 or litres >= LEAST_PART * min(most, model.capacity[tanker_type])):
             state.place_cost, state.place_tanker = cost, tanker
