@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Problem
 from planning.solver.rules.loading import most_of
+from planning.solver.search.filling import round_down
 
 LEAST_FRACTION = 0.25  # of the largest load, that the smallest is raised to if its trip has room
 LOADING_STEPS = 2_000
@@ -41,7 +42,7 @@ def _top_up(
 ) -> bool:
     """Move litres from the largest load to this stop, beginning with the products that it has."""
     tanker, small = problem.tankers[route.tanker], trip[stop]
-    wanted = lacking = int(LEAST_FRACTION * sum(largest.values())) - sum(small.values())
+    wanted = lacking = round_down(int(LEAST_FRACTION * sum(largest.values()))) - sum(small.values())
     for product in sorted(largest, key=lambda product: product not in small) if wanted > 0 else ():
         has, others = small.get(product, 0), {p: n for p, n in small.items() if p != product}
         most, beside = (

@@ -11,6 +11,7 @@ from planning.solver.search.state import SearchState
 
 # What each product is first held to, so that the later ones find compartments too.
 NO_CAP, IN_PROPORTION, AT_RANDOM = 0, 1, 2
+ROUND_LITRES = 100
 
 # Of the loading test. The usual number settles four compartments; twelve can take millions.
 USUAL_STEPS, MANY_STEPS, MANY_STEPS_CHANCE = 120, 5_000, 0.03
@@ -48,9 +49,9 @@ def fill(
         wanted = min(state.rest[line], room - total)
         wanted = int(min(wanted, (kg_room + tolerances.TOLERANCE / 2) / density))
         if turn < lines - 1 and capping == IN_PROPORTION:
-            wanted = min(wanted, int(state.rest[line] * fraction))
+            wanted = min(wanted, round_down(int(state.rest[line] * fraction)))
         elif turn < lines - 1 and capping == AT_RANDOM:
-            wanted = int((wanted + 1) * uniform(rng))
+            wanted = round_down(int((wanted + 1) * uniform(rng)))
         state.part[line] = 0
         if wanted > 0:
             taken = _room_for_line(
@@ -62,6 +63,12 @@ def fill(
     if total:
         resize(model, solution.cargo, delivery, state.part, 0)
     return total
+
+
+@inner_kernel
+def round_down(litres: int) -> int:
+    """Where a figure is free to choose, a round one is easier on the people who load it."""
+    return litres - litres % ROUND_LITRES if litres >= 2 * ROUND_LITRES else litres
 
 
 @inner_kernel

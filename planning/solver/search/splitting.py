@@ -4,7 +4,7 @@ import math
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.cargo import load_count, nth_load, resize
-from planning.solver.search.filling import fill
+from planning.solver.search.filling import fill, round_down
 from planning.solver.search.insertion import (
     cheapest_position,
     find_place,
@@ -55,13 +55,13 @@ def _place_next_load(
     state.load_score, state.load_tanker = NO_PLACE, NOWHERE
     most = litres
     if uniform(rng) < SMALL_LOAD_CHANCE:
-        most = 1 + randint(rng, 1 + randint(rng, litres))
+        most = round_down(1 + randint(rng, 1 + randint(rng, litres)))
     if most == litres and find_place(model, solution, state, delivery, careful):
         _consider(model, solution, state, delivery, _draw_weight(state) / litres)
     is_last = stops > 0 and state.load_tanker != NOWHERE and uniform(rng) < LAST_LOAD_CHANCE
     if stops + 1 < load_count(model, order) and not is_last:
         if uniform(rng) > ANY_REST_CHANCE:
-            most = min(most, litres - int(LEAST_REST * litres))
+            most = min(most, round_down(litres - int(LEAST_REST * litres)))
         _try_parts(model, solution, state, delivery, most, careful)
 
     if state.load_tanker != NOWHERE:

@@ -58,7 +58,15 @@ def test_the_last_few_litres_of_an_order_are_not_left_as_a_load_of_their_own():
 
     for seed in range(5):
         small, large = sorted(t.litres for t in solve(problem, iterations=500, seed=seed).trips)
-        assert small >= large // 4
+        assert small >= large / 4 - 100
+
+
+def test_an_order_of_round_litres_is_cut_into_round_loads():
+    problem = day([tanker(max_trips=3)], [order("O1", "A", 13_000, 9500, may_split=True)])
+
+    for seed in range(5):
+        stops = [stop for t in solve(problem, iterations=500, seed=seed).trips for stop in t.stops]
+        assert {drop.litres % 100 for stop in stops for drop in stop.drops} == {0}
 
 
 def test_a_small_load_is_topped_up_only_as_far_as_its_trip_has_room():
