@@ -9,6 +9,7 @@ from planning.solver.model.plan import Drop, Fault, Route, Trip, Visit
 from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules.driving import Call, calls_of, drive
 from planning.solver.rules.faults import (
+    drop_faults,
     load_faults,
     payload_faults,
     quantity_faults,
@@ -66,9 +67,9 @@ def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
             trip = _schedule(problem, tanker, route.visits, drops, previous)
             if drops is None:
                 faults.append(why_unloadable(problem, tanker, stops))
-                faults += payload_faults(problem, tanker, stops)
             else:
-                faults += load_faults(problem, trip)
+                faults += drop_faults(problem, trip)
+            faults += payload_faults(problem, tanker, stops)
         faults += road_faults(problem, trip)
         faults += time_faults(problem, trip, previous, slack)
         trips.append(trip)

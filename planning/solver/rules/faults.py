@@ -97,17 +97,23 @@ def load_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
     """What the trip's drops put in each compartment, and what they weigh."""
     tanker = problem.tankers[trip.tanker]
     contents: dict[int, list[tuple[int, Drop]]] = defaultdict(list)
+    yield from drop_faults(problem, trip)
     for position, stop in enumerate(trip.stops):
-        if not stop.drops or any(drop.litres <= 0 or drop.litres % 1 for drop in stop.drops):
-            station = wording.station_of(problem, stop.order)
-            message = f"{tanker.id}'s stop at {station} needs drops of whole litres above zero."
-            yield Fault("drops", message, tanker.id, stop.order)
         for drop in stop.drops:
             contents[drop.compartment].append((position, drop))
     for number, drawn in sorted(contents.items()):
         for rule, cause in _compartment_causes(problem, tanker, number, drawn):
             yield Fault(rule, f"Compartment {number} of {tanker.id} {cause}.", tanker.id)
     yield from payload_faults(problem, tanker, [delivered(stop.drops) for stop in trip.stops])
+
+
+def drop_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
+    tanker = problem.tankers[trip.tanker]
+    for stop in trip.stops:
+        if not stop.drops or any(drop.litres <= 0 or drop.litres % 1 for drop in stop.drops):
+            station = wording.station_of(problem, stop.order)
+            message = f"{tanker.id}'s stop at {station} needs drops of whole litres above zero."
+            yield Fault("drops", message, tanker.id, stop.order)
 
 
 def _compartment_causes(

@@ -76,6 +76,14 @@ def needs_of(tanker: Tanker, stops: Sequence[Litres]) -> tuple[Need, ...]:
 
 def load(tanker: Tanker, stops: Sequence[Litres]) -> tuple[tuple[Drop, ...], ...] | None:
     """Return each stop's drops, or None if the compartments cannot take them. Ignores payload."""
+    return _load(tanker, tuple(tuple(litres.items()) for litres in stops))
+
+
+@lru_cache(maxsize=1 << 10)  # trying a move loads the tanker's other trips again and again
+def _load(
+    tanker: Tanker, lines: tuple[tuple[tuple[str, int], ...], ...]
+) -> tuple[tuple[Drop, ...], ...] | None:
+    stops = [dict(litres) for litres in lines]
     needs = needs_of(tanker, stops)
     allocation = allocate(tanker.compartments, needs)
     if allocation is None:

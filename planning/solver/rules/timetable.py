@@ -16,13 +16,14 @@ def timetable(
     The tanker drives as early as it can, but waits at the depot rather than at the first station.
     Closing times are left out, so that a late stop shows the time at which it would really start.
     """
-    day = join(free_from(free_at, 0.0), 0.0, work(problem.depots[tanker.depot].loading_minutes))
-    here, start, starts = tanker.depot, free_at, list[float]()
+    day = free_from(free_at, 0.0)
+    here, busy = tanker.depot, problem.depots[tanker.depot].loading_minutes
+    start, starts = free_at, list[float]()
     for order in orders:
-        arrived = join(day, leg_or_zero(problem, here, order.station)[1], work(0.0))
-        day = join(arrived, 0.0, call(order.window[0], math.inf, 0.0))
+        day, drive = join(day, 0.0, work(busy)), leg_or_zero(problem, here, order.station)[1]
         if not starts:
-            start += day.ready - arrived.ready
+            start += max(order.window[0] - join(day, drive, work(0.0)).ready, 0.0)
+        day = join(day, drive, call(order.window[0], math.inf, 0.0))
         starts.append(day.ready)
-        day, here = join(day, 0.0, work(order.service_minutes)), order.station
+        here, busy = order.station, order.service_minutes
     return start, starts

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from planning.solver import Drop, Route, Visit, evaluate
 from planning.solver.proof.loads import LoadMemo, fits
+from planning.solver.rules.faults import load_faults
 from planning.solver.rules.loading import can_load, delivered, load, must_split
 from tests.planning.solver.brute_force import loadable
 from tests.planning.solver.small_days import day, examples, order, tanker
@@ -44,6 +45,7 @@ def test_the_evaluator_and_the_proof_load_as_brute_force_does(compartments, mete
     evaluation = evaluate(problem, [Route("T1", tuple(map(Visit, problem.orders)))])
     assert (not evaluation.faults) == expected
     if expected:
+        assert not list(load_faults(problem, evaluation.trips[0]))
         assert [delivered(stop.drops) for stop in evaluation.trips[0].stops] == stops
 
 
