@@ -50,7 +50,7 @@ def total(costs: InsertionCosts, loads: Loads) -> float:
 
 
 def _swap_within_type(instance: Instance, start: Loads, costs: InsertionCosts) -> Loads:
-    """Stage 1's loads were made before there were seeds: give each to the twin it suits best."""
+    """Stage 1's loads were made before the seeds: give each to its type's best-placed tanker."""
     loads: Loads = {}
     for group in instance.groups:
         columns = [i for i, k in enumerate(costs.tankers) if instance.same_type[k] is group]

@@ -11,7 +11,7 @@
     Σ_j litres[j] joins[i, j] ≤ Σ_t capacity[t] leads[i, t]                        (eq. 26)
 
 With several depots, a seed also costs the km by which its tanker's depot is farther than the
-nearest one. Twin tankers share their variables, which spares the solver from trying both.
+nearest one. Tankers of one type share their variables, so the solver need not try each.
 
 The paper leaves ties open, and they change the plan. Here a tie goes to the rounder clusters (the
 least sum of squared km), and then the fullest cluster to the largest tanker.

@@ -2,7 +2,7 @@
 
     minimise  Σ_k (fixed_cost[k] + trip_cost[k]) used[k]   subject to the rows of `LoadModel`
 
-A tie goes to fewer tankers, and then to the twin that is earlier in the file.
+A tie goes to fewer tankers, and then to the tanker that is earlier in the file.
 """
 
 from collections.abc import Iterable

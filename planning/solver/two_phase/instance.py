@@ -27,7 +27,7 @@ class Instance:
         self._site = {o.id: problem.travel.index[o.station] for o in problem.orders.values()}
 
     def tanker_type(self, tanker: str) -> Tanker:
-        """The first of this tanker's twins, which stands for them all."""
+        """The first tanker of this one's type, which stands for them all."""
         return self.same_type[tanker][0]
 
     def litres(self, orders: Iterable[str]) -> int:

@@ -155,9 +155,9 @@ class LoadModel:
             rest = tuple(other for other in core if other != j)
             if len(rest) > 1 and not run.should_stop() and not self._lawful(k, rest):
                 core = rest
-        for twin in self.instance.same_type[k]:
-            if set(core) <= set(self.takes.get(twin.id, ())):
-                self._forbid(twin.id, core)
+        for alike in self.instance.same_type[k]:
+            if set(core) <= set(self.takes.get(alike.id, ())):
+                self._forbid(alike.id, core)
 
     def _forbid(self, k: str, orders: Load) -> None:
         if not set(orders) <= set(self.start.get(k, ())):  # the start is known to be lawful
