@@ -82,9 +82,7 @@ class Move:
 
     def destinations(self) -> Iterator[Destination]:
         """Yield every place that is worth offering."""
-        if self.holders or not must_split(
-            self.draft.problem, self.draft.problem.orders[self.order]
-        ):
+        if self.holders or not self._fits_no_tanker:
             yield from self._places()
         if self.needs_shares:
             yield Destination(in_shares=True)
@@ -92,12 +90,13 @@ class Move:
     @cached_property
     def needs_shares(self) -> bool:
         """Whether the order is out of the plan, may be split, and has no place whole."""
-        order = self.draft.problem.orders[self.order]
-        if self.holders or not order.may_split:
+        if self.holders or not self.draft.problem.orders[self.order].may_split:
             return False
-        return must_split(self.draft.problem, order) or all(
-            self.to(p).fault for p in self._places()
-        )
+        return self._fits_no_tanker or all(self.to(place).fault for place in self._places())
+
+    @cached_property
+    def _fits_no_tanker(self) -> bool:
+        return must_split(self.draft.problem, self.draft.problem.orders[self.order])
 
     def _places(self) -> Iterator[Destination]:
         draft = self.draft

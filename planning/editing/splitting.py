@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from planning.solver import Problem, Route, Visit
 from planning.solver.model.problem import Order, Tanker
-from planning.solver.model.tanker_types import loading_key, tanker_types_of
+from planning.solver.model.tanker_types import loading_key
+from planning.solver.rules.carriers import Carriers, TankerType
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.loading import Litres, most_of
-from planning.solver.rules.reach import Reach
 
-TankerType = list[Tanker]
 Schedule = Mapping[str, Sequence[Route]]  # by tanker
 
 
@@ -28,11 +27,11 @@ def share_out(problem: Problem, order: Order, schedule: Schedule) -> Schedule | 
 
 class _Splitter:
     def __init__(self, problem: Problem, order: Order) -> None:
-        self._problem, self._order, self._reach = problem, order, Reach(problem)
+        carriers = Carriers(problem)
+        self._problem, self._order, self._reach = problem, order, carriers.reach
         by_layout = defaultdict(list)
-        for tankers in tanker_types_of(problem):
-            if order.allows(tankers[0].id):
-                by_layout[loading_key(tankers[0])].append(tankers)
+        for tankers in carriers.allowed(order):
+            by_layout[loading_key(tankers[0])].append(tankers)
         self._types_by_layout: list[list[TankerType]] = list(by_layout.values())
 
     def add_trips(self, schedule: Schedule, cheapest: bool, in_proportion: bool) -> Schedule | None:

@@ -70,6 +70,10 @@ class Run:
         part.deadline = min(self.deadline, time.monotonic() + seconds)
         return part
 
+    def part(self, fraction: float) -> "Run":
+        """Return a fraction of the time that is left. A counted run is not cut by the clock."""
+        return self.within(fraction * self.remaining) if self.iterations is None else self
+
     def should_stop(self) -> bool:
         """Whether time is up or the caller has asked to stop. Cheap enough for inner loops."""
         return self.stop_requested() or time.monotonic() >= self.deadline

@@ -123,10 +123,10 @@ def delivered(drops: Sequence[Drop]) -> Counter[str]:
 @lru_cache(maxsize=1 << 15)
 def allocate(compartments: tuple[Compartment, ...], needs: tuple[Need, ...]) -> Allocation | None:
     """Cover the needs with disjoint sets of compartments, or return None if that is impossible."""
+    if sum(amount for amount, _ in needs) > sum(c.litres for c in compartments):
+        return None
     products = sorted({product for _, product in needs})
     layout, places = arrange(compartments, False, products)
-    if sum(amount for amount, _ in needs) > sum(layout.litres):
-        return None
     loader = PlainLoader(layout, len(products))
     begin(loader, 0)
     for amount, product in needs:

@@ -15,16 +15,15 @@ from planning.solver.model.errors import CannotPlanError
 from planning.solver.model.plan import Plan, Trip
 from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.model.run import Run
+from planning.solver.rules.carriers import Carriers
 from planning.solver.rules.driving import calls_of, drive_as_stated
 from planning.solver.rules.locks import (
     by_tanker,
-    first_back,
     free_periods,
     locked_orders,
     open_orders,
     require_begun_orders,
 )
-from planning.solver.rules.reach import Reach, trip_along
 from planning.solver.rules.reasons import explain_unserved
 
 FIRST_TRY_FRACTION = 0.6
@@ -38,7 +37,7 @@ def solve_around_locks(problem: Problem, method: Method, run: Run) -> Plan:
     rest = _Rest(problem)
     run.settled_cost = sum(trip.costs.total for trip in problem.locked_trips)
     may_overbook = any(len(periods) > periods[0].max_trips for periods in rest.periods.values())
-    plan = method(rest.problem(), _part_of(run, FIRST_TRY_FRACTION if may_overbook else 1))
+    plan = method(rest.problem(), run.part(FIRST_TRY_FRACTION if may_overbook else 1))
     if choices := list(islice(rest.periods_to_close(plan), MOST_CHOICES)):
         plan = _best_choice(rest, choices, method, run)
 
@@ -52,10 +51,6 @@ def solve_around_locks(problem: Problem, method: Method, run: Run) -> Plan:
     return Plan(trips, explain_unserved(problem, trips), stages=plan.stages)
 
 
-def _part_of(run: Run, fraction: float) -> Run:
-    return run.within(fraction * run.remaining) if run.iterations is None else run
-
-
 def _best_choice(rest: "_Rest", choices: list[set[str]], method: Method, run: Run) -> Plan:
     plans, refusals = list[Plan](), list[CannotPlanError]()
     for tried, closed in enumerate(choices):
@@ -63,7 +58,7 @@ def _best_choice(rest: "_Rest", choices: list[set[str]], method: Method, run: Ru
             break
         earlier = len(run.stages)
         try:
-            plan = method(rest.problem(closed), _part_of(run, 1 / (len(choices) - tried)))
+            plan = method(rest.problem(closed), run.part(1 / (len(choices) - tried)))
         except CannotPlanError as refusal:
             refusals.append(refusal)
         else:
@@ -80,7 +75,7 @@ class _Rest:
 
     def __init__(self, problem: Problem) -> None:
         self._whole = problem
-        self._reach = Reach(problem)
+        self._carriers = Carriers(problem)
         self._begun = locked_orders(problem)
         self._orders = {order.id: order for order in open_orders(problem)}
         self._locked = by_tanker(problem.locked_trips)
@@ -110,10 +105,11 @@ class _Rest:
         return named
 
     def _has_time(self, period: Tanker, order: Order) -> bool:
-        way = self._reach.least(period.depot, order.station)
+        carriers, least = self._carriers, self._carriers.reach.least
+        way = least(period.depot, order.station)
         if not order.allows(period.id) or math.isinf(way.km_out + way.km_back):
             return False
-        return first_back(trip_along(self._whole, period, order, way), [period.shift]) < math.inf
+        return carriers.has_time(period, order, least, [period.shift])
 
     def problem(self, closed: Collection[str] = ()) -> Problem:
         tankers = {

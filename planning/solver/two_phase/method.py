@@ -82,11 +82,11 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
         raise CannotPlanError(obstacle)
 
     run.open_stage("fleet", "Fleet selection")
-    loads, optimal = select_fleet(instance, _start(instance, run), _part_of(run, FLEET_FRACTION))
+    loads, optimal = select_fleet(instance, _start(instance, run), run.part(FLEET_FRACTION))
     _close(run, describe_fleet(instance, loads), optimal)
 
     run.open_stage("clustering", "Seed clustering")
-    clusters = cluster(instance, loads, _part_of(run, CLUSTERING_FRACTION))
+    clusters = cluster(instance, loads, run.part(CLUSTERING_FRACTION))
     _close(run, describe_clusters(instance, clusters), clusters.optimal)
 
     run.open_stage("seeds", "Final seeds")
@@ -98,20 +98,16 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
     run.close_stage(*describe_insertion(instance, costs))
 
     run.open_stage("assignment", "Assignment")
-    loads, optimal = assign(instance, loads, costs, _part_of(run, ASSIGNMENT_FRACTION))
+    loads, optimal = assign(instance, loads, costs, run.part(ASSIGNMENT_FRACTION))
     _close(run, describe_assignment(instance, loads, costs), optimal)
 
     run.open_stage("routing", "Routing")
-    loads, optimal = route(instance, loads, _part_of(run, ROUTING_FRACTION))
+    loads, optimal = route(instance, loads, run.part(ROUTING_FRACTION))
     routes = [Route(tanker, tuple(map(Visit, load))) for tanker, load in loads.items()]
     evaluation = evaluate(problem, routes)
     run.report(evaluation.cost, len(impossible))
     _close(run, describe_routes(instance, evaluation.trips), optimal)
     return Plan(evaluation.trips, tuple(impossible.values()), stages=run.stages)
-
-
-def _part_of(run: Run, fraction: float) -> Run:
-    return run.within(run.remaining * fraction) if run.iterations is None else run
 
 
 def _close(run: Run, description: tuple[str, dict[str, Any]], optimal: bool) -> None:
@@ -148,7 +144,7 @@ def _start(instance: Instance, run: Run) -> Loads:
     """Without loads for every order there is no plan, so this may use the later stages' time."""
     loads = first_loads(instance, run)
     if unplaced(instance, loads):
-        proven = place_every_order(instance, loads, _part_of(run, 0.8))
+        proven = place_every_order(instance, loads, run.part(0.8))
         if left := unplaced(instance, loads):
             _give_up(instance, left, proven, run)
     return loads
