@@ -12,6 +12,7 @@ from planning.solver.model.errors import (
     StoppedError,
 )
 from planning.solver.model.plan import (
+    Break,
     Costs,
     Drop,
     Fault,
@@ -33,6 +34,7 @@ __all__ = [
     "METHODS",
     "PLAN_FORMAT",
     "PROBLEM_FORMAT",
+    "Break",
     "CannotPlanError",
     "Costs",
     "Drop",

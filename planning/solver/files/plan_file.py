@@ -7,9 +7,9 @@ from typing import Any
 
 from planning.solver.files.fields import Field, show
 from planning.solver.model import limits
-from planning.solver.model.plan import Drop, Plan, Stage, Trip, Unserved
+from planning.solver.model.plan import Break, Drop, Plan, Stage, Trip, Unserved
 from planning.solver.model.problem import Problem
-from planning.solver.rules.driving import Call, drive_as_stated
+from planning.solver.rules.driving import Call, Stated, drive_as_stated
 
 PLAN_FORMAT = "tankroute-plan/1"
 DECIMALS = 6
@@ -31,8 +31,10 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
 
 
 def trip_to_json(trip: Trip) -> dict[str, Any]:
+    breaks = [{"start": _figure(b.start), "minutes": _figure(b.minutes)} for b in trip.breaks]
     return {
         "vehicle": trip.tanker,
+        **({"loads_at": trip.loads_at} if trip.loads_at else {}),
         "start": _figure(trip.start),
         "km": _figure(trip.km),
         "cost": _figure(trip.costs.total),
@@ -44,6 +46,7 @@ def trip_to_json(trip: Trip) -> dict[str, Any]:
             }
             for stop in trip.stops
         ],
+        **({"breaks": breaks} if breaks else {}),
     }
 
 
@@ -81,15 +84,20 @@ def plan_from_json(problem: Problem, data: object) -> Plan:
 
 
 def parse_trips(problem: Problem, entries: Field) -> tuple[Trip, ...]:
-    stated = [
-        (
-            entry.record()["vehicle"].reference(problem.tankers, "vehicle"),
-            entry["start"].number(most=_ANY_SIZE),
-            [_call(problem, stop) for stop in entry["stops"].entries()],
-        )
-        for entry in entries.entries(limits.MAX_TANKERS * limits.MAX_TRIPS)
-    ]
-    return drive_as_stated(problem, stated)
+    most = limits.MAX_TANKERS * limits.MAX_TRIPS
+    return drive_as_stated(problem, [_stated(problem, entry) for entry in entries.entries(most)])
+
+
+def _stated(problem: Problem, entry: Field) -> Stated:
+    tanker = entry.record()["vehicle"].reference(problem.tankers, "vehicle")
+    breaks = entry.get("breaks", []).entries(limits.MAX_BREAKS)
+    return Stated(
+        tanker,
+        entry["start"].number(most=_ANY_SIZE),
+        [_call(problem, stop) for stop in entry["stops"].entries()],
+        entry.get("loads_at", problem.tankers[tanker].depot).reference(problem.depots, "depot"),
+        [Break(b.record()["start"].number(most=_ANY_SIZE), b["minutes"].number()) for b in breaks],
+    )
 
 
 def _call(problem: Problem, stop: Field) -> Call:

@@ -5,6 +5,7 @@ import json
 import math
 import os
 from collections.abc import Callable, Collection, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,15 +17,19 @@ from planning.solver.model.errors import ProblemError
 from planning.solver.model.problem import (
     ANY_TIME,
     PRIORITIES,
+    BreakRule,
+    ClockChange,
     Compartment,
     Depot,
     Order,
+    Period,
     Problem,
     Product,
     Station,
     Tanker,
 )
-from planning.solver.rules.faults import delivery_faults, stated_trip_faults
+from planning.solver.rules.evaluator import locked_trip_faults
+from planning.solver.rules.faults import delivery_faults
 
 PROBLEM_FORMAT = "tankroute-problem/1"
 
@@ -62,13 +67,13 @@ def parse_problem(data: object) -> Problem:
     if root["format"].text() != PROBLEM_FORMAT:
         root["format"].refuse(f'must be "{PROBLEM_FORMAT}", not {show(root["format"].value)}')
     lists = ("products", "depots", "stations", "vehicles", "orders", "locked_trips")
-    root.record(("format", "name", "travel", *lists))
+    root.record(("format", "name", "travel", "clock_changes", *lists))
     root["orders"].sequence(limits.MAX_ORDERS)  # the limit most likely to be met comes first
     travel = root.get("travel", {}).record()
     has_km = travel["km"].given
 
     products = _by_id(root["products"], limits.MAX_PRODUCTS, _product)
-    depots = _by_id(root["depots"], limits.MAX_SITES, lambda entry: _depot(entry, has_km))
+    depots = _by_id(root["depots"], limits.MAX_SITES, lambda entry: _depot(entry, has_km, products))
     stations = _by_id(
         root["stations"],
         limits.MAX_SITES - len(depots),
@@ -89,6 +94,9 @@ def parse_problem(data: object) -> Problem:
         orders=orders,
         travel=parse_travel(travel, {**depots, **stations}),
         name=root.get("name", "").text(),
+        clock_changes=tuple(
+            map(_clock_change, root.get("clock_changes", []).entries(limits.MAX_CLOCK_CHANGES))
+        ),
     )
     return _with_locked_trips(problem, root.get("locked_trips", []))
 
@@ -122,9 +130,70 @@ def _site(entry: Field, has_km: bool) -> tuple[str, str, float | None, float | N
     return *names, entry["lat"].number(-90, 90), entry["lon"].number(-180, 180)
 
 
-def _depot(entry: Field, has_km: bool) -> Depot:
-    entry.record(("id", "name", "lat", "lon", "loading_minutes"))
-    return Depot(*_site(entry, has_km), entry.get("loading_minutes", 0).number())
+def _clock_change(entry: Field) -> ClockChange:
+    entry.record(("at", "by"))
+    return ClockChange(entry["at"].number(), entry["by"].number(-24 * 60, 24 * 60))
+
+
+def _depot(entry: Field, has_km: bool, products: Mapping[str, Product]) -> Depot:
+    entry.record([field.name for field in dataclasses.fields(Depot)])
+    rates = entry.get("surcharge", {}).record(products, "product")
+    return Depot(
+        *_site(entry, has_km),
+        loading_minutes=entry.get("loading_minutes", 0).number(),
+        windows=_windows(entry["windows"]) if entry["windows"].given else (ANY_TIME,),
+        stock=_stock(entry["stock"], products) if entry["stock"].given else None,
+        surcharge={product: rate for product in rates.value if (rate := rates[product].number())},
+    )
+
+
+def _stock(entry: Field, products: Mapping[str, Product]) -> dict[str, float] | None:
+    """Return None where it limits nothing."""
+    stock = {
+        product: math.inf if litres is None else entry[product].whole(0, limits.MAX_FIGURE)
+        for product, litres in entry.record(products, "product").value.items()
+    }
+    return None if all(stock.get(product) == math.inf for product in products) else stock
+
+
+def _windows(entries: Field) -> tuple[Period, ...]:
+    """Return them in order, with those that touch made one."""
+    windows: list[Period] = []
+    for opens, closes in sorted(entry.period() for entry in entries.entries(limits.MAX_WINDOWS)):
+        if windows and opens <= windows[-1][1]:
+            windows[-1] = windows[-1][0], max(windows[-1][1], closes)
+        else:
+            windows.append((opens, closes))
+    if not windows:
+        entries.refuse("needs at least one window; leave it out to allow any time")
+    return tuple(windows)
+
+
+def _limit(entry: Field, least: float = 0) -> float:
+    return entry.number(least) if entry.given else math.inf
+
+
+def _break_rule(entry: Field) -> BreakRule | None:
+    """Return None where it never asks for a break."""
+    entry.record([field.name for field in dataclasses.fields(BreakRule)])
+    rule = BreakRule(
+        minutes=entry["minutes"].number(),
+        after_driving=_limit(entry["after_driving"], limits.LEAST_SPELL),
+        after_work=_limit(entry["after_work"], limits.LEAST_SPELL),
+        stops_count=entry.get("stops_count", False).flag(),
+    )
+    if not rule.minutes:
+        entry["minutes"].refuse("must be above 0")
+    return rule if min(rule.after_driving, rule.after_work) < math.inf else None
+
+
+def _loads_at(entries: Field, own: str, depots: Mapping[str, Depot]) -> tuple[str, ...] | None:
+    listed = _references(entries, depots, "depot")
+    if listed is None or listed == {own}:
+        return None
+    if not listed:
+        entries.refuse("needs at least one depot; leave it out to load at the vehicle's own")
+    return tuple(depot for depot in depots if depot in listed)
 
 
 def _station(entry: Field, has_km: bool) -> Station:
@@ -159,10 +228,9 @@ def _tanker(entry: Field, depots: Mapping[str, Depot], products: Mapping[str, Pr
     )
     if not compartments:
         entry["compartments"].refuse("needs at least one compartment")
-    max_trip_km, max_payload_kg = entry["max_trip_km"], entry["max_payload_kg"]
     return Tanker(
         id=entry["id"].text(),
-        depot=entry["depot"].reference(depots, "depot"),
+        depot=(own := entry["depot"].reference(depots, "depot")),
         compartments=compartments,
         metered=entry.get("metered", True).flag(),
         fixed_cost=entry.get("fixed_cost", 0).number(),
@@ -171,8 +239,14 @@ def _tanker(entry: Field, depots: Mapping[str, Depot], products: Mapping[str, Pr
         hour_cost=entry.get("hour_cost", 0).number(),
         max_trips=entry.get("max_trips", 1).whole(1, limits.MAX_TRIPS),
         shift=entry["shift"].period() if entry["shift"].given else ANY_TIME,
-        max_trip_km=max_trip_km.number() if max_trip_km.given else math.inf,
-        max_payload_kg=max_payload_kg.number() if max_payload_kg.given else math.inf,
+        max_trip_km=_limit(entry["max_trip_km"]),
+        max_payload_kg=_limit(entry["max_payload_kg"]),
+        breaks=_break_rule(entry["breaks"]) if entry["breaks"].given else None,
+        max_driving_minutes=_limit(entry["max_driving_minutes"]),
+        max_duty_minutes=_limit(entry["max_duty_minutes"]),
+        hours_rule=entry.get("hours_rule", "").text(),
+        wait_cost=entry.get("wait_cost", 0).number(),
+        loads_at=_loads_at(entry["loads_at"], own, depots),
     )
 
 
@@ -182,7 +256,7 @@ def _order(
     products: Mapping[str, Product],
     tankers: Mapping[str, Tanker],
 ) -> Order:
-    options = ("window", "service_minutes", "vehicles", "priority", "may_split")
+    options = ("window", "windows", "service_minutes", "vehicles", "priority", "may_split")
     entry.record(("id", "station", "litres", *options))
     lines = entry["litres"].record(products, "product")
     litres = {product: lines[product].whole(0, limits.MAX_LITRES) for product in lines.value}
@@ -191,11 +265,16 @@ def _order(
     priority = entry.get("priority", "normal")
     if priority.text() not in PRIORITIES:
         priority.refuse(f'must be "high", "normal" or "low", not {show(priority.value)}')
+    if entry["window"].given and entry["windows"].given:
+        entry["windows"].refuse("cannot be given beside window")
+    window = entry["window"].period() if entry["window"].given else ANY_TIME
+    windows = _windows(entry["windows"]) if entry["windows"].given else (window,)
     return Order(
         id=entry["id"].text(),
         station=entry["station"].reference(stations, "station"),
         litres={product: amount for product, amount in litres.items() if amount},
-        window=entry["window"].period() if entry["window"].given else ANY_TIME,
+        window=(windows[0][0], windows[-1][1]),
+        gaps=tuple((one[1], other[0]) for one, other in pairwise(windows)),
         service_minutes=entry.get("service_minutes", 0).number(),
         tankers=_references(entry["vehicles"], tankers, "vehicle"),
         priority=priority.value,
@@ -205,7 +284,7 @@ def _order(
 
 def _with_locked_trips(problem: Problem, entries: Field) -> Problem:
     trips = parse_trips(problem, entries)
-    faults = stated_trip_faults(problem, trips) or delivery_faults(problem, trips, in_part=True)
+    faults = locked_trip_faults(problem, trips) or delivery_faults(problem, trips, in_part=True)
     if faults:
         entries.refuse(faults[0].message.removesuffix("."))
     return dataclasses.replace(problem, locked_trips=trips)

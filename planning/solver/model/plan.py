@@ -32,21 +32,43 @@ class Costs:
     trip: float = 0.0
     km: float = 0.0
     hours: float = 0.0
+    waiting: float = 0.0  # waits and breaks, until the next trip's loading
+    surcharge: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.fixed + self.trip + self.km + self.hours
+        return self.fixed + self.trip + self.km + self.hours + self.waiting + self.surcharge
+
+
+@dataclass(frozen=True)
+class Break:
+    start: float
+    minutes: float
+
+    @property
+    def end(self) -> float:
+        return self.start + self.minutes
 
 
 @dataclass(frozen=True)
 class Trip:
+    """Its km and costs run on to where it ends. The day's first also has the way to its loading."""
+
     tanker: str
     start: float  # loading begins
     stops: tuple[Stop, ...]
     departure: float
-    end: float  # back at the depot
+    end: float  # at the depot where the tanker loads next, or back at its own
     km: float
     costs: Costs
+    breaks: tuple[Break, ...] = ()  # until the next trip's loading
+    loads_at: str | None = None  # None is the tanker's own depot
+    ends_at: str | None = None  # likewise
+    sets_out: float | None = None  # from its own depot, if the day's first trip loads elsewhere
+
+    @property
+    def begins(self) -> float:
+        return self.start if self.sets_out is None else self.sets_out
 
     @property
     def litres(self) -> int:
@@ -103,6 +125,7 @@ class Route:
     tanker: str
     visits: tuple[Visit, ...]
     locked: Trip | None = None  # keep this trip's times and drops instead of working them out
+    loads_at: str | None = None  # None is the tanker's own depot; a locked trip has its own
 
 
 @dataclass(frozen=True)

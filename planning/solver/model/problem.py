@@ -1,8 +1,8 @@
-"""A day to plan. Volumes are litres, and times are minutes from midnight of the plan's date."""
+"""A day to plan. Volumes are litres, and times are real minutes from the date's midnight."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,8 @@ from planning.solver.model.plan import Trip
 
 PRIORITIES = ("high", "normal", "low")
 ANY_TIME = (0.0, math.inf)
+
+Period = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Depot:
     lat: float | None = None
     lon: float | None = None
     loading_minutes: float = 0.0
+    windows: tuple[Period, ...] = (ANY_TIME,)  # for the start of loading; apart, and in order
+    stock: Mapping[str, float] | None = None  # litres, or infinity; None is all products, unlimited
+    surcharge: Mapping[str, float] = field(default_factory=dict)  # a litre; each is above zero
+
+    def stock_of(self, product: str) -> float:
+        return math.inf if self.stock is None else self.stock.get(product, 0.0)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,16 @@ class Compartment:
 
 
 @dataclass(frozen=True)
+class BreakRule:
+    """A driver needs a break of `minutes` after so many minutes of driving, or on duty."""
+
+    minutes: float
+    after_driving: float = math.inf
+    after_work: float = math.inf
+    stops_count: bool = False  # any pause of that length restarts the count of driving
+
+
+@dataclass(frozen=True)
 class Tanker:
     """An entry of the problem file's `vehicles`."""
 
@@ -63,6 +81,16 @@ class Tanker:
     shift: tuple[float, float] = ANY_TIME
     max_trip_km: float = math.inf
     max_payload_kg: float = math.inf
+    breaks: BreakRule | None = None
+    max_driving_minutes: float = math.inf
+    max_duty_minutes: float = math.inf
+    hours_rule: str = ""  # what messages call the three fields above
+    wait_cost: float = 0.0
+    loads_at: tuple[str, ...] | None = None  # in the depots' order; None is its own alone
+
+    @property
+    def loading_depots(self) -> tuple[str, ...]:
+        return (self.depot,) if self.loads_at is None else self.loads_at
 
     @cached_property
     def capacity(self) -> int:
@@ -74,11 +102,17 @@ class Order:
     id: str
     station: str
     litres: Mapping[str, int]  # by product; every value is above zero
-    window: tuple[float, float] = ANY_TIME
+    window: Period = ANY_TIME  # from its first opening to its last closing
     service_minutes: float = 0.0
     tankers: frozenset[str] | None = None  # None allows every tanker
     priority: str = "normal"
     may_split: bool = False
+    gaps: tuple[Period, ...] = ()  # within `window`: from one closing to the next opening
+
+    @cached_property
+    def windows(self) -> tuple[Period, ...]:
+        edges = [self.window[0], *(edge for gap in self.gaps for edge in gap), self.window[1]]
+        return tuple(zip(edges[::2], edges[1::2], strict=True))
 
     @cached_property
     def total_litres(self) -> int:
@@ -102,6 +136,14 @@ class Travel:
         return float(self.km[cell]), float(self.minutes[cell])
 
 
+@dataclass(frozen=True)
+class ClockChange:
+    """So many real minutes after midnight, the clocks go forward `by` minutes, or back."""
+
+    at: float
+    by: float
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Each mapping is keyed by id, in the file's order."""
@@ -114,3 +156,4 @@ class Problem:
     travel: Travel
     name: str = ""
     locked_trips: tuple[Trip, ...] = ()  # every plan holds these exactly as they are
+    clock_changes: tuple[ClockChange, ...] = ()  # only for the times that messages show

@@ -12,8 +12,10 @@ from enum import Enum
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from planning.solver.model.plan import Costs, Drop, Stop, Trip
+from planning.solver.model.plan import Break, Costs, Drop, Stop, Trip
 from planning.solver.model.problem import (
+    BreakRule,
+    ClockChange,
     Compartment,
     Depot,
     Order,
@@ -32,14 +34,23 @@ class Effect(Enum):
 
 class Rule(Enum):
     ACCESS = "allowed tankers", Effect.TIGHTENS
+    BREAKS = "drivers' breaks", Effect.TIGHTENS
     DEDICATED = "dedicated compartments", Effect.TIGHTENS
+    DEPOT_HOURS = "depots' opening hours", Effect.TIGHTENS
+    DRIVING_LIMIT = "limits on a day's driving", Effect.TIGHTENS
+    DUTY_LIMIT = "limits on a day's duty", Effect.TIGHTENS
     LOCKS = "locked trips", Effect.LOOSENS  # their tankers' fixed costs are paid already
     NO_METER = "tankers with no meter", Effect.TIGHTENS
+    PAID_WAITING = "a cost for waiting", Effect.TIGHTENS
     PAYLOAD = "payload limits", Effect.TIGHTENS
     PRIORITIES = "priorities", Effect.LOOSENS
     SEVERAL_TRIPS = "several trips for a tanker", Effect.LOOSENS
+    SEVERAL_WINDOWS = "several windows for an order", Effect.TIGHTENS  # as gaps in one
     SHIFTS = "shifts", Effect.TIGHTENS
     SPLITTING = "split orders", Effect.LOOSENS
+    STOCK = "depots' limited stock", Effect.TIGHTENS
+    SURCHARGES = "fuel prices that differ by depot", Effect.TIGHTENS
+    TERMINALS = "loading at other depots", Effect.LOOSENS
     TRIP_LENGTH = "limits on a trip's length", Effect.TIGHTENS
     WINDOWS = "delivery windows", Effect.TIGHTENS
 
@@ -55,33 +66,51 @@ def _plain(names: str) -> dict[str, Rule | None]:
 # of the basic problem that all of the solver handles.
 FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
     Problem: {
-        **_plain("products depots stations tankers orders travel name"),
+        **_plain("products depots stations tankers orders travel name clock_changes"),
         "locked_trips": Rule.LOCKS,
     },
     Product: _plain("id name density"),
-    Depot: _plain("id name lat lon loading_minutes"),
+    ClockChange: _plain("at by"),
+    Depot: {
+        **_plain("id name lat lon loading_minutes"),
+        "windows": Rule.DEPOT_HOURS,
+        "stock": Rule.STOCK,
+        "surcharge": Rule.SURCHARGES,
+    },
     Station: _plain("id name lat lon"),
     Travel: _plain("index km minutes"),
     Compartment: {**_plain("litres"), "products": Rule.DEDICATED},
     Tanker: {
-        **_plain("id depot compartments fixed_cost trip_cost km_cost hour_cost"),
+        **_plain("id depot compartments fixed_cost trip_cost km_cost hour_cost hours_rule"),
         "metered": Rule.NO_METER,
         "max_trips": Rule.SEVERAL_TRIPS,
         "shift": Rule.SHIFTS,
         "max_trip_km": Rule.TRIP_LENGTH,
         "max_payload_kg": Rule.PAYLOAD,
+        "breaks": Rule.BREAKS,
+        "max_driving_minutes": Rule.DRIVING_LIMIT,
+        "max_duty_minutes": Rule.DUTY_LIMIT,
+        "wait_cost": Rule.PAID_WAITING,
+        "loads_at": Rule.TERMINALS,
     },
+    BreakRule: dict.fromkeys(_plain("minutes after_driving after_work stops_count"), Rule.BREAKS),
     Order: {
         **_plain("id station litres service_minutes"),
         "window": Rule.WINDOWS,
         "tankers": Rule.ACCESS,
         "priority": Rule.PRIORITIES,
         "may_split": Rule.SPLITTING,
+        "gaps": Rule.SEVERAL_WINDOWS,
     },
-    Trip: _plain("tanker start stops departure end km costs"),
+    Trip: {
+        **_plain("tanker start stops departure end km costs"),
+        "breaks": Rule.BREAKS,
+        **dict.fromkeys(["loads_at", "ends_at", "sets_out"], Rule.TERMINALS),
+    },
+    Break: dict.fromkeys(["start", "minutes"], Rule.BREAKS),
     Stop: _plain("order start drops arrival end km"),
     Drop: _plain("compartment product litres"),
-    Costs: _plain("fixed trip km hours"),
+    Costs: _plain("fixed trip km hours waiting surcharge"),
 }
 
 

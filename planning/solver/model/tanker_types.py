@@ -10,7 +10,8 @@ from planning.solver.model.problem import Problem, Tanker
 
 NO_PART_IN_LOADING = {
     *("id", "depot", "max_trips", "shift", "max_trip_km"),
-    *("fixed_cost", "trip_cost", "km_cost", "hour_cost"),
+    *("fixed_cost", "trip_cost", "km_cost", "hour_cost", "wait_cost"),
+    *("breaks", "max_driving_minutes", "max_duty_minutes", "hours_rule", "loads_at"),
 }
 
 

@@ -31,6 +31,19 @@ def clock(minutes: float) -> str:
     return f"{time} the next day" if days == 1 else f"{time} on day {days + 1}"
 
 
+def time(problem: Problem, minutes: float) -> str:
+    """Return what the clocks show, so many real minutes after midnight."""
+    passed = (change.by for change in problem.clock_changes if change.at <= round(minutes))
+    return clock(minutes + sum(passed))
+
+
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    if not hours:
+        return f"{rest} min"
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

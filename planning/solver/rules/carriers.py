@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
-from planning.solver.model.problem import Order, Problem, Tanker
+from planning.solver.model.problem import Order, Period, Problem, Tanker
 from planning.solver.model.rule_table import Awareness, Rule
 from planning.solver.model.tanker_types import loading_key, tanker_types_of
 from planning.solver.rules.loading import can_load
-from planning.solver.rules.locks import Period, by_tanker, first_back, free_periods
+from planning.solver.rules.locks import by_tanker, first_back, free_periods
 from planning.solver.rules.reach import Reach, Way, times_of_trip, trip_along
 from planning.solver.rules.tolerances import past
 

@@ -1,6 +1,5 @@
 """The check that every finished plan passes before anyone sees it."""
 
-import dataclasses
 import math
 from collections import Counter
 from collections.abc import Iterator
@@ -8,8 +7,9 @@ from collections.abc import Iterator
 from planning.solver.model import wording
 from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
-from planning.solver.rules.driving import calls_of, drive_as_stated
+from planning.solver.rules.driving import as_stated, depot_of, drive_as_stated
 from planning.solver.rules.faults import delivery_faults, stated_trip_faults
+from planning.solver.rules.locks import inner_breaks
 from planning.solver.rules.tolerances import ROUNDING, stated_cost_slack
 
 
@@ -17,11 +17,11 @@ def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
     """Return every fault in the plan's stated drops, times, costs, completeness and bound."""
     if unreadable := list(_unreadable(problem, plan)):
         return unreadable
-    driven = drive_as_stated(problem, [(t.tanker, t.start, calls_of(t)) for t in plan.trips])
+    driven = drive_as_stated(problem, [as_stated(trip) for trip in plan.trips])
     return [
         *stated_trip_faults(problem, driven),
         *delivery_faults(problem, driven),
-        *_figure_faults(plan, driven),
+        *_figure_faults(problem, plan, driven),
         *_completeness_faults(problem, plan),
         *_bound_faults(problem, plan),
         *_lock_faults(problem, plan),
@@ -33,29 +33,33 @@ def _unreadable(problem: Problem, plan: Plan) -> Iterator[Fault]:
     orders = {stop.order for stop in stops} | {entry.order for entry in plan.unserved}
     for noun, named, known in (
         ("tanker", {trip.tanker for trip in plan.trips}, problem.tankers),
+        ("depot", {trip.loads_at for trip in plan.trips if trip.loads_at}, problem.depots),
         ("order", orders, problem.orders),
         ("product", {drop.product for stop in stops for drop in stop.drops}, problem.products),
     ):
         for name in sorted(named - known.keys()):
             yield Fault("unknown_id", f"The plan names an unknown {noun}, {name}.")
     for trip in plan.trips:
-        if not all(map(math.isfinite, [trip.start, *(stop.start for stop in trip.stops)])):
+        times = [trip.start, *(stop.start for stop in trip.stops), *(b.end for b in trip.breaks)]
+        if not all(map(math.isfinite, times)):
             yield Fault("figures", f"{trip.tanker} has a time that is no number.", trip.tanker)
 
 
 def _figures(trip: Trip) -> list[float]:
     per_stop = (figure for stop in trip.stops for figure in (stop.arrival, stop.end, stop.km))
-    return [trip.departure, trip.end, trip.km, *dataclasses.astuple(trip.costs), *per_stop]
+    times = trip.begins, trip.departure, trip.end
+    return [*times, trip.km, *vars(trip.costs).values(), *per_stop]
 
 
-def _figure_faults(plan: Plan, driven: tuple[Trip, ...]) -> Iterator[Fault]:
+def _figure_faults(problem: Problem, plan: Plan, driven: tuple[Trip, ...]) -> Iterator[Fault]:
     for stated, true in zip(plan.trips, driven, strict=True):
         pairs = zip(_figures(stated), _figures(true), strict=True)
-        if not all(math.isclose(a, b, abs_tol=ROUNDING) for a, b in pairs):
+        is_close = all(math.isclose(a, b, abs_tol=ROUNDING) for a, b in pairs)
+        if not is_close or (stated.ends_at, stated.breaks) != (true.ends_at, true.breaks):
             message = (
-                f"{true.tanker}'s trip at {wording.clock(true.start)} states times, km or costs "
-                f"that do not follow from its stops: it is {wording.km(true.km)}, ends at "
-                f"{wording.clock(true.end)} and costs {wording.money(true.costs.total)}."
+                f"{true.tanker}'s trip at {wording.time(problem, true.start)} states times, km or "
+                f"costs that do not follow from its stops: it is {wording.km(true.km)}, ends at "
+                f"{wording.time(problem, true.end)} and costs {wording.money(true.costs.total)}."
             )
             yield Fault("figures", message, true.tanker)
 
@@ -86,16 +90,22 @@ def _bound_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
 
 def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
     for locked in problem.locked_trips:
-        if not any(_same_trip(locked, trip) for trip in plan.trips):
-            start = wording.clock(locked.start)
+        if not any(_same_trip(problem, locked, trip) for trip in plan.trips):
+            start = wording.time(problem, locked.start)
             message = f"{locked.tanker}'s locked trip at {start} is changed or missing."
             yield Fault("locked", message, locked.tanker)
 
 
-def _same_trip(one: Trip, other: Trip) -> bool:
+def _same_trip(problem: Problem, one: Trip, other: Trip) -> bool:
     return (
         one.tanker == other.tanker
         and abs(one.start - other.start) <= ROUNDING
+        and depot_of(problem, one) == depot_of(problem, other)
+        and len(breaks := inner_breaks(one)) == len(its_breaks := inner_breaks(other))
+        and all(
+            max(abs(a.start - b.start), abs(a.minutes - b.minutes)) <= ROUNDING
+            for a, b in zip(breaks, its_breaks, strict=True)
+        )
         and len(one.stops) == len(other.stops)
         and all(
             (a.order, a.drops) == (b.order, b.drops) and abs(a.start - b.start) <= ROUNDING

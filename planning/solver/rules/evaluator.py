@@ -1,25 +1,30 @@
 """Turns "these orders, in this sequence, on this tanker" into loads, times, costs and faults."""
 
+import dataclasses
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from planning.solver.model import wording
-from planning.solver.model.plan import Drop, Fault, Route, Trip, Visit
+from planning.solver.model.plan import Break, Fault, Route, Trip, Visit
 from planning.solver.model.problem import Problem, Tanker
-from planning.solver.rules.driving import Call, calls_of, drive
+from planning.solver.rules.driving import Call, Day, Stated, calls_of, drive_day
 from planning.solver.rules.faults import (
+    day_faults,
     drop_faults,
     load_faults,
     payload_faults,
     quantity_faults,
-    road_faults,
-    time_faults,
-    trip_count_faults,
 )
+from planning.solver.rules.hours import describe_breaks
 from planning.solver.rules.loading import Litres, delivered, load, needs_of
-from planning.solver.rules.timetable import timetable
-from planning.solver.rules.tolerances import EVALUATED, ROUNDING
+from planning.solver.rules.locks import by_tanker, inner_breaks, locked_route
+from planning.solver.rules.supply import stock_faults
+from planning.solver.rules.timetable import is_on_time, timetable
+from planning.solver.rules.tolerances import EVALUATED, LOCK_SLACK, ROUNDING, past
+
+LATENESS = {"window", "shift", "overlap", "depot_hours"}
 
 
 @dataclass(frozen=True)
@@ -46,36 +51,33 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
         trips.update(zip(positions, day.trips, strict=True))
         faults += day.faults
     faults += quantity_faults(problem, (s for route in routes for s in _stop_loads(problem, route)))
+    faults += stock_faults(problem, trips.values())
     return Evaluation(tuple(trips[position] for position in range(len(routes))), tuple(faults))
 
 
 def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
-    """Work out one tanker's routes, without asking whether split orders add up."""
-    slack = ROUNDING if any(route.locked for route in routes) else EVALUATED
-    trips: list[Trip] = []
-    faults: list[Fault] = []
-    for route in routes:
-        tanker = problem.tankers[route.tanker]
-        previous = trips[-1] if trips else None
-        if route.locked:
-            calls = calls_of(route.locked)
-            trip = drive(problem, tanker, route.locked.start, calls, first_of_day=not trips)
-            faults += load_faults(problem, trip)
-        else:
-            stops = [litres for _, litres in _stop_loads(problem, route)]
-            drops = load(tanker, stops)
-            trip = _schedule(problem, tanker, route.visits, drops, previous)
-            if drops is None:
-                faults.append(why_unloadable(problem, tanker, stops))
-            else:
-                faults += drop_faults(problem, trip)
-            faults += payload_faults(problem, tanker, stops)
-        faults += road_faults(problem, trip)
-        faults += time_faults(problem, trip, previous, slack)
-        trips.append(trip)
-    if routes:
-        faults += trip_count_faults(tanker, len(routes))
-    return Evaluation(tuple(trips), tuple(faults))
+    """Work out one tanker's routes, without asking whether split orders and stocks add up."""
+    if not routes:
+        return Evaluation((), ())
+    tanker, has_locks = problem.tankers[routes[0].tanker], any(route.locked for route in routes)
+    starts, breaks = timetable(problem, tanker, routes)
+    stated = [_state(problem, route, times) for route, times in zip(routes, starts, strict=True)]
+    day = _drive(problem, stated, breaks)
+    faults = list(day_faults(problem, day, ROUNDING if has_locks else EVALUATED))
+    if tanker.breaks and any(fault.rule in LATENESS for fault in faults):
+        faults = _blame_breaks(problem, tanker, routes, faults)
+    elif has_locks and not faults:
+        day = _with_stated_breaks(problem, routes, stated, breaks, day)
+    loads = zip(routes, day.trips, strict=True)
+    faults[:0] = (fault for route, trip in loads for fault in _load_faults(problem, route, trip))
+    return Evaluation(day.trips, tuple(faults))
+
+
+def locked_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
+    """Check trips that are to be locked, as days of their own with any breaks that those need."""
+    days = ([locked_route(trip) for trip in day] for day in by_tanker(trips).values())
+    faults = [fault for routes in days for fault in evaluate_day(problem, routes).faults]
+    return [*faults, *stock_faults(problem, trips)]
 
 
 def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
@@ -87,7 +89,7 @@ def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
             Visit(order, None if litres == problem.orders[order].litres else litres)
             for order, litres in shares
         )
-        routes.append(Route(trip.tanker, tuple(visits)))
+        routes.append(Route(trip.tanker, tuple(visits), loads_at=trip.loads_at))
     return routes
 
 
@@ -100,18 +102,68 @@ def _stop_loads(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
     ]
 
 
-def _schedule(
-    problem: Problem,
-    tanker: Tanker,
-    visits: Sequence[Visit],
-    drops: Sequence[tuple[Drop, ...]] | None,
-    previous: Trip | None,
-) -> Trip:
-    free_at = max(previous.end, tanker.shift[0]) if previous else tanker.shift[0]
-    orders = [problem.orders[visit.order] for visit in visits]
-    start, starts = timetable(problem, tanker, orders, free_at)
-    calls = [Call(o.id, drops[i] if drops else (), starts[i]) for i, o in enumerate(orders)]
-    return drive(problem, tanker, start, calls, first_of_day=previous is None)
+def _state(problem: Problem, route: Route, starts: Sequence[float]) -> Stated:
+    if trip := route.locked:
+        return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, inner_breaks(trip))
+    stops = [litres for _, litres in _stop_loads(problem, route)]
+    drops = load(problem.tankers[route.tanker], stops) or [()] * len(stops)
+    calls = map(Call, (visit.order for visit in route.visits), drops, starts[1:])
+    return Stated(route.tanker, starts[0], list(calls), route.loads_at)
+
+
+def _drive(problem: Problem, stated: Sequence[Stated], breaks: Sequence[Break]) -> Day:
+    """Driving deals the day's breaks out to its trips, whichever of them lists one."""
+    first = stated[0]._replace(breaks=[*stated[0].breaks, *breaks]) if breaks else stated[0]
+    return drive_day(problem, [first, *stated[1:]])
+
+
+def _load_faults(problem: Problem, route: Route, trip: Trip) -> Iterator[Fault]:
+    if route.locked:
+        yield from load_faults(problem, trip)
+        return
+    tanker, stops = problem.tankers[route.tanker], [n for _, n in _stop_loads(problem, route)]
+    if load(tanker, stops) is None:
+        yield why_unloadable(problem, tanker, stops)
+    else:
+        yield from drop_faults(problem, trip)
+    yield from payload_faults(problem, tanker, stops)
+
+
+def _blame_breaks(
+    problem: Problem, tanker: Tanker, routes: Sequence[Route], faults: list[Fault]
+) -> list[Fault]:
+    """Name the rule for breaks, if the day would be on time without it."""
+    if not is_on_time(problem, dataclasses.replace(tanker, breaks=None), routes, LOCK_SLACK):
+        return faults
+    lead = f"With its driver's breaks ({describe_breaks(tanker)})"
+    return [
+        Fault("breaks", f"{lead}, {f.message}", f.tanker, f.order) if f.rule in LATENESS else f
+        for f in faults
+    ]
+
+
+def _with_stated_breaks(
+    problem: Problem, routes: Sequence[Route], stated: list[Stated], breaks: list[Break], day: Day
+) -> Day:
+    """Put back the breaks that a locked trip had on its way in and out, where they still serve."""
+    for number, route in enumerate(routes):
+        if not (trip := route.locked) or not trip.stops:
+            continue
+        next_start = stated[number + 1].start if number + 1 < len(stated) else math.inf
+        gaps = [(trip.stops[-1].end, next_start), *[(-math.inf, trip.start)] * (number == 0)]
+        for start, end in gaps:
+            planned, kept = (
+                [b for b in listed if start - ROUNDING <= b.start < end - ROUNDING]
+                for listed in (breaks, trip.breaks)
+            )
+            if kept == planned:
+                continue
+            swapped = [*(pause for pause in breaks if pause not in planned), *kept]
+            other = _drive(problem, stated, swapped)
+            costs = [sum(each.costs.waiting for each in one.trips) for one in (other, day)]
+            if not past(*costs) and not any(day_faults(problem, other, ROUNDING)):
+                day, breaks = other, swapped
+    return day
 
 
 def why_unloadable(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) -> Fault:

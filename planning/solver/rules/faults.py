@@ -3,26 +3,38 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Drop, Fault, Trip
-from planning.solver.model.problem import Problem, Tanker
+from planning.solver.model.problem import Period, Problem, Tanker
+from planning.solver.rules.driving import Day, as_stated, drive_day, sites_of
+from planning.solver.rules.hours import hours_faults
 from planning.solver.rules.loading import Litres, delivered, weight_kg
 from planning.solver.rules.locks import by_tanker
+from planning.solver.rules.supply import source_faults, stock_faults
 from planning.solver.rules.tolerances import LIMIT_ROUNDING, ROUNDING
 
 
 def stated_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
-    """Check trips whose times and drops were stated, in a file or in a finished plan."""
+    """Check the whole days of trips whose times and drops were stated."""
     faults: list[Fault] = []
-    for tanker_id, day in by_tanker(trips).items():
-        faults += trip_count_faults(problem.tankers[tanker_id], len(day))
-        for previous, trip in zip([None, *day], day, strict=False):
-            faults += load_faults(problem, trip)
-            faults += road_faults(problem, trip)
-            faults += time_faults(problem, trip, previous, ROUNDING)
-    return faults
+    for own in by_tanker(trips).values():
+        day = drive_day(problem, [as_stated(trip) for trip in own])
+        faults += (fault for trip in day.trips for fault in load_faults(problem, trip))
+        faults += day_faults(problem, day, ROUNDING)
+    return [*faults, *stock_faults(problem, trips)]
+
+
+def day_faults(problem: Problem, day: Day, slack: float) -> Iterator[Fault]:
+    """All of one tanker's rules, but for what is in its compartments."""
+    for previous, trip in zip([None, *day.trips], day.trips, strict=False):
+        yield from source_faults(problem, trip)
+        yield from road_faults(problem, trip)
+        yield from time_faults(problem, trip, previous, slack)
+    yield from hours_faults(problem, day)
+    yield from trip_count_faults(problem.tankers[day.trips[0].tanker], len(day.trips))
 
 
 def trip_count_faults(tanker: Tanker, trips: int) -> Iterator[Fault]:
@@ -41,8 +53,8 @@ def road_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
         if not order.allows(tanker.id):
             message = f"{tanker.id} is not allowed to serve {wording.order(problem, order.id)}."
             yield Fault("tanker_not_allowed", message, tanker.id, order.id)
-    sites = [tanker.depot, *(order.station for order in orders), tanker.depot]
-    for leg, order in zip(pairwise(sites), orders + orders[-1:], strict=False):
+    served = orders[:1] * (trip.sets_out is not None) + orders + orders[-1:]
+    for leg, order in zip(pairwise(sites_of(problem, trip)), served, strict=False):
         if math.isinf(problem.travel.leg(*leg)[0]):
             origin, destination = (wording.site(problem, site) for site in leg)
             message = f"No road leads from {origin} to {destination}."
@@ -58,26 +70,30 @@ def road_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
 def time_faults(
     problem: Problem, trip: Trip, previous: Trip | None, slack: float
 ) -> Iterator[Fault]:
-    """The shift, the trip before, and each stop's window."""
-    tanker, clock = problem.tankers[trip.tanker], wording.clock
-    if trip.start < tanker.shift[0] - slack:
+    """The shift, the trip before, the depot's hours, and each stop's window."""
+    tanker, clock = problem.tankers[trip.tanker], partial(wording.time, problem)
+    if trip.begins < tanker.shift[0] - slack:
         message = (
-            f"{tanker.id} would start loading at {clock(trip.start)}, "
-            f"before its shift starts at {clock(tanker.shift[0])}."
+            f"{tanker.id} would {'start loading' if trip.sets_out is None else 'set out'} at "
+            f"{clock(trip.begins)}, before its shift starts at {clock(tanker.shift[0])}."
         )
         yield Fault("shift", message, tanker.id)
+    depot = problem.depots[trip.loads_at or tanker.depot]
     if previous and trip.start < previous.end - slack:
+        there = f"reach {wording.site(problem, depot.id)}" if trip.loads_at else "be back"
         message = (
-            f"{tanker.id} would not be back until {clock(previous.end)}, "
+            f"{tanker.id} would not {there} until {clock(previous.end)}, "
             f"and its next trip starts at {clock(trip.start)}."
         )
         yield Fault("overlap", message, tanker.id)
+    if cause := _closed(problem, depot.windows, trip.start, slack, "it"):
+        where = wording.site(problem, depot.id)
+        message = f"{tanker.id} would start loading at {where} at {clock(trip.start)}, {cause}."
+        yield Fault("depot_hours", message, tanker.id)
     for stop in trip.stops:
-        opens, closes = problem.orders[stop.order].window
-        if stop.start > closes + slack:
-            rule, cause = "window", f"after its window closes at {clock(closes)}"
-        elif stop.start < opens - slack:
-            rule, cause = "window", f"before its window opens at {clock(opens)}"
+        windows = problem.orders[stop.order].windows
+        if cause := _closed(problem, windows, stop.start, slack, "its window"):
+            rule = "window"
         elif stop.start < stop.arrival - slack:
             rule, cause = "arrival", f"before it arrives at {clock(stop.arrival)}"
         else:
@@ -87,10 +103,22 @@ def time_faults(
         yield Fault(rule, message, tanker.id, stop.order)
     if trip.end > tanker.shift[1] + slack:
         message = (
-            f"{tanker.id} would be back at {clock(trip.end)}, "
+            f"{tanker.id} would be {'out until' if trip.ends_at else 'back at'} {clock(trip.end)}, "
             f"after its shift ends at {clock(tanker.shift[1])}."
         )
         yield Fault("shift", message, tanker.id)
+
+
+def _closed(
+    problem: Problem, windows: Sequence[Period], start: float, slack: float, subject: str
+) -> str:
+    """Say why work cannot start then; nothing if it can."""
+    for opens, closes in windows:
+        if start < opens - slack:
+            return f"before {subject} opens at {wording.time(problem, opens)}"
+        if start <= closes + slack:
+            return ""
+    return f"after {subject} closes at {wording.time(problem, windows[-1][1])}"
 
 
 def load_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:

@@ -7,12 +7,11 @@ from collections.abc import Collection, Iterable, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.errors import CannotPlanError
-from planning.solver.model.plan import Route, Trip
-from planning.solver.model.problem import Order, Problem, Tanker
+from planning.solver.model.plan import Break, Route, Trip
+from planning.solver.model.problem import Order, Period, Problem, Tanker
 from planning.solver.rules import timing
 from planning.solver.rules.loading import delivered
-
-Period = tuple[float, float]
+from planning.solver.rules.tolerances import HOURS_ROUNDING
 
 
 def by_tanker(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
@@ -25,6 +24,15 @@ def by_tanker(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
 
 def locked_route(trip: Trip) -> Route:
     return Route(trip.tanker, (), locked=trip)
+
+
+def inner_breaks(trip: Trip) -> list[Break]:
+    """Return the breaks between a trip's loading and its last stop, which a lock holds.
+
+    Its others depend on the trips before and after it.
+    """
+    last = trip.stops[-1].start if trip.stops else trip.start
+    return [b for b in trip.breaks if trip.start <= b.start + HOURS_ROUNDING < last]
 
 
 def open_orders(problem: Problem) -> list[Order]:

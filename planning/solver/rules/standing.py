@@ -1,13 +1,13 @@
 """How plans rank: by litres served at each priority, then by split orders, then by cost."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import PRIORITIES, Problem
 from planning.solver.model.rule_table import Awareness, Rule
-from planning.solver.rules.driving import Call, calls_of, drive
+from planning.solver.rules.driving import Call, Stated, calls_of, drive_day
 from planning.solver.rules.evaluator import evaluate
 
 # The rules under which a trip's cost follows from its stops, whatever its times and its load.
@@ -50,13 +50,14 @@ def cost_of(problem: Problem, routes: Sequence[Route]) -> float:
 
 
 def cost_of_trips(problem: Problem, routes: Sequence[Route]) -> float:
-    """Add up the tankers' fixed costs and each trip's own. Only locked trips have true times."""
-    cost, used = 0.0, set()
+    """Add up the costs that need neither times nor loads: all but waiting and surcharges."""
+    days: dict[str, list[Stated]] = defaultdict(list)
     for route in routes:
-        start, calls = 0.0, [Call(visit.order, (), 0.0) for visit in route.visits]
-        if route.locked:
-            start, calls = route.locked.start, calls_of(route.locked)
-        tanker = problem.tankers[route.tanker]
-        cost += drive(problem, tanker, start, calls, first_of_day=tanker.id not in used).costs.total
-        used.add(tanker.id)
-    return cost
+        if trip := route.locked:
+            stated = Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at)
+        else:
+            calls = [Call(visit.order, (), 0.0) for visit in route.visits]
+            stated = Stated(route.tanker, 0.0, calls, route.loads_at)
+        days[route.tanker].append(stated)
+    driven = (trip.costs for day in days.values() for trip in drive_day(problem, day).trips)
+    return sum(costs.fixed + costs.trip + costs.km + costs.hours for costs in driven)

@@ -1,29 +1,104 @@
-"""Chooses when a trip's loading and unloading start."""
+"""Times a tanker's day: as short as it can be, then as early, with its waiting done empty."""
 
 import math
 from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
 
-from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.rules.driving import leg_or_zero
-from planning.solver.rules.timing import call, free_from, join, work
+from planning.solver.model.plan import Break, Route
+from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules import scheduler
+from planning.solver.rules.itinerary import Itinerary
+from planning.solver.rules.timeline import Timeline, Times
+from planning.solver.rules.timing import shortest
+from planning.solver.rules.tolerances import LOCK_SLACK, past
+
+MOST_WINDOWS_TRIED = 30  # in one day, for less waiting with a load
 
 
-def timetable(
-    problem: Problem, tanker: Tanker, orders: Sequence[Order], free_at: float
-) -> tuple[float, list[float]]:
-    """Return the start of loading, and of each stop.
+class Timetable(NamedTuple):
+    starts: list[list[float]]  # by route: its loading, then its stops. Not for a locked one.
+    breaks: list[Break]  # but for those inside locked trips
 
-    The tanker drives as early as it can, but waits at the depot rather than at the first station.
-    Closing times are left out, so that a late stop shows the time at which it would really start.
-    """
-    day = free_from(free_at, 0.0)
-    here, busy = tanker.depot, problem.depots[tanker.depot].loading_minutes
-    start, starts = free_at, list[float]()
-    for order in orders:
-        day, drive = join(day, 0.0, work(busy)), leg_or_zero(problem, here, order.station)[1]
-        if not starts:
-            start += max(order.window[0] - join(day, drive, work(0.0)).ready, 0.0)
-        day = join(day, drive, call(order.window[0], math.inf, 0.0))
-        starts.append(day.ready)
-        here, busy = order.station, order.service_minutes
-    return start, starts
+
+def timetable(problem: Problem, tanker: Tanker, routes: Sequence[Route]) -> Timetable:
+    """A day that cannot be on time is given as it would really be driven."""
+    itinerary = Itinerary(problem, tanker, routes)
+    if not _choose(itinerary) and any(route.locked for route in routes):
+        lenient = Itinerary(problem, tanker, routes, LOCK_SLACK)
+        itinerary = lenient if _choose(lenient) else itinerary
+    times = Timeline(itinerary).times()
+    if times.loaded_waiting and itinerary.has_choice_of_windows:
+        times = _with_other_windows(itinerary, times)
+    return Timetable([times.starts[t.start : t.stop] for t in itinerary.trips], times.breaks)
+
+
+def is_on_time(problem: Problem, tanker: Tanker, routes: Sequence[Route], slack: float) -> bool:
+    """Whether some timetable keeps the windows, the shift and the rule for breaks."""
+    return _choose(Itinerary(problem, tanker, routes, slack))
+
+
+def _choose(itinerary: Itinerary) -> bool:
+    """Make the best choices; return whether they are on time."""
+    if not itinerary.has_choice_of_windows:
+        if min(itinerary.after_driving, itinerary.after_work) == math.inf:
+            return _is_on_time_without_choices(itinerary)
+        day = scheduler.follow(itinerary, False)
+        needs_none = not past(sum(itinerary.leg), itinerary.after_driving)
+        if needs_none and not any(itinerary.pauses) and shortest(day) <= itinerary.after_work:
+            return not day.time_warp
+    length = scheduler.search(itinerary)
+    if length < math.inf and not itinerary.overflowed:
+        return True
+    return _choose_as_the_optimiser_does(itinerary, length)
+
+
+def _is_on_time_without_choices(itinerary: Itinerary) -> bool:
+    clock = itinerary.shift_start
+    calls = zip(itinerary.leg, itinerary.opens, itinerary.closes, itinerary.minutes, strict=True)
+    for leg, opens, closes, minutes in calls:
+        if past(clock + leg, closes):
+            return False
+        clock = max(min(clock + leg, closes), opens) + minutes
+    return True
+
+
+def _choose_as_the_optimiser_does(itinerary: Itinerary, length: float) -> bool:
+    """With too many labels the search may have missed what a narrower one finds."""
+    found = [(length, list(itinerary.window), list(itinerary.pauses))] if length < math.inf else []
+    for length_matters in (True, False) if itinerary.overflowed else ():
+        itinerary.length_matters, itinerary.fuss_matters = length_matters, False
+        if (length := scheduler.search(itinerary)) < math.inf:
+            found.append((length, list(itinerary.window), list(itinerary.pauses)))
+    itinerary.length_matters = itinerary.fuss_matters = True
+    if not (day := scheduler.follow(itinerary, True)).time_warp:
+        found.append((shortest(day), itinerary.window, itinerary.pauses))
+    if found:
+        _, itinerary.window, itinerary.pauses = min(found)
+    return bool(found)
+
+
+def _with_other_windows(itinerary: Itinerary, best: Times) -> Times:
+    """Hold each call to each of its windows in turn, and keep what waits less with a load."""
+    first, last = itinerary.first_window, itinerary.last_window
+    choices = [
+        (call, window)
+        for call in range(itinerary.calls)
+        for window in range(first[call], last[call] + 1)
+        if window != itinerary.window[call]
+    ]
+    for call, window in islice(choices, MOST_WINDOWS_TRIED):
+        before = first[call], last[call]
+        first[call] = last[call] = window
+        if scheduler.search(itinerary) < math.inf:
+            times = Timeline(itinerary).times()
+            if _is_as_short(times, best) and past(best.loaded_waiting, times.loaded_waiting):
+                if not (best := times).loaded_waiting:
+                    break
+                continue
+        first[call], last[call] = before
+    return best
+
+
+def _is_as_short(times: Times, other: Times) -> bool:
+    return not (past(other.sets_out, times.sets_out) or past(times.starts[-1], other.starts[-1]))

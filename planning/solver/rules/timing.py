@@ -55,6 +55,11 @@ def join(first: Stretch, drive: float, second: Stretch) -> Stretch:
     )
 
 
+def shortest(stretch: Stretch) -> float:
+    """Return its length, with the waiting that no choice of its start avoids."""
+    return max(stretch.minutes, stretch.ready - stretch.latest)
+
+
 def back_at(trip: Stretch, free_at: float, due: float) -> float:
     """Return when a trip ends if it may start at `free_at`; infinity if it would be late."""
     day = join(join(free_from(free_at, 0.0), 0.0, trip), 0.0, due_by(due, 0.0))

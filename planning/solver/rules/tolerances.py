@@ -1,10 +1,14 @@
 """How far float arithmetic and rounding may pass a limit. Kernels compile `past` as it is."""
 
+from itertools import chain
+
 from planning.solver.model.problem import Problem
 
 TOLERANCE = 1e-6  # km, minutes or kg, in what is planned
 EVALUATED = 1e-3  # minutes: a day may use the tolerance at each of its stops
 ROUNDING = 0.011  # minutes: a stated time may have been rounded to two decimals
+LOCK_SLACK = 0.0105  # minutes: what a plan may yield to a locked trip's rounded times
+HOURS_ROUNDING = 0.02  # minutes: a length between two stated times, with that slack
 LIMIT_ROUNDING = 1e-4  # km or kg, in a stated trip
 
 COST_PRECISION = 1e-4  # of the smallest rate: where that is a km's, the cost of 10 cm
@@ -20,13 +24,17 @@ def past(value: float, limit: float) -> float:
 
 
 def smallest_rate(problem: Problem) -> float:
-    """Return the least that is charged for a km, a minute, a trip or a tanker; 1 if all is free."""
+    """Return the least that is charged for any unit, such as a km or a trip; 1 if all is free."""
     rates = (
         rate
         for tanker in problem.tankers.values()
-        for rate in (tanker.km_cost, tanker.hour_cost / 60, tanker.trip_cost, tanker.fixed_cost)
+        for rate in (
+            *(tanker.km_cost, tanker.trip_cost, tanker.fixed_cost),
+            *(tanker.hour_cost / 60, tanker.wait_cost / 60),
+        )
     )
-    return min((rate for rate in rates if rate > 0), default=1.0)
+    surcharges = (rate for depot in problem.depots.values() for rate in depot.surcharge.values())
+    return min((rate for rate in chain(rates, surcharges) if rate > 0), default=1.0)
 
 
 def cost_precision(problem: Problem) -> float:

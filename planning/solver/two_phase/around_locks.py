@@ -16,7 +16,7 @@ from planning.solver.model.plan import Plan, Trip
 from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.model.run import Run
 from planning.solver.rules.carriers import Carriers
-from planning.solver.rules.driving import calls_of, drive_as_stated
+from planning.solver.rules.driving import as_stated, drive_as_stated
 from planning.solver.rules.locks import (
     by_tanker,
     free_periods,
@@ -42,7 +42,7 @@ def solve_around_locks(problem: Problem, method: Method, run: Run) -> Plan:
         plan = _best_choice(rest, choices, method, run)
 
     stated = [
-        (rest.owner.get(trip.tanker, trip.tanker), trip.start, calls_of(trip))
+        as_stated(trip)._replace(tanker=rest.owner.get(trip.tanker, trip.tanker))
         for trip in (*problem.locked_trips, *plan.trips)
     ]
     require_begun_orders(problem, {stop.order for trip in plan.trips for stop in trip.stops})

@@ -115,7 +115,7 @@ def test_a_locked_trip_is_left_as_it_is_and_a_new_one_fits_round_it(cast):
             move(cast, plan, order, destination)
     move(cast, plan, cast.order_b, Destination(tanker="N1"))
     rows = plan.trips.values_list("number", "start", "locked", "fixed_cost")
-    assert list(rows) == [(1, 588, True, 0), (3, 0, False, 100)]
+    assert list(rows) == [(1, 588, True, 0), (3, 85.6, False, 100)]  # to wait the least
 
     lock(cast, plan, 3)
     with pytest.raises(EditError, match="Trip 3 is locked"):

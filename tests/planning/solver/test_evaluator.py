@@ -20,8 +20,8 @@ def test_times_and_costs_by_hand():
     evaluation = evaluate(problem, [route("T1", "O1", "O2"), route("T1", "O3")])
     first, second = evaluation.trips
     assert evaluation.faults == ()
-    assert (first.start, first.departure, first.end, first.km) == (170, 190, 260, 40)
-    assert [(s.arrival, s.start, s.end) for s in first.stops] == [(200, 200, 215), (225, 240, 240)]
+    assert (first.start, first.departure, first.end, first.km) == (185, 205, 260, 40)
+    assert [(s.arrival, s.start, s.end) for s in first.stops] == [(215, 215, 230), (240, 240, 240)]
     assert first.costs == Costs(fixed=100, trip=5, km=80, hours=75)
     assert (second.start, second.costs) == (260, Costs(fixed=0, trip=5, km=120, hours=80))
 
@@ -99,7 +99,8 @@ def test_a_locked_trip_keeps_its_times_while_others_fit_round_it(opens, expected
     ]
     before, kept, after = evaluate(problem, routes).trips
     assert kept == trip
-    assert (before.start, before.costs.fixed, after.start) == (0, 7, trip.end)
+    assert before.costs.fixed == 7
+    assert expected or (before.end, after.start) == (trip.start, trip.end)
     assert rules(problem, routes) == expected
 
 
