@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import Any, NamedTuple
 
 from django.db.models import Count, F, QuerySet, Sum
@@ -14,9 +15,10 @@ from fleet.models import Depot, Tanker
 from planning.history.periods import Grain, Period, first_day
 from planning.history.totals import MEASURES, TANKER_MEASURES, Measure, Totals
 from planning.models import Plan, PlanStatus, Trip, UnservedOrder
+from planning.models.plans import COST_FIELDS
 
 TRIP_SUMS = {
-    "cost": Sum(F("fixed_cost") + F("trip_cost") + F("km_cost") + F("hour_cost")),
+    "cost": Sum(reduce(add, map(F, COST_FIELDS))),
     "km": Sum("km"),
     "litres": Sum("litres"),
     "capacity": Sum("capacity"),

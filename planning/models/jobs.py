@@ -53,6 +53,7 @@ class Snapshot(models.Model):
 
     packed = models.BinaryField()  # the file, compressed with zlib
     # For "products", "sites", "tankers" and "orders": the row that each id in the file stands for.
+    # For "second_shifts", where there are any: the tanker's code for each such vehicle's id.
     # For "order_depots": the home depot's row for each order.
     # For "locked_trips", where the file has any: each one's number in the plan that it came from.
     row_ids = models.JSONField()
@@ -73,6 +74,19 @@ class Snapshot(models.Model):
     @property
     def locked_numbers(self) -> list[int]:
         return self.row_ids.get("locked_trips", [])
+
+    def tanker_of(self, vehicle: str) -> tuple[str, int]:
+        """Return the tanker's code and the shift that a vehicle of the problem file stands for."""
+        code = self.row_ids.get("second_shifts", {}).get(vehicle)
+        return (vehicle, 1) if code is None else (code, 2)
+
+    def vehicle_of(self, code: str, shift: int) -> str:
+        """The reverse of `tanker_of`."""
+        return code if shift == 1 else self._second_vehicles[code]
+
+    @cached_property
+    def _second_vehicles(self) -> dict[str, str]:
+        return {code: vehicle for vehicle, code in self.row_ids["second_shifts"].items()}
 
     def pack(self, document: dict[str, Any]) -> None:
         # Ten times as fast as `json` on the two million figures of 1,000 stations' roads.

@@ -1,6 +1,7 @@
 """Stored plans. Codes, names and figures are copied in, so an old plan never changes."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
@@ -12,11 +13,18 @@ from fleet.models import Depot, Product, Station, Tanker
 from orders.models import Order
 from planning.models.base import DepotDay
 from planning.models.jobs import PlanJob
+from portal.day_clock import DayClock
+
+COST_FIELDS = ("fixed_cost", "trip_cost", "km_cost", "hour_cost", "wait_cost", "surcharge")
 
 
-def money_field() -> "models.DecimalField[Decimal, Decimal]":
+def money_field(**options: Any) -> "models.DecimalField[Decimal, Decimal]":
     # Four places, so that a sum over hundreds of trips is still right to the cent.
-    return models.DecimalField(max_digits=20, decimal_places=4)
+    return models.DecimalField(max_digits=20, decimal_places=4, **options)
+
+
+def shift_label(code: str, shift: int) -> str:
+    return code if shift == 1 else f"{code} (shift {shift})"
 
 
 class PlanStatus(models.TextChoices):
@@ -39,6 +47,7 @@ class Plan(DepotDay):
     lower_bound = models.DecimalField(max_digits=20, decimal_places=4, null=True)
     optimal = models.BooleanField(default=False)
     stages = models.JSONField(default=list)  # as in the plan file
+    clock_changes = models.JSONField(default=list)  # as in the problem file
     created_at = models.DateTimeField(auto_now_add=True)
     revision = models.PositiveIntegerField(default=0)  # rises with each edit
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -67,6 +76,11 @@ class Plan(DepotDay):
         return reverse("plan", args=[self.pk])
 
     @property
+    def clock(self) -> DayClock:
+        """Turns the plan's real minutes into what people read, and back."""
+        return DayClock.from_json(self.clock_changes)
+
+    @property
     def road_note(self) -> str:
         return self.job.snapshot.road_note
 
@@ -80,7 +94,7 @@ class Plan(DepotDay):
 
 
 class Trip(Scoped):
-    """Times here and on stops are minutes from midnight of the plan's date."""
+    """Times here and on stops are real minutes from midnight of the plan's date."""
 
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="trips", db_index=False)
     number = models.PositiveIntegerField()  # within the plan, from 1
@@ -88,19 +102,30 @@ class Trip(Scoped):
     # tempt SQLite to read every year's.
     tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="trips", db_index=False)
     tanker_code = models.CharField(max_length=40)
+    shift = models.PositiveSmallIntegerField(default=1)  # a second shift has another driver
+    # The tanker's own, wherever it loads. Access and history rest on it.
     depot = models.ForeignKey(Depot, models.PROTECT, related_name="trips", db_index=False)
     depot_name = models.CharField(max_length=200)
+    # These two are null, and their names empty, where they are the tanker's own depot.
+    loads_at = models.ForeignKey(Depot, models.PROTECT, null=True, related_name="+", db_index=False)
+    loads_at_name = models.CharField(max_length=200, blank=True)
+    ends_at = models.ForeignKey(Depot, models.PROTECT, null=True, related_name="+", db_index=False)
+    ends_at_name = models.CharField(max_length=200, blank=True)
     compartments = models.JSONField()  # each one's litres, front to back
     capacity = models.PositiveIntegerField()
     litres = models.PositiveIntegerField()
     km = models.FloatField()
+    sets_out = models.FloatField(null=True)  # from its own depot, to a first loading elsewhere
     start = models.FloatField()
     departure = models.FloatField()
     end = models.FloatField()
+    breaks = models.JSONField(default=list)  # as in the plan file: until the next trip's loading
     fixed_cost = money_field()
     trip_cost = money_field()
     km_cost = money_field()
     hour_cost = money_field()
+    wait_cost = money_field(default=Decimal(0))
+    surcharge = money_field(default=Decimal(0))
     locked = models.BooleanField(default=False)  # edits and replans leave it exactly as it is
 
     class Meta:
@@ -109,6 +134,7 @@ class Trip(Scoped):
             models.UniqueConstraint(fields=["plan", "number"], name="trip_number_once"),
             models.CheckConstraint(name="trip_load_fits", condition=Q(litres__lte=F("capacity"))),
             models.CheckConstraint(name="trip_starts_first", condition=Q(start__lte=F("end"))),
+            models.CheckConstraint(name="trip_shift_known", condition=Q(shift__in=[1, 2])),
         ]
 
     def __str__(self) -> str:
@@ -116,7 +142,23 @@ class Trip(Scoped):
 
     @property
     def cost(self) -> Decimal:
-        return self.fixed_cost + self.trip_cost + self.km_cost + self.hour_cost
+        return sum((getattr(self, name) for name in COST_FIELDS), Decimal(0))
+
+    @property
+    def begins(self) -> float:
+        return self.start if self.sets_out is None else self.sets_out
+
+    @property
+    def tanker_label(self) -> str:
+        return shift_label(self.tanker_code, self.shift)
+
+    @property
+    def loading_place(self) -> str:
+        return self.loads_at_name or self.depot_name
+
+    @property
+    def ending_place(self) -> str:
+        return self.ends_at_name or self.depot_name
 
     @property
     def fill_percent(self) -> float:

@@ -13,6 +13,7 @@ from planning.models import Drop, Plan, PlanJob, Snapshot, Stop, Trip, UnservedO
 from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
 from planning.snapshots.travel import count_legs
+from planning.solver.model import wording
 from planning.solver.rules.tolerances import ROUNDING
 
 
@@ -48,6 +49,7 @@ def write_solution(
     plan.lower_bound = None if solution.lower_bound is None else as_money(solution.lower_bound)
     plan.leg_count, plan.estimated_legs = count_legs(snapshot, solution.trips)
     plan.optimal = solution.optimal
+    plan.clock_changes = [dict(vars(change)) for change in snapshot.problem.clock_changes]
     plan.stages = solver.plan_to_json(solution)["stages"]
     plan.save()
     replaced = Trip.objects.filter(plan=plan).exclude(number__in=unchanged)
@@ -94,26 +96,36 @@ def _first_numbers(snapshot: Snapshot, trips: Sequence[solver.Trip]) -> list[int
 
 
 def _trip_row(plan: Plan, number: int, trip: solver.Trip, snapshot: Snapshot) -> Trip:
-    tanker = snapshot.problem.tankers[trip.tanker]
-    depot = snapshot.problem.depots[tanker.depot]
+    problem, sites = snapshot.problem, snapshot.row_ids["sites"]
+    tanker = problem.tankers[trip.tanker]
+    code, shift = snapshot.tanker_of(tanker.id)
     return Trip(
         plan=plan,
         number=number,
         tanker_id=snapshot.row_ids["tankers"][tanker.id],
-        tanker_code=tanker.id,
-        depot_id=snapshot.row_ids["sites"][depot.id],
-        depot_name=depot.name or depot.id,
+        tanker_code=code,
+        shift=shift,
+        depot_id=sites[tanker.depot],
+        depot_name=wording.site(problem, tanker.depot),
+        loads_at_id=sites[trip.loads_at] if trip.loads_at else None,
+        loads_at_name=wording.site(problem, trip.loads_at) if trip.loads_at else "",
+        ends_at_id=sites[trip.ends_at] if trip.ends_at else None,
+        ends_at_name=wording.site(problem, trip.ends_at) if trip.ends_at else "",
         compartments=[compartment.litres for compartment in tanker.compartments],
         capacity=tanker.capacity,
         litres=trip.litres,
         km=trip.km,
+        sets_out=trip.sets_out,
         start=trip.start,
         departure=trip.departure,
         end=trip.end,
+        breaks=[dict(vars(pause)) for pause in trip.breaks],
         fixed_cost=as_money(trip.costs.fixed),
         trip_cost=as_money(trip.costs.trip),
         km_cost=as_money(trip.costs.km),
         hour_cost=as_money(trip.costs.hours),
+        wait_cost=as_money(trip.costs.waiting),
+        surcharge=as_money(trip.costs.surcharge),
     )
 
 
@@ -163,6 +175,7 @@ def read_solution(plan: Plan) -> solver.Plan:
     """Return a stored plan as the solver's type, with its trips in number order."""
     snapshot = plan.job.snapshot
     products = {pk: code for code, pk in snapshot.row_ids["products"].items()}
+    sites = {pk: code for code, pk in snapshot.row_ids["sites"].items()}
 
     def stated(stop: Stop, drops: list[Drop]) -> dict[str, object]:
         drawn = [
@@ -179,8 +192,10 @@ def read_solution(plan: Plan) -> solver.Plan:
         "stages": plan.stages,
         "trips": [
             {
-                "vehicle": each.trip.tanker_code,
+                "vehicle": snapshot.vehicle_of(each.trip.tanker_code, each.trip.shift),
+                "loads_at": sites[each.trip.loads_at_id or each.trip.depot_id],
                 "start": each.trip.start,
+                "breaks": each.trip.breaks,
                 "stops": [stated(*delivery) for delivery in each.deliveries],
             }
             for each in loaded_trips(plan.trips.all())
