@@ -1,0 +1,1 @@
+"""Turns the public routing cases, in VRPLIB files, into problem files."""
