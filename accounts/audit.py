@@ -80,7 +80,7 @@ def editing(user: User | None, record: Record, seen: str = "") -> Iterator[None]
         if user:
             require(record.may_add(user) if is_new else record.may_change(user))
             if not is_new:
-                _require_visible(user, record)
+                _require_in_care(user, record)
         if seen and not is_new and seen != fingerprint(before):
             raise StaleEditError(
                 "Someone else changed this while you were editing, so nothing was saved. "
@@ -88,10 +88,22 @@ def editing(user: User | None, record: Record, seen: str = "") -> Iterator[None]
             )
         yield
         if user:
-            _require_visible(user, record)
+            _require_in_care(user, record)
         log_edit(user, record, before)
 
 
-def _require_visible(user: User, record: Record) -> None:
-    if not type(record).objects.visible_to(user).filter(pk=record.pk).exists():
+@transaction.atomic
+def delete_record(user: User | None, record: Record) -> None:
+    """Delete a record that no plan refers to. The trail keeps what it held."""
+    if user:
+        require(record.may_change(user))
+        _require_in_care(user, record)
+    change = new_change(user, record, f"Deleted {record}")
+    change.differences = [[label, text, ""] for label, text in record.describe().items()]
+    change.save()
+    record.delete()
+
+
+def _require_in_care(user: User, record: Record) -> None:
+    if not type(record).objects.in_care_of(user).filter(pk=record.pk).exists():
         raise PermissionDenied("This belongs to a depot that you do not work at.")

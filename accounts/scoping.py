@@ -1,6 +1,6 @@
 """The one rule for who sees and changes what. Pages, admin and API all go through it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import ClassVar, Self, TypeVar
 
 from django.contrib.auth.models import AnonymousUser
@@ -19,15 +19,22 @@ Visitor = User | AnonymousUser
 
 
 class ScopedQuerySet(models.QuerySet[Row]):
-    def visible_to(self, user: Visitor) -> Self:
+    def scoped(self, user: Visitor, within: Callable[[Collection[int]], Q]) -> Self:
         if not isinstance(user, User) or not user.is_active:
             return self.none()
         if user.is_administrator:
             return self.all()
-        return self.filter(self.model.within(user.depot_ids))
+        return self.filter(within(user.depot_ids))
+
+    def visible_to(self, user: Visitor) -> Self:
+        return self.scoped(user, self.model.within)
+
+    def in_care_of(self, user: Visitor) -> Self:
+        """The rows that are the user's to write, if their role writes at all."""
+        return self.scoped(user, self.model.written_within)
 
     def editable_by(self, user: Visitor) -> Self:
-        return self.visible_to(user) if self.model.may_change(user) else self.none()
+        return self.in_care_of(user) if self.model.may_change(user) else self.none()
 
 
 class Scoped(models.Model):
@@ -46,6 +53,11 @@ class Scoped(models.Model):
     def within(cls, depot_ids: Collection[int]) -> Q:
         """Select the rows that someone who works at these depots may see."""
         return Q(**{f"{cls.depot_lookup}__in": depot_ids})
+
+    @classmethod
+    def written_within(cls, depot_ids: Collection[int]) -> Q:
+        """Select those of them that such a person's role may also change."""
+        return cls.within(depot_ids)
 
     @classmethod
     def may_add(cls, user: Visitor) -> bool:

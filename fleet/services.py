@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 
-from fleet.models import MAX_COMPARTMENTS, Compartment, Product, Tanker
+from fleet.models import MAX_COMPARTMENTS, Compartment, Depot, OpeningPeriod, Product, Site, Tanker
+from fleet.terminals import check_loads_at
+from fleet.week import Week, checked_periods
 
 
 class CompartmentSpec(NamedTuple):
@@ -21,3 +23,21 @@ def set_compartments(tanker: Tanker, layout: Sequence[CompartmentSpec]) -> None:
     for position, spec in enumerate(layout, start=1):
         compartment = tanker.compartments.create(position=position, litres=spec.litres)
         compartment.products.add(*spec.products)
+
+
+def set_loads_at(tanker: Tanker, depots: Sequence[Depot]) -> None:
+    """Replace where a tanker may load. None means its own depot."""
+    check_loads_at(tanker.depot, depots)
+    tanker.loads_at.set(depots)
+
+
+def set_week(site: Site, week: Week) -> None:
+    """Replace the weekdays' own opening hours."""
+    rows = [
+        OpeningPeriod(site=site, weekday=weekday, opens=opens, closes=closes)
+        for weekday, periods in week.items()
+        for opens, closes in checked_periods(periods) or [(None, None)]
+    ]
+    site.opening_periods.all().delete()
+    OpeningPeriod.objects.bulk_create(rows)
+    getattr(site, "_prefetched_objects_cache", {}).pop("opening_periods", None)

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
@@ -6,7 +8,8 @@ from django.urls import reverse
 from accounts.audit import Record
 from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
-from orders.windows import delivery_window
+from fleet.week import WEEKDAYS
+from orders.windows import OpenSpan, Span, delivery_window, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, litres, yes_or_no
 
@@ -81,8 +84,19 @@ class Order(Record):
 
     def clean(self) -> None:
         self.latest = past_midnight(self.earliest, self.latest)
-        if self.station_id and not self.cancelled and self.allowed_start() is None:
+        if self.station_id and self.date and not self.cancelled and self.is_shut_out():
             raise ValidationError(self.closed_reason())
+
+    def allowed_starts(self, shifts: Sequence[OpenSpan] = ()) -> list[Span]:
+        """Return when unloading may start, in clock minutes. `shifts` are the day's tankers'."""
+        return delivery_windows((self.earliest, self.latest), self.station, self.date, shifts)
+
+    def is_shut_out(self) -> bool:
+        """Whether the station is shut throughout, even for its depot's night shifts."""
+        if self.allowed_starts():
+            return False
+        tankers = Tanker.objects.filter(depot=self.station.depot_id, retired=False)
+        return not self.allowed_starts([shift for tanker in tankers for shift in tanker.shifts])
 
     def allowed_start(self, working: tuple[float, float] = (0, DAY)) -> tuple[float, float] | None:
         """Return when unloading may start, or None when the station is shut throughout."""
@@ -90,9 +104,11 @@ class Order(Record):
         return delivery_window((self.earliest, self.latest), opening, working)
 
     def closed_reason(self) -> str:
+        if not self.window:
+            return f"{self.station.label} is closed on {WEEKDAYS[self.date.weekday()]}s."
         return (
             f"The window ({self.window}) is outside the opening hours of "
-            f"{self.station.label} ({self.station.hours})."
+            f"{self.station.label} ({self.station.all_hours})."
         )
 
     @property

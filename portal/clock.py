@@ -31,6 +31,12 @@ def format_span(start: float | None, end: float | None) -> str:
     return f"{format_clock(start)}–{format_clock(end)}"
 
 
+def format_duration(minutes: int) -> str:
+    """Return "45 min", "9 h" or "4 h 30 min"."""
+    parts = zip(divmod(minutes, 60), ("h", "min"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 min"
+
+
 def parse_clock(text: str) -> int:
     match = CLOCK.fullmatch(text.strip())
     if not match or int(match[1]) > 48:

@@ -1,18 +1,25 @@
 from fleet.models.distances import Distance
 from fleet.models.fetched import FetchedRoads, RoadShape
+from fleet.models.hours_rules import HoursRule
 from fleet.models.off_road import OffRoad
+from fleet.models.opening import OpeningPeriod
 from fleet.models.products import Product
 from fleet.models.sites import Depot, Membership, Site, Station
+from fleet.models.supply import Allocation, FuelPrice
 from fleet.models.tankers import MAX_COMPARTMENTS, Compartment, Tanker
 
 __all__ = [
     "MAX_COMPARTMENTS",
+    "Allocation",
     "Compartment",
     "Depot",
     "Distance",
     "FetchedRoads",
+    "FuelPrice",
+    "HoursRule",
     "Membership",
     "OffRoad",
+    "OpeningPeriod",
     "Product",
     "RoadShape",
     "Site",

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from accounts.audit import Record
 from fleet.models.base import between, in_range
-from fleet.models.sites import Site
+from fleet.models.sites import Depot, Site
 from portal.figures import plain
 
 LONGEST = 100_000
@@ -56,8 +56,12 @@ class Distance(Record):
 
     @classmethod
     def within(cls, depot_ids: Collection[int]) -> Q:
-        sites = Site.objects.filter(Site.within(depot_ids))
-        return Q(origin__in=sites, destination__in=sites)
+        """One end may be a terminal that serves these depots."""
+        own = Site.objects.filter(Site.within(depot_ids))
+        ends = Site.objects.filter(Site.within(depot_ids) | Depot.open_to(depot_ids))
+        return Q(origin__in=ends, destination__in=ends) & (
+            Q(origin__in=own) | Q(destination__in=own)
+        )
 
     def describe(self) -> dict[str, str]:
         return {

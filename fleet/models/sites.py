@@ -8,6 +8,8 @@ from django.db.models import Q
 from accounts.models import User
 from accounts.scoping import ADMINISTRATORS, Row, ScopedQuerySet
 from fleet.models.base import Coded, between, code_constraints, in_range
+from fleet.models.products import Product
+from fleet.week import Period, format_week
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import litres, plain
 
@@ -19,6 +21,11 @@ class Site(Coded):
         DEPOT = "depot"
         STATION = "station"
 
+    class Fuel(models.TextChoices):
+        ALL = "all", "Every product"
+        LISTED = "listed", "Only some products"
+        NONE = "none", "None: it is a garage"
+
     own_kind: ClassVar[Kind | None] = None
 
     kind = models.CharField(max_length=10, choices=Kind.choices, editable=False)
@@ -26,17 +33,27 @@ class Site(Coded):
     lat = models.FloatField("latitude", null=True, blank=True, validators=between(-90, 90))
     lon = models.FloatField("longitude", null=True, blank=True, validators=between(-180, 180))
     note = models.TextField(max_length=2000, blank=True)
+    opens = ClockField(null=True, blank=True)
+    closes = ClockField(
+        null=True, blank=True, help_text="Unloading starts by then. May be past midnight."
+    )
 
     loading_minutes = models.PositiveSmallIntegerField(
         default=0, validators=between(0, DAY), help_text="Before each trip."
     )
+    fuel = models.CharField(
+        max_length=10, choices=Fuel.choices, default=Fuel.ALL, db_default=Fuel.ALL
+    )
+    products = models.ManyToManyField(Product, blank=True, related_name="+")
+    serves = models.ManyToManyField(
+        "Depot",
+        blank=True,
+        related_name="terminals",
+        help_text="Other depots whose tankers may load here.",
+    )
 
     depot = models.ForeignKey(
         "Depot", models.PROTECT, null=True, related_name="stations", verbose_name="home depot"
-    )
-    opens = ClockField(null=True, blank=True)
-    closes = ClockField(
-        null=True, blank=True, help_text="Unloading starts by then. May be past midnight."
     )
     service_minutes = models.PositiveSmallIntegerField(
         "unloading minutes", default=0, validators=between(0, DAY), help_text="For each stop."
@@ -64,6 +81,9 @@ class Site(Coded):
                 | Q(lat__isnull=False, lon__isnull=False),
                 violation_error_message="Give both latitude and longitude, or neither.",
             ),
+            models.CheckConstraint(
+                name="site_fuel_known", condition=Q(fuel__in=["all", "listed", "none"])
+            ),
             in_range("site", "lat", -90, 90),
             in_range("site", "lon", -180, 180),
             in_range("site", "max_tanker_litres", 1, 10_000_000),
@@ -83,9 +103,42 @@ class Site(Coded):
     def coordinates(self) -> str:
         return "" if self.lat is None else f"{plain(self.lat)}, {plain(self.lon)}"
 
+    def clean(self) -> None:
+        self.closes = past_midnight(self.opens, self.closes)
+
+    @property
+    def hours(self) -> str:
+        """The everyday hours."""
+        return format_span(self.opens, self.closes)
+
+    @property
+    def week(self) -> dict[int, list[Period]]:
+        """The weekdays that have hours of their own. Prefetch `opening_periods` for many sites."""
+        week: dict[int, list[Period]] = {}
+        for row in self.opening_periods.all() if self.pk else ():
+            week.setdefault(row.weekday, []).extend(row.periods)
+        return week
+
+    @property
+    def weekday_hours(self) -> str:
+        return format_week(self.week)
+
+    @property
+    def all_hours(self) -> str:
+        week = self.week
+        if not week:
+            return self.hours
+        rest = f"; otherwise {self.hours or 'always open'}" if len(week) < 7 else ""
+        return format_week(week) + rest
+
     def describe(self) -> dict[str, str]:
-        place = {"Address": self.address, "Coordinates": self.coordinates, "Note": self.note}
-        return super().describe() | place
+        return super().describe() | {
+            "Address": self.address,
+            "Coordinates": self.coordinates,
+            "Note": self.note,
+            "Opening hours": self.hours,
+            "Weekday hours": self.weekday_hours,
+        }
 
 
 class KindManager(models.Manager[Row]):
@@ -105,14 +158,37 @@ class Depot(Site):
     class Meta:
         proxy = True
 
+    @classmethod
+    def open_to(cls, depot_ids: Collection[int]) -> Q:
+        """Select these depots, and the terminals that serve them."""
+        serving = Site.serves.through.objects.filter(depot__in=depot_ids).values("site")
+        return Q(pk__in=depot_ids) | Q(pk__in=serving)
+
+    def has_product(self, product: Product) -> bool:
+        if self.fuel == Site.Fuel.LISTED:
+            return product in self.products.all()
+        return self.fuel == Site.Fuel.ALL
+
+    @property
+    def fuel_summary(self) -> str:
+        if self.fuel == Site.Fuel.LISTED:
+            return ", ".join(product.label for product in self.products.all())
+        return self.get_fuel_display()
+
     def clean(self) -> None:
+        super().clean()
         if self.retired and self.pk:
             in_use = self.stations.filter(retired=False), self.tankers.filter(retired=False)
             if any(rows.exists() for rows in in_use):
                 raise ValidationError("Move or retire this depot's stations and tankers first.")
 
     def describe(self) -> dict[str, str]:
-        return super().describe() | {"Loading minutes": str(self.loading_minutes)}
+        return super().describe() | {
+            "Loading minutes": str(self.loading_minutes),
+            "Fuel": self.get_fuel_display(),
+            "Products": ", ".join(product.code for product in self.products.all()),
+            "Serves": ", ".join(depot.code for depot in self.serves.all()),
+        }
 
 
 class Station(Site):
@@ -123,17 +199,9 @@ class Station(Site):
     class Meta:
         proxy = True
 
-    def clean(self) -> None:
-        self.closes = past_midnight(self.opens, self.closes)
-
-    @property
-    def hours(self) -> str:
-        return format_span(self.opens, self.closes)
-
     def describe(self) -> dict[str, str]:
         return super().describe() | {
             "Home depot": self.depot.code if self.depot else "",
-            "Opening hours": self.hours,
             "Unloading minutes": str(self.service_minutes),
             "Largest tanker": litres(self.max_tanker_litres),
         }
