@@ -93,6 +93,7 @@ class _Driver:
         self._here, self._clock = tanker.depot, 0.0
         self._km = self._worked = 0.0  # on this trip
         self._taken: list[Break] = []
+        self._last_break: Break | None = None  # since the last loading or unloading
 
     def make_trip(self, stated: Stated, following: Stated | None) -> Trip:
         problem, tanker = self._problem, self._tanker
@@ -137,8 +138,9 @@ class _Driver:
         return Stop(order.id, call.start, call.drops, arrival, end, km)
 
     def _work(self, start: float, minutes: float) -> float:
-        if self._taken and self._taken[-1].end > start + HOURS_ROUNDING:
-            self.clashes.append(self._taken[-1])
+        if self._last_break and self._last_break.end > start + HOURS_ROUNDING:
+            self.clashes.append(self._last_break)
+        self._last_break = None
         self._worked += minutes
         self._clock = start + minutes
         return self._clock
@@ -150,7 +152,9 @@ class _Driver:
         arrival = self._clock + left
         while self.breaks and self.breaks[0].start < until - HOURS_ROUNDING:
             pause = self.breaks[0]
-            if pause.start < arrival - min(left, HOURS_ROUNDING):
+            # A break about at the arrival is taken there, unless the day would end with it.
+            margin = -HOURS_ROUNDING if math.isinf(until) else HOURS_ROUNDING
+            if pause.start < arrival - min(left, margin) and left > 0:
                 arrival = max(pause.end, self._clock) + left - max(pause.start - self._clock, 0.0)
             elif math.isinf(until):
                 break
@@ -158,7 +162,8 @@ class _Driver:
                 self.clashes.append(pause)
             left -= self._drive(min(left, max(pause.start - self._clock, 0.0)))
             self._clock = max(self._clock, pause.end)
-            self._taken.append(self.breaks.pop(0))
+            self._last_break = self.breaks.pop(0)
+            self._taken.append(pause)
         self._drive(left)
         return km, arrival
 

@@ -78,6 +78,13 @@ def take_break(duty: Duty, minutes: float) -> Duty:
     return Duty(day, free_from(day.ready, 0.0), 0.0, parked, duty.breaks + 1)
 
 
+def take_pinned_break(duty: Duty, minutes: float) -> Duty:
+    """A locked trip's break cannot be lengthened, so the next spell starts when it ends."""
+    rested = take_break(duty, minutes)
+    spell = call(rested.day.ready, rested.day.ready, 0.0)
+    return Duty(rested.day, spell, 0.0, rested.parked, rested.breaks)
+
+
 def make_call(duty: Duty, opens: float, closes: float, minutes: float) -> Duty:
     here = call(opens, closes, minutes)
     day, spell = join(duty.day, 0.0, here), join(duty.spell, 0.0, here)

@@ -47,7 +47,8 @@ class Itinerary:
     """A `scheduler.Scheduler` that needs no compiler.
 
     With `slack`, a locked trip is taken to start that much later and end on time, and the limits
-    are that much wider. That absorbs the rounding of its stated times.
+    are that much wider. That absorbs the rounding of its stated times. If it is the day's first,
+    the shift starts earlier instead, since the tanker sets out just in time for its true start.
     """
 
     def __init__(
@@ -57,6 +58,8 @@ class Itinerary:
         self.break_minutes, self.stops_count = rule.minutes, rule.stops_count
         self.after_driving, self.after_work = rule.after_driving + slack, rule.after_work + slack
         self.shift_start, self.slack = tanker.shift[0], slack
+        if routes and routes[0].locked:
+            self.shift_start -= slack
         self.length_matters = self.fuss_matters = True
         self.opens, self.closes = list[float](), list[float]()
         self.kind, self.leg, self.minutes = list[int](), list[float](), list[float]()
@@ -92,7 +95,8 @@ class Itinerary:
             self._visit(scheduler.STOP, order.station, order.service_minutes, order.windows)
 
     def _add_locked(self, trip: Trip) -> None:
-        start, depot = trip.start + self.slack, depot_of(self._problem, trip)
+        start = trip.start + (self.slack if self.trips else 0.0)
+        depot = depot_of(self._problem, trip)
         self._visit(scheduler.LOADING, depot, trip.departure - start, [(start, start)])
         for pinned in pinned_calls(self._problem, trip):
             self._add(*pinned, ALWAYS)

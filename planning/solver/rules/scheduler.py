@@ -21,6 +21,7 @@ from planning.solver.rules.duty import (
     make_call,
     overrun,
     take_break,
+    take_pinned_break,
 )
 from planning.solver.rules.timing import Stretch, shortest
 from planning.solver.rules.tolerances import TOLERANCE, past
@@ -32,7 +33,8 @@ LOADING, STOP, HOME, PINNED, PINNED_BREAK = 0, 1, 2, 3, 4
 LINGERS, BREAKS = 1, 2  # before the leg to it; on arriving
 
 # Of schedules equally short, the one with the least *fuss* is kept: fewest breaks, in good places.
-FUSS_EMPTY, FUSS_LOADED, FUSS_ON_THE_ROAD = 1.0, 1.01, 1.02
+FUSS_EMPTY, FUSS_LOADED = 1.0, 1.1
+FUSS_ON_THE_ROAD = 0.01  # more than at a depot or a station
 
 MOST_LABELS = 32  # at one call. Past it a schedule may be missed, but never a wrong one given.
 NO_LABEL = -1
@@ -108,7 +110,7 @@ def arrived(s: Scheduler, duty: Duty, call: int) -> Duty:
 
 def called(s: Scheduler, duty: Duty, call: int, window: int) -> Duty:
     if s.kind[call] == PINNED_BREAK:
-        return take_break(duty, s.minutes[call])
+        return take_pinned_break(duty, s.minutes[call])
     return make_call(duty, s.opens[window], s.closes[window], s.minutes[call])
 
 
@@ -181,10 +183,11 @@ def _arrive(s: Scheduler, duty: Duty, call: int, parent: int, pauses: int) -> No
     if duty.day.time_warp or overrun(duty, limits_of(s)):
         return
     duty = arrived(s, duty, call)
-    fuss = s.labels[parent][FUSS] + FUSS_ON_THE_ROAD * duty.breaks
+    each = FUSS_LOADED if s.kind[call] == STOP else FUSS_EMPTY
+    fuss = s.labels[parent][FUSS] + (each + FUSS_ON_THE_ROAD) * duty.breaks
     _try_windows(s, duty, fuss, call, parent, pauses)
     if may_break(s, call) and duty.spell.minutes > 0 and not overrun(duty, limits_of(s)):
-        fuss += FUSS_EMPTY if s.kind[call] == LOADING else FUSS_LOADED
+        fuss += each
         _try_windows(s, take_break(duty, s.break_minutes), fuss, call, parent, pauses | BREAKS)
 
 

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from planning.solver.model.plan import Break
+from planning.solver.model.problem import Period
 from planning.solver.rules import duty, scheduler
 from planning.solver.rules.itinerary import Itinerary
 from planning.solver.rules.timing import shortest
@@ -67,13 +68,23 @@ class Timeline:
             for loading, _ in trips:
                 opens[loading.event] = max(latest[loading.event], times[loading.event])
             times = self._earliest(opens)
-        pauses = ((times[at.event] + at.after, times[end]) for at, end in self._pauses)
+        pauses = [(times[at.event] + at.after, times[end]) for at, end in self._pauses]
+        pauses = self._with_first_wait(pauses, times)
         return Times(
             [times[start.event] + start.after for start in starts],
             [Break(start, end - start) for start, end in pauses if past(end, start)],
             times[0],
             self._waiting(times, trips),
         )
+
+    def _with_first_wait(self, pauses: list[Period], times: list[float]) -> list[Period]:
+        """A tanker sets out just in time, so a wait for its first loading is stated as a break."""
+        event = self._starts[0].event
+        arrival, start = times[event - 1] + self._lags[event], times[event]
+        if not self._has_rule or not past(start, arrival):
+            return pauses
+        began = min((at for at, end in pauses if at <= arrival <= end), default=arrival)
+        return sorted([(began, start), *(pause for pause in pauses if pause[0] != began)])
 
     def _waiting(self, times: list[float], trips: list[tuple[Moment, Moment]]) -> float:
         return sum(

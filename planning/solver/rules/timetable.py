@@ -14,6 +14,7 @@ from planning.solver.rules.timing import shortest
 from planning.solver.rules.tolerances import LOCK_SLACK, past
 
 MOST_WINDOWS_TRIED = 30  # in one day, for less waiting with a load
+NOTICEABLE = 0.1  # minutes
 
 
 class Timetable(NamedTuple):
@@ -24,10 +25,15 @@ class Timetable(NamedTuple):
 def timetable(problem: Problem, tanker: Tanker, routes: Sequence[Route]) -> Timetable:
     """A day that cannot be on time is given as it would really be driven."""
     itinerary = Itinerary(problem, tanker, routes)
-    if not _choose(itinerary) and any(route.locked for route in routes):
-        lenient = Itinerary(problem, tanker, routes, LOCK_SLACK)
-        itinerary = lenient if _choose(lenient) else itinerary
+    on_time = _choose(itinerary)
     times = Timeline(itinerary).times()
+    if (times.breaks or not on_time) and any(route.locked for route in routes):
+        # A locked trip's rounded times must not cost the day its timetable, nor one more break.
+        lenient = Itinerary(problem, tanker, routes, LOCK_SLACK)
+        if _choose(lenient):
+            other = Timeline(lenient).times()
+            if not on_time or _is_plainly_better(other, times):
+                itinerary, times = lenient, other
     if times.loaded_waiting and itinerary.has_choice_of_windows:
         times = _with_other_windows(itinerary, times)
     return Timetable([times.starts[t.start : t.stop] for t in itinerary.trips], times.breaks)
@@ -98,6 +104,16 @@ def _with_other_windows(itinerary: Itinerary, best: Times) -> Times:
                 continue
         first[call], last[call] = before
     return best
+
+
+def _is_plainly_better(times: Times, other: Times) -> bool:
+    """Whether it is shorter, else earlier, else has fewer breaks, by more than any rounding."""
+    pairs = (
+        (times.starts[-1] - times.sets_out, other.starts[-1] - other.sets_out),
+        (times.sets_out, other.sets_out),
+        (len(times.breaks), len(other.breaks)),
+    )
+    return next((a < b for a, b in pairs if abs(a - b) > NOTICEABLE), False)
 
 
 def _is_as_short(times: Times, other: Times) -> bool:
