@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning.solver.backends.jit import compile_within_kernels
-from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
-from planning.solver.rules import compartments, timing, tolerances
+from planning.solver.backends.kernel_struct import FloatRows, Floats, IntRows, Ints, KernelStruct
+from planning.solver.rules import compartments, duty, scheduler, timing, tolerances
 from planning.solver.rules.layouts import CompartmentLayout
 
-__all__ = ["Loader", "compartments", "timing", "tolerances"]
+__all__ = ["Loader", "Scheduler", "compartments", "scheduler", "timing", "tolerances"]
 
-compile_within_kernels(compartments, timing, tolerances)
+compile_within_kernels(compartments, duty, scheduler, timing, tolerances)
 
 
 class Loader(KernelStruct):
@@ -60,4 +60,44 @@ class Loader(KernelStruct):
             need_in=np.zeros(most),
             stack=np.zeros(most**2 + 1),
             **{name: np.zeros(2**most) for name in by_set},
+        )
+
+
+class Scheduler(KernelStruct):
+    """The `scheduler.Scheduler` that kernels use, which describes these fields."""
+
+    break_minutes: float
+    after_driving: float
+    after_work: float
+    stops_count: bool
+    shift_start: float
+    slack: float
+    length_matters: bool
+    fuss_matters: bool
+
+    opens: Floats
+    closes: Floats
+
+    calls: int
+    kind: Ints
+    leg: Floats
+    minutes: Floats
+    first_window: Ints
+    last_window: Ints
+    latest: Floats
+    window: Ints
+    pauses: Ints
+
+    labels: FloatRows
+    level: int
+    label_count: int
+    overflowed: bool
+
+    def __init__(self, most_calls: int, opens: Floats, closes: Floats) -> None:
+        by_call = "kind leg minutes first_window last_window latest window pauses"
+        super().__init__(
+            opens=opens,
+            closes=closes,
+            labels=np.zeros((most_calls * scheduler.MOST_LABELS + 2, scheduler.LABEL_SIZE)),
+            **{name: np.zeros(most_calls) for name in by_call.split()},
         )

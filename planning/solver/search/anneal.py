@@ -10,6 +10,7 @@ from planning.solver.search.cargo import add_up_lines, make_whole
 from planning.solver.search.model import PRIORITY_LEVELS, Model
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import deliver, recreate
+from planning.solver.search.reloading import choose_depots
 from planning.solver.search.resequencing import draws_resequencing, resequence
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.ruin import ruin
@@ -36,7 +37,7 @@ from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swa
 FAULTY_CENTRE_CHANCE = 0.15
 TAIL_SWAP_CHANCE = 0.2
 DAY_SWAP_CHANCE = 0.3
-REFIT_HOPE = 0.4  # typical costs that a change of tanker might still save
+REFIT_HOPE = 0.4  # typical costs that a change of tanker or depot might still save
 
 
 @kernel
@@ -110,6 +111,8 @@ def _step(
     elif not _rebuild(model, solution, state, centre, bar):
         _reject(model, solution, state)
         return
+    if model.has_terminals:
+        choose_depots(model, solution, state)
     value = objective(solution, state)
     _count_change(model, solution, state)
     if value + _penalty_of_change(state) >= bar or (state.strict and not is_sound(solution)):
@@ -143,7 +146,7 @@ def _rebuild(model: Model, solution: Solution, state: SearchState, centre: int, 
     if mixed and solution.touched_count and uniform(rng) < DAY_SWAP_CHANCE:
         swap_ruined_day(model, solution, state)
     # Insertions seldom make a plan cheaper, so most steps can be given up half way.
-    give_up_at = bar + mixed * REFIT_HOPE * state.typical_cost
+    give_up_at = bar + (mixed or model.has_terminals) * REFIT_HOPE * state.typical_cost
     if state.strict or state.splits_by_choice > state.split_allowance:
         give_up_at = np.inf
     if not recreate(model, solution, state, give_up_at):
@@ -215,7 +218,8 @@ def _accept(model: Model, solution: Solution, state: SearchState, best: Best) ->
 @inner_kernel
 def _add_up(model: Model, solution: Solution) -> None:
     """Clear the rounding errors that running totals gather."""
-    solution.cost = solution.overload = solution.violation = 0.0
+    solution.cost = solution.violation = 0.0
+    solution.overload = solution.supply.overdrawn
     for tanker in range(model.tankers):
         solution.cost += solution.day_cost[tanker]
         solution.overload += solution.day_overload[tanker]

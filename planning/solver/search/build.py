@@ -1,23 +1,22 @@
 """Lays a problem out as the arrays of a Model."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules.driving import depot_of
 from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.tolerances import TOLERANCE, cost_precision, smallest_rate
+from planning.solver.search.build_hours import NEVER, Fields, hours_fields
+from planning.solver.search.build_supply import supply_fields
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 
 MOST_NEIGHBOURS = 100
-NEVER = 1e18  # minutes; a finite stand-in for a window or shift with no end
 SPLIT_STOPS_A_TRIP = 4  # that a day's row has room for, beside those that volume accounts for
-
-Fields = dict[str, Any]
 
 
 def build_model(
@@ -31,14 +30,17 @@ def build_model(
         | _line_fields(problem, deliveries)
         | _node_fields(problem, deliveries)
         | _type_fields(problem, tanker_types, len(deliveries))
+        | hours_fields(problem, deliveries, samples)
+        | supply_fields(problem, samples, len(deliveries))
         | layout_fields
     )
     kg = np.array([weight_kg(problem, [order.litres]) for order in deliveries.orders])
     fields["allowed"] = _allowed(fields, deliveries, kg, samples)
-    _pin_locked_trips(fields, deliveries, samples)
+    _pin_locked_trips(fields, problem, deliveries, samples)
     _bridge_missing_roads(fields)
     most_trips = int(fields["max_trips"].max())
     timed = min(fields["closes"].min(), fields["shift_end"].min()) < NEVER
+    timed = timed or fields["has_hours"] or fields["is_scheduled"].any()
     model = Model(
         **fields,
         **_neighbour_fields(fields),
@@ -83,19 +85,20 @@ def _line_fields(problem: Problem, deliveries: Deliveries) -> Fields:
 
 def _node_fields(problem: Problem, deliveries: Deliveries) -> Fields:
     """Locked trips are filled in later."""
-    travel, orders, depots = problem.travel, deliveries.orders, problem.depots.values()
-    places = [travel.index[site] for site in (*(o.station for o in orders), *problem.depots)]
-    calls = [(*order.window, order.service_minutes) for order in orders]
-    calls += [(0.0, NEVER, depot.loading_minutes) for depot in depots]
-    site = [*deliveries.order_of, *(0 for _ in deliveries.locks), *range(len(orders), len(places))]
-    opens, closes, service = np.array(calls, float)[site].T.copy()
+    travel, orders, locks = problem.travel, deliveries.orders, deliveries.locks
+    last_stops = (problem.orders[trip.stops[-1].order] for trip in locks)
+    names = *(order.station for order in (*orders, *last_stops)), *problem.depots
+    places = [travel.index[name] for name in names]
+    service = [order.service_minutes for order in orders] + [0.0] * len(locks)
+    service += (depot.loading_minutes for depot in problem.depots.values())
+    site = np.array([*deliveries.order_of, *range(len(orders), len(places))])
+    depot_node = {depot: node for node, depot in enumerate(problem.depots, len(deliveries))}
     return {
         "km": travel.km.take(places, 0).take(places, 1),
         "minutes": travel.minutes.take(places, 0).take(places, 1),
-        "site": np.array(site),
-        "opens": opens,
-        "closes": np.minimum(closes, NEVER),
-        "service": service,
+        "site": site,
+        "service": np.array(service, float)[site],
+        "lock_depot": [depot_node[depot_of(problem, trip)] for trip in locks],
     }
 
 
@@ -112,13 +115,8 @@ def _type_fields(problem: Problem, tanker_types: Sequence[list[Tanker]], deliver
         "max_kg": np.array([tanker.max_payload_kg for tanker in samples]),
         "max_km": [tanker.max_trip_km for tanker in samples],
         "max_trips": np.minimum([tanker.max_trips for tanker in samples], deliveries),
-        "shift_start": [tanker.shift[0] for tanker in samples],
-        "shift_end": np.minimum([tanker.shift[1] for tanker in samples], NEVER),
         "fixed_cost": [tanker.fixed_cost for tanker in samples],
-        "trip_cost": [
-            t.trip_cost + t.hour_cost * problem.depots[t.depot].loading_minutes / 60
-            for t in samples
-        ],
+        "trip_cost": [tanker.trip_cost for tanker in samples],
         "km_cost": [tanker.km_cost for tanker in samples],
         "minute_cost": [tanker.hour_cost / 60 for tanker in samples],
     }
@@ -153,24 +151,29 @@ def _allowed(
     return np.vstack([by_order[deliveries.order_of], locks])
 
 
-def _pin_locked_trips(fields: Fields, deliveries: Deliveries, samples: Sequence[Tanker]) -> None:
-    """Make each a trip with one stop, at the depot's gate, that lasts until the tanker is back.
-
-    Stated times may be rounded, so they are trimmed to follow one another inside the shift.
-    """
+def _pin_locked_trips(
+    fields: Fields, problem: Problem, deliveries: Deliveries, samples: Sequence[Tanker]
+) -> None:
+    """Make each a trip with one stop, from leaving its depot until its last unloading ends."""
     type_of = {tanker.id: number for number, tanker in enumerate(samples)}
-    free_at = list(fields["shift_start"])
-    for node, trip in enumerate(deliveries.locks, deliveries.first_lock):
-        own = type_of[trip.tanker]
-        depot = fields["depot"][own]
-        departure = max(trip.start, free_at[own]) + fields["service"][depot]
-        free_at[own] = min(trip.end, fields["shift_end"][own])
-        fields["site"][node] = fields["site"][depot]
+    for lock, trip in enumerate(deliveries.locks):
+        node, own, depot = (
+            deliveries.first_lock + lock,
+            type_of[trip.tanker],
+            fields["lock_depot"][lock],
+        )
+        departure = max(fields["opens"][[node, depot]]) + fields["service"][depot]
         fields["allowed"][node, own] = True
         fields["opens"][node] = fields["closes"][node] = departure
-        fields["service"][node] = away = free_at[own] - departure
-        at_rates = fields["trip_cost"][own] + fields["minute_cost"][own] * away
-        fields["fixed_cost"][own] += trip.costs.total - trip.costs.fixed - at_rates
+        fields["service"][node] = away = trip.stops[-1].end - departure
+        way = fields["site"][depot], fields["site"][node]
+        fields["km"][way], fields["minutes"][way] = sum(stop.km for stop in trip.stops), 0.0
+
+        driving = sum(fields["pin_leg"][slice(*fields["first_pin"][lock : lock + 2])])
+        idle = away - driving - sum(stop.end - stop.start for stop in trip.stops)
+        idle_cost = (fields["wait_cost"][own] - fields["minute_cost"][own]) * idle
+        fields["fixed_cost"][own] += idle_cost + trip.costs.surcharge
+        fields["max_driving"][own] -= driving
 
 
 def _bridge_missing_roads(fields: Fields) -> None:
@@ -202,7 +205,8 @@ def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _neighbour_fields(fields: Fields) -> Fields:
-    km, orders, depots = fields["km"], fields["orders"], np.unique(fields["site"][fields["depot"]])
+    km, orders = fields["km"], fields["orders"]
+    depots = np.unique(fields["site"][fields["option_depot"]])
     count = min(orders, MOST_NEIGHBOURS)
     apart = km[:orders, :orders].astype(np.float32)
     apart = np.minimum(apart, apart.T)

@@ -4,6 +4,7 @@ The search fills one trip after another, so the last load may be a few litres, w
 would stop for.
 """
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -28,13 +29,20 @@ def even_out(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     evened = list(routes)
     for order, stops in places.items():
         for number, stop in stops if len(stops) > 1 else ():
-            giver, its_stop = max(stops, key=lambda at: sum(loads[at[0]][at[1]].values()))
+            alike = [at for at in stops if _same_fuel(problem, routes[number], routes[at[0]])]
+            giver, its_stop = max(alike, key=lambda at: sum(loads[at[0]][at[1]].values()))
             if _top_up(problem, routes[number], loads[number], stop, loads[giver][its_stop]):
                 for changed, position in ((number, stop), (giver, its_stop)):
                     visits = list(evened[changed].visits)
                     visits[position] = Visit(order, dict(loads[changed][position]))
-                    evened[changed] = Route(routes[changed].tanker, tuple(visits))
+                    evened[changed] = dataclasses.replace(routes[changed], visits=tuple(visits))
     return evened
+
+
+def _same_fuel(problem: Problem, *routes: Route) -> bool:
+    """Whether litres can pass between these trips with no effect on stock or cost."""
+    one, other = (problem.depots[r.loads_at or problem.tankers[r.tanker].depot] for r in routes)
+    return one is other or (one.stock is other.stock is None and one.surcharge == other.surcharge)
 
 
 def _top_up(

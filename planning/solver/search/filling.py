@@ -8,6 +8,7 @@ from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState
+from planning.solver.search.supply import stock_left
 
 # What each product is first held to, so that the later ones find compartments too.
 NO_CAP, IN_PROPORTION, AT_RANDOM = 0, 1, 2
@@ -35,7 +36,7 @@ def fill(
     rng, lines = state.rng, model.first_line[delivery + 1] - model.first_line[delivery]
     room, kg_room = _room(model, solution, tanker_type, slot)
     room = min(room, most)
-    rest = 0
+    rest, depot = 0, _depot(model, solution, state, tanker_type, slot)
     for line in range(lines):
         rest += state.rest[line]
         state.part[line] = 0
@@ -48,6 +49,9 @@ def fill(
         kg_room += state.part[line] * density
         wanted = min(state.rest[line], room - total)
         wanted = int(min(wanted, (kg_room + tolerances.TOLERANCE / 2) / density))
+        if model.has_supply:
+            product = model.line_product[model.first_line[delivery] + line]
+            wanted = int(max(min(stock_left(model, solution.supply, depot, product), wanted), 0))
         if turn < lines - 1 and capping == IN_PROPORTION:
             wanted = min(wanted, round_down(int(state.rest[line] * fraction)))
         elif turn < lines - 1 and capping == AT_RANDOM:
@@ -69,6 +73,19 @@ def fill(
 def round_down(litres: int) -> int:
     """Where a figure is free to choose, a round one is easier on the people who load it."""
     return litres - litres % ROUND_LITRES if litres >= 2 * ROUND_LITRES else litres
+
+
+@inner_kernel
+def _depot(
+    model: Model, solution: Solution, state: SearchState, tanker_type: int, slot: int
+) -> int:
+    """Return whose stock limits the load. A new trip draws one of those that it may use."""
+    if not model.has_supply:
+        return NOWHERE
+    if slot != NOWHERE:
+        return solution.supply.depot[slot]
+    first, end = model.first_option[tanker_type], model.first_option[tanker_type + 1]
+    return model.option_depot[first + randint(state.rng, end - first)]
 
 
 @inner_kernel

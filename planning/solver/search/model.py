@@ -18,6 +18,7 @@ from planning.solver.backends.kernel_struct import (
 # How an order may be split. It is forced where it fits no tanker, or a locked trip has begun it.
 NEVER_SPLIT, OPTIONAL_SPLIT, FORCED_SPLIT = 0, 1, 2
 PRIORITY_LEVELS = 4  # the rest of a begun order, then high, normal and low
+ANY_TIME_WINDOW = 0
 
 
 class Model(KernelStruct):
@@ -26,7 +27,11 @@ class Model(KernelStruct):
     deliveries: int
     tankers: int
     tanker_types: int
-    timed: bool  # some window or shift ends
+    products: int
+    timed: bool  # some window or shift ends, or some tanker has hours or is scheduled
+    has_hours: bool  # some tanker's driving or duty is limited, or its waiting is paid
+    has_terminals: bool  # some tanker may load away from its own depot
+    has_supply: bool  # some stock is limited, or some fuel has a surcharge
     minutes_matter: bool  # it is timed, or some tanker is paid by the hour
     has_missing_roads: bool
     most_trips: int  # of any tanker
@@ -37,18 +42,36 @@ class Model(KernelStruct):
     smallest_rate: float
     least_gain: float  # the least saving that counts as one
 
-    # By site: one for each order, then the depots.
+    # By site: one for each order, then for each locked trip, then the depots. The way from its
+    # depot to a locked trip is all the km to its last stop, and the ways from it start there.
     km: FloatRows
     minutes: FloatRows
     km_to: FloatRows  # the transposes, so that the legs to a site lie together in memory
     minutes_to: FloatRows
 
-    # By node. A depot's service is its loading time. A delivery's site is its order's number,
-    # and a locked trip's is its depot.
+    # By node. A depot's service is its loading time. A delivery's site is its order's number.
     site: Ints
-    opens: Floats
-    closes: Floats
+    opens: Floats  # first
+    closes: Floats  # last
     service: Floats
+    first_window: Ints
+    last_window: Ints
+
+    # By window.
+    window_opens: Floats
+    window_closes: Floats
+
+    # By locked trip. A pin is one of its calls for the scheduler.
+    lock_depot: Ints  # as a node
+    first_pin: Ints  # has one more entry than there are locked trips
+    pin_kind: Ints
+    pin_leg: Floats
+    pin_minutes: Floats
+
+    # By source, as in supply.py, and by depot.
+    stock: Floats  # that the locked trips leave
+    surcharge: Floats
+    is_limited: Ints  # some product's stock is
 
     # By order.
     ordered_litres: Ints
@@ -67,7 +90,12 @@ class Model(KernelStruct):
 
     # By type.
     first_tanker: Ints  # has one more entry than there are types
-    depot: Ints  # as a node
+    depot: Ints  # its own, as a node
+    loads_elsewhere: Ints
+    may_load: FlagRows  # and by depot
+    first_option: Ints  # in `option_depot`; has one more entry than there are types
+    option_depot: Ints  # as nodes
+    least_loading: Floats
     layout: Ints
     one_tank: Ints  # only the total volume matters
     capacity: Ints
@@ -76,10 +104,20 @@ class Model(KernelStruct):
     max_trips: Ints
     shift_start: Floats
     shift_end: Floats
+    home_window: Ints
+    max_driving: Floats  # less what its locked trips drive up to their last stops
+    max_duty: Floats
+    is_scheduled: Ints  # it takes breaks, or may meet a gap between windows
+    break_minutes: Floats
+    after_driving: Floats
+    after_work: Floats
+    stops_count: Ints
+    slack: Floats  # for its locked trips' rounded times
     fixed_cost: Floats  # with whatever its locked trips cost beyond these rates
-    trip_cost: Floats  # with the hours of loading
+    trip_cost: Floats
     km_cost: Floats
     minute_cost: Floats
+    wait_cost: Floats  # a minute
 
     tanker_type: Ints  # by tanker
     slot_tanker: Ints  # a trip's slot is tanker * most_trips + trip

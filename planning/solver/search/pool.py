@@ -1,9 +1,13 @@
-"""The sound tanker days that the search has met: the cheapest for each type and set of loads."""
+"""The sound tanker days that the search has met: the cheapest for each type and set of loads.
+
+Days that draw differently on limited stock are kept apart, since a plan may have room for only one.
+"""
 
 import numpy as np
 
 from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.backends.kernel_struct import Floats, Ints, KernelStruct
+from planning.solver.search.cargo import scramble
 from planning.solver.search.model import Model
 from planning.solver.search.solution import Solution
 
@@ -19,8 +23,9 @@ class Pool(KernelStruct):
     slots: Ints  # a hash table of days, counted from 1
     number_of: Ints  # by tanker: its day here when stock was last taken
 
-    # By day. Two days with one code would only cost the pool one of them.
+    # By day. Two days with one key would only cost the pool one of them.
     code: Ints
+    key: Ints  # its code, joined with what it draws from limited stock
     tanker_type: Ints
     cost: Floats
     merit: Floats  # the objective of the best plan that it was seen in
@@ -36,6 +41,7 @@ class Pool(KernelStruct):
             slots=np.zeros(2 * room, np.int64),
             number_of=np.zeros(model.tankers),
             code=np.zeros(room, np.int64),
+            key=np.zeros(room, np.int64),
             tanker_type=np.zeros(room, np.int64),
             cost=np.zeros(room),
             merit=np.zeros(room),
@@ -66,7 +72,7 @@ class Pool(KernelStruct):
         moved = np.repeat(self.start[kept] - starts[:-1], widths) + np.arange(starts[-1])
         self.nodes[: starts[-1]] = self.nodes[moved]
         self.start[: len(starts)] = starts
-        for column in (self.code, self.tanker_type, self.cost, self.merit, self.size):
+        for column in (self.code, self.key, self.tanker_type, self.cost, self.merit, self.size):
             column[: len(kept)] = column[kept]
         self.count = len(kept)
         self.slots[:] = 0
@@ -76,7 +82,7 @@ class Pool(KernelStruct):
 @kernel
 def index_days(pool: Pool) -> None:
     for day in range(pool.count):
-        pool.slots[_slot(pool, pool.code[day])] = day + 1
+        pool.slots[_slot(pool, pool.key[day])] = day + 1
 
 
 @inner_kernel
@@ -86,11 +92,15 @@ def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: fl
     if size == 1 or solution.day_overload[tanker] or solution.day_violation[tanker]:
         return -1
     tanker_type = model.tanker_type[tanker]
-    code = pool.type_code[tanker_type]
+    code, drawn, depot = pool.type_code[tanker_type], 0, nodes[0]
     for position in range(1, size):
-        if nodes[position] < model.deliveries:
+        if nodes[position] >= model.deliveries:
+            depot = nodes[position]
+        else:
             code ^= solution.cargo.code[nodes[position]]
-    slot = _slot(pool, code)
+            if model.has_terminals and model.is_limited[depot - model.deliveries]:
+                drawn ^= scramble(solution.cargo.code[nodes[position]] ^ depot)
+    slot = _slot(pool, code ^ drawn)
     day = pool.slots[slot] - 1
     if day < 0:
         day = pool.count
@@ -98,7 +108,7 @@ def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: fl
             return -1
         pool.count += 1
         pool.slots[slot] = day + 1
-        pool.code[day], pool.tanker_type[day] = code, tanker_type
+        pool.code[day], pool.key[day], pool.tanker_type[day] = code, code ^ drawn, tanker_type
         pool.cost[day] = pool.merit[day] = np.inf
         # The same deliveries may come back in more trips.
         trips_left = model.max_trips[tanker_type] - solution.trips[tanker]
@@ -112,9 +122,9 @@ def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: fl
 
 
 @inner_kernel
-def _slot(pool: Pool, code: int) -> int:
+def _slot(pool: Pool, key: int) -> int:
     mask = 2 * pool.room - 1
-    slot = code & mask
-    while pool.slots[slot] and pool.code[pool.slots[slot] - 1] != code:
+    slot = key & mask
+    while pool.slots[slot] and pool.key[pool.slots[slot] - 1] != key:
         slot = (slot + 1) & mask
     return slot

@@ -3,13 +3,14 @@
     minimise    Σ cost[d] x[d]
     subject to  Σ x[d] over days d with delivery j  = 1           for each delivery in the plan
                 Σ x[d] over days d of type k       <= tankers[k]  for each tanker type
+                Σ drawn[d, s] x[d]                 <= stock[s]    for each limited source
                 x[d] in {0, 1}
 
 Its bound holds for the pool alone, so it is never the plan's lower bound.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -19,8 +20,9 @@ from numpy.typing import NDArray
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
-from planning.solver.search.schedules import TankerSchedule
+from planning.solver.search.schedules import TankerSchedule, trips_in
 from planning.solver.search.searcher import Searcher
+from planning.solver.search.supply import source_of
 
 MOST_CANDIDATES = 60_000
 REGION_DELIVERIES = 320
@@ -92,6 +94,8 @@ class Recombiner:
         # HiGHS has absolute tolerances, so money that is counted in tiny figures is scaled up.
         costs = (pool.cost[numbers] / min(pool.cost[numbers].max() or 1, 1)).tolist()
         model = _partition_model(days, costs, set(self._deliveries_of(region)), tankers.tolist())
+        if searcher.model.has_supply:
+            self._limit_stock(model, days, kept)
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
             variable.value = int(chosen)
         nodes = None if run.iterations is None else COUNTED_NODES
@@ -105,6 +109,31 @@ class Recombiner:
             max(self._days_a_delivery * (1.6 if outcome.optimal else 0.8), 2), 30
         )
         return len(days)
+
+    def _limit_stock(
+        self, model: pyo.ConcreteModel, days: Sequence[TankerSchedule], kept: Numbers
+    ) -> None:
+        stock = self._searcher.model.stock
+        taken = sum(map(self._drawn, map(self._searcher.pooled_day, kept)), Counter[int]())
+        drawing = defaultdict(list)
+        for d, day in enumerate(days):
+            for source, litres in self._drawn(day).items():
+                drawing[source].append(litres * model.chosen[d])
+        model.stock = pyo.Constraint(
+            sorted(drawing), rule=lambda _, s: pyo.quicksum(drawing[s]) <= stock[s] - taken[s]
+        )
+
+    def _drawn(self, day: TankerSchedule) -> Counter[int]:
+        """Return a day's litres from each limited source."""
+        model, litres = self._searcher.model, self._searcher.solution.cargo.line_litres
+        drawn: Counter[int] = Counter()
+        for depot, trip in trips_in(model, day.nodes):
+            for delivery in trip if model.is_limited[depot - model.deliveries] else ():
+                for line in range(model.first_line[delivery], model.first_line[delivery + 1]):
+                    source = int(source_of(model, depot, model.line_product[line]))
+                    if litres[line] and math.isfinite(model.stock[source]):
+                        drawn[source] += int(litres[line])
+        return drawn
 
     def _gap(self, region: Numbers) -> float:
         """Large fixed costs must not hide a saving in km."""

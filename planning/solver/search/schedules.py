@@ -1,7 +1,7 @@
 """Translates between routes and the search's rows of nodes."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,12 @@ class TankerSchedule(NamedTuple):
     nodes: Sequence[int]
 
 
+def trips_in(model: Model, nodes: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
+    """Return each trip's depot and deliveries."""
+    starts = [position for position, node in enumerate(nodes) if node >= model.deliveries]
+    return [(nodes[start], nodes[start + 1 : end]) for start, end in pairwise(starts)]
+
+
 class Numbering:
     """The numbers that the model gives to deliveries, tanker types and tankers."""
 
@@ -32,6 +38,7 @@ class Numbering:
         types = tanker_types_of(problem)
         self.tanker_types = [tankers[: len(self.deliveries)] for tankers in types]
         self._tanker_ids = [tanker.id for tankers in self.tanker_types for tanker in tankers]
+        self._depot_ids = list(problem.depots)
         self._type_of = {t.id: number for number, tankers in enumerate(types) for t in tankers}
         self._locks: dict[int, list[int]] = {}  # by type
         for node, trip in enumerate(self.deliveries.locks, self.deliveries.first_lock):
@@ -52,13 +59,14 @@ class Numbering:
         self, model: Model, days: Iterable[TankerSchedule], litres: LineLitres
     ) -> list[Route]:
         return [
-            self._route(model, self._tanker_ids[tanker], list(trip), litres)
+            self._route(model, self._tanker_ids[tanker], depot, trip, litres)
             for tanker, nodes in self.assign(model, days).items()
-            for is_trip, trip in groupby(nodes, lambda node: node < model.deliveries)
-            if is_trip
+            for depot, trip in trips_in(model, nodes)
         ]
 
-    def _route(self, model: Model, tanker: str, trip: list[int], litres: LineLitres) -> Route:
+    def _route(
+        self, model: Model, tanker: str, depot: int, trip: Sequence[int], litres: LineLitres
+    ) -> Route:
         deliveries = self.deliveries
         if trip[0] >= deliveries.first_lock:
             return locked_route(deliveries.locks[trip[0] - deliveries.first_lock])
@@ -69,7 +77,11 @@ class Numbering:
             load = {product: n for product, n in zip(order.litres, lines, strict=True) if n}
             is_whole = load == self._problem.orders[order.id].litres
             visits.append(Visit(order.id, None if is_whole else load))
-        return Route(tanker, tuple(visits))
+        loads_at, own = (
+            self._depot_ids[depot - model.deliveries],
+            self._problem.tankers[tanker].depot,
+        )
+        return Route(tanker, tuple(visits), loads_at=None if loads_at == own else loads_at)
 
     def schedules(
         self, model: Model, routes: Sequence[Route]
@@ -82,6 +94,8 @@ class Numbering:
         for route in routes:
             tanker_type = self._type_of[route.tanker]
             row = rows.setdefault(route.tanker, [model.depot[tanker_type]])
+            if route.loads_at:
+                row[-1] = model.deliveries + self._depot_ids.index(route.loads_at)
             if route.locked:
                 row.append(next(locks[tanker_type]))
             for visit in () if route.locked else route.visits:
@@ -90,5 +104,5 @@ class Numbering:
                     products = deliveries.orders[deliveries.order_of[delivery]].litres
                     for line, product in enumerate(products, model.first_line[delivery]):
                         litres[line] = visit.litres.get(product, 0)
-            row.append(row[0])
+            row.append(model.depot[tanker_type])
         return [TankerSchedule(self._type_of[tanker], row) for tanker, row in rows.items()], litres

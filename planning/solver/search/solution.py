@@ -1,8 +1,8 @@
 """The plan being worked on: each tanker's day, and the figures that price a change to it.
 
-A day is a row of nodes that begins and ends at the depot and returns to it between trips; an idle
-tanker's row is the depot alone. A day may have an *overload*, in litres, and a *violation*: its
-time warp, plus the km by which its trips are too long. A missing road is a very long one.
+A day is a row of nodes: each trip's depot and its deliveries, and then the tanker's own depot. A
+day may have an *overload*, in litres, and a *violation*: its time warp, plus the minutes past its
+driver's hours and the km by which its trips are too long. A missing road is a very long one.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from planning.solver.backends.compiled_rules import tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import FloatRows, Floats, IntRows, Ints, KernelStruct
+from planning.solver.search.breaks import Breaks, overhead
 from planning.solver.search.cargo import (
     Cargo,
     add_up_lines,
@@ -21,7 +22,8 @@ from planning.solver.search.cargo import (
 )
 from planning.solver.search.loads import Loads, bulk_overload, shortfall
 from planning.solver.search.model import Model
-from planning.solver.search.times import Times, measure_times
+from planning.solver.search.supply import Supply, draw_trip, put_back
+from planning.solver.search.times import Times, length_of, measure_times, violation_of
 
 NOWHERE = -1
 
@@ -30,8 +32,10 @@ class Solution(KernelStruct):
     loads: Loads
     cargo: Cargo
     times: Times
+    breaks: Breaks
+    supply: Supply
 
-    # Totals, and how many days have each fault.
+    # Totals, and how many days have each fault. Overdrawn stock counts as one overloaded day.
     cost: float
     overload: float
     violation: float
@@ -54,7 +58,11 @@ class Solution(KernelStruct):
     day_overload: Floats
     day_violation: Floats
     day_km: Floats
-    day_minutes: Floats  # driving and unloading
+    day_minutes: Floats  # loading, driving and unloading
+    day_driving: Floats
+    day_idle: Floats  # minutes of waits and breaks; true only where they are paid
+    day_time_violation: Floats
+    day_surcharge: Floats
 
     # By tanker and position.
     nodes: IntRows
@@ -85,6 +93,7 @@ class Solution(KernelStruct):
         by_position, by_trip = (tankers, model.most_nodes), (tankers, model.most_trips + 1)
         shapes = {
             "day_cost day_overload day_violation day_km day_minutes": (tankers, float),
+            "day_driving day_idle day_time_violation day_surcharge": (tankers, float),
             "trips touched saved_size": (tankers, np.int64),
             "trip_of position_of slot_of": (model.deliveries, np.int64),
             "working": (model.tanker_types, np.int64),
@@ -97,6 +106,8 @@ class Solution(KernelStruct):
             loads=loads,
             cargo=loads.cargo,
             times=Times(model),
+            breaks=Breaks(model),
+            supply=Supply(model),
             tanker_of=np.full(model.deliveries, NOWHERE),
             room=np.full(tankers * model.most_trips, -np.inf),
             size=np.ones(tankers),
@@ -146,6 +157,18 @@ def copy_nodes(source: Ints, target: Ints, size: int) -> None:
 
 
 @inner_kernel
+def insert_nodes(nodes: Ints, size: int, after: int, delivery: int, depot: int) -> int:
+    """Add a stop after a position, or a trip from `depot` before it. Return the row's size."""
+    added = 1 if depot == NOWHERE else 2
+    for position in range(size - 1, after, -1):
+        nodes[position + added] = nodes[position]
+    if depot != NOWHERE:
+        nodes[after], nodes[after + 2] = depot, nodes[after]
+    nodes[after + 1] = delivery
+    return size + added
+
+
+@inner_kernel
 def keep(solution: Solution) -> None:
     for index in range(solution.touched_count):
         solution.saved_size[solution.touched[index]] = 0
@@ -183,9 +206,9 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
     if model.minutes_matter:
         _measure_minutes(model, solution, tanker)
     if model.timed:
-        nodes, legs = solution.nodes[tanker], solution.leg_minutes[tanker]
-        last = solution.size[tanker] - 1
-        violation += measure_times(model, solution.times, tanker, nodes, legs, last)
+        violation += _measure_hours(model, solution, tanker)
+    if model.has_supply:
+        _measure_supply(model, solution, tanker, trips_before)
     cost = cost_on_type(model, solution, tanker, model.tanker_type[tanker])
     solution.cost += cost - solution.day_cost[tanker]
     solution.overload += overload - solution.day_overload[tanker]
@@ -207,6 +230,8 @@ def cost_on_type(model: Model, solution: Solution, tanker: int, tanker_type: int
         + model.trip_cost[tanker_type] * solution.trips[tanker]
         + model.km_cost[tanker_type] * solution.day_km[tanker]
         + model.minute_cost[tanker_type] * solution.day_minutes[tanker]
+        + model.wait_cost[tanker_type] * solution.day_idle[tanker]
+        + solution.day_surcharge[tanker]
     )
 
 
@@ -215,14 +240,16 @@ def _tidy(model: Model, solution: Solution, tanker: int) -> None:
     """Close the gaps left by removals and empty trips, and note where each delivery now is."""
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     size, trip, deliveries = 1, 0, model.deliveries
+    own = model.depot[model.tanker_type[tanker]]
     for position in range(1, solution.size[tanker]):
         node = nodes[position]
-        if node >= deliveries and nodes[size - 1] < deliveries:
-            trip += 1
-            starts[trip] = size
-            nodes[size] = nodes[0]
-            size += 1
-        elif 0 <= node < deliveries:
+        if node >= deliveries:
+            if nodes[size - 1] < deliveries:
+                trip += 1
+                starts[trip] = size
+                size += 1
+            nodes[size - 1] = node if model.has_terminals else own
+        elif node != NOWHERE:
             solution.tanker_of[node] = tanker
             solution.trip_of[node] = trip
             solution.position_of[node] = size
@@ -231,6 +258,23 @@ def _tidy(model: Model, solution: Solution, tanker: int) -> None:
             size += 1
     solution.size[tanker] = size
     solution.trips[tanker] = trip
+    nodes[size - 1] = own
+    if model.has_terminals:
+        _mend_depots(model, solution, tanker)
+    else:
+        nodes[0] = own
+
+
+@inner_kernel
+def _mend_depots(model: Model, solution: Solution, tanker: int) -> None:
+    """A trip that came from another tanker may have loaded where this one may not."""
+    nodes, tanker_type = solution.nodes[tanker], model.tanker_type[tanker]
+    for trip in range(solution.trips[tanker]):
+        start = solution.trip_start[tanker][trip]
+        if nodes[start + 1] >= model.first_lock:
+            nodes[start] = model.lock_depot[nodes[start + 1] - model.first_lock]
+        elif not model.may_load[tanker_type][nodes[start] - model.deliveries]:
+            nodes[start] = model.option_depot[model.first_option[tanker_type]]
 
 
 @inner_kernel
@@ -254,12 +298,48 @@ def _measure_minutes(model: Model, solution: Solution, tanker: int) -> None:
         solution.sites[tanker],
         solution.leg_minutes[tanker],
     )
-    minutes = 0.0
-    for position in range(solution.size[tanker] - 1):
-        node, leg = nodes[position], model.minutes[sites[position]][sites[position + 1]]
-        legs[position] = leg
-        minutes += leg + (model.service[node] if node < model.deliveries else 0.0)
-    solution.day_minutes[tanker] = minutes
+    last = solution.size[tanker] - 1
+    driving, service = model.minutes[sites[last]][sites[0]], 0.0
+    for position in range(last):
+        leg = legs[position] = model.minutes[sites[position]][sites[position + 1]]
+        driving += leg
+        service += model.service[nodes[position]]
+    solution.day_driving[tanker], solution.day_minutes[tanker] = driving, driving + service
+
+
+@inner_kernel
+def _measure_hours(model: Model, solution: Solution, tanker: int) -> float:
+    """Return the part of the day's violation that is in minutes."""
+    tanker_type, nodes, sites = (
+        model.tanker_type[tanker],
+        solution.nodes[tanker],
+        solution.sites[tanker],
+    )
+    legs, last = solution.leg_minutes[tanker], solution.size[tanker] - 1
+    approach = model.minutes[sites[last]][sites[0]]
+    day = measure_times(model, solution.times, tanker, nodes, approach, legs, last)
+    violation, length = violation_of(model, tanker_type, day), length_of(day)
+    violation += tolerances.past(solution.day_driving[tanker], model.max_driving[tanker_type])
+    if last and model.is_scheduled[tanker_type]:
+        added = overhead(model, solution.breaks, tanker_type, nodes, last + 1)
+        violation, length = violation + added[0], length + added[1]
+    solution.day_idle[tanker] = length - solution.day_minutes[tanker]
+    solution.day_time_violation[tanker] = violation
+    return violation
+
+
+@inner_kernel
+def _measure_supply(model: Model, solution: Solution, tanker: int, trips_before: int) -> None:
+    supply, nodes, starts = solution.supply, solution.nodes[tanker], solution.trip_start[tanker]
+    first_slot, overdrawn, surcharge = tanker * model.most_trips, supply.overdrawn, 0.0
+    for trip in range(trips_before):
+        put_back(model, supply, first_slot + trip)
+    for trip in range(solution.trips[tanker]):
+        start, end = starts[trip], starts[trip + 1]
+        surcharge += draw_trip(model, supply, solution.cargo, first_slot + trip, nodes, start, end)
+    solution.day_surcharge[tanker] = surcharge
+    solution.overload += supply.overdrawn - overdrawn
+    solution.overloaded_days += int(supply.overdrawn > 0) - int(overdrawn > 0)
 
 
 @inner_kernel
@@ -269,9 +349,11 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     sites, leg_km = solution.sites[tanker], solution.leg_km[tanker]
     day_overload = day_km = extra_km = 0.0
+    here = sites[0] = model.site[nodes[0]]
+    approach = model.km[model.site[model.depot[tanker_type]]][here] if model.has_terminals else 0.0
     for trip in range(solution.trips[tanker]):
         first, end = starts[trip] + 1, starts[trip + 1]
-        litres, kg, km, here = 0, 0.0, 0.0, sites[0]
+        litres, kg, km = 0, 0.0, 0.0 if trip else approach
         for position in range(first, end):
             delivery = nodes[position]
             there = sites[position] = model.site[delivery]
@@ -279,8 +361,9 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
             litres += cargo.litres[delivery]
             kg += cargo.kg[delivery]
             km, here = km + leg, there
-        sites[end], leg_km[end - 1] = sites[0], model.km[here][sites[0]]
-        km += leg_km[end - 1]
+        there = sites[end] = model.site[nodes[end]]
+        leg = leg_km[end - 1] = model.km[here][there]
+        km, here = km + leg, there
         unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
         overload = max(bulk_overload(model, tanker_type, litres, kg), float(unloaded))
         room = model.capacity[tanker_type] - litres + overload

@@ -5,15 +5,10 @@ import math
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.cargo import load_count, nth_load, resize
 from planning.solver.search.filling import fill, round_down
-from planning.solver.search.insertion import (
-    cheapest_position,
-    find_place,
-    list_roomy_trips,
-    lone_trip,
-    place,
-    try_new_trips,
-)
+from planning.solver.search.foresight import fuel_cost
+from planning.solver.search.insertion import cheapest_position, find_place, list_roomy_trips, place
 from planning.solver.search.model import Model
+from planning.solver.search.new_trips import lone_trip, try_new_trips
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
 from planning.solver.search.state import NO_PLACE, SearchState, any_stop, take_out
@@ -117,7 +112,7 @@ def _try_parts(
 ) -> None:
     """Consider as much as fits, up to `most` litres, in each trip and on each type's new trip."""
     state.visit += 1
-    state.fills_left = MOST_FILLS
+    state.fills_left, state.is_careful, state.is_exact = MOST_FILLS, careful, True
     for index in range(solution.touched_count):
         tanker = solution.touched[index]
         for slot in range(tanker * model.most_trips, (tanker + 1) * model.most_trips):
@@ -171,8 +166,9 @@ def _try_part_in_trip(
         state.fills_left -= 1 + int(state.load_tanker != NOWHERE)
         litres = fill(model, solution, state, delivery, most, tanker_type, slot)
         if litres and (cost < 0 or litres >= LEAST_PART * min(most, model.capacity[tanker_type])):
+            cost += fuel_cost(model, solution, state, delivery, solution.nodes[tanker][first])
             state.place_cost, state.place_tanker = cost, tanker
-            state.place_after, state.place_is_new_trip = after, False
+            state.place_after, state.place_depot = after, NOWHERE
             _consider(model, solution, state, delivery, noise / litres)
 
 
@@ -211,7 +207,7 @@ def _consider(
     score = cost if cost < 0 else (cost + state.load_bias) * weight
     if score < state.load_score:
         state.load_score, state.load_tanker = score, state.place_tanker
-        state.load_after, state.load_is_new_trip = state.place_after, state.place_is_new_trip
+        state.load_after, state.load_depot = state.place_after, state.place_depot
         first = model.first_line[delivery]
         for line in range(first, model.first_line[delivery + 1]):
             state.best_part[line - first] = solution.cargo.line_litres[line]
@@ -220,13 +216,13 @@ def _consider(
 @inner_kernel
 def _place_load(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
     """A trip stops twice for one order only if that is a shortcut."""
-    if not state.load_is_new_trip and state.load_score >= 0:
+    if state.load_depot == NOWHERE and state.load_score >= 0:
         other = _own_stop(model, solution, delivery, state.load_tanker, state.load_after)
         if other != NOWHERE:
             _merge(model, solution, state, delivery, other)
             return
     state.place_tanker, state.place_after = state.load_tanker, state.load_after
-    state.place_is_new_trip = state.load_is_new_trip
+    state.place_depot = state.load_depot
     place(model, solution, state, delivery)
 
 

@@ -47,7 +47,9 @@ class SearchState(KernelStruct):
     place_cost: float
     place_tanker: int
     place_after: int
-    place_is_new_trip: bool
+    place_depot: int  # of a new trip; NOWHERE for a stop on one that there is
+    is_careful: bool  # overlook no place
+    is_exact: bool  # price a place's breaks before taking it for the cheapest
     opening_fraction: float  # how far a new trip is priced by the part that the delivery fills
     opening_type: int  # the only one that may start a trip, or ANY_TYPE
     visit: int  # marks the trips already looked at
@@ -58,7 +60,7 @@ class SearchState(KernelStruct):
     load_score: float
     load_tanker: int
     load_after: int
-    load_is_new_trip: bool
+    load_depot: int
     load_bias: float
     load_noise: float
     fills_left: int
@@ -97,6 +99,13 @@ def objective(solution: Solution, state: SearchState) -> float:
     if solution.violated_days:
         value += state.violation_penalty * solution.violation
     return value
+
+
+@inner_kernel
+def offer(state: SearchState, cost: float, tanker: int, after: int, depot: int) -> None:
+    if cost < state.place_cost:
+        state.place_cost, state.place_tanker = cost, tanker
+        state.place_after, state.place_depot = after, depot
 
 
 @inner_kernel

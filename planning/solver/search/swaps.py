@@ -60,8 +60,8 @@ def _splice(
     size = given_end + solution.size[taker] - lost[1]
     if size > model.most_nodes:
         return 0
-    row[0], trips = own[0], 0
-    for position in range(1, size):
+    trips = 0
+    for position in range(size):
         if position < lost[0]:
             node = own[position]
         elif position < given_end:
@@ -69,7 +69,7 @@ def _splice(
         else:
             node = own[lost[1] + position - given_end]
         if node >= model.deliveries:
-            trips += row[position - 1] < model.deliveries
+            trips += position > 0 and row[position - 1] < model.deliveries
         elif not model.allowed[node][tanker_type]:
             return 0
         row[position] = node
@@ -78,9 +78,8 @@ def _splice(
 
 @inner_kernel
 def _swap_days(model: Model, solution: Solution, state: SearchState, one: int, other: int) -> bool:
-    return _exchange(
-        model, solution, state, one, (1, solution.size[one]), other, (1, solution.size[other])
-    )
+    one_part, other_part = (0, solution.size[one] - 1), (0, solution.size[other] - 1)
+    return _exchange(model, solution, state, one, one_part, other, other_part)
 
 
 @inner_kernel
@@ -128,7 +127,7 @@ def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: i
     if other == NOWHERE or uniform(rng) < 0.5:
         other = _any_tanker(model, solution, state, model.tanker_type[one])
     if one == other:
-        if has_locks(model):
+        if has_locks(model) or model.has_terminals:
             _move_trip(model, solution, state, one, solution.trip_of[delivery])
         return
     own, theirs = solution.trip_start[one], solution.trip_start[other]
@@ -137,8 +136,8 @@ def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: i
         own_end, end = solution.trips[one], solution.trips[other]
     else:
         own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
-    one_part = own[trip] + 1, own[own_end] + 1
-    _exchange(model, solution, state, one, one_part, other, (theirs[first] + 1, theirs[end] + 1))
+    one_part = own[trip], own[own_end]
+    _exchange(model, solution, state, one, one_part, other, (theirs[first], theirs[end]))
 
 
 @inner_kernel
@@ -177,7 +176,7 @@ def refit(model: Model, solution: Solution, state: SearchState) -> None:
             tanker_type = turn if turn < model.tanker_types else turn - model.tanker_types
             if (
                 tanker_type == model.tanker_type[one]
-                or model.depot[tanker_type] != solution.nodes[one][0]
+                or model.depot[tanker_type] != model.depot[model.tanker_type[one]]
             ):
                 continue
             other = idle_tanker(model, solution, tanker_type)
@@ -208,6 +207,8 @@ def _swap_gain(
             litres, kg = solution.trip_litres[tanker][trip], solution.trip_kg[tanker][trip]
             bulk = bulk_overload(model, tanker_type, litres, kg)
             if gain - state.overload_penalty * bulk <= bar:
+                return bar
+            if not model.may_load[tanker_type][nodes[starts[trip]] - model.deliveries]:
                 return bar
             first, end = starts[trip] + 1, starts[trip + 1]
             unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)

@@ -1,30 +1,28 @@
 """Keeps, at each position of a day, what went before and what follows, as two stretches.
 
-Joining them around a delivery then tells, in constant time, how late it would make the day.
+Joining them around a change then tells, in constant time, how late and how long it would make the
+day. They know no breaks, nor gaps between windows; `breaks.py` adds what those cost.
 """
 
 import numpy as np
 
-from planning.solver.backends.compiled_rules import timing
+from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import FloatRows, Floats, Ints, KernelStruct
 from planning.solver.rules.timing import Stretch
 from planning.solver.search.model import Model
 
+FIGURES = len(Stretch._fields)
+
 
 class Times(KernelStruct):
-    time_warp: Floats  # by tanker
-
-    # By tanker and position.
-    leaves: FloatRows  # earliest
-    time_warp_before: FloatRows  # up to and at this position
-    latest: FloatRows  # start that adds no time warp further on
-    time_warp_after: FloatRows  # from this position on
+    # By tanker, then a stretch for each position.
+    before: FloatRows  # until the tanker leaves the position before, or until its shift starts
+    after: FloatRows  # from its arrival at this one
 
     def __init__(self, model: Model) -> None:
-        names = "leaves", "time_warp_before", "latest", "time_warp_after"
-        by_position = {name: np.zeros((model.tankers, model.most_nodes)) for name in names}
-        super().__init__(time_warp=np.zeros(model.tankers), **by_position)
+        shape = model.tankers, FIGURES * model.most_nodes
+        super().__init__(before=np.zeros(shape), after=np.zeros(shape))
 
 
 @inner_kernel
@@ -33,39 +31,57 @@ def call_at(model: Model, node: int) -> Stretch:
 
 
 @inner_kernel
-def up_to(times: Times, tanker: int, position: int) -> Stretch:
-    """Return the day until the tanker leaves this position; a depot is left loaded."""
-    warp = times.time_warp_before[tanker][position]
-    return timing.free_from(times.leaves[tanker][position], warp)
+def stretch_at(row: Floats, position: int) -> Stretch:
+    first = FIGURES * position
+    return Stretch(row[first], row[first + 1], row[first + 2], row[first + 3])
 
 
 @inner_kernel
-def added_time_warp(times: Times, tanker: int, start: Stretch, drive: float, rejoins: int) -> float:
-    """Return how much later the day is with another start, and its own rest from `rejoins`."""
-    rest = timing.due_by(times.latest[tanker][rejoins], times.time_warp_after[tanker][rejoins])
-    return timing.join(start, drive, rest).time_warp - times.time_warp[tanker]
+def _note(row: Floats, position: int, stretch: Stretch) -> None:
+    first = FIGURES * position
+    row[first], row[first + 1], row[first + 2], row[first + 3] = stretch
+
+
+@inner_kernel
+def day_with(
+    times: Times, tanker: int, position: int, out: float, part: Stretch, back: float, rejoins: int
+) -> Stretch:
+    """Return the day that turns off before a position for another part, and then rejoins."""
+    start = timing.join(stretch_at(times.before[tanker], position), out, part)
+    return timing.join(start, back, stretch_at(times.after[tanker], rejoins))
+
+
+@inner_kernel
+def violation_of(model: Model, tanker_type: int, day: Stretch) -> float:
+    return day.time_warp + tolerances.past(timing.shortest(day), model.max_duty[tanker_type])
+
+
+@inner_kernel
+def length_of(day: Stretch) -> float:
+    """Return the minutes on duty. Turning the clock back saves none, or lateness would pay."""
+    return timing.shortest(day) + day.time_warp
 
 
 @inner_kernel
 def measure_times(
-    model: Model, times: Times, tanker: int, nodes: Ints, legs: Floats, last: int
-) -> float:
-    """Sweep the day forwards and backwards; return its time warp."""
-    tanker_type = model.tanker_type[tanker]
-    leaves, before = times.leaves[tanker], times.time_warp_before[tanker]
-    latest, after = times.latest[tanker], times.time_warp_after[tanker]
+    model: Model, times: Times, tanker: int, nodes: Ints, approach: float, legs: Floats, last: int
+) -> Stretch:
+    """Sweep the day forwards and backwards; return the whole of it."""
+    tanker_type, before, after = (
+        model.tanker_type[tanker],
+        times.before[tanker],
+        times.after[tanker],
+    )
+    day, drive = timing.free_from(model.shift_start[tanker_type], 0.0), approach
+    for position in range(last):
+        _note(before, position, day)
+        day, drive = timing.join(day, drive, call_at(model, nodes[position])), legs[position]
+    _note(before, last, day)
+
     rest = timing.due_by(model.shift_end[tanker_type], 0.0)
-
-    day = before_call = timing.free_from(model.shift_start[tanker_type], 0.0)
-    drive = last_drive = 0.0
-    for position in range(last + 1):
-        before_call, last_drive = day, drive
-        day = timing.join(day, drive, call_at(model, nodes[position]))
-        leaves[position], before[position], drive = day.ready, day.time_warp, legs[position]
-    times.time_warp[tanker] = timing.join(before_call, last_drive, rest).time_warp
-
-    latest[last], after[last] = rest.latest, rest.time_warp
+    day = timing.join(day, drive, rest)
+    _note(after, last, rest)
     for position in range(last - 1, -1, -1):
         rest = timing.join(call_at(model, nodes[position]), legs[position], rest)
-        latest[position], after[position] = rest.latest, rest.time_warp
-    return times.time_warp[tanker]
+        _note(after, position, rest)
+    return day

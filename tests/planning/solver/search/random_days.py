@@ -5,6 +5,7 @@ import random
 
 from planning.solver import parse_problem, solve, trip_to_json
 from planning.solver.model.run import Run
+from planning.solver.rules.evaluator import locked_trip_faults
 from planning.solver.rules.locks import open_orders
 from planning.solver.search.searcher import Searcher
 
@@ -18,6 +19,54 @@ def random_locked_day(seed, orders, tankers):
     data = random_day_json(seed, orders, tankers)
     trips = solve(parse_problem(data), iterations=0).trips[::2]
     return parse_problem({**data, "locked_trips": [trip_to_json(trip) for trip in trips]})
+
+
+def random_real_day(seed, orders, tankers):
+    return parse_problem(with_hours_and_terminals(random_day_json(seed, orders, tankers), seed))
+
+
+def random_locked_real_day(seed, orders, tankers):
+    """Lock what can be locked of every other trip: one may have needed the trip before it."""
+    data = with_hours_and_terminals(random_day_json(seed, orders, tankers), seed)
+    problem, locked = parse_problem(data), []
+    for trip in solve(problem, iterations=0).trips[::2]:
+        if not locked_trip_faults(problem, [*locked, trip]):
+            locked.append(trip)
+    return parse_problem({**data, "locked_trips": [trip_to_json(trip) for trip in locked]})
+
+
+def with_hours_and_terminals(data, seed):
+    rng = random.Random(seed)
+    products, depots = ([each["id"] for each in data[key]] for key in ("products", "depots"))
+    rules = [_hours(rng, depots) for _ in range(2)]
+    for tanker in data["vehicles"]:
+        tanker |= rng.choice(rules)
+    for depot in data["depots"]:
+        stock = {p: rng.choice([None, None, 0, 15_000, 40_000]) for p in products}
+        depot |= _sometimes(rng, 0.5, stock=stock)
+        depot |= _sometimes(rng, 0.5, surcharge={p: rng.randint(0, 5) / 1000 for p in products})
+        depot |= _sometimes(rng, 0.3, windows=[[60, 200], [260, 700]][: rng.randint(1, 2)])
+    for order in data["orders"]:
+        if "window" in order and rng.random() < 0.3:
+            opens, closes = order.pop("window")
+            order["windows"] = [[opens, closes], [closes + 90, closes + 200]]
+    return data
+
+
+def _hours(rng, depots):
+    breaks = {
+        "minutes": rng.choice([20, 45]),
+        "after_driving": rng.choice([70, 150]),
+        "stops_count": rng.random() < 0.4,
+        **_sometimes(rng, 0.5, after_work=rng.choice([120, 240])),
+    }
+    return {
+        **_sometimes(rng, 0.7, breaks=breaks),
+        **_sometimes(rng, 0.3, max_driving_minutes=rng.randint(200, 400)),
+        **_sometimes(rng, 0.3, max_duty_minutes=rng.randint(250, 500)),
+        **_sometimes(rng, 0.5, wait_cost=rng.choice([10, 60])),
+        **_sometimes(rng, 0.7, loads_at=_some(rng, depots)),
+    }
 
 
 def random_day_json(seed, orders, tankers):

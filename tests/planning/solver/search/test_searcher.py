@@ -16,6 +16,8 @@ from tests.planning.solver.search.random_days import (
     anneal,
     random_day,
     random_locked_day,
+    random_locked_real_day,
+    random_real_day,
     searcher_for,
     small_day,
 )
@@ -24,7 +26,9 @@ ROOT = Path(__file__).parents[4]
 
 
 @pytest.mark.parametrize("strict", [True, False])
-@pytest.mark.parametrize("make_day", [random_day, random_locked_day])
+@pytest.mark.parametrize(
+    "make_day", [random_day, random_locked_day, random_real_day, random_locked_real_day]
+)
 @pytest.mark.parametrize("seed", range(12))
 def test_the_kernels_and_the_evaluator_agree_on_the_best_and_pooled_days(seed, make_day, strict):
     problem = make_day(seed, orders=30, tankers=(6, 14, 60)[seed % 3])
@@ -55,9 +59,10 @@ def test_the_kernels_and_the_evaluator_agree_on_the_best_and_pooled_days(seed, m
         assert day.cost == pytest.approx(pool.cost[number])
 
 
+@pytest.mark.parametrize("make_day", [random_day, random_real_day])
 @pytest.mark.parametrize("seed", range(8))
-def test_an_insertion_costs_what_was_foreseen_even_on_a_late_or_overloaded_day(seed):
-    searcher = searcher_for(random_day(seed, orders=30, tankers=3))
+def test_an_insertion_costs_what_was_foreseen_even_on_a_late_or_overloaded_day(seed, make_day):
+    searcher = searcher_for(make_day(seed, orders=30, tankers=3))
     model, solution, state = searcher.model, searcher.solution, searcher.state
     searcher.move_to([])
     state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
@@ -105,6 +110,7 @@ from tests.planning.solver.small_days import reported
 
 days = [random_day(*size) for size in [(0, 2, 1), (1, 9, 2), (2, 14, 5), (5, 30, 70)]]
 days += [random_locked_day(3, 16, 4), parse_problem(one_long_trip(0, 1.2)[0])]
+days += [random_real_day(4, 12, 3), random_locked_real_day(7, 14, 4)]
 for problem in days:
     searcher = searcher_for(problem)
     anneal(searcher, 200, strict=True)

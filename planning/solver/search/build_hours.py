@@ -1,0 +1,93 @@
+"""The Model's fields for drivers' hours and for windows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from planning.solver.model.problem import Period, Problem, Tanker
+from planning.solver.rules.itinerary import ALWAYS, NO_RULE, pinned_calls
+from planning.solver.rules.locks import by_tanker, locked_route
+from planning.solver.rules.timetable import is_on_time
+from planning.solver.rules.tolerances import LOCK_SLACK
+from planning.solver.search.deliveries import Deliveries
+
+NEVER = 1e18  # minutes; a finite stand-in for a window or shift with no end
+
+Fields = dict[str, Any]
+
+
+def hours_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tanker]) -> Fields:
+    rules = [tanker.breaks or NO_RULE for tanker in samples]
+    slack = np.array(_slacks(problem, samples))
+    has_gaps = any(order.gaps for order in deliveries.orders)
+    is_scheduled = [
+        bool(tanker.breaks)
+        or has_gaps
+        or any(len(problem.depots[depot].windows) > 1 for depot in tanker.loading_depots)
+        for tanker in samples
+    ]
+    limits = [min(tanker.max_driving_minutes, tanker.max_duty_minutes) for tanker in samples]
+    shift_end = np.minimum([tanker.shift[1] for tanker in samples] + slack, NEVER)
+    slack_of = {tanker.id: each for tanker, each in zip(samples, slack, strict=True)}
+    starts = [trip.start + slack_of[trip.tanker] for trip in deliveries.locks]
+    return {
+        "has_hours": min(limits) < np.inf or any(tanker.wait_cost for tanker in samples),
+        "is_scheduled": np.array(is_scheduled),
+        "slack": slack,
+        "shift_start": [tanker.shift[0] for tanker in samples],
+        "shift_end": shift_end,
+        "max_driving": [tanker.max_driving_minutes for tanker in samples],
+        "max_duty": [tanker.max_duty_minutes for tanker in samples],
+        "wait_cost": [tanker.wait_cost / 60 for tanker in samples],
+        "break_minutes": [rule.minutes for rule in rules],
+        "after_driving": [rule.after_driving for rule in rules] + slack,
+        "after_work": [rule.after_work for rule in rules] + slack,
+        "stops_count": [rule.stops_count for rule in rules],
+        **_window_fields(problem, deliveries, starts, shift_end.tolist()),
+        **_pin_fields(problem, deliveries),
+    }
+
+
+def _slacks(problem: Problem, samples: Sequence[Tanker]) -> list[float]:
+    """Give slack only where a tanker's locked trips need it, even with no other trip."""
+    days = by_tanker(problem.locked_trips)
+    locked = ((tanker, list(map(locked_route, days[tanker.id]))) for tanker in samples)
+    return [
+        LOCK_SLACK if routes and not is_on_time(problem, tanker, routes, 0.0) else 0.0
+        for tanker, routes in locked
+    ]
+
+
+def _window_fields(
+    problem: Problem, deliveries: Deliveries, lock_starts: list[float], shift_ends: list[float]
+) -> Fields:
+    """List every window in one table. A locked trip's is that of its loading."""
+    lists: list[Sequence[Period]] = [ALWAYS, *(order.windows for order in deliveries.orders)]
+    lists += ([(start, start)] for start in lock_starts)
+    lists += (depot.windows for depot in problem.depots.values())
+    orders, sites = len(deliveries.orders), len(lists)
+    lists += ([(-np.inf, end)] for end in shift_ends)
+    first = np.cumsum([0, *map(len, lists)])
+    by_node = np.array([*deliveries.order_of, *range(orders, sites - 1)]) + 1
+    opens, closes = np.array([window for windows in lists for window in windows]).T
+    return {
+        "window_opens": opens,
+        "window_closes": closes,
+        "first_window": first[by_node],
+        "last_window": first[by_node + 1] - 1,
+        "home_window": first[sites:-1],
+        "opens": opens[first[by_node]],
+        "closes": np.minimum(closes[first[by_node + 1] - 1], NEVER),
+    }
+
+
+def _pin_fields(problem: Problem, deliveries: Deliveries) -> Fields:
+    trips = [list(pinned_calls(problem, trip)) for trip in deliveries.locks]
+    pins = [pin for trip in trips for pin in trip]
+    return {
+        "first_pin": np.cumsum([0, *map(len, trips)]),
+        "pin_kind": [pin.kind for pin in pins],
+        "pin_leg": [pin.leg for pin in pins],
+        "pin_minutes": [pin.minutes for pin in pins],
+    }

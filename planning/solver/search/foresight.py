@@ -1,0 +1,82 @@
+"""Prices what a change would do to a day's times, length and supply, without making it."""
+
+from planning.solver.backends.compiled_rules import tolerances
+from planning.solver.backends.jit import inner_kernel
+from planning.solver.rules.timing import Stretch
+from planning.solver.search.breaks import overhead
+from planning.solver.search.model import Model
+from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, insert_nodes
+from planning.solver.search.state import SearchState
+from planning.solver.search.supply import price_of_delivery
+from planning.solver.search.times import length_of, violation_of
+
+
+@inner_kernel
+def time_cost(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    tanker: int,
+    day: Stretch,
+    added_driving: float,
+    added_service: float,
+) -> float:
+    """Return what the tanker's penalties and waiting would rise by at the least, with this day."""
+    before = solution.day_time_violation[tanker]
+    if not model.has_hours:
+        return state.violation_penalty * (day.time_warp - before)
+    tanker_type, driving = model.tanker_type[tanker], solution.day_driving[tanker] + added_driving
+    violation = violation_of(model, tanker_type, day)
+    violation += tolerances.past(driving, model.max_driving[tanker_type])
+    idle = length_of(day) - solution.day_minutes[tanker] - added_driving - added_service
+    waiting = model.wait_cost[tanker_type] * (idle - solution.day_idle[tanker])
+    return state.violation_penalty * (violation - before) + waiting
+
+
+@inner_kernel
+def break_cost(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    delivery: int,
+    tanker: int,
+    after: int,
+    depot: int,
+) -> float:
+    """Return what `time_cost` leaves out, for a stop, or for a new trip if it has a `depot`."""
+    tanker_type = model.tanker_type[tanker]
+    if not model.is_scheduled[tanker_type]:
+        return 0.0
+    trial = solution.breaks.trial
+    copy_nodes(solution.nodes[tanker], trial, solution.size[tanker])
+    size = insert_nodes(trial, solution.size[tanker], after, delivery, depot)
+    violation, minutes = overhead(model, solution.breaks, tanker_type, trial, size)
+    return state.violation_penalty * violation + model.wait_cost[tanker_type] * minutes
+
+
+@inner_kernel
+def fuel_cost(
+    model: Model, solution: Solution, state: SearchState, delivery: int, depot: int
+) -> float:
+    if not model.has_supply:
+        return 0.0
+    surcharge, overdraft = price_of_delivery(
+        model, solution.supply, solution.cargo, delivery, depot
+    )
+    return surcharge + state.overload_penalty * overdraft
+
+
+@inner_kernel
+def site_before(model: Model, solution: Solution, tanker: int, position: int) -> int:
+    if position == 0:
+        return model.site[model.depot[model.tanker_type[tanker]]]
+    return solution.sites[tanker][position - 1]
+
+
+@inner_kernel
+def added_km_past(model: Model, solution: Solution, tanker: int, trip: int, km: float) -> float:
+    """Return how much further past its limit a trip goes with these km more."""
+    if trip == NOWHERE:
+        return 0.0
+    now, limit = solution.trip_km[tanker][trip], model.max_km[model.tanker_type[tanker]]
+    return tolerances.past(now + km, limit) - tolerances.past(now, limit)
