@@ -10,10 +10,13 @@ from django.utils import timezone
 from accounts.audit import new_change
 from accounts.models import User
 from accounts.scoping import Visitor, require
-from fleet.models import Depot
+from fleet.models import Allocation, Depot
 from planning.models import Commitment, Plan, PlanStatus, Stop
-from planning.snapshots.day import Booking, Day
+from planning.snapshots.bookings import Booking, bookings_of
+from planning.snapshots.day import Day
+from planning.snapshots.draws import draws_of
 from planning.snapshots.drift import Drift, drift_since_snapshot
+from portal.figures import litres
 
 TOUCHING_MINUTES = 0.01  # trips that only meet end to start do not clash
 
@@ -48,7 +51,12 @@ def approval_state(plan: Plan, user: Visitor) -> ApprovalState:
         return ApprovalState(drift=drift_since_snapshot(plan, day))
     rivals = list(approved_for(day).prefetch_related("depots"))
     drift = drift_since_snapshot(plan, day)
-    clashes = [*_wider_plans(day, rivals), *_orders_taken(plan, rivals), *_tankers_taken(plan, day)]
+    clashes = [
+        *_wider_plans(day, rivals),
+        *_orders_taken(plan, rivals),
+        *_tankers_taken(plan, day),
+        *_overdrawn(plan, day),
+    ]
     may_approve = Plan.may_change(user) and not drift and not clashes
     return ApprovalState(drift, clashes, sorted(rival.pk for rival in rivals), may_approve)
 
@@ -78,13 +86,26 @@ def _tankers_taken(plan: Plan, day: Day) -> list[str]:
     for booking in day.bookings:
         bookings.setdefault(booking.tanker_id, []).append(booking)
     clashes = (
-        f"Tanker {trip.tanker_code} is on the road in approved plan {booking.plan_id}, for "
+        f"Tanker {own.tanker_code} is on the road in approved plan {booking.plan_id}, for "
         f"{booking.date:%d %b %Y}, at the same time. Replan to work round it."
-        for trip in plan.trips.all()
-        for booking in bookings.get(trip.tanker_id, ())
-        if min(trip.end, booking.end) - max(trip.start, booking.start) > TOUCHING_MINUTES
+        for own in (bookings_of(plan.trips.all(), day.date) if bookings else ())
+        for booking in bookings.get(own.tanker_id, ())
+        if min(own.end, booking.end) - max(own.start, booking.start) > TOUCHING_MINUTES
     )
     return list(dict.fromkeys(clashes))
+
+
+def _overdrawn(plan: Plan, day: Day) -> list[str]:
+    """Say what is left, and nothing of the plans that drew the rest."""
+    offers = [offer for each in day.supply.offers.values() for offer in each]
+    limited = {(o.depot.pk, o.product.pk): o for o in offers if o.allocation is not None}
+    wanted = draws_of([plan], [depot for depot, _ in limited]) if limited else {}
+    return [
+        f"{offer.depot.label} has {litres(offer.left)} of {offer.product.label} left of this day's "
+        f"allocation, and this plan loads {litres(wanted[key])} there. Replan to fit what is left."
+        for key, offer in limited.items()
+        if wanted.get(key, 0) > offer.left
+    ]
 
 
 @transaction.atomic
@@ -99,7 +120,10 @@ def approve_plan(
     rows = Plan.objects.editable_by(user).filter(pk=plan.pk)
     require(rows.exists())
     # Approvals are rare and quick, and tankers can change depots: one lock for all is simplest.
+    # SQLite has no row locks, but there every transaction begins by taking the one write lock.
     Depot.objects.select_for_update(no_key=True).order_by("pk").first()
+    # Then the date's allocations, in one order, so that none is lowered between check and draw.
+    list(Allocation.objects.filter(date=plan.date).select_for_update(no_key=True).order_by("pk"))
     plan.refresh_from_db(from_queryset=Plan.objects.select_for_update(no_key=True))
     if revision is not None and revision != plan.revision:
         raise ApprovalError("This plan was edited after you opened it. Look it over again.")

@@ -1,5 +1,6 @@
 """What has changed in a day's rows since a plan's snapshot was taken."""
 
+import datetime
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -12,13 +13,16 @@ from planning.snapshots.values import KINDS, Described, describe_rows, read_valu
 
 
 class Drift(NamedTuple):
-    kind: str  # "order", "tanker", "station", "depot" or "product"
+    kind: str  # one of KINDS
     pk: int
     text: str
+    date: datetime.date
 
     @property
     def url(self) -> str:
-        return reverse(f"{self.kind}-edit", args=[self.pk])
+        if self.kind == "terminal":  # the depots that it serves may not open its own page
+            return reverse("fuel", query={"date": self.date.isoformat()})
+        return reverse(f"{KINDS[self.kind]._meta.model_name}-edit", args=[self.pk])
 
 
 def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
@@ -29,16 +33,20 @@ def drift_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
 
 def changes_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     before, now = plan.job.snapshot.described, describe_rows(day)
-    found = []
+    products, found = _product_codes(before) & _product_codes(now), []
     for key in before.keys() | now.keys():
         kind, pk = key.split(":")
-        if text := _change(kind, before.get(key), now.get(key)):
-            found.append(Drift(kind, int(pk), text))
+        if text := _change(kind, before.get(key), now.get(key), products):
+            found.append(Drift(kind, int(pk), text, day.date))
     # PostgreSQL does not keep the order of stored keys.
     return sorted(found, key=lambda drift: (list(KINDS).index(drift.kind), drift.pk))
 
 
-def _change(kind: str, before: Described | None, now: Described | None) -> str:
+def _product_codes(described: dict[str, Described]) -> set[str]:
+    return {row["values"]["code"] for key, row in described.items() if key.startswith("product:")}
+
+
+def _change(kind: str, before: Described | None, now: Described | None, products: set[str]) -> str:
     if now is None:
         return drift_wording.gone(kind, before["name"]) if before else ""
     if before is None:
@@ -46,4 +54,10 @@ def _change(kind: str, before: Described | None, now: Described | None) -> str:
     if before["values"] == now["values"]:
         return ""  # nearly every row, which need not be read field by field
     old, new = (read_values(KINDS[kind], side["values"]) for side in (before, now))
+    if old.get("own_hours") is not None and new.get("own_hours") is not None:
+        old |= {"opens": new["opens"], "closes": new["closes"]}  # the day does not go by them
+    for name in ("prices", "allocations") if "prices" in old else ():
+        # These come and go with the day's products, which have lines of their own.
+        for side in (old, new):
+            side[name] = {code: figure for code, figure in side[name].items() if code in products}
     return "" if old == new else drift_wording.changed(kind, now["name"], old, new)

@@ -11,7 +11,7 @@ from planning.snapshots.values import KINDS, PARTS, Parts, Values, compared_fiel
 from portal.clock import ClockField, format_clock, format_span
 from portal.figures import litres, plain, yes_or_no
 
-TITLES = {"order": "The order for {}", "tanker": "Tanker {}"}
+TITLES = {"order": "The order for {}", "tanker": "Tanker {}", "rule": "The drivers' rule {}"}
 # Sites and products come and go with their orders, so only these two are worth a line.
 ARRIVED = {"order": "{} is new.", "tanker": "{} has become available."}
 GONE = {"order": "{} was cancelled or moved.", "tanker": "{} is no longer available."}
@@ -42,6 +42,8 @@ PHRASES = [
     Phrase("opening hours", ("opens", "closes"), format_span),
     Phrase("window", ("earliest", "latest"), format_span),
     Phrase("shift", ("shift_start", "shift_end"), format_span),
+    Phrase("second shift", ("second_shift_start", "second_shift_end"), format_span),
+    Phrase("loads at", ("loads_at",), lambda codes: ", ".join(codes) or "its own depot"),
     Phrase("largest tanker", ("max_tanker_litres",), litres),
 ]
 
@@ -75,6 +77,23 @@ def _differences(model: type[Model], before: Values, now: Values) -> Iterator[Di
         old, new = ([side.get(name) for name in names] for side in (before, now))
         if old != new and (show(*old) or show(*new)):
             yield Difference(label, show(*old), show(*new))
+    yield from _differences_of_the_day(before, now)
+
+
+def _differences_of_the_day(before: Values, now: Values) -> Iterator[Difference]:
+    if (old := before.get("own_hours")) != (new := now.get("own_hours")):
+        yield Difference("hours on this day", _periods(old), _periods(new))
+    for name, label, show in (("prices", "price", plain), ("allocations", "allocation", litres)):
+        old, new = before.get(name, {}), now.get(name, {})
+        for code in sorted(old.keys() | new.keys()):
+            if old.get(code) != new.get(code):
+                yield Difference(f"{label} of {code}", show(old.get(code)), show(new.get(code)))
+
+
+def _periods(periods: list[list[float]] | None) -> str:
+    if periods is None:
+        return "as every day"
+    return ", ".join(format_span(*period) for period in periods) or "closed"
 
 
 def _part_differences(parts: Parts, before: Values, now: Values) -> Iterator[Difference]:

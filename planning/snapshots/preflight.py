@@ -11,8 +11,8 @@ from fleet.roads import Roads, roads_between
 from orders.models import Order
 from planning import solver
 from planning.snapshots.day import Day
+from planning.snapshots.obstacles import obstacle
 from planning.snapshots.snapshot import (
-    obstacle,
     order_id,
     problem_without_travel,
     require_plannable,
@@ -81,7 +81,7 @@ def _shortfalls(day: Day, orders: list[Order]) -> Iterator[Finding]:
     lines = [line for order in orders for line in order.lines.all()]
     holds = [
         (compartment.litres * tanker.max_trips, set(compartment.products.all()))
-        for tanker in day.tankers
+        for _, tanker, *_ in day.shifts
         for compartment in tanker.compartments.all()
     ]
     fixes = [("Change the orders", _orders_link(day)), ("See the tankers", reverse("tanker-list"))]

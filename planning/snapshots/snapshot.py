@@ -7,16 +7,19 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from fleet.models import Compartment, Site, Tanker
+from fleet.models import Compartment, Depot, HoursRule, Site, Tanker
 from fleet.roads import roads_between
 from orders.models import Order
+from orders.windows import Span
 from planning.models import Snapshot
 from planning.snapshots.day import Day
+from planning.snapshots.obstacles import allowed_tankers, obstacle
+from planning.snapshots.opening import in_real_minutes
+from planning.snapshots.shifts import Shift
 from planning.snapshots.travel import pack_with_roads
 from planning.snapshots.values import describe_rows
 from planning.solver import PROBLEM_FORMAT, CannotPlanError
 from planning.solver.model.limits import MAX_ORDERS, MAX_PRODUCTS, MAX_TANKERS
-from portal.figures import litres
 
 Entry = dict[str, Any]
 NO_END = 1_000_000  # minutes; the file needs a number for the end of a window or shift
@@ -30,11 +33,12 @@ def take_snapshot(day: Day) -> Snapshot:
     """Return an unsaved snapshot, or raise CannotPlanError where there is nothing to plan."""
     with _one_moment():
         require_plannable(day)
+        document = problem_without_travel(day)
     snapshot = Snapshot(
         row_ids={
             "products": {row.code: row.pk for row in day.products},
             "sites": {row.code: row.pk for row in day.sites},
-            "tankers": {row.code: row.pk for row in day.tankers},
+            "tankers": {shift.id: shift.tanker.pk for shift in day.shifts},
             "orders": {order_id(row.pk): row.pk for row in day.orders},
             "order_depots": {order_id(row.pk): row.station.depot_id for row in day.orders},
         },
@@ -43,8 +47,10 @@ def take_snapshot(day: Day) -> Snapshot:
             order_id(order.pk): found for order in day.orders if (found := obstacle(order, day))
         },
     )
+    if second := {shift.id: shift.tanker.code for shift in day.shifts if shift.number == 2}:
+        snapshot.row_ids["second_shifts"] = second
     codes = [site.code for site in day.sites]
-    pack_with_roads(snapshot, problem_without_travel(day), codes, roads_between(day.sites))
+    pack_with_roads(snapshot, document, codes, roads_between(day.sites))
     return snapshot
 
 
@@ -67,6 +73,7 @@ def require_plannable(day: Day) -> None:
     if not day.tankers:
         raise CannotPlanError(f"There is no tanker available at {where}.")
     _require_at_most(len(day.tankers), MAX_TANKERS, "tankers")
+    _require_at_most(len(day.shifts), MAX_TANKERS, "shifts")
     _require_at_most(len(day.products), MAX_PRODUCTS, "products")
 
 
@@ -79,48 +86,26 @@ def _require_at_most(count: int, most: int, things: str) -> None:
 
 
 def problem_without_travel(day: Day) -> Entry:
-    return {
+    document = {
         "format": PROBLEM_FORMAT,
         "name": f"{day.date} {' '.join(depot.code for depot in day.depots)}"[:200],
         "products": [
             _given(id=row.code, name=row.name, density=float(row.density)) for row in day.products
         ],
-        "depots": [_site(row) | {"loading_minutes": row.loading_minutes} for row in day.depots],
+        "depots": [_depot(row, day) for row in day.loading_sites],
         "stations": [_site(row) for row in day.stations],
-        "vehicles": [_tanker(row, day) for row in day.tankers],
+        "vehicles": [_vehicle(shift, day) for shift in day.shifts],
         "orders": [_order(row, day) for row in day.orders],
     }
+    return document | _given(clock_changes=_clock_changes(day) or None)
 
 
-def obstacle(order: Order, day: Day) -> tuple[str, str] | None:
-    """Return (code, reason) where the portal's own data rules an order out."""
-    station = order.station
-    if station.retired:
-        return "station_retired", f"{station.label} is retired."
-    if order.allowed_start() is None:
-        return "window_unreachable", order.closed_reason()
-    pinned = list(order.tankers.all())
-    if pinned and not set(pinned) & set(day.tankers):
-        codes = ", ".join(tanker.code for tanker in pinned)
-        return "no_tanker_allowed", f"The order is for {codes} only, which this plan cannot use."
-    if _allowed_tankers(order, day) == []:
-        largest = litres(station.max_tanker_litres)
-        which = "tanker chosen for this order" if pinned else "available tanker"
-        reason = f"{station.label} takes tankers of up to {largest}; every {which} is larger."
-        return "no_tanker_allowed", reason
-    return None
-
-
-def _allowed_tankers(order: Order, day: Day) -> list[str] | None:
-    """Return None when the order rules no tanker out."""
-    pinned, largest = set(order.tankers.all()), order.station.max_tanker_litres
-    if not pinned and largest is None:
-        return None
-    return [
-        tanker.code
-        for tanker, capacity in day.capacities.items()
-        if (not pinned or tanker in pinned) and capacity <= (largest or math.inf)
-    ]
+def _clock_changes(day: Day) -> list[dict[str, float]]:
+    """Return those that come before the day's last time, so that other days' files lack them."""
+    periods = [*day.windows.values(), *day.supply.periods.values()]
+    edges = [edge for spans in periods for span in spans or () for edge in span if edge < math.inf]
+    last = max([day.clock.real(max(edges, default=0), last=True), *(s.end for s in day.shifts)])
+    return [change for change in day.clock.to_json() if change["at"] <= last]
 
 
 def _given(**fields: Any) -> Entry:
@@ -132,8 +117,28 @@ def _span(start: float | None, end: float | None) -> list[float] | None:
     return [start or 0, end] if start or end < NO_END else None
 
 
+def _spans(periods: list[Span], day: Day) -> list[list[float]]:
+    return [[opens, min(closes, NO_END)] for opens, closes in in_real_minutes(periods, day.clock)]
+
+
 def _site(site: Site) -> Entry:
     return _given(id=site.code, name=site.name, lat=site.lat, lon=site.lon)
+
+
+def _depot(depot: Depot, day: Day) -> Entry:
+    entry, supply = _site(depot) | {"loading_minutes": depot.loading_minutes}, day.supply
+    if depot not in supply.periods:
+        return entry  # no tanker of the day loads there, so none of the rest could matter
+    offers = supply.at(depot)
+    stock = {each.product.code: None if each.allocation is None else each.left for each in offers}
+    is_limited = len(stock) < len(day.products) or set(stock.values()) != {None}
+    rates = {each.product.code: float(rate) for each in offers if (rate := supply.surcharge(each))}
+    # The file has no way to say "never open", so a closed depot is one with nothing to give.
+    return entry | _given(
+        windows=_spans(supply.periods[depot] or [], day) or None,
+        stock=stock if is_limited else None,
+        surcharge=rates or None,
+    )
 
 
 def _compartment(compartment: Compartment, day: Day) -> int | Entry:
@@ -144,9 +149,10 @@ def _compartment(compartment: Compartment, day: Day) -> int | Entry:
     return {"litres": compartment.litres, "products": ordered}
 
 
-def _tanker(tanker: Tanker, day: Day) -> Entry:
+def _vehicle(shift: Shift, day: Day) -> Entry:
+    tanker = shift.tanker
     return _given(
-        id=tanker.code,
+        id=shift.id,
         depot=tanker.depot.code,
         compartments=[_compartment(each, day) for each in tanker.compartments.all()],
         metered=tanker.metered,
@@ -155,21 +161,55 @@ def _tanker(tanker: Tanker, day: Day) -> Entry:
         km_cost=float(tanker.km_cost),
         hour_cost=float(tanker.hour_cost),
         max_trips=tanker.max_trips,
-        shift=_span(*day.free_hours[tanker.pk]),
+        shift=_span(shift.start, shift.end),
         max_trip_km=tanker.max_trip_km,
         max_payload_kg=tanker.max_payload_kg,
+        **(_rule(tanker.hours_rule) if tanker.hours_rule else {}),
+        max_duty_minutes=tanker.duty_limit,
+        wait_cost=float(tanker.wait_cost) or None,
+        loads_at=_loads_at(tanker, day),
     )
 
 
+def _rule(rule: HoursRule) -> Entry:
+    breaks = _given(
+        minutes=rule.break_minutes,
+        after_driving=rule.after_driving,
+        after_work=rule.after_work,
+        stops_count=rule.stops_count,
+    )
+    return {
+        "hours_rule": rule.label,
+        "breaks": breaks if rule.break_minutes else None,
+        "max_driving_minutes": rule.max_driving_minutes,
+    }
+
+
+def _loads_at(tanker: Tanker, day: Day) -> list[str] | None:
+    listed = day.sources[tanker]
+    depots = [depot for depot in listed if not day.supply.is_closed(depot)] or listed
+    return None if depots == [tanker.depot] else [depot.code for depot in depots]
+
+
+def _vehicles_for(order: Order, day: Day) -> list[str] | None:
+    if obstacle(order, day):
+        return []
+    if (allowed := allowed_tankers(order, day)) is None:
+        return None
+    ids = {tanker.pk for tanker in allowed}
+    return [shift.id for shift in day.shifts if shift.tanker.pk in ids]
+
+
 def _order(order: Order, day: Day) -> Entry:
-    own_minutes = order.service_minutes
+    own_minutes, windows = order.service_minutes, _spans(day.windows[order], day)
     return _given(
         id=order_id(order.pk),
         station=order.station.code,
         litres={line.product.code: line.litres for line in order.lines.all()},
-        window=_span(*order.allowed_start(day.working_hours) or (None, None)),
+        window=_span(*windows[0]) if len(windows) == 1 else None,
+        windows=windows if len(windows) > 1 else None,
         service_minutes=order.station.service_minutes if own_minutes is None else own_minutes,
-        vehicles=[] if obstacle(order, day) else _allowed_tankers(order, day),
+        vehicles=_vehicles_for(order, day),
         priority=order.priority,
         may_split=order.may_split,
     )

@@ -14,6 +14,7 @@ from fleet.roads import Roads
 from planning.models import Snapshot
 from planning.solver import Problem, Trip
 from planning.solver.model.problem import Depot, Station
+from planning.solver.rules.driving import sites_of
 
 
 def pack_with_roads(
@@ -59,11 +60,7 @@ def points_of(problem: Problem) -> dict[str, Point]:
 
 def legs_of(problem: Problem, trips: Iterable[Trip]) -> list[tuple[str, str]]:
     """Return each drive from one site to another. Two stops at one station have none between."""
-    legs: list[tuple[str, str]] = []
-    for trip in trips:
-        depot = problem.tankers[trip.tanker].depot
-        stations = (problem.orders[stop.order].station for stop in trip.stops)
-        legs += itertools.pairwise([depot, *stations, depot])
+    legs = (leg for trip in trips for leg in itertools.pairwise(sites_of(problem, trip)))
     return [(origin, destination) for origin, destination in legs if origin != destination]
 
 

@@ -10,17 +10,20 @@ from typing import Any, TypedDict
 
 from django.db.models import Field, Model
 
-from fleet.models import Compartment, Depot, Product, Station, Tanker
+from fleet.models import Compartment, Depot, HoursRule, Product, Station, Tanker
 from fleet.models.base import Coded
 from orders.models import Order, OrderLine
 from planning.snapshots.day import Day
+from planning.snapshots.opening import own_hours
 
 Values = dict[str, Any]
 
 KINDS: dict[str, type[Model]] = {
     "order": Order,
     "tanker": Tanker,
+    "rule": HoursRule,
     "depot": Depot,
+    "terminal": Depot,
     "station": Station,
     "product": Product,
 }
@@ -30,9 +33,11 @@ NOT_COMPARED: dict[type[Model], set[str]] = {
     Order: {"reference", "note"},
     Tanker: {"name"},
     Product: {"name"},
+    HoursRule: {"name", "retired"},
     # Depots and stations share a table, so each has columns that only the other uses.
-    Depot: _ANY_SITE | {"depot", "opens", "closes", "service_minutes", "max_tanker_litres"},
-    Station: _ANY_SITE | {"loading_minutes"},
+    # Whom a terminal serves is not for each of them to see. It shows in their tankers' `loads_at`.
+    Depot: _ANY_SITE | {"depot", "service_minutes", "max_tanker_litres", "serves"},
+    Station: _ANY_SITE | {"loading_minutes", "fuel", "products", "serves"},
     # A part is stored under its record, by its place or its key.
     Compartment: {"tanker", "position"},
     OrderLine: {"order", "product"},
@@ -54,6 +59,14 @@ PARTS: dict[type[Model], list[Parts]] = {
 }
 
 
+# Dated and weekly rows count only as far as they bear on the day, so they are kept as what they
+# come to. These are the names of such values, each with what a snapshot that lacks it holds.
+OF_THE_DAY: dict[type[Model], Values] = {
+    Depot: {"own_hours": None, "prices": {}, "allocations": {}},
+    Station: {"own_hours": None},
+}
+
+
 class Described(TypedDict):
     name: str  # to speak of a row that has left the day
     values: Values
@@ -64,16 +77,45 @@ def describe_rows(day: Day) -> dict[str, Described]:
     named: dict[str, list[tuple[Model, str]]] = {
         "order": [(row, row.station.label) for row in day.orders],
         "tanker": [(row, row.code) for row in day.tankers],
-        "depot": [(row, row.label) for row in day.depots],
+        "rule": [(row, row.label) for row in day.rules],
+        "depot": [(row, row.label) for row in day.loading_sites[: len(day.depots)]],
+        "terminal": [(row, row.label) for row in day.terminals],
         "station": [(row, row.label) for row in day.stations],
         "product": [(row, row.label) for row in day.products],
     }
     described: dict[str, Described] = {}
+    of_the_day = dict(_of_the_day(day))
     for kind, rows in named.items():
         reader = _Reader(KINDS[kind])
         for row, name in rows:
-            described[f"{kind}:{row.pk}"] = {"name": name, "values": reader.values_of(row)}
+            values = reader.values_of(row) | of_the_day.get(row, {})
+            described[f"{kind}:{row.pk}"] = {"name": name, "values": values}
     return described
+
+
+def _of_the_day(day: Day) -> Iterator[tuple[Model, Values]]:
+    orders: dict[Station, list[Order]] = {}
+    for order in day.orders:
+        orders.setdefault(order.station, []).append(order)
+    for station, its in orders.items():
+        yield station, {"own_hours": own_hours(station, day.date, day.reach, its)}
+    for tanker, depots in day.sources.items():
+        yield tanker, {"loads_at": [] if depots == [tanker.depot] else [d.code for d in depots]}
+    for depot in day.loading_sites:
+        offers = day.supply.at(depot)
+        values = {
+            "own_hours": own_hours(depot, day.date, day.reach),
+            "prices": {
+                each.product.code: float(each.price.price)
+                for each in offers
+                if each.price and day.supply.has_choice(each.product)
+            },
+            # As granted. What other plans draw of it is for approval to check.
+            "allocations": {
+                each.product.code: each.allocation for each in offers if each.allocation is not None
+            },
+        }
+        yield depot, values
 
 
 def compared_fields(model: type[Model]) -> list[Field]:
@@ -88,6 +130,7 @@ def read_values(model: type[Model], stored: Values) -> Values:
     A field that was added since has its default, as the rows did. One that was removed is dropped.
     """
     values = {field.name: _read(field, stored) for field in compared_fields(model)}
+    values |= {name: stored.get(name, usual) for name, usual in OF_THE_DAY.get(model, {}).items()}
     for parts in PARTS.get(model, ()):
         entries = stored.get(parts.name, {})
         values[parts.name] = {key: read_values(parts.model, entries[key]) for key in entries}
