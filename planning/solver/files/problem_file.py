@@ -67,7 +67,7 @@ def parse_problem(data: object) -> Problem:
     if root["format"].text() != PROBLEM_FORMAT:
         root["format"].refuse(f'must be "{PROBLEM_FORMAT}", not {show(root["format"].value)}')
     lists = ("products", "depots", "stations", "vehicles", "orders", "locked_trips")
-    root.record(("format", "name", "travel", "clock_changes", *lists))
+    root.record(("format", "name", "travel", "clock_changes", "not_before", *lists))
     root["orders"].sequence(limits.MAX_ORDERS)  # the limit most likely to be met comes first
     travel = root.get("travel", {}).record()
     has_km = travel["km"].given
@@ -98,7 +98,8 @@ def parse_problem(data: object) -> Problem:
             map(_clock_change, root.get("clock_changes", []).entries(limits.MAX_CLOCK_CHANGES))
         ),
     )
-    return _with_locked_trips(problem, root.get("locked_trips", []))
+    problem = _with_locked_trips(problem, root.get("locked_trips", []))
+    return dataclasses.replace(problem, not_before=root.get("not_before", 0).number())
 
 
 def _by_id(

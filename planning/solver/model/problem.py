@@ -12,6 +12,7 @@ from planning.solver.model.plan import Trip
 
 PRIORITIES = ("high", "normal", "low")
 ANY_TIME = (0.0, math.inf)
+NO_TIME = (-1.0, -1.0)  # a window that has closed before any day begins
 
 Period = tuple[float, float]
 
@@ -157,3 +158,10 @@ class Problem:
     name: str = ""
     locked_trips: tuple[Trip, ...] = ()  # every plan holds these exactly as they are
     clock_changes: tuple[ClockChange, ...] = ()  # only for the times that messages show
+    not_before: float = 0.0  # only a locked trip may start loading earlier
+
+    def loading_windows(self, depot: str) -> tuple[Period, ...]:
+        """Return when a trip that is not locked may start loading there."""
+        windows, now = self.depots[depot].windows, self.not_before
+        left = tuple((max(opens, now), closes) for opens, closes in windows if closes >= now)
+        return left or (NO_TIME,)

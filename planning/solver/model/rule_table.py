@@ -40,6 +40,7 @@ class Rule(Enum):
     DRIVING_LIMIT = "limits on a day's driving", Effect.TIGHTENS
     DUTY_LIMIT = "limits on a day's duty", Effect.TIGHTENS
     LOCKS = "locked trips", Effect.LOOSENS  # their tankers' fixed costs are paid already
+    NOT_BEFORE = "a time before which no new trip may load", Effect.TIGHTENS
     NO_METER = "tankers with no meter", Effect.TIGHTENS
     PAID_WAITING = "a cost for waiting", Effect.TIGHTENS
     PAYLOAD = "payload limits", Effect.TIGHTENS
@@ -68,6 +69,7 @@ FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
     Problem: {
         **_plain("products depots stations tankers orders travel name clock_changes"),
         "locked_trips": Rule.LOCKS,
+        "not_before": Rule.NOT_BEFORE,
     },
     Product: _plain("id name density"),
     ClockChange: _plain("at by"),

@@ -86,10 +86,13 @@ def time_faults(
             f"and its next trip starts at {clock(trip.start)}."
         )
         yield Fault("overlap", message, tanker.id)
+    where = wording.site(problem, depot.id)
     if cause := _closed(problem, depot.windows, trip.start, slack, "it"):
-        where = wording.site(problem, depot.id)
         message = f"{tanker.id} would start loading at {where} at {clock(trip.start)}, {cause}."
         yield Fault("depot_hours", message, tanker.id)
+    elif trip.start < problem.not_before - slack and not _is_locked(problem, trip):
+        message = f"{tanker.id} would have to load at {where} before {clock(problem.not_before)}."
+        yield Fault("not_before", message, tanker.id)
     for stop in trip.stops:
         windows = problem.orders[stop.order].windows
         if cause := _closed(problem, windows, stop.start, slack, "its window"):
@@ -107,6 +110,15 @@ def time_faults(
             f"after its shift ends at {clock(tanker.shift[1])}."
         )
         yield Fault("shift", message, tanker.id)
+
+
+def _is_locked(problem: Problem, trip: Trip) -> bool:
+    return any(
+        locked.tanker == trip.tanker
+        and abs(locked.start - trip.start) <= ROUNDING
+        and [stop.order for stop in locked.stops] == [stop.order for stop in trip.stops]
+        for locked in problem.locked_trips
+    )
 
 
 def _closed(

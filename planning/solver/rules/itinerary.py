@@ -89,7 +89,8 @@ class Itinerary:
 
     def _add_route(self, route: Route, depot_id: str) -> None:
         depot = self._problem.depots[depot_id]
-        self._visit(scheduler.LOADING, depot.id, depot.loading_minutes, depot.windows)
+        windows = self._problem.loading_windows(depot_id)
+        self._visit(scheduler.LOADING, depot.id, depot.loading_minutes, windows)
         for visit in route.visits:
             order = self._problem.orders[visit.order]
             self._visit(scheduler.STOP, order.station, order.service_minutes, order.windows)

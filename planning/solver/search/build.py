@@ -162,7 +162,7 @@ def _pin_locked_trips(
             type_of[trip.tanker],
             fields["lock_depot"][lock],
         )
-        departure = max(fields["opens"][[node, depot]]) + fields["service"][depot]
+        departure = fields["opens"][node] + fields["service"][depot]
         fields["allowed"][node, own] = True
         fields["opens"][node] = fields["closes"][node] = departure
         fields["service"][node] = away = trip.stops[-1].end - departure

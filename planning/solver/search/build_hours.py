@@ -65,7 +65,7 @@ def _window_fields(
     """List every window in one table. A locked trip's is that of its loading."""
     lists: list[Sequence[Period]] = [ALWAYS, *(order.windows for order in deliveries.orders)]
     lists += ([(start, start)] for start in lock_starts)
-    lists += (depot.windows for depot in problem.depots.values())
+    lists += map(problem.loading_windows, problem.depots)
     orders, sites = len(deliveries.orders), len(lists)
     lists += ([(-np.inf, end)] for end in shift_ends)
     first = np.cumsum([0, *map(len, lists)])

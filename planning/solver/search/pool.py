@@ -98,7 +98,9 @@ def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: fl
             depot = nodes[position]
         else:
             code ^= solution.cargo.code[nodes[position]]
-            if model.has_terminals and model.is_limited[depot - model.deliveries]:
+            if model.has_supply and model.is_limited[depot - model.deliveries]:
+                if solution.supply.overdrawn:
+                    return -1
                 drawn ^= scramble(solution.cargo.code[nodes[position]] ^ depot)
     slot = _slot(pool, code ^ drawn)
     day = pool.slots[slot] - 1

@@ -10,7 +10,7 @@ from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import FloatRows, Floats, Ints, KernelStruct
 from planning.solver.rules.timing import Stretch
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, has_locks
 
 FIGURES = len(Stretch._fields)
 
@@ -28,6 +28,14 @@ class Times(KernelStruct):
 @inner_kernel
 def call_at(model: Model, node: int) -> Stretch:
     return timing.call(model.opens[node], model.closes[node], model.service[node])
+
+
+@inner_kernel
+def _call_in(model: Model, nodes: Ints, position: int) -> Stretch:
+    """A locked trip's own node fixes when it loads, whatever hours new trips must keep."""
+    if has_locks(model) and model.first_lock <= nodes[position + 1] < model.deliveries:
+        return timing.work(model.service[nodes[position]])
+    return call_at(model, nodes[position])
 
 
 @inner_kernel
@@ -75,13 +83,13 @@ def measure_times(
     day, drive = timing.free_from(model.shift_start[tanker_type], 0.0), approach
     for position in range(last):
         _note(before, position, day)
-        day, drive = timing.join(day, drive, call_at(model, nodes[position])), legs[position]
+        day, drive = timing.join(day, drive, _call_in(model, nodes, position)), legs[position]
     _note(before, last, day)
 
     rest = timing.due_by(model.shift_end[tanker_type], 0.0)
     day = timing.join(day, drive, rest)
     _note(after, last, rest)
     for position in range(last - 1, -1, -1):
-        rest = timing.join(call_at(model, nodes[position]), legs[position], rest)
+        rest = timing.join(_call_in(model, nodes, position), legs[position], rest)
         _note(after, position, rest)
     return day

@@ -32,6 +32,7 @@ def random_locked_real_day(seed, orders, tankers):
     for trip in solve(problem, iterations=0).trips[::2]:
         if not locked_trip_faults(problem, [*locked, trip]):
             locked.append(trip)
+    data["not_before"] = seed % 3 * 150
     return parse_problem({**data, "locked_trips": [trip_to_json(trip) for trip in locked]})
 
 
