@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import ClassVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models, transaction
@@ -19,6 +20,9 @@ class StaleEditError(ValidationError):
 
 
 class Record(Scoped):
+    # Labels in `describe` whose values name other depots.
+    for_administrators: ClassVar[frozenset[str]] = frozenset()
+
     class Meta:
         abstract = True
 
@@ -40,6 +44,14 @@ def fingerprint(description: Description) -> str:
 def changes_of(row: models.Model) -> models.QuerySet[Change]:
     trail = Change.objects.filter(kind=row._meta.label_lower, record_id=row.pk)
     return trail.select_related("user")
+
+
+def changes_shown(user: User, record: Record, most: int) -> list[Change]:
+    changes = list(changes_of(record)[:most])
+    hidden = () if user.is_administrator else record.for_administrators
+    for change in changes:
+        change.differences = [line for line in change.differences if line[0] not in hidden]
+    return changes
 
 
 def new_change(user: User | None, row: models.Model, action: str) -> Change:

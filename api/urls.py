@@ -1,13 +1,17 @@
 from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 
-from api.views import about, fleet, history, jobs, orders, plans
+from api.views import about, fleet, history, jobs, orders, plans, supply
 
 router = SimpleRouter()
 router.register("products", fleet.Products, "product")
 router.register("depots", fleet.Depots, "depot")
 router.register("stations", fleet.Stations, "station")
 router.register("tankers", fleet.Tankers, "tanker")
+router.register("hours-rules", fleet.HoursRules, "hoursrule")
+router.register("terminals", supply.Terminals, "terminal")
+router.register("prices", supply.Prices, "fuelprice")
+router.register("allocations", supply.Allocations, "allocation")
 router.register("off-road", fleet.TimesOffRoad, "off-road")
 router.register("distances", fleet.Distances, "distance")
 router.register("orders", orders.Orders, "order")

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.contrib.auth.models import Group
@@ -8,12 +9,15 @@ from django.http import HttpRequest
 
 from accounts.models import User
 from accounts.scoping import signed_in
-from fleet.forms import DepotForm, StationForm
+from fleet.base_forms import BaseDepotForm, BaseDistanceForm, BaseTankerForm
 from fleet.models import (
     MAX_COMPARTMENTS,
+    Allocation,
     Compartment,
     Depot,
     Distance,
+    FuelPrice,
+    HoursRule,
     Membership,
     OffRoad,
     Product,
@@ -21,6 +25,11 @@ from fleet.models import (
     Tanker,
 )
 from fleet.off_road import describe_off_road, log_off_road
+from fleet.services import set_week
+from fleet.site_forms import DepotForm, StationForm
+from fleet.supply import remove_figure
+from fleet.terminals import drop_lost_terminal
+from fleet.week import EXAMPLE, Week, parse_week
 from portal.admin import PartInline, RecordAdmin
 
 # Only depots that the listed rows belong to, so the filter shows no other depot's name.
@@ -37,17 +46,61 @@ class ProductAdmin(CodedAdmin):
     list_filter = ["retired"]
 
 
+class WeekForm(forms.ModelForm[Any]):
+    weekday_hours = forms.CharField(
+        required=False,
+        widget=forms.TextInput(attrs={"size": 80}),
+        help_text=f"Like “{EXAMPLE}”. Other days keep the everyday hours.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["weekday_hours"] = self.instance.weekday_hours
+
+    def clean_weekday_hours(self) -> Week:
+        return parse_week(self.cleaned_data["weekday_hours"])
+
+
+class SiteAdmin(CodedAdmin):
+    page_fields: list[str]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        fields = [name for name in self.page_fields if name != "serves"]
+        fields.insert(fields.index("closes") + 1, "weekday_hours")
+        return fields
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).prefetch_related("opening_periods")
+
+    def save_parts(self, request: HttpRequest, form: Any) -> None:
+        set_week(form.instance, form.cleaned_data["weekday_hours"])
+
+
+class DepotAdminForm(WeekForm, BaseDepotForm):
+    pass
+
+
 @admin.register(Depot)
-class DepotAdmin(CodedAdmin):
-    fields = tuple(DepotForm.Meta.fields)
-    list_display = ["code", "name", "coordinates", "loading_minutes", "retired"]
-    list_filter = ["retired"]
+class DepotAdmin(SiteAdmin):
+    form = DepotAdminForm
+    page_fields = DepotForm.Meta.fields
+    list_display = ["code", "name", "coordinates", "loading_minutes", "fuel", "retired"]
+    list_filter = ["fuel", "retired"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        serves = ["serves"] if signed_in(request).is_administrator else []
+        return super().get_fields(request, obj) + serves
+
+    def save_parts(self, request: HttpRequest, form: Any) -> None:
+        super().save_parts(request, form)
+        drop_lost_terminal(signed_in(request), form.instance)
 
 
 @admin.register(Station)
-class StationAdmin(CodedAdmin):
-    fields = tuple(StationForm.Meta.fields)
-    list_display = ["code", "name", "depot", "coordinates", "hours", "retired"]
+class StationAdmin(SiteAdmin):
+    form = WeekForm
+    page_fields = StationForm.Meta.fields
+    list_display = ["code", "name", "depot", "coordinates", "all_hours", "retired"]
     list_filter = [BY_DEPOT, "retired"]
     list_select_related = ["depot"]
 
@@ -64,9 +117,10 @@ class OffRoadInline(PartInline):
 
 @admin.register(Tanker)
 class TankerAdmin(CodedAdmin):
+    form = BaseTankerForm
     inlines = [CompartmentInline, OffRoadInline]
     list_display = ["code", "name", "depot", "capacity", "metered", "shift", "retired"]
-    list_filter = [BY_DEPOT, "metered", "retired"]
+    list_filter = [BY_DEPOT, "metered", "hours_rule", "retired"]
     list_select_related = ["depot"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
@@ -80,6 +134,7 @@ class TankerAdmin(CodedAdmin):
 
 @admin.register(Distance)
 class DistanceAdmin(RecordAdmin):
+    form = BaseDistanceForm
     list_display = ["origin", "destination", "km", "minutes"]
     list_select_related = ["origin", "destination"]
     search_fields = ["origin__code", "destination__code"]
@@ -87,6 +142,38 @@ class DistanceAdmin(RecordAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.has_change_permission(request)
+
+
+@admin.register(HoursRule)
+class HoursRuleAdmin(CodedAdmin):
+    list_display = ["code", "name", "summary", "retired"]
+    list_filter = ["retired"]
+
+
+class DatedFigureAdmin(RecordAdmin):
+    date_hierarchy = "date"
+    list_filter = [BY_DEPOT, "product"]
+    list_select_related = ["depot", "product"]
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        remove_figure(signed_in(request), obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        for row in queryset:
+            self.delete_model(request, row)
+
+
+@admin.register(FuelPrice)
+class FuelPriceAdmin(DatedFigureAdmin):
+    list_display = ["date", "depot", "product", "price"]
+
+
+@admin.register(Allocation)
+class AllocationAdmin(DatedFigureAdmin):
+    list_display = ["date", "depot", "product", "litres"]
 
 
 class MembershipInline(admin.TabularInline[Membership, User]):

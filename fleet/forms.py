@@ -1,18 +1,24 @@
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils import timezone
 
 from accounts.audit import editing
-from fleet.models import MAX_COMPARTMENTS, Depot, Distance, OffRoad, Product, Station, Tanker
+from fleet.base_forms import BaseDistanceForm, BaseTankerForm
+from fleet.models import MAX_COMPARTMENTS, Depot, Distance, HoursRule, OffRoad, Product, Tanker
 from fleet.models.tankers import MAX_COMPARTMENT_LITRES
 from fleet.services import CompartmentSpec, set_compartments
 from portal.forms import DateInput, RecordForm, choices_for
 
-SITE_FIELDS = ["code", "name", "address", "lat", "lon", "note", "retired"]
-NOTE = {"note": forms.Textarea(attrs={"rows": 2})}
 POSITIONS = range(1, MAX_COMPARTMENTS + 1)
+
+
+class LoadingPlace(NamedTuple):
+    depot: Depot
+    homes: list[int]  # the user's depots whose tankers may load there
+    is_chosen: bool
 
 
 class ProductForm(RecordForm[Product]):
@@ -21,18 +27,13 @@ class ProductForm(RecordForm[Product]):
         fields = ["code", "name", "density", "retired"]
 
 
-class DepotForm(RecordForm[Depot]):
+class HoursRuleForm(RecordForm[HoursRule]):
     class Meta:
-        model = Depot
-        fields = [*SITE_FIELDS, "loading_minutes"]
-        widgets = NOTE
-
-
-class StationForm(RecordForm[Station]):
-    class Meta:
-        model = Station
-        fields = [*SITE_FIELDS, "depot", "opens", "closes", "service_minutes", "max_tanker_litres"]
-        widgets = NOTE
+        model = HoursRule
+        fields = [
+            *("code", "name", "break_minutes", "after_driving", "after_work", "stops_count"),
+            *("max_driving_minutes", "max_duty_minutes", "retired"),
+        ]
 
 
 class OffRoadForm(forms.ModelForm[OffRoad]):
@@ -42,18 +43,21 @@ class OffRoadForm(forms.ModelForm[OffRoad]):
         widgets = {"first_day": DateInput, "last_day": DateInput}
 
 
-class TankerForm(RecordForm[Tanker]):
+class TankerForm(RecordForm[Tanker], BaseTankerForm):
     class Meta:
         model = Tanker
         fields = [
             *("code", "name", "depot", "metered", "retired"),
             *("fixed_cost", "trip_cost", "km_cost", "hour_cost"),
             *("max_trips", "shift_start", "shift_end", "max_trip_km", "max_payload_kg"),
+            *("hours_rule", "wait_cost", "max_duty_minutes"),
+            *("second_shift_start", "second_shift_end", "loads_at"),
         ]
         labels = {"name": "Name or plate"}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["hours_rule"].empty_label = "No rule"  # type: ignore[attr-defined]
         for name, value in self.initial.items():
             if isinstance(value, Decimal):
                 self.initial[name] = f"{value.normalize():f}"
@@ -83,6 +87,25 @@ class TankerForm(RecordForm[Tanker]):
             widget=forms.CheckboxSelectMultiple,
         )
 
+    def uses_drivers_hours(self) -> bool:
+        names = "hours_rule", "max_duty_minutes", "second_shift_start", "second_shift_end"
+        is_waiting_free = self["wait_cost"].value() in (None, "", "0")
+        return any(self[name].value() for name in names) or not is_waiting_free
+
+    @cached_property
+    def loading_places(self) -> list[LoadingPlace]:
+        """Empty where no depot serves another, so that there is nothing to choose."""
+        own = set(Depot.objects.visible_to(self.user).values_list("pk", flat=True))
+        chosen = {str(pk) for pk in self["loads_at"].value() or ()}
+        choosable = self.fields["loads_at"].queryset  # type: ignore[attr-defined]
+        places = []
+        for depot in choosable.prefetch_related("serves"):
+            homes = own & {depot.pk, *(served.pk for served in depot.serves.all())}
+            if depot.fuel != Depot.Fuel.NONE or str(depot.pk) in chosen:
+                places.append(LoadingPlace(depot, sorted(homes), str(depot.pk) in chosen))
+        has_choice = any(place.homes != [place.depot.pk] for place in places)
+        return places if has_choice or chosen else []
+
     def off_road_form(self) -> OffRoadForm:
         return OffRoadForm(initial=dict.fromkeys(["first_day", "last_day"], timezone.localdate()))
 
@@ -106,7 +129,7 @@ class TankerForm(RecordForm[Tanker]):
         set_compartments(self.instance, self.layout())
 
 
-class DistanceForm(RecordForm[Distance]):
+class DistanceForm(RecordForm[Distance], BaseDistanceForm):
     no_road = forms.BooleanField(label="There is no road this way", required=False)
     both_ways = forms.BooleanField(label="The way back is the same", required=False)
 

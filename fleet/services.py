@@ -1,11 +1,24 @@
 """Writes that pages, imports and the API share. Call them inside `accounts.audit.editing`."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
 
-from fleet.models import MAX_COMPARTMENTS, Compartment, Depot, OpeningPeriod, Product, Site, Tanker
+from accounts.audit import editing
+from accounts.models import User
+from fleet.models import (
+    MAX_COMPARTMENTS,
+    Compartment,
+    Depot,
+    HoursRule,
+    OpeningPeriod,
+    Product,
+    Site,
+    Tanker,
+)
 from fleet.terminals import check_loads_at
 from fleet.week import Week, checked_periods
 
@@ -31,6 +44,11 @@ def set_loads_at(tanker: Tanker, depots: Sequence[Depot]) -> None:
     tanker.loads_at.set(depots)
 
 
+def check_products(fuel: str, products: Collection[Product]) -> None:
+    if fuel == Site.Fuel.LISTED and not products:
+        raise ValidationError("Choose the products that it has, or make it a garage.")
+
+
 def set_week(site: Site, week: Week) -> None:
     """Replace the weekdays' own opening hours."""
     rows = [
@@ -41,3 +59,15 @@ def set_week(site: Site, week: Week) -> None:
     site.opening_periods.all().delete()
     OpeningPeriod.objects.bulk_create(rows)
     getattr(site, "_prefetched_objects_cache", {}).pop("opening_periods", None)
+
+
+@transaction.atomic
+def give_rule(user: User, tankers: QuerySet[Tanker], rule: HoursRule | None) -> int:
+    """Return how many tankers there were. This one does its own `editing`, for each."""
+    rows = list(tankers.order_by("pk"))
+    for tanker in rows:
+        if tanker.hours_rule != rule:
+            with editing(user, tanker):
+                tanker.hours_rule = rule
+                tanker.save(update_fields=["hours_rule"])
+    return len(rows)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Max
 
-from accounts.audit import delete_record, editing
+from accounts.audit import delete_record, editing, new_change
 from accounts.models import User
 from fleet.models import Allocation, Depot, FuelPrice, Product
 from fleet.models.supply import DatedFigure
@@ -76,4 +76,11 @@ def _set(user: User | None, new: DatedFigure, name: str, value: Decimal | int | 
             row.full_clean()
             row.save()
     elif stored:
-        delete_record(user, stored)
+        remove_figure(user, stored)
+
+
+@transaction.atomic
+def remove_figure(user: User | None, row: DatedFigure) -> None:
+    """It is noted in the depot's history, as its own can no longer be reached."""
+    delete_record(user, row)
+    new_change(user, row.depot, f"Removed the {row._meta.verbose_name} of {row}").save()

@@ -1,6 +1,8 @@
 import django_tables2 as tables
+from django.http import HttpRequest
+from django.utils.html import format_html
 
-from fleet.models import Tanker
+from fleet.models import Depot, Tanker
 from portal import figures
 from portal.tables import CodeColumn, FigureColumn
 
@@ -14,17 +16,27 @@ class ProductTable(CodedTable):
     density = FigureColumn(figures.plain, "Density (kg/L)")
 
 
+class HoursRuleTable(CodedTable):
+    summary = tables.Column("Limits", orderable=False)
+    tanker_count = FigureColumn(figures.grouped, "Tankers")
+
+
 class DepotTable(CodedTable):
     coordinates = tables.Column(orderable=False)
+    all_hours = tables.Column("Open", order_by="opens", default="Always")
+    fuel = tables.Column()
     loading_minutes = FigureColumn(str, "Loading minutes")
     station_count = FigureColumn(figures.grouped, "Stations")
     tanker_count = FigureColumn(figures.grouped, "Tankers")
+
+    def render_fuel(self, record: Depot) -> str:
+        return record.fuel_summary
 
 
 class StationTable(CodedTable):
     depot = tables.Column("Home depot", accessor="depot__label", order_by="depot__code")
     coordinates = tables.Column(orderable=False)
-    hours = tables.Column("Open", order_by="opens", default="Always")
+    hours = tables.Column("Open", accessor="all_hours", order_by="opens", default="Always")
     max_tanker_litres = FigureColumn(figures.litres, "Largest tanker", default="Any")
 
 
@@ -36,10 +48,20 @@ class TankerTable(CodedTable):
     capacity = FigureColumn(figures.litres, orderable=False)
     metered = tables.Column("Meter")
     shift = tables.Column(order_by="shift_start", default="Any time")
+    hours_rule = tables.Column("Rule", accessor="hours_rule__code")
     max_trips = FigureColumn(str, "Trips a day")
     coming_off_road = tables.TemplateColumn(
         template_name="fleet/off_road_dates.html", verbose_name="Off the road", orderable=False
     )
+
+    def before_render(self, request: HttpRequest) -> None:
+        if not any(row.record.hours_rule for row in self.paginated_rows):
+            self.columns.hide("hours_rule")
+
+    def render_shift(self, record: Tanker) -> str:
+        return format_html(
+            '<span class="text-nowrap">{}<br>{}</span>', record.shift, record.second_shift
+        )
 
     def render_metered(self, record: Tanker) -> str:
         return figures.yes_or_no(record.metered).capitalize()

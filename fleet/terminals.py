@@ -39,13 +39,21 @@ def check_loads_at(home: Depot, listed: Iterable[Depot]) -> None:
             raise ValidationError(f"{depot.label} does not serve {home.label}.")
 
 
-def drop_lost_terminal(user: User | None, terminal: Depot) -> list[Tanker]:
-    """Take a terminal off the lists of tankers that it no longer serves, and return those."""
+def check_road_ends(user: Visitor, origin: Site, destination: Site) -> None:
+    if not Site.objects.visible_to(user).filter(pk__in=[origin.pk, destination.pk]).exists():
+        raise ValidationError("One end must be your own depot, or one of its stations.")
+
+
+def drop_lost_terminal(user: User, terminal: Depot) -> list[Tanker]:
+    """Take a terminal off the lists of tankers that it no longer serves.
+
+    Return those that the user may see. In the others' history the change bears no name.
+    """
     tankers = Tanker.objects.filter(loads_at=terminal).exclude(depot=terminal)
     if not terminal.retired:
         tankers = tankers.exclude(depot__in=Depot.objects.filter(terminals=terminal))
-    lost = list(tankers)
-    for tanker in lost:
-        with editing(user, tanker):
+    own = list(tankers.visible_to(user))
+    for tanker in tankers:
+        with editing(user if tanker in own else None, tanker):
             tanker.loads_at.remove(terminal)
-    return lost
+    return own

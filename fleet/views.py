@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
-from accounts.audit import new_change
+from accounts.audit import delete_record
 from accounts.scoping import require, signed_in
-from fleet import forms, tables
+from fleet import forms, site_forms, tables
 from fleet.models import Depot, Distance, OffRoad, Product, Station, Tanker
 from fleet.off_road import put_back_on_road, take_off_road
 from portal.views import EditPage, ListPage
@@ -37,16 +37,25 @@ class DepotList(ListPage):
     model = Depot
     table_class = tables.DepotTable
     search_fields = ("code", "name", "address")
-    intro = "Where tankers load, and where each trip starts and ends."
+    template_name = "fleet/depot_list.html"
+    intro = "Where tankers are kept, and where they load."
 
     def rows(self) -> QuerySet[Any]:
         counts = {"station_count": count_at_depot(Station), "tanker_count": count_at_depot(Tanker)}
-        return super().rows().annotate(**counts)
+        return super().rows().annotate(**counts).prefetch_related("products", "opening_periods")
 
 
 class DepotEdit(EditPage):
     model = Depot
-    form_class = forms.DepotForm
+    form_class = site_forms.DepotForm
+
+    def tell_consequences(self, form: Any) -> None:
+        if tankers := form.unlisted_by:
+            codes = ", ".join(tanker.code for tanker in tankers)
+            text = f"Tankers that no longer load at {form.instance.label}: {codes}."
+            if stranded := [tanker.code for tanker in tankers if tanker.has_nowhere_to_load]:
+                text += f" Left with nowhere to load: {', '.join(stranded)}."
+            messages.warning(self.request, text)
 
 
 class StationList(ListPage):
@@ -56,22 +65,23 @@ class StationList(ListPage):
     intro = "The places that you deliver to."
 
     def rows(self) -> QuerySet[Any]:
-        return super().rows().select_related("depot")
+        return super().rows().select_related("depot").prefetch_related("opening_periods")
 
 
 class StationEdit(EditPage):
     model = Station
-    form_class = forms.StationForm
+    form_class = site_forms.StationForm
 
 
 class TankerList(ListPage):
     model = Tanker
     table_class = tables.TankerTable
     search_fields = ("code", "name", "depot__code", "depot__name")
+    template_name = "fleet/tanker_list.html"
     intro = "The fleet, with each tanker's compartments from front to back."
 
     def rows(self) -> QuerySet[Any]:
-        rows = super().rows().select_related("depot")
+        rows = super().rows().select_related("depot", "hours_rule")
         return rows.prefetch_related("compartments__products", "off_road")
 
 
@@ -125,9 +135,6 @@ def delete_distance(request: HttpRequest, pk: int) -> HttpResponse:
     if "way_back" in request.POST:
         doomed += visible.filter(origin=way.destination, destination=way.origin)
     for distance in doomed:
-        change = new_change(signed_in(request), distance, f"Deleted {distance}")
-        change.differences = [[label, text, ""] for label, text in distance.describe().items()]
-        change.save()
-        distance.delete()
+        delete_record(signed_in(request), distance)
     messages.success(request, f"Deleted {' and '.join(map(str, doomed))}.")
     return redirect("distance-list")

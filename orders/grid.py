@@ -13,6 +13,7 @@ from django.db.models import Count, Q, QuerySet, Sum
 from fleet.models import Depot, Product, Station, Tanker
 from fleet.off_road import tankers_available
 from orders.models import Order, OrderLine
+from orders.windows import OpenSpan
 
 RECENT_DAYS = 7
 
@@ -41,6 +42,7 @@ class Row(NamedTuple):
     cells: list[Cell]
     number: int  # among the station's orders for the day, from 1
     siblings: int
+    is_shut: bool  # throughout the order's window, or all day where there is no order
 
     @property
     def total(self) -> int:
@@ -89,6 +91,19 @@ class Grid:
             all_trips=sum(tanker.capacity * tanker.max_trips for tanker in tankers),
         )
 
+    @cached_property
+    def _shifts(self) -> dict[int | None, list[OpenSpan]]:
+        shifts: dict[int | None, list[OpenSpan]] = defaultdict(list)
+        for tanker in Tanker.objects.filter(depot__in=self.depots, retired=False):
+            shifts[tanker.depot_id] += tanker.shifts
+        return shifts
+
+    def is_shut(self, station: Station, like: Order | None = None) -> bool:
+        """Whether an order on this day, with the window of `like` or none, could not unload."""
+        earliest, latest = (like.earliest, like.latest) if like else (None, None)
+        trial = Order(date=self.date, station=station, earliest=earliest, latest=latest)
+        return trial.is_shut_out(self._shifts[station.depot_id])
+
     def recent_days(self) -> list[tuple[datetime.date, int]]:
         """Return the latest earlier days that have orders, with how many."""
         earlier = self._orders_of_any_day().filter(date__lt=self.date).order_by("-date")
@@ -105,7 +120,9 @@ class Grid:
                     litres = saved.get(product.pk, 0)
                     key = CellKey(station.pk, order.pk if order else None, product.pk)
                     cells.append(Cell(product, litres, *unsaved.get(key, Unsaved(litres))))
-                rows.append(Row(station, order, cells, number, len(own)))
+                rows.append(
+                    Row(station, order, cells, number, len(own), self.is_shut(station, order))
+                )
         return rows
 
 

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from accounts.audit import Description, change_between, new_change
 from accounts.models import Change, User
 from accounts.scoping import require
-from fleet.models import Depot, Product, Station
+from fleet.models import Depot, Station
 from orders.grid import CellKey, Grid, Unsaved, by_station, litres_of
 from orders.models import Order, OrderLine
 from portal.figures import grouped
@@ -32,11 +32,14 @@ class ConflictError(Exception):
 
     unsaved: dict[CellKey, Unsaved] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # about edits that have no cell any more
+    shut: set[str] = field(default_factory=set)  # stations that are closed on the day
+    is_clash: bool = False  # with a colleague's edit
 
 
 class Copied(NamedTuple):
     orders: int
     skipped: int
+    shut: int  # left out too, for the station's opening hours
 
 
 @transaction.atomic
@@ -45,7 +48,7 @@ def save_edits(user: User, grid: Grid, edits: Sequence[Edit]) -> int:
     stations = _hold_stations(user, grid, {edit.cell.station for edit in edits})
     held = grid.orders().filter(station__in=stations).select_for_update(no_key=True, of=["self"])
     current = by_station(_with_parts(held))
-    wanted = _check(edits, stations, current, grid.totals.keys())
+    wanted = _check(edits, stations, current, grid)
 
     orders = {order.pk: order for own in current.values() for order in own}
     before: dict[int, Description] = {}
@@ -75,10 +78,10 @@ def _check(
     edits: Sequence[Edit],
     stations: Mapping[int, Station],
     current: Mapping[int, list[Order]],
-    columns: Collection[Product],
+    grid: Grid,
 ) -> dict[tuple[int, int | None], dict[int, int]]:
     """Return the litres typed by (station, order), or raise where a colleague came first."""
-    products = {product.pk: product for product in columns}
+    products = {product.pk: product for product in grid.totals}
     wanted: dict[tuple[int, int | None], dict[int, int]] = defaultdict(dict)
     found = ConflictError()
     for cell, seen, litres in edits:
@@ -100,10 +103,15 @@ def _check(
             conflict = "Cancelled or moved"
         elif now not in (seen, litres):
             conflict = f"Now {grouped(now) if now else 'empty'}"
+        found.is_clash |= bool(conflict)
+        if litres and not order and not conflict and grid.is_shut(station):
+            conflict = "Closed"
+            found.shut.add(station.label)
         cell = cell._replace(order=order.pk if order else None)
         found.unsaved[cell] = Unsaved(litres, conflict)
         wanted[cell.station, cell.order][cell.product] = litres
-    if found.notes or any(each.conflict for each in found.unsaved.values()):
+    found.is_clash |= bool(found.notes)
+    if found.is_clash or found.shut:
         raise found
     return wanted
 
@@ -114,11 +122,14 @@ def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
     originals = list(_with_parts(Grid(source, grid.depots).orders()))
     stations = _hold_stations(user, grid, {order.station_id for order in originals})
     idle = stations.keys() - set(grid.orders().values_list("station", flat=True))
-    contents, pins = [], []
+    contents, pins, shut = [], [], 0
     for original in originals:
         lines = original.lines.all()
         litres = {line.product_id: line.litres for line in lines if not line.product.retired}
         if litres and original.station_id in idle:
+            if grid.is_shut(stations[original.station_id], original):
+                shut += 1
+                continue
             details = {name: getattr(original, name) for name in COPIED}
             copy = Order(date=grid.date, station_id=original.station_id, **details)
             contents.append((copy, litres))
@@ -129,7 +140,7 @@ def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
     pin.objects.bulk_create(pin(order=copy, tanker=tanker) for copy, tanker in pins)
     action = f"Copied from {source.day} {source:%b %Y}"
     Change.objects.bulk_create(new_change(user, copy, action) for copy in copies)
-    return Copied(len(copies), len(originals) - len(copies))
+    return Copied(len(copies), len(originals) - len(copies) - shut, shut)
 
 
 def _hold_stations(user: User, grid: Grid, ids: Collection[int]) -> dict[int, Station]:
@@ -137,7 +148,7 @@ def _hold_stations(user: User, grid: Grid, ids: Collection[int]) -> dict[int, St
     allowed = Depot.objects.visible_to(user).filter(pk__in=[depot.pk for depot in grid.depots])
     require(Order.may_change(user) and allowed.count() == len(grid.depots))
     rows = grid.stations().filter(pk__in=ids).order_by("pk").select_for_update(no_key=True)
-    return {station.pk: station for station in rows}
+    return {station.pk: station for station in rows.prefetch_related("opening_periods")}
 
 
 def _with_parts(orders: QuerySet[Order]) -> QuerySet[Order]:

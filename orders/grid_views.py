@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
 from django.db import IntegrityError
+from django.db.models import prefetch_related_objects
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -15,6 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from accounts.scoping import require, signed_in
 from fleet.models import Depot
+from fleet.terminals import without_bare_terminals
 from orders.forms import CopyForm, DayForm, EditsForm
 from orders.grid import CellKey, Grid, Unsaved, in_natural_order
 from orders.grid_edits import ConflictError, copy_day, save_edits
@@ -31,7 +33,7 @@ def find_grid(request: HttpRequest) -> Grid:
     form = DayForm(request.GET)
     if not form.is_valid():
         raise BadRequest("The date is not valid.")
-    depots = list(choices_for(request.user, Depot))
+    depots = list(without_bare_terminals(choices_for(request.user, Depot)))
     if chosen := request.GET.get("depot"):
         depots = [row for row in Depot.objects.visible_to(request.user) if str(row.pk) == chosen]
         if not depots:
@@ -52,7 +54,14 @@ def grid_page(request: HttpRequest) -> HttpResponse:
     try:
         count = save_edits(signed_in(request), grid, edits)
     except ConflictError as error:
-        return _show(request, grid, error.unsaved, refused=True, notes=error.notes)
+        return _show(
+            request,
+            grid,
+            error.unsaved,
+            refused=error.is_clash,
+            notes=error.notes,
+            shut=sorted(error.shut),
+        )
     except IntegrityError:
         unsaved = {edit.cell: Unsaved(edit.litres) for edit in edits}
         return _show(request, grid, unsaved, refused=True, notes=[JUST_ADDED])
@@ -64,15 +73,20 @@ def _show(
 ) -> HttpResponse:
     grid = Grid(grid.date, grid.depots)  # its totals as they are after any save
     stations = search(grid.stations(), ("code", "name"), request.GET.get("q", ""))
-    pages = Paginator(in_natural_order(stations.only("code", "name", "retired")), STATIONS_PER_PAGE)
-    page = pages.get_page(request.GET.get("page"))
+    stations = stations.only("code", "name", "retired", "depot", "opens", "closes")
+    page = Paginator(in_natural_order(stations), STATIONS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    prefetch_related_objects(list(page), "opening_periods")
     context = extra | {
         "grid": grid,
         "page": page,
         "rows": grid.rows(list(page), unsaved),
         "total": sum(grid.totals.values()),
         "order_count": grid.orders().count(),
-        "depots": choices_for(request.user, Depot, [depot.pk for depot in grid.depots]),
+        "depots": without_bare_terminals(
+            choices_for(request.user, Depot, [depot.pk for depot in grid.depots])
+        ),
         "day_before": _shifted(grid.date, -1),
         "day_after": _shifted(grid.date, 1),
         "may_change": Order.may_change(request.user),
@@ -103,7 +117,7 @@ def copy_orders(request: HttpRequest) -> HttpResponse:
 def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> None:
     day = f"{source.day} {source:%b %Y}"
     try:
-        copied, skipped = copy_day(signed_in(request), grid, source)
+        copied, skipped, shut = copy_day(signed_in(request), grid, source)
     except IntegrityError:
         messages.error(request, f"{JUST_ADDED} Nothing was copied; try again.")
         return
@@ -113,7 +127,9 @@ def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> No
             f" Left out {skipped:,} for stations that have an order for this day already,"
             " or for retired stations or products."
         )
+    if shut:
+        text += f" Left out {shut:,} for stations that are closed then."
     if copied:
         messages.success(request, text)
     else:
-        messages.warning(request, text if skipped else f"There are no orders on {day}.")
+        messages.warning(request, text if skipped or shut else f"There are no orders on {day}.")

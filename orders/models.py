@@ -91,12 +91,17 @@ class Order(Record):
         """Return when unloading may start, in clock minutes. `shifts` are the day's tankers'."""
         return delivery_windows((self.earliest, self.latest), self.station, self.date, shifts)
 
-    def is_shut_out(self) -> bool:
-        """Whether the station is shut throughout, even for its depot's night shifts."""
+    def is_shut_out(self, shifts: Sequence[OpenSpan] | None = None) -> bool:
+        """Whether the station is shut throughout, even for its depot's night shifts.
+
+        Give `shifts` to save looking them up for each of many orders.
+        """
         if self.allowed_starts():
             return False
-        tankers = Tanker.objects.filter(depot=self.station.depot_id, retired=False)
-        return not self.allowed_starts([shift for tanker in tankers for shift in tanker.shifts])
+        if shifts is None:
+            tankers = Tanker.objects.filter(depot=self.station.depot_id, retired=False)
+            shifts = [shift for tanker in tankers for shift in tanker.shifts]
+        return not self.allowed_starts(shifts)
 
     def allowed_start(self, working: tuple[float, float] = (0, DAY)) -> tuple[float, float] | None:
         """Return when unloading may start, or None when the station is shut throughout."""

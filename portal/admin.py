@@ -15,6 +15,7 @@ from portal.forms import scope_choices
 def with_scoped_choices(form_class: Any, request: HttpRequest) -> Any:
     class ScopedForm(form_class):
         def __init__(self, *args: Any, **kwargs: Any) -> None:
+            self.user = request.user
             super().__init__(*args, **kwargs)
             scope_choices(self, request.user)
 
@@ -38,7 +39,9 @@ class ScopedAdmin(admin.ModelAdmin[Any]):
         return self.model.may_add(request.user)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self.model.may_change(request.user)
+        if obj is None:
+            return self.model.may_change(request.user)
+        return self.model.objects.editable_by(request.user).filter(pk=obj.pk).exists()
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False  # plans refer to these rows, so they are retired instead
@@ -59,7 +62,11 @@ class RecordAdmin(ScopedAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
+        self.save_parts(request, form)
         log_edit(signed_in(request), form.instance, form.described_before)
+
+    def save_parts(self, request: HttpRequest, form: Any) -> None:
+        """Store what the form holds beyond the record's fields and inlines."""
 
 
 class PartInline(admin.TabularInline[Any, Any]):

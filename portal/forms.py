@@ -19,21 +19,28 @@ class DateInput(forms.DateInput):
 
 def choices_for(user: Visitor, model: type[Scoped], current: Any = ()) -> QuerySet[Any]:
     """Rows that a user may pick: visible and not retired, or picked already."""
-    rows = model.objects.visible_to(user)
-    if hasattr(model, "retired"):
+    return _in_use(model.objects.visible_to(user), current)
+
+
+def _in_use(rows: QuerySet[Any], current: Any) -> QuerySet[Any]:
+    if hasattr(rows.model, "retired"):
         return rows.filter(Q(retired=False) | Q(pk__in=[pk for pk in current if pk is not None]))
     return rows
 
 
 def scope_choices(form: forms.ModelForm[Any], user: Visitor) -> None:
-    """Narrow every choice of a related row to what this user may pick."""
+    """Narrow every choice of a related row to what this user may pick.
+
+    A form's `wider_choices` gives, by field, another function from the user to those rows.
+    """
+    wider = getattr(form, "wider_choices", {})
     for name, field in form.fields.items():
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             model = field.queryset.model
             if issubclass(model, Scoped):
                 held = form.initial.get(name) if form.instance.pk else None
                 current = [row.pk for row in held] if isinstance(held, list) else [held]
-                field.queryset = choices_for(user, model, current)
+                field.queryset = _in_use(wider.get(name, model.objects.visible_to)(user), current)
 
 
 class RecordForm(forms.ModelForm[Edited]):

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views import View
 from django_tables2 import SingleTableView
 
-from accounts.audit import Record, StaleEditError, changes_of
+from accounts.audit import Record, StaleEditError, changes_shown
 from accounts.scoping import Scoped, require, signed_in
 from portal.forms import RecordForm
 
@@ -90,6 +90,7 @@ class EditPage(View):
                 form.add_error(None, "Someone else has just saved one like this. Check the list.")
             else:
                 messages.success(request, f"Saved {self.model._meta.verbose_name} {record}.")
+                self.tell_consequences(form)
                 return redirect(self.after_save(record))
         return self.show(form)
 
@@ -98,6 +99,9 @@ class EditPage(View):
             require(self.model.may_add(self.request.user))
             return self.model()
         return get_object_or_404(self.model.objects.visible_to(self.request.user), pk=pk)
+
+    def tell_consequences(self, form: Any) -> None:
+        """Say what else the save has changed."""
 
     def after_save(self, record: Any) -> str:
         return route_names(self.model)["list_route"]
@@ -109,7 +113,7 @@ class EditPage(View):
             "form": form,
             "record": stored,
             "may_change": self.model.may_change(self.request.user),
-            "changes": changes_of(stored)[:20] if stored else (),
+            "changes": changes_shown(signed_in(self.request), stored, 20) if stored else (),
         }
         meta = self.model._meta
         return render(self.request, f"{meta.app_label}/{meta.model_name}_form.html", context)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.db.models import QuerySet, Value
@@ -11,6 +11,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fleet.models.base import Coded
+from fleet.week import EXAMPLE, MAX_TEXT, Week, parse_week
 from portal.clock import format_clock, parse_clock
 
 CODE_LENGTH = 40
@@ -18,6 +19,8 @@ CODE_SCHEMA = {"type": "string", "minLength": 1, "maxLength": CODE_LENGTH}
 CLOCK_PATTERN = r"^([01][0-9]|2[0-4]):[0-5][0-9](:00)?( \+[0-9]+)?$"
 YEARS = range(1970, 3000)
 LARGEST_ID = 2**53 - 1  # JavaScript's largest exact integer
+
+RowsFor = Callable[[Any], QuerySet[Any]]
 
 
 def with_code(rows: QuerySet[Any], code: str) -> QuerySet[Any]:
@@ -35,20 +38,32 @@ def _by_code(rows: QuerySet[Any]) -> dict[str, Coded]:
 class CodeField(serializers.Field[Any, str, str, Any]):
     """A record named by its code. Another depot's record is as unknown as one that is not there."""
 
-    def __init__(self, model: type[Coded], *, load_all: bool = False, **kwargs: Any) -> None:
-        """`load_all` suits a short table whose codes a request names many times."""
+    def __init__(
+        self,
+        model: type[Coded],
+        *,
+        load_all: bool = False,
+        among: RowsFor | None = None,
+        **kwargs: Any,
+    ) -> None:
+        """`load_all` suits a short table whose codes a request names many times.
+
+        `among` gives the rows that a user may name, where those are not the ones they may see.
+        """
         super().__init__(**kwargs)
         self.model, self.load_all = model, load_all
+        self.among = among or model.objects.visible_to
         self.loaded: dict[str, Coded] | None = None
 
     def rows(self) -> QuerySet[Any]:
-        return self.model.objects.visible_to(self.context["request"].user)
+        return self.among(self.context["request"].user)
 
-    def preload(self, codes: Iterable[Any]) -> None:
+    def preload(self, codes: Iterable[Any], *parts: str) -> None:
         """Look up in one query all the codes that this field will be given."""
         texts = {code for code in codes if isinstance(code, str) and code.isprintable()}
         folded = [Lower(Value(code)) for code in texts]
-        self.loaded = _by_code(self.rows().alias(folded=Lower("code")).filter(folded__in=folded))
+        rows = self.rows().alias(folded=Lower("code")).filter(folded__in=folded)
+        self.loaded = _by_code(rows.prefetch_related(*parts))
 
     def find(self, code: str) -> Coded | None:
         if self.loaded is None and self.load_all:
@@ -72,8 +87,8 @@ class CodeField(serializers.Field[Any, str, str, Any]):
 
 
 class CodeList(serializers.ListField):
-    def __init__(self, model: type[Coded], **kwargs: Any) -> None:
-        super().__init__(child=CodeField(model, load_all=True), **kwargs)
+    def __init__(self, model: type[Coded], among: RowsFor | None = None, **kwargs: Any) -> None:
+        super().__init__(child=CodeField(model, load_all=True, among=among), **kwargs)
 
     def to_internal_value(self, data: Any) -> list[Any]:
         return list(dict.fromkeys(super().to_internal_value(data)))
@@ -96,6 +111,21 @@ class ClockField(serializers.Field[Any, Any, str, Any]):
 
     def to_representation(self, value: float) -> str:
         return format_clock(value)
+
+
+@extend_schema_field({"type": "string", "maxLength": MAX_TEXT, "example": EXAMPLE})
+class WeekField(serializers.Field[Any, Any, str, Any]):
+    def __init__(self, **kwargs: Any) -> None:
+        help_text = "The weekdays that do not keep `opens` and `closes`. Empty for none."
+        super().__init__(required=False, help_text=help_text, **kwargs)
+
+    def to_internal_value(self, data: Any) -> Week:
+        if not isinstance(data, str):
+            raise serializers.ValidationError(f"Must be a string, like “{EXAMPLE}”.")
+        return parse_week(data)
+
+    def to_representation(self, value: str) -> str:
+        return value
 
 
 class DateField(serializers.DateField):

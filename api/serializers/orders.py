@@ -105,7 +105,7 @@ class BulkOrdersSerializer(Strict):
         if isinstance(data, dict) and isinstance(data.get("orders"), list):
             entries = data["orders"][:MAX_BULK_ORDERS]
             codes = (entry.get("station") for entry in entries if isinstance(entry, dict))
-            self.one_order.fields["station"].preload(codes)
+            self.one_order.fields["station"].preload(codes, "opening_periods")
         return super().to_internal_value(data)
 
 

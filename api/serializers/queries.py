@@ -7,7 +7,8 @@ from rest_framework import serializers
 
 from api.serializers.base import ListQuery, Query
 from api.serializers.fields import CodeField, DateField
-from fleet.models import Depot, Site, Station, Tanker
+from fleet.models import Depot, Product, Site, Station, Tanker
+from fleet.terminals import road_ends_for, terminals_for
 from orders.models import Priority
 from planning.history.periods import Grain
 from planning.models import JobStatus, PlanStatus
@@ -32,14 +33,19 @@ class OffRoadQuery(ListQuery):
 
 
 class DistanceQuery(ListQuery):
-    origin = CodeField(Site)
-    destination = CodeField(Site)
+    origin = CodeField(Site, among=road_ends_for)
+    destination = CodeField(Site, among=road_ends_for)
 
 
 class DatedQuery(ListQuery):
     date = DateField()
     start = DateField(source="date__gte", help_text="This date or later.")
     end = DateField(source="date__lte", help_text="This date or earlier.")
+
+
+class SupplyQuery(DatedQuery):
+    depot = CodeField(Depot, among=terminals_for)
+    product = CodeField(Product)
 
 
 class OrderQuery(DatedQuery):

@@ -6,11 +6,11 @@ from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.audit import new_change
+from accounts.audit import delete_record
 from accounts.scoping import signed_in
 from api.serializers import fleet, queries
 from api.views.base import Addable, CodedRecords, Records
-from fleet.models import Depot, Distance, OffRoad, Product, Station, Tanker
+from fleet.models import Depot, Distance, HoursRule, OffRoad, Product, Station, Tanker
 from fleet.off_road import put_back_on_road
 
 
@@ -25,6 +25,15 @@ class Depots(CodedRecords):
     serializer_class = fleet.DepotSerializer
     query_class = queries.CodedQuery
 
+    def with_parts(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        return rows.prefetch_related("products", "serves", "opening_periods")
+
+
+class HoursRules(CodedRecords):
+    model = HoursRule
+    serializer_class = fleet.HoursRuleSerializer
+    query_class = queries.CodedQuery
+
 
 class Stations(CodedRecords):
     model = Station
@@ -32,7 +41,7 @@ class Stations(CodedRecords):
     query_class = queries.AtDepotQuery
 
     def with_parts(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        return rows.select_related("depot")
+        return rows.select_related("depot").prefetch_related("opening_periods")
 
 
 class Tankers(CodedRecords):
@@ -41,7 +50,8 @@ class Tankers(CodedRecords):
     query_class = queries.AtDepotQuery
 
     def with_parts(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        return rows.select_related("depot").prefetch_related("compartments__products")
+        rows = rows.select_related("depot", "hours_rule")
+        return rows.prefetch_related("compartments__products", "loads_at")
 
 
 class TimesOffRoad(Addable):
@@ -69,9 +79,5 @@ class Distances(Records):
     @transaction.atomic
     def destroy(self, request: Request, **kwargs: Any) -> Response:
         """Remove the entry, so that this distance is fetched or estimated again."""
-        distance = self.hold()
-        change = new_change(signed_in(request), distance, f"Deleted {distance}")
-        change.differences = [[label, text, ""] for label, text in distance.describe().items()]
-        change.save()
-        distance.delete()
+        delete_record(signed_in(request), self.hold())
         return Response(status=status.HTTP_204_NO_CONTENT)

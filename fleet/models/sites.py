@@ -152,6 +152,7 @@ SiteManager = KindManager.from_queryset(ScopedQuerySet)
 class Depot(Site):
     own_kind = Site.Kind.DEPOT
     added_by = ADMINISTRATORS
+    for_administrators = frozenset({"Serves"})
 
     objects = SiteManager()  # type: ignore[misc]
 

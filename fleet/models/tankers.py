@@ -152,6 +152,10 @@ class Tanker(Coded):
         return list(self.loads_at.all()) or [self.depot]
 
     @property
+    def has_nowhere_to_load(self) -> bool:
+        return all(depot.fuel == Depot.Fuel.NONE for depot in self.loading_depots)
+
+    @property
     def capacity(self) -> int:
         return sum(compartment.litres for compartment in self.compartments.all())
 

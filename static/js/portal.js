@@ -15,3 +15,27 @@ document.addEventListener("click", (event) => {
   }
   button.hidden = rest.length === 0;
 });
+
+// <button data-fill="id"> gives that input the text in data-with, or the value of data-from's.
+// <button data-fill-suggested> gives each empty input its data-suggested.
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-fill]");
+  if (button) {
+    const { fill, from, with: text } = button.dataset;
+    document.getElementById(fill).value = text ?? document.getElementById(from).value;
+  } else if (event.target.closest("[data-fill-suggested]")) {
+    for (const input of document.querySelectorAll("[data-suggested]")) input.value ||= input.dataset.suggested;
+  }
+});
+
+// <label data-only-for="id" data-values="1 2"> shows while that select has one of those values.
+// A ticked box stays, so that nothing unseen is sent.
+function showFittingChoices() {
+  for (const label of document.querySelectorAll("[data-only-for]")) {
+    const { value } = document.getElementById(label.dataset.onlyFor);
+    const fits = !value || label.dataset.values.split(" ").includes(value);
+    label.hidden = !fits && !label.querySelector(":checked");
+  }
+}
+document.addEventListener("change", showFittingChoices);
+showFittingChoices();
