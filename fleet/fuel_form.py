@@ -147,7 +147,7 @@ class FuelForm(forms.Form):
                 self.add_error(name, f"Someone else has just {done}. Save again to replace it.")
                 seen[name] = stored
         self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["seen"] = json.dumps(seen)  # type: ignore[index]
+        self.data["seen"] = json.dumps(seen)
 
     @transaction.atomic
     def save(self) -> int:

@@ -22,6 +22,8 @@ from fleet.models import (
 from fleet.terminals import check_loads_at
 from fleet.week import Week, checked_periods
 
+CLOSED: Sequence[tuple[int | None, int | None]] = [(None, None)]
+
 
 class CompartmentSpec(NamedTuple):
     litres: int
@@ -54,7 +56,7 @@ def set_week(site: Site, week: Week) -> None:
     rows = [
         OpeningPeriod(site=site, weekday=weekday, opens=opens, closes=closes)
         for weekday, periods in week.items()
-        for opens, closes in checked_periods(periods) or [(None, None)]
+        for opens, closes in checked_periods(periods) or CLOSED
     ]
     site.opening_periods.all().delete()
     OpeningPeriod.objects.bulk_create(rows)

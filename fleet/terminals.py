@@ -6,7 +6,7 @@ A terminal that serves them shows only what is reached through here.
 
 from collections.abc import Iterable
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.audit import editing
@@ -18,6 +18,11 @@ from fleet.models import Depot, Site, Station, Tanker
 def terminals_for(user: Visitor) -> QuerySet[Depot]:
     """The user's own depots, and those that serve them."""
     return Depot.objects.scoped(user, Depot.open_to)
+
+
+def require_terminal(user: Visitor, terminal: Depot) -> None:
+    if not Depot.objects.editable_by(user).filter(pk=terminal.pk).exists():
+        raise PermissionDenied(f"Only those who work at {terminal.label} change its figures.")
 
 
 def road_ends_for(user: Visitor) -> QuerySet[Site]:
@@ -35,7 +40,7 @@ def without_bare_terminals(depots: QuerySet[Depot]) -> QuerySet[Depot]:
 def check_loads_at(home: Depot, listed: Iterable[Depot]) -> None:
     """Raise ValidationError unless a tanker of `home` may load at each of these."""
     for depot in listed:
-        if depot != home and (depot.retired or not home.terminals.filter(pk=depot.pk).exists()):
+        if depot != home and (depot.retired or home not in depot.serves.all()):
             raise ValidationError(f"{depot.label} does not serve {home.label}.")
 
 

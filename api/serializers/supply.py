@@ -8,7 +8,7 @@ from api.serializers.base import RecordSerializer
 from api.serializers.fields import CodeField, CodeList, WeekField
 from fleet import supply
 from fleet.models import Allocation, Depot, FuelPrice, Product
-from fleet.terminals import terminals_for
+from fleet.terminals import require_terminal, terminals_for
 
 
 class TerminalSerializer(RecordSerializer):
@@ -29,6 +29,7 @@ class DatedFigureSerializer(RecordSerializer):
 
     def create(self, validated_data: dict[str, Any]) -> Any:
         model = self.Meta.model
+        require_terminal(self.user, validated_data["depot"])
         key = {name: validated_data[name] for name in ("depot", "product", "date")}
         return self.update(model.objects.filter(**key).first() or model(), validated_data)
 

@@ -45,7 +45,7 @@ class Site(Coded):
         max_length=10, choices=Fuel.choices, default=Fuel.ALL, db_default=Fuel.ALL
     )
     products = models.ManyToManyField(Product, blank=True, related_name="+")
-    serves = models.ManyToManyField(
+    serves: "models.ManyToManyField[Depot, Any]" = models.ManyToManyField(
         "Depot",
         blank=True,
         related_name="terminals",

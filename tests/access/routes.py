@@ -53,6 +53,7 @@ RECORDS = {
     "station": ("code", DISPATCHERS, MEMBERS, OWNER),
     "tanker": ("code", DISPATCHERS, MEMBERS, OWNER),
     "distance": ("pk", DISPATCHERS, MEMBERS, OWNER),
+    "hoursrule": ("code", ADMINISTRATORS, SIGNED_IN, ADMINISTRATORS),
     "order": ("pk", DISPATCHERS, MEMBERS, OWNER),
 }
 
@@ -96,6 +97,10 @@ ROUTES = {
     "distance-delete": Route(post=OWNER, args="{distance.pk}", body={}),
     "tanker-off-road": Route(OWNER, OWNER, "{tanker.pk}", DATES),
     "off-road-delete": Route(post=OWNER, args="{off_road.pk}", body={}),
+    "hoursrule-preset": Route(post=ADMINISTRATORS, args="EU", body={}),
+    # The outsider's form is refused, which test_references.py shows.
+    "hoursrule-give": Route(DISPATCHERS, DISPATCHERS),
+    "fuel": Route(SIGNED_IN, DISPATCHERS, query=DAY),
     "order-grid": Route(
         MEMBERS,
         OWNER,
@@ -146,6 +151,8 @@ ROUTES = {
     "api:history": Route(SIGNED_IN, query=PERIOD),
     "api:off-road-list": Route(SIGNED_IN, DISPATCHERS),
     "api:off-road-detail": Route(MEMBERS, args="{off_road.pk}", delete=OWNER),
+    "api:terminal-list": Route(SIGNED_IN),
+    "api:terminal-detail": Route(MEMBERS, args="{depot.code}"),
     "api:order-bulk": Route(post=DISPATCHERS),
     "api:job-list": Route(SIGNED_IN, DISPATCHERS),
     "api:job-detail": Route(MEMBERS, args=JOB),
@@ -180,3 +187,7 @@ for name, (key, *access) in RECORDS.items():
     ROUTES |= admin_routes(
         model, f"{{{name}.pk}}", *access, OWNER if name == "distance" else NOBODY
     )
+for name in ("fuelprice", "allocation"):
+    ROUTES[f"api:{name}-list"] = Route(SIGNED_IN, DISPATCHERS)
+    ROUTES[f"api:{name}-detail"] = Route(MEMBERS, args=f"{{{name}.pk}}", delete=OWNER)
+    ROUTES |= admin_routes(f"fleet_{name}", f"{{{name}.pk}}", DISPATCHERS, MEMBERS, OWNER, OWNER)

@@ -22,8 +22,22 @@ NEW_ORDER = {"date": "2026-04-01", "station": "{station.code}", "litres": {"dies
 JOB = {"date": str(DATE), "method": "auto", "time_limit": 5}
 OWN_PLAN, OWN_ORDER = "/plans/{own.plan.pk}", "/orders/{own.order.pk}/"
 GRID = f"/orders/day/?{DAY}"
+FIGURE = {"depot": "{depot.code}", "product": "diesel", "date": "2026-04-01"}
 
 WRITES = [
+    ("POST /tankers/new/", TANKER | {"depot": "{own.depot.pk}", "loads_at": ["{depot.pk}"]}),
+    ("POST /tankers/rules/give/", {"rule": "{own.hoursrule.pk}", "tankers": ["{tanker.pk}"]}),
+    ("POST /tankers/rules/give/", {"rule": "{own.hoursrule.pk}", "depots": ["{depot.pk}"]}),
+    (f"POST /fuel/?{DAY}", {"price_{depot.pk}_{product.pk}": "2"}),
+    ("POST /distances/new/", ROAD | {"origin": "{terminal.pk}", "destination": "{depot.pk}"}),
+    (
+        "POST /admin/fleet/fuelprice/add/",
+        FIGURE | {"depot": "{depot.pk}", "product": "{product.pk}", "price": 2},
+    ),
+    ("POST /api/v1/prices/", FIGURE | {"price": 2}),
+    ("POST /api/v1/allocations/", FIGURE | {"litres": 2}),
+    ("PATCH /api/v1/tankers/{own.tanker.code}/", {"loads_at": ["{depot.code}"]}),
+    ("PATCH /api/v1/distances/{terminal_road.pk}/", {"km": 8}),
     ("POST /stations/new/", STATION),
     ("POST /stations/{own.station.pk}/", STATION),
     ("POST /tankers/new/", TANKER),
@@ -68,6 +82,8 @@ READS = [
     "/admin/autocomplete/?app_label=orders&model_name=order&field_name=tankers&term={code}",
     "/api/v1/stations/?depot={depot.code}",
     "/api/v1/tankers/?search={code}",
+    "/api/v1/prices/?depot={depot.code}",
+    "/api/v1/distances/?origin={terminal.code}",
     "/api/v1/off-road/?tanker={tanker.code}",
     "/api/v1/orders/?station={station.code}",
 ]

@@ -1,4 +1,7 @@
-"""Two depots with one of everything, whose names give a leak away, and a way to try a request."""
+"""Two depots with one of everything, whose names give a leak away, and a way to try a request.
+
+One terminal serves them both.
+"""
 
 import io
 import json
@@ -15,7 +18,7 @@ from django.utils import timezone
 
 from accounts.models import ApiToken, Role
 from accounts.tokens import issue_token
-from fleet.models import Depot, Distance, Product, Station
+from fleet.models import Allocation, Depot, Distance, FuelPrice, HoursRule, Product, Station
 from fleet.off_road import take_off_road
 from imports.models import Upload
 from planning.jobs.queue import claim_next
@@ -31,10 +34,10 @@ WRITE = re.compile(r'(?:INSERT (?:OR \w+ )?INTO|UPDATE|DELETE FROM) "(\w+)"')
 BOOKKEEPING = {"django_session", "accounts_usage"}
 
 
-def make_side(word, lat, product):
+def make_side(word, lat, product, terminal):
     """Every name on this side holds `word`, and every code `word` backwards."""
     code = word[::-1].upper()
-    side = SimpleNamespace(word=word, code=code, product=product)
+    side = SimpleNamespace(word=word, code=code, product=product, terminal=terminal)
     side.depot = Depot.objects.create(code=code, name=f"{word} depot", lat=lat, lon=-7)
     side.station, side.other_station = (
         Station.objects.create(
@@ -45,6 +48,12 @@ def make_side(word, lat, product):
     add_road(side.depot, side.station, 10)
     side.distance = Distance.objects.get(origin=side.depot)
     side.tanker = add_tanker(f"{code}T", side.depot, [6000, 4000], name=f"{word} tanker")
+    terminal.serves.add(side.depot)
+    side.tanker.loads_at.add(side.depot, terminal)
+    side.terminal_road = Distance.objects.create(origin=terminal, destination=side.station, km=7)
+    figure = {"depot": side.depot, "product": product, "date": DATE}
+    side.fuelprice = FuelPrice.objects.create(**figure, price=1)
+    side.allocation = Allocation.objects.create(**figure, litres=50000)
     side.off_road = take_off_road(None, side.tanker, DATE.replace(2099), None, word)
     side.order = add_order(side.station, {product: 3000}, reference=word)
     side.user = add_user(f"{word}-dispatcher", Role.DISPATCHER, side.depot, is_staff=True)
@@ -61,7 +70,10 @@ def make_side(word, lat, product):
 
 def make_world():
     product = Product.objects.create(code="diesel", name="Diesel")
-    north, south = make_side("norland", 54, product), make_side("suderby", 52, product)
+    terminal = Depot.objects.create(code="HARBOUR", name="Harbour", lat=53, lon=-7)
+    north = make_side("norland", 54, product, terminal)
+    south = make_side("suderby", 52, product, terminal)
+    north.hoursrule = HoursRule.objects.create(code="OWN", max_driving_minutes=600)
     users = {
         "outsider": south.user,
         "manager": add_user("manager", Role.MANAGER, north.depot, is_staff=True),
