@@ -87,7 +87,6 @@ def make_world():
     for name, user in users.items():
         strangers = {"outsider": [north], "administrator": []}.get(name, [south])
         visitors[name] = Visitor(user, strangers)
-    ApiToken.objects.update(last_used_at=timezone.now().replace(year=2999))  # nothing to note
     return SimpleNamespace(north=north, south=south, visitors=visitors)
 
 
@@ -106,6 +105,8 @@ class Visitor:
         self.token = bearer(user) if user else {}
         if user:
             self.client.force_login(user)
+            future = timezone.now().replace(year=2999)
+            ApiToken.objects.update(last_used_at=future)  # nothing to note
         self.cookies = {name: cookie.value for name, cookie in self.client.cookies.items()}
 
     def attempt(self, method, url, body=None, **headers):
