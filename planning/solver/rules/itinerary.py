@@ -84,6 +84,10 @@ class Itinerary:
         self.overflowed = False
 
     @property
+    def has_rule(self) -> bool:
+        return min(self.after_driving, self.after_work) < math.inf
+
+    @property
     def has_choice_of_windows(self) -> bool:
         return len(self.opens) > self.calls
 

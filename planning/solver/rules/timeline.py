@@ -41,7 +41,7 @@ class Timeline:
         self._starts: list[Moment] = []
         self._limits = scheduler.limits_of(itinerary)
         self._duty = duty.begin(itinerary.shift_start)
-        self._has_rule = min(itinerary.after_driving, itinerary.after_work) < math.inf
+        self._has_rule = itinerary.has_rule
         for call in range(itinerary.calls):
             if self._has_rule:
                 self._approach(call)

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from planning.solver.model.plan import Break, Route
 from planning.solver.model.problem import Problem, Tanker
 from planning.solver.rules import scheduler
 from planning.solver.rules.itinerary import Itinerary
+from planning.solver.rules.loaded_waits import with_less_loaded_waiting
 from planning.solver.rules.timeline import Timeline, Times
 from planning.solver.rules.timing import shortest
 from planning.solver.rules.tolerances import LOCK_SLACK, past
 
-MOST_WINDOWS_TRIED = 30  # in one day, for less waiting with a load
 NOTICEABLE = 0.1  # minutes
 
 
@@ -33,9 +32,9 @@ def timetable(problem: Problem, tanker: Tanker, routes: Sequence[Route]) -> Time
         if _choose(lenient):
             other = Timeline(lenient).times()
             if not on_time or _is_plainly_better(other, times):
-                itinerary, times = lenient, other
-    if times.loaded_waiting and itinerary.has_choice_of_windows:
-        times = _with_other_windows(itinerary, times)
+                itinerary, times, on_time = lenient, other, True
+    if on_time:
+        times = with_less_loaded_waiting(itinerary, times)
     return Timetable([times.starts[t.start : t.stop] for t in itinerary.trips], times.breaks)
 
 
@@ -47,7 +46,7 @@ def is_on_time(problem: Problem, tanker: Tanker, routes: Sequence[Route], slack:
 def _choose(itinerary: Itinerary) -> bool:
     """Make the best choices; return whether they are on time."""
     if not itinerary.has_choice_of_windows:
-        if min(itinerary.after_driving, itinerary.after_work) == math.inf:
+        if not itinerary.has_rule:
             return _is_on_time_without_choices(itinerary)
         day = scheduler.follow(itinerary, False)
         needs_none = not past(sum(itinerary.leg), itinerary.after_driving)
@@ -84,28 +83,6 @@ def _choose_as_the_optimiser_does(itinerary: Itinerary, length: float) -> bool:
     return bool(found)
 
 
-def _with_other_windows(itinerary: Itinerary, best: Times) -> Times:
-    """Hold each call to each of its windows in turn, and keep what waits less with a load."""
-    first, last = itinerary.first_window, itinerary.last_window
-    choices = [
-        (call, window)
-        for call in range(itinerary.calls)
-        for window in range(first[call], last[call] + 1)
-        if window != itinerary.window[call]
-    ]
-    for call, window in islice(choices, MOST_WINDOWS_TRIED):
-        before = first[call], last[call]
-        first[call] = last[call] = window
-        if scheduler.search(itinerary) < math.inf:
-            times = Timeline(itinerary).times()
-            if _is_as_short(times, best) and past(best.loaded_waiting, times.loaded_waiting):
-                if not (best := times).loaded_waiting:
-                    break
-                continue
-        first[call], last[call] = before
-    return best
-
-
 def _is_plainly_better(times: Times, other: Times) -> bool:
     """Whether it is shorter, else earlier, else has fewer breaks, by more than any rounding."""
     pairs = (
@@ -114,7 +91,3 @@ def _is_plainly_better(times: Times, other: Times) -> bool:
         (len(times.breaks), len(other.breaks)),
     )
     return next((a < b for a, b in pairs if abs(a - b) > NOTICEABLE), False)
-
-
-def _is_as_short(times: Times, other: Times) -> bool:
-    return not (past(other.sets_out, times.sets_out) or past(times.starts[-1], other.starts[-1]))
