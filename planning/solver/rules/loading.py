@@ -6,11 +6,14 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import groupby
 
 from planning.solver.model.plan import Drop
 from planning.solver.model.problem import Compartment, Order, Problem, Tanker
 from planning.solver.rules.compartments import NO_LIMIT, add_line, begin, room_for, shortfall
+from planning.solver.rules.fewest_drops import fewest_drops
 from planning.solver.rules.layouts import PlainLoader, arrange
+from planning.solver.rules.pouring import Batch, Line, Pour
 from planning.solver.rules.tolerances import TOLERANCE, past
 
 Litres = Mapping[str, int]  # by product, at one stop
@@ -75,41 +78,44 @@ def needs_of(tanker: Tanker, stops: Sequence[Litres]) -> tuple[Need, ...]:
 
 
 def load(tanker: Tanker, stops: Sequence[Litres]) -> tuple[tuple[Drop, ...], ...] | None:
-    """Return each stop's drops, or None if the compartments cannot take them. Ignores payload."""
+    """Return each stop's drops, or None if the compartments cannot take them. Ignores payload.
+
+    They are as few as can be, but for loads so intricate that `fewest_drops` cuts its search short.
+    """
     return _load(tanker, tuple(tuple(litres.items()) for litres in stops))
 
 
 @lru_cache(maxsize=1 << 10)  # trying a move loads the tanker's other trips again and again
 def _load(
-    tanker: Tanker, lines: tuple[tuple[tuple[str, int], ...], ...]
+    tanker: Tanker, stops: tuple[tuple[Line, ...], ...]
 ) -> tuple[tuple[Drop, ...], ...] | None:
-    stops = [dict(litres) for litres in lines]
-    needs = needs_of(tanker, stops)
-    allocation = allocate(tanker.compartments, needs)
+    totals: Counter[str] = Counter()
+    for lines in stops:
+        totals.update(dict(lines))
+    placed = [(line, stop) for stop, lines in enumerate(stops) for line in lines if line[1]]
+    placed.sort(key=lambda entry: (-totals[entry[0][0]], entry[0][0], -entry[0][1]))
+    pours = _pours(tanker.compartments, tanker.metered, tuple(line for line, _ in placed))
+    if pours is None:
+        return None
+    drops: list[list[Drop]] = [[] for _ in stops]
+    for pour in sorted(pours, key=lambda pour: pour.compartment):
+        (product, _), stop = placed[pour.line]
+        drops[stop].append(Drop(pour.compartment + 1, product, pour.litres))
+    return tuple(map(tuple, drops))
+
+
+@lru_cache(maxsize=1 << 12)  # the sequence of stops plays no part, so an order's places share it
+def _pours(
+    compartments: tuple[Compartment, ...], metered: bool, lines: tuple[Line, ...]
+) -> tuple[Pour, ...] | None:
+    by_need = groupby(range(len(lines)), lambda line: lines[line][0] if metered else line)
+    owns = [tuple(own) for _, own in by_need]
+    needs = sorted(((sum(lines[n][1] for n in o), lines[o[0]][0]), o) for o in owns)[::-1]
+    allocation = allocate(compartments, tuple(need for need, _ in needs))
     if allocation is None:
         return None
-    unclaimed = list(zip(needs, allocation, strict=True))
-    room = [compartment.litres for compartment in tanker.compartments]
-    drops = []
-    for litres in stops:
-        here = []
-        for product, amount in litres.items():
-            if not amount:
-                continue
-            claim = next(
-                (need, indices)
-                for need, indices in unclaimed
-                if need[1] == product and (tanker.metered or need[0] == amount)
-            )
-            if not tanker.metered:
-                unclaimed.remove(claim)
-            for index in claim[1]:
-                if drawn := min(amount, room[index]):
-                    here.append(Drop(index + 1, product, drawn))
-                    room[index] -= drawn
-                    amount -= drawn
-        drops.append(tuple(sorted(here, key=lambda drop: drop.compartment)))
-    return tuple(drops)
+    batches = [Batch(own, places) for (_, own), places in zip(needs, allocation, strict=True)]
+    return fewest_drops(compartments, metered, lines, batches).pours
 
 
 def delivered(drops: Sequence[Drop]) -> Counter[str]:
