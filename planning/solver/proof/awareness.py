@@ -5,38 +5,40 @@ A rule that only tightens may go under a bound's `ignores`: the bound stays true
 
 from planning.solver.model.rule_table import Awareness, Rule
 
+_RANKING = {Rule.LOCKS, Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING}
+_LOADS = {Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD}
+_TIMES = {Rule.SHIFTS, Rule.WINDOWS}
+_HOURS = {Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.PAID_WAITING}
+_GAPS = {Rule.DEPOT_HOURS, Rule.SEVERAL_WINDOWS}
+_FUEL = {Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
+
 # trivial.py
 TRIVIAL = Awareness(
-    knows={Rule.LOCKS, Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING},
-    ignores={Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD}
-    | {Rule.SHIFTS, Rule.TRIP_LENGTH, Rule.WINDOWS},
+    knows=_RANKING | {Rule.SURCHARGES, Rule.TERMINALS},
+    ignores=_LOADS | _TIMES | _HOURS | _GAPS | {Rule.STOCK, Rule.TRIP_LENGTH},
 )
 
 # radial.py, over network.py
 RADIAL = Awareness(
-    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD}
-    | {Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING},
-    ignores={Rule.SHIFTS, Rule.TRIP_LENGTH, Rule.WINDOWS},
+    knows=_RANKING | _LOADS | _FUEL, ignores=_TIMES | _HOURS | _GAPS | {Rule.TRIP_LENGTH}
 )
 
 # q_routes.py and ascent.py, over network.py. Listing prunes by their tables, so the LP and the
 # proof stand aside whenever these do.
 Q_ROUTES = Awareness(
-    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD}
-    | {Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.WINDOWS},
-    ignores={Rule.TRIP_LENGTH},
+    knows=_RANKING | _LOADS | _TIMES | _FUEL, ignores=_HOURS | _GAPS | {Rule.TRIP_LENGTH}
 )
 
 # master.py and tree.py, over the trips of labels.py, levels.py and listing.py. A rule that labels
 # keep must be in their dominance too.
 LP = Awareness(
-    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
-    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+    knows=_RANKING | _LOADS | _TIMES | _FUEL | {Rule.TRIP_LENGTH}, ignores=_HOURS | _GAPS
 )
 
-# Listing and its dominance, joining in schedules.py, covers.py and exhaustion.py. Their plans are
-# taken for real ones, so they ignore nothing.
-PROOF = Awareness(
-    knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
-    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
-)
+# Listing and its dominance, and joining in schedules.py. Under these rules alone a listed day is a
+# real one, at its real cost.
+LISTING = Awareness(knows=_RANKING | _LOADS | _TIMES | {Rule.TRIP_LENGTH})
+
+# covers.py and exhaustion.py, with day_search.py for the rules that `LISTING` lacks. Their plans
+# are taken for real ones, so they ignore nothing.
+PROOF = Awareness(knows=_RANKING | _LOADS | _TIMES | _HOURS | _GAPS | _FUEL | {Rule.TRIP_LENGTH})

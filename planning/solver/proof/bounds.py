@@ -46,7 +46,7 @@ class Bounds:
 
     @cached_property
     def may_list(self) -> bool:
-        """Whether listed days are real ones. They are not where an order is split."""
+        """Whether listed days can be made real. They cannot where an order is split."""
         parts = awareness.Q_ROUTES, awareness.LP, awareness.PROOF
         return not self._split and all(part.covers(self._problem) for part in parts)
 

@@ -3,12 +3,15 @@
 minimise  Σ cost[d] chosen[d]
 Σ chosen[d] over days with order j = 1, or ≤ 1 where orders may be left out
 the numbers of trips, of tankers and of each type's tankers lie within the limits
+Σ litres[d, s] chosen[d] ≤ stock[s]
 """
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 
 from planning.solver.model.plan import Route
@@ -17,18 +20,53 @@ from planning.solver.proof.budget import Budget
 from planning.solver.proof.master import Limits
 from planning.solver.proof.minimising import NEARLY_WHOLE, minimise
 from planning.solver.proof.network import Network
-from planning.solver.proof.schedules import TankerSchedule, routes_for
+from planning.solver.proof.schedules import TankerSchedule, routes_of_day
+from planning.solver.rules.locks import locked_route
+
+
+class Option(NamedTuple):
+    """A real day, or one that costs and draws no more than any with its orders and trips."""
+
+    day: TankerSchedule  # as it was listed
+    tanker_type: int
+    stops: list[int]
+    trips: int  # new ones
+    cost: float  # beyond that of the tanker's locked trips on a day of their own
+    draws: tuple[int, ...]  # litres, by stock
+    routes: tuple[Route, ...] | None = None  # of its type's first tanker, if known to be real
+
+
+def option_of(network: Network, day: TankerSchedule) -> Option:
+    tanker = network.tanker_types[day.tanker_type].tanker
+    draws = [0] * len(network.stocks)
+    if draws and len(tanker.loading_depots) == 1:
+        draws = np.sum([trip.draws(network) for trip in day.trips], axis=0).tolist()
+    locked = network.scope.locked_costs.get(tanker.id)
+    cost = day.cost - (locked.alone - locked.least if locked else 0.0)
+    return Option(day, day.tanker_type, day.stops, len(day.trips), cost, tuple(draws))
+
+
+def routes_for(network: Network, chosen: Sequence[Option]) -> list[Route]:
+    """Give each day a tanker. Every locked trip is among the routes, in its tanker's sequence."""
+    idle = [iter(tanker_type.tankers) for tanker_type in network.tanker_types]
+    locked, routes = dict(network.scope.carriers.locked), list[Route]()
+    for option in chosen:
+        tanker = next(idle[option.tanker_type]).id
+        day = option.routes or routes_of_day(network, option.day)
+        routes += (dataclasses.replace(route, tanker=tanker) for route in day)
+        locked.pop(tanker, None)
+    return routes + [locked_route(trip) for trips in locked.values() for trip in trips]
 
 
 class Choice(NamedTuple):
-    bound: float  # on any plan made of these days, without its locked trips
-    routes: list[Route] | None  # with the locked trips
+    bound: float  # on any plan made of these days, less the scope's `locked_cost`
+    chosen: list[Option] | None
     is_settled: bool = True  # the search was not cut short
 
 
 class Covers:
     def __init__(
-        self, network: Network, days: Sequence[TankerSchedule], limits: Limits, *, must_serve: bool
+        self, network: Network, days: Sequence[Option], limits: Limits, *, must_serve: bool
     ) -> None:
         self._network, self._days = network, days
         self._model = model = pyo.ConcreteModel()
@@ -42,17 +80,20 @@ class Covers:
                 model.rows.add((float(least * must_serve), pyo.quicksum(terms), float(most)))
             elif least and must_serve:
                 self._is_infeasible = True
+        for stock, litres in enumerate(network.stock_litres):
+            self._limit([day.draws[stock] for day in days], litres)
 
     def cheapest(self, budget: Budget, upper_bound: float = math.inf) -> Choice:
         network, days, unit = self._network, self._days, self._network.money_unit
         if self._is_infeasible:
             return Choice(math.inf, None)
+        base = sum(each.alone - each.least for each in network.scope.locked_costs.values())
         if not days:
-            return Choice(0.0, routes_for(network, []))
-        least = minimise(self._model, [day.cost / unit for day in days], upper_bound / unit, budget)
-        chosen = least.chosen
-        routes = None if chosen is None else routes_for(network, [days[i] for i in chosen])
-        return Choice(least.bound * unit, routes, least.is_settled)
+            return Choice(base, [])
+        costs = [day.cost / unit for day in days]
+        least = minimise(self._model, costs, (upper_bound - base) / unit, budget)
+        chosen = None if least.chosen is None else [days[i] for i in least.chosen]
+        return Choice(base + least.bound * unit, chosen, least.is_settled)
 
     def fullest(self, budget: Budget) -> list[int] | None:
         """Return the most litres of each priority in turn, and keep the model to them.
@@ -70,10 +111,18 @@ class Covers:
         return list(most.values())
 
     def pool_the_fleet(self) -> None:
-        """Serve no more litres than all trips hold. A split order takes no room on a listed one."""
-        room = sum(each.most_litres * each.trips_available for each in self._network.tanker_types)
-        if self._days:
-            self._model.rows.add(self._total(self._litres(PRIORITIES)) <= room + 0.5)
+        """Serve no more than all trips hold, and all depots have. Split orders take neither."""
+        network, stocks = self._network, self._network.scope.carriers.stocks
+        room = sum(each.most_litres * each.trips_available for each in network.tanker_types)
+        self._limit(self._litres(PRIORITIES), room)
+        for product in network.problem.products:
+            litres = [order.litres.get(product, 0) for order in network.orders]
+            by_day = [sum(litres[stop] for stop in day.stops) for day in self._days]
+            self._limit(by_day, sum(stocks.left(depot, product) for depot in network.depots))
+
+    def _limit(self, by_day: Sequence[int], litres: float) -> None:
+        if sum(by_day) > litres:
+            self._model.rows.add(self._total(by_day) <= litres + 0.5)
 
     def _rows(self, limits: Limits) -> list[tuple[float, list[Any], float]]:
         chosen = self._model.chosen
@@ -83,7 +132,7 @@ class Covers:
             of_type[day.tanker_type].append(chosen[i])
             for stop in day.stops:
                 serving[stop].append(chosen[i])
-        trips = [len(day.trips) * chosen[i] for i, day in enumerate(self._days)]
+        trips = [day.trips * chosen[i] for i, day in enumerate(self._days)]
         counts = [trips, list(chosen.values()), *of_type]
         once = [(1.0, terms, 1.0) for terms in serving]
         return [*once, *zip(limits.least, counts, limits.most, strict=True)]

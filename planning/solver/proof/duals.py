@@ -1,7 +1,8 @@
 """Duals, and the bound that follows from any set of them.
 
 A trip's *reduced cost* is its cost, plus its type's duals for a trip and for each minute, less the
-duals of its orders. Duals come with a constant such that every plan costs at least that constant
+duals of its orders. Its lane (where it loads, and where it ends) and the stocks that it draws on
+may have duals too. Duals come with a constant such that every plan costs at least that constant
 plus its trips' reduced costs. An order is the first stop of only one trip, so the least reduced
 cost for each first stop, where negative, completes a bound.
 """
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.solver.proof.fleet import Origin
 from planning.solver.proof.network import Floats, Network
 from planning.solver.rules.tolerances import FLOAT_NOISE
 
@@ -19,7 +21,15 @@ class Duals(NamedTuple):
     orders: Floats
     trips: Floats  # by type
     minutes: Floats  # by type, never negative
+    lanes: Floats  # by origin, and by the depot at which the trip ends
+    stocks: Floats  # a litre, never negative
     constant: float
+
+    def prizes(self, network: Network, origin: Origin) -> Floats:
+        """Return each order's dual less its fuel's price; minus infinity if it cannot be taken."""
+        depot = origin.depot - network.size
+        fuel = network.surcharges[depot] + network.draws[depot] @ self.stocks
+        return np.where(origin.takes, self.orders - fuel, -np.inf)
 
     def bound(self, network: Network, lower_bounds: Floats, most_trips: float = math.inf) -> float:
         """`lower_bounds` holds the least reduced cost of a trip, or less, by its first stop."""
@@ -27,7 +37,8 @@ class Duals(NamedTuple):
         trips = np.diff(np.minimum(network.visits[worst].cumsum(), most_trips), prepend=0)
         bound = self.constant + float(trips @ np.minimum(lower_bounds[worst], 0.0))
         # Duals may be far larger than the bound, and so may what rounding does to them.
-        terms = (np.abs(self.orders) + np.abs(self.trips).max()) @ network.visits
+        a_trip = np.abs(self.trips).max() + np.abs(self.lanes).max()
+        terms = (np.abs(self.orders) + a_trip) @ network.visits + self.stocks @ network.stock_litres
         return bound - FLOAT_NOISE * (abs(self.constant) + float(terms))
 
     def blend(self, other: "Duals", fraction: float) -> "Duals":
@@ -36,13 +47,18 @@ class Duals(NamedTuple):
             self.orders + fraction * (other.orders - self.orders),
             self.trips + fraction * (other.trips - self.trips),
             self.minutes + fraction * (other.minutes - self.minutes),
+            self.lanes + fraction * (other.lanes - self.lanes),
+            self.stocks + fraction * (other.stocks - self.stocks),
             self.constant + fraction * (other.constant - self.constant),
         )
 
 
 def no_duals(network: Network) -> Duals:
     by_type = np.zeros(len(network.tanker_types))
-    return Duals(np.zeros(network.size), by_type, by_type, 0.0)
+    lanes = np.zeros((len(network.origins), len(network.depots)))
+    return Duals(
+        np.zeros(network.size), by_type, by_type, lanes, np.zeros(len(network.stocks)), 0.0
+    )
 
 
 def rated(km_rate: float, minute_rate: float, km: Floats, minutes: Floats) -> Floats:

@@ -1,19 +1,29 @@
 """Where not everything fits, duals say nothing, so every day that a tanker could have is tried."""
 
 import contextlib
+import math
+from typing import NamedTuple
 
+from planning.solver.model.plan import Route
 from planning.solver.proof.bounds import Bounds
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.covers import Choice, Covers
+from planning.solver.proof.covers import Choice, Covers, option_of
 from planning.solver.proof.duals import no_duals
 from planning.solver.proof.listing import ANY_COST, Lister
 from planning.solver.proof.master import widest_limits
-from planning.solver.proof.schedules import join_trips
+from planning.solver.proof.schedules import TankerSchedule, join_trips
 from planning.solver.proof.scope import Scope
+from planning.solver.proof.settling import Settler
 from planning.solver.proof.tree import DAYS_LISTED
 from planning.solver.rules.standing import Standing
 
 MOST_ORDERS_EXHAUSTED = 24
+
+
+class BestWhole(NamedTuple):
+    standing: Standing  # no plan of whole orders stands better
+    bound: float  # on those that stand as well
+    routes: list[Route] | None
 
 
 class Exhaustion:
@@ -22,7 +32,8 @@ class Exhaustion:
     def __init__(self, scope: Scope, whole: Bounds, split: Bounds) -> None:
         self._scope, self._whole, self._split = scope, whole, split
         self._too_large = len(scope.orders) > MOST_ORDERS_EXHAUSTED
-        self.best_whole: tuple[Standing, Choice] | None = None
+        self.best_whole: BestWhole | None = None
+        self._settler: Settler | None = None
         self.limit: Standing | None = None  # no plan stands better, however it splits
 
     def work(self, budget: Budget, in_hand: Standing | None) -> None:
@@ -32,24 +43,34 @@ class Exhaustion:
             self.best_whole = self.best_whole or self._best_whole(budget)
             if not self.best_whole:
                 return
-            standing = self.best_whole[0]
+            standing = self.best_whole.standing
             if standing == self._scope.ideal or not self._scope.splittable:
                 self.limit = standing
             elif in_hand is None or standing <= in_hand:
                 self.limit = self._limit_with_splits(budget)
 
-    def _best_whole(self, budget: Budget) -> tuple[Standing, Choice] | None:
-        if not (covers := self._every_day(self._whole, budget)):
+    def _best_whole(self, budget: Budget) -> BestWhole | None:
+        if (days := self._every_day(self._whole, budget)) is None:
             return None
-        if (standing := self._fullest(covers, budget)) is None:
-            return None
-        choice = covers.cheapest(budget)
-        return (standing, choice) if choice.is_settled else None
+        network, standings = self._whole.network(budget), []
+
+        def choose(covers: Covers) -> Choice:
+            standings.append(self._fullest(covers, budget))
+            return covers.cheapest(budget) if standings[-1] else Choice(-math.inf, None, False)
+
+        self._settler = self._settler or Settler(network)
+        limits = widest_limits(network)
+        choice, routes = self._settler.settle(days, limits, choose, budget, must_serve=False)
+        standing = standings[-1]
+        return BestWhole(standing, choice.bound, routes) if standing and choice.is_settled else None
 
     def _limit_with_splits(self, budget: Budget) -> Standing | None:
         """An order that may split needs only one call, and room somewhere in the fleet."""
-        if not (covers := self._every_day(self._split, budget)):
+        if (days := self._every_day(self._split, budget)) is None:
             return None
+        network = self._split.network(budget)
+        options = [option_of(network, day) for day in days]
+        covers = Covers(network, options, widest_limits(network), must_serve=False)
         covers.pool_the_fleet()
         return self._fullest(covers, budget)
 
@@ -60,14 +81,12 @@ class Exhaustion:
         unserved = (wanted - most for wanted, most in zip(nothing.unserved, litres, strict=True))
         return nothing._replace(unserved=tuple(unserved))
 
-    def _every_day(self, bounds: Bounds, budget: Budget) -> Covers | None:
+    def _every_day(self, bounds: Bounds, budget: Budget) -> list[TankerSchedule] | None:
         most, days = DAYS_LISTED[-1], None
         network, q_routes = bounds.network(budget), bounds.q_routes(budget)
         if q_routes and (lister := Lister(q_routes)).keep_every_trip(4 * most, budget):
             listing = lister.list_trips(no_duals(network), ANY_COST, 0, most, budget)
             if listing.complete_to >= ANY_COST:
                 days = join_trips(network, listing.columns, ANY_COST, most, budget)
-        if days is None:
-            self._too_large = True
-            return None
-        return Covers(network, days, widest_limits(network), must_serve=False)
+        self._too_large |= days is None
+        return days

@@ -1,4 +1,4 @@
-"""Finds a tanker type's real trips whose reduced cost is under a threshold, level by level.
+"""Finds an origin's real trips whose reduced cost is under a threshold, level by level.
 
 Each level keeps, for each set of stops and last stop, only the best ways there (Held and Karp).
 Labels are pruned by load and by the table of q-routes, never because a shorter trip was late:
@@ -24,10 +24,11 @@ LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 
 
 class Batch(NamedTuple):
-    """Trips with the same number of stops. Their `lower_bound` is their reduced cost."""
+    """Trips with as many stops and the same end. Their `lower_bound` is their reduced cost."""
 
     trips: Labels
     paths: Ints
+    end: int  # a depot
 
 
 class Levels:
@@ -43,11 +44,14 @@ class Levels:
     ) -> None:
         network = q_routes.network
         self.loads, self.table, self.threshold, self.width = loads, table, threshold, width
-        self.roads, tanker_type = network.roads, network.tanker_types[index]
+        origin = network.origins[index]
+        self.roads, tanker_type = network.roads, network.type_of(origin)
+        ending = q_routes.ending(index, duals)
+        self.ending = {end: float(ending[end - network.size]) for end in tanker_type.ends}
         tanker, self.periods = tanker_type.tanker, tanker_type.periods
         self.terms = Terms(
-            depot=tanker_type.depot,
-            tanker_type=index,
+            depot=tanker_type.home,
+            tanker_type=origin.tanker_type,
             km_rate=float(tanker.km_cost),
             minute_rate=q_routes.minute_rate(index, duals),
             minute_cost=tanker_type.minute_cost,
@@ -57,14 +61,15 @@ class Levels:
             km_matters=math.isfinite(tanker.max_trip_km),
             ready_matters=network.timed,
             timing_matters=network.timed and (tanker.max_trips > 1 or len(self.periods) > 1),
-            dual=np.where(tanker_type.takes, duals.orders, -np.inf),
+            dual=duals.prizes(network, origin),
             codes=network.codes,
         )
         self.dropped = np.full(network.size, np.inf)  # lower bounds, by first stop
         self.labels = root = np.zeros(1, LABEL)
-        root["last"], root["room"] = tanker_type.depot, q_routes.room[index]
+        root["last"], root["room"] = origin.depot, q_routes.room[index]
         root["reduced"] = q_routes.setting_out(index, duals)
-        loading = timing.call(tanker.shift[0], math.inf, tanker_type.loading)
+        opens = min(max(origin.opens, tanker.shift[0]), origin.closes)
+        loading = timing.call(opens, origin.closes, origin.loading)
         root["minutes"], root["ready"], root["latest"], _ = loading
         self.paths = np.empty((1, 0), np.int64)
 
@@ -75,8 +80,9 @@ class Levels:
 
     def batches(self, budget: Budget) -> Iterator[Batch]:
         while len(labels := self._next_level(budget)):
-            trips = self._close(labels)
-            yield Batch(trips, self._paths_of(trips))
+            for end in self.ending:
+                if len(trips := self._close(labels, end)):
+                    yield Batch(trips, self._paths_of(trips), end)
             self.labels, self.paths = labels, self._paths_of(labels)
 
     def _next_level(self, budget: Budget) -> Labels:
@@ -116,8 +122,10 @@ class Levels:
             return labels.copy()
         return labels[undominated(self.terms, labels, self.paths, keys, np.argsort(keys))]
 
-    def _close(self, labels: Labels) -> Labels:
-        trips = drive_home(self.roads, self.terms, self.periods, labels, self.threshold)
+    def _close(self, labels: Labels, end: int) -> Labels:
+        terms, dual = self.terms._replace(depot=end), self.ending[end]
+        trips = drive_home(self.roads, terms, self.periods, labels, self.threshold - dual)
+        trips["lower_bound"] += dual
         return self._undominated(trips, trips["code"].copy())
 
     def _paths_of(self, labels: Labels) -> Ints:

@@ -11,7 +11,7 @@ from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.levels import Batch, Levels, spread
 from planning.solver.proof.loads import LoadMemo
-from planning.solver.proof.network import Flags, Floats, Ints
+from planning.solver.proof.network import Flags, Floats, Ints, Network
 from planning.solver.proof.q_routes import QRoutes, Table
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
@@ -22,10 +22,17 @@ class Column(NamedTuple):
     """A trip."""
 
     tanker_type: int
+    origin: int
+    end: int  # a depot
     stops: tuple[int, ...]
-    cost: float  # without the tanker's fixed cost
+    cost: float  # without the tanker's fixed cost and its approach
     stretch: timing.Stretch
     reduced: float  # at the duals that it was listed for
+
+    def draws(self, network: Network) -> Ints:
+        """Return the litres that it takes from each of the network's stocks."""
+        depot = network.origins[self.origin].depot - network.size
+        return network.draws[depot, list(self.stops)].sum(axis=0)
 
 
 class Listing(NamedTuple):
@@ -43,15 +50,15 @@ class Lister:
             tankers, list(self.network.problem.products), self.network.roads.litres
         )
         self._priced: tuple[Duals, list[Table]] | None = None
-        self._every_trip: list[list[Batch]] | None = None  # by type
+        self._every_trip: list[list[Batch]] | None = None  # by origin
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
 
     def list_trips(
         self, duals: Duals, threshold: float, width: int, most: int, budget: Budget
     ) -> Listing:
-        """Return up to `most` trips of each type, spread over their first stops."""
+        """Return up to `most` trips of each origin, spread over their first stops."""
         listings = []
-        for index in range(len(self.network.tanker_types)):
+        for index in range(len(self.network.origins)):
             if self._every_trip is None:
                 levels = self._levels(index, duals, threshold, width, budget)
                 batches, dropped = levels.batches(budget), levels.dropped
@@ -70,7 +77,7 @@ class Lister:
         """List all trips once, if the width allows, so that later listings only price them."""
         duals, kept = no_duals(self.network), self._kept_so_far
         count = sum(len(batch.trips) for batches in kept for batch in batches)
-        for index in range(len(kept), len(self.network.tanker_types)):
+        for index in range(len(kept), len(self.network.origins)):
             levels, batches = self._levels(index, duals, ANY_COST, width, budget), []
             for batch in levels.batches(budget):
                 batches.append(batch)
@@ -94,12 +101,15 @@ class Lister:
     def _reprice(
         self, index: int, batches: list[Batch], duals: Duals, threshold: float, budget: Budget
     ) -> Iterator[Batch]:
-        for trips, paths in batches:
+        origin, n = self.network.origins[index], self.network.size
+        prizes = duals.orders - self.network.draws[origin.depot - n] @ duals.stocks
+        for trips, paths, end in batches:
             budget.spend(2 * paths.size)
-            reduced = trips["lower_bound"] + duals.trips[index] - duals.orders[paths].sum(axis=1)
-            reduced += duals.minutes[index] * trips["minutes"]
+            a_trip = duals.trips[origin.tanker_type] + duals.lanes[index, end - n]
+            reduced = trips["lower_bound"] + a_trip - prizes[paths].sum(axis=1)
+            reduced += duals.minutes[origin.tanker_type] * trips["minutes"]
             under = reduced <= threshold
-            batch = Batch(trips[under], paths[under])
+            batch = Batch(trips[under], paths[under], end)
             batch.trips["lower_bound"] = reduced[under]
             yield batch
 
@@ -115,9 +125,9 @@ class Lister:
             return kept
 
         columns: list[Column] = []
-        for trips, paths in batches:
+        for trips, paths, end in batches:
             kept = choose(paths[:, 0], trips["lower_bound"])
-            columns += self._columns(index, Batch(trips[kept], paths[kept]))
+            columns += self._columns(index, Batch(trips[kept], paths[kept], end))
         firsts = np.array([column.stops[0] for column in columns], np.int64)
         reduced = np.array([column.reduced for column in columns], np.float64)
         columns = list(compress(columns, choose(firsts, reduced)))
@@ -127,12 +137,15 @@ class Lister:
         return Listing(columns, lower_bounds, complete_to, bool(np.isfinite(dropped).any()))
 
     def _columns(self, index: int, batch: Batch) -> list[Column]:
-        tanker_type, trips = self.network.tanker_types[index], batch.trips
+        network, origin, trips = self.network, self.network.origins[index], batch.trips
+        tanker_type = network.type_of(origin)
         cost = tanker_type.tanker.km_cost * trips["km"] + tanker_type.minute_cost * trips["minutes"]
+        cost += network.surcharges[origin.depot - network.size][batch.paths].sum(axis=1)
         figures = [trips[name] for name in ("minutes", "ready", "latest", "lower_bound")]
         rows = np.column_stack([cost + tanker_type.tanker.trip_cost, *figures]).tolist()
         stops = map(tuple, batch.paths.tolist())
+        lane = origin.tanker_type, index, batch.end
         return [
-            Column(index, path, cost, timing.Stretch(minutes, ready, latest, 0.0), reduced)
+            Column(*lane, path, cost, timing.Stretch(minutes, ready, latest, 0.0), reduced)
             for path, (cost, minutes, ready, latest, reduced) in zip(stops, rows, strict=True)
         ]

@@ -5,6 +5,8 @@
     used[k] ≤ Σ x[r] over type k ≤ max_trips[k] used[k]
     Σ minutes[r] x[r] over type k ≤ shift[k] used[k]
     Σ x[r], Σ used[k] and each used[k] lie within the branch's limits
+    Σ litres[r] x[r] over trips that draw on stock s ≤ stock[s]
+    for a chained type, Σ approach[k, a] over depots a = used[k], and the rows of chains.py
 
 It is solved hundreds of times with a few columns added, so it talks to HiGHS directly.
 """
@@ -17,7 +19,8 @@ import highspy
 import numpy as np
 
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.duals import Duals
+from planning.solver.proof.chains import Chains, Entries
+from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.listing import Column
 from planning.solver.proof.network import Floats, Network
 
@@ -56,16 +59,27 @@ class Master:
         n, types = network.size, len(network.tanker_types)
         self._rows = n + np.arange(3 * types).reshape(3, types)  # least trips, most trips, shift
         self._totals = n + 3 * types + np.arange(2)
-        self._known: set[tuple[int, tuple[int, ...]]] = set()
+        self._chains = chains = Chains(network)
+        self._chained = [k for k, each in enumerate(network.tanker_types) if each.is_chained]
+        sizes = len(network.stocks), len(self._chained), len(chains.is_equality)
+        more = np.split(self._totals[-1] + 1 + np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
+        self._stock_rows, self._approach_rows, self._chain_rows = more
+        self._known: set[tuple[int, int, tuple[int, ...]]] = set()
         self._highs = highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             highs.setOptionValue(option, value)
         highs.setOptionValue("simplex_iteration_limit", PIVOTS_A_SLICE)
         lower = np.concatenate([network.visits, np.zeros(types), np.full(2 * types + 2, -np.inf)])
         upper = np.concatenate([network.visits, np.full(types, np.inf), np.zeros(2 * types + 2)])
+        # A stock's row counts in fractions of that stock.
+        lower = np.concatenate([lower, np.full(sizes[0], -np.inf), np.zeros(sizes[1] + sizes[2])])
+        at_most = np.where(chains.is_equality, 0.0, np.inf)
+        upper = np.concatenate([upper, np.ones(sizes[0]), np.zeros(sizes[1]), at_most])
         empty = np.zeros(len(lower), np.int32)
         highs.addRows(len(lower), lower, upper, 0, empty, empty[:0], np.zeros(0))
-        self._fixed = np.array([each.tanker.fixed_cost for each in network.tanker_types])
+        self._fixed = np.array(
+            [k.tanker.fixed_cost if k.is_chained else k.day_cost for k in network.tanker_types]
+        )
         self._per_tanker = np.array(
             [
                 (1.0, each.tanker.max_trips, each.shift_minutes if each.is_shift_limited else 0.0)
@@ -74,25 +88,45 @@ class Master:
         ).T
         for index in range(types):
             rows = [*self._rows[:, index], self._totals[TANKERS]]
-            self._add(self._fixed[index], rows, [*-self._per_tanker[:, index], 1.0])
-        for row in (*range(n), *self._rows[0], *self._totals):
+            rows += (
+                [self._approach_rows[self._chained.index(index)]] if index in self._chained else []
+            )
+            self._add(
+                self._fixed[index], rows, [*-self._per_tanker[:, index], 1.0, -1.0][: len(rows)]
+            )
+        for index, row in zip(self._chained, self._approach_rows, strict=True):
+            for depot, approach in network.tanker_types[index].approaches.items():
+                minutes = approach.minutes * network.tanker_types[index].is_shift_limited
+                entries = chains.of_approach[index, depot]
+                self._add(approach.cost, [row, self._rows[2, index]], [1.0, minutes], entries)
+        for row in (*range(n), *self._rows[0], *self._totals, *self._chain_rows):
             self._add(penalty, [row], [1.0])
         self._add(penalty, [self._totals[TANKERS]], [-1.0])
 
-    def _add(self, cost: float, rows: list[int], values: list[float]) -> None:
+    def _add(
+        self, cost: float, rows: list[int], values: list[float], chained: Entries | None = None
+    ) -> None:
+        for row, value in chained or ():
+            rows, values = [*rows, self._chain_rows[row]], [*values, value]
         entries = len(rows), np.array(rows, np.int32), np.array(values)
         self._highs.addCol(cost / self._unit, 0, np.inf, *entries)
 
     def add(self, columns: Iterable[Column]) -> int:
         """Return how many of these trips were new."""
-        before = len(self._known)
+        network, before = self.network, len(self._known)
         for column in columns:
-            if (key := (column.tanker_type, column.stops)) not in self._known:
+            if (key := (column.origin, column.end, column.stops)) not in self._known:
                 self._known.add(key)
                 rows = [*column.stops, *self._rows[:, column.tanker_type], self._totals[TRIPS]]
-                tanker_type = self.network.tanker_types[column.tanker_type]
+                tanker_type = network.tanker_types[column.tanker_type]
                 minutes = column.stretch.minutes * tanker_type.is_shift_limited
-                self._add(column.cost, rows, [1.0] * (len(column.stops) + 2) + [minutes, 1.0])
+                values = [1.0] * (len(column.stops) + 2) + [minutes, 1.0]
+                if network.stocks:
+                    rows += self._stock_rows.tolist()
+                    values += (column.draws(network) / network.stock_litres).tolist()
+                self._add(
+                    column.cost, rows, values, self._chains.of_lane[column.origin, column.end]
+                )
         return len(self._known) - before
 
     def solve(self, limits: Limits, budget: Budget) -> LpSolution:
@@ -122,11 +156,29 @@ class Master:
         by_type[1:] = np.minimum(by_type[1:], 0.0)
         by_type[2] *= self._per_tanker[2] > 0
         per_tanker = self._fixed + (self._per_tanker * by_type).sum(axis=0) - totals[TANKERS]
+        network, chains = self.network, self._chains
+        on_chains = duals[self._chain_rows]
+        on_chains = np.where(chains.is_equality, on_chains, np.maximum(on_chains, 0.0))
+
+        def charge(entries: Entries) -> float:
+            return -sum(on_chains[row] * value for row, value in entries)
+
+        for index in self._chained:
+            per_tanker[index] += min(
+                cost - by_type[2, index] * minutes + charge(chains.of_approach[index, depot])
+                for depot, (cost, minutes) in network.tanker_types[index].approaches.items()
+            )
+        lanes = no_duals(network).lanes
+        for (origin, end), entries in chains.of_lane.items():
+            lanes[origin, end - network.size] = charge(entries)
+        stocks = np.maximum(-duals[self._stock_rows], 0.0) / network.stock_litres
         per_count = np.concatenate([totals, per_tanker])
         counted = np.minimum(per_count * limits.least, per_count * limits.most).sum()
         return Duals(
             orders=orders,
             trips=-by_type[0] - by_type[1] - totals[TRIPS],
             minutes=-by_type[2],
-            constant=float(orders @ self.network.visits + counted),
+            lanes=lanes,
+            stocks=stocks,
+            constant=float(orders @ network.visits + counted - stocks @ network.stock_litres),
         )

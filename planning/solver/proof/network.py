@@ -1,6 +1,5 @@
 """What is left to plan, as arrays. Nodes are the orders, then the depots."""
 
-import dataclasses
 import math
 from collections.abc import Collection, Hashable, Sequence
 from typing import NamedTuple
@@ -10,13 +9,13 @@ from numpy.typing import NDArray
 
 from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.model.problem import Order, Problem, Tanker
+from planning.solver.model.problem import Order, Problem
 from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.fleet import Origin, TankerType
 from planning.solver.proof.scope import Scope
 from planning.solver.rules.loading import can_load, weight_kg
-from planning.solver.rules.locks import free_periods
-from planning.solver.rules.tolerances import EVALUATED, LIMIT_ROUNDING, smallest_rate
+from planning.solver.rules.tolerances import ROUNDING, smallest_rate
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -41,30 +40,6 @@ def unloaded(roads: Roads, order: int) -> timing.Stretch:
     return timing.call(roads.earliest_end[order], roads.latest_end[order], 0.0)
 
 
-class TankerType:
-    """Tankers that are alike. `tanker` stands for any of them, as its locked trips leave it."""
-
-    def __init__(self, scope: Scope, tankers: list[Tanker], depot: int, takes: Flags) -> None:
-        self.tankers, self.depot, self.takes = tankers, depot, takes
-        problem, tanker = scope.problem, tankers[0]
-        locked = scope.carriers.locked[tanker.id]
-        periods = free_periods(tanker, locked)
-        self.periods = np.array(periods, np.float64).reshape(-1, 2)
-        if locked and periods:
-            shift, trips = (periods[0][0], periods[-1][1]), tanker.max_trips - len(locked)
-            tanker = dataclasses.replace(tanker, fixed_cost=0.0, max_trips=trips, shift=shift)
-        self.tanker = tanker
-        self.trips_available = len(tankers) * tanker.max_trips
-        self.loading = problem.depots[tanker.depot].loading_minutes
-        self.minute_cost = tanker.hour_cost / 60
-        self.shift_minutes = sum(end - start + EVALUATED for start, end in periods)
-        lightest = min(product.density for product in problem.products.values())
-        by_weight = (tanker.max_payload_kg + LIMIT_ROUNDING) / lightest
-        self.most_litres = int(min(tanker.capacity, by_weight))
-        # Whether the shift's length, and not only the count of trips, limits a day.
-        self.is_shift_limited = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
-
-
 class Network:
     """A `split` order is one node that takes no room, visited as often as its litres need.
 
@@ -72,7 +47,7 @@ class Network:
     """
 
     def __init__(self, scope: Scope, split: Collection[str], budget: Budget) -> None:
-        self.problem = problem = scope.problem
+        self.scope, self.problem = scope, (problem := scope.problem)
         self.orders = orders = _neighbours_together(problem, scope.orders)
         self.size = len(orders)
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
@@ -82,15 +57,26 @@ class Network:
         self.litres = np.array([order.total_litres for order in orders])
         # HiGHS's tolerances are absolute, so it is given money in units near the smallest rate.
         self.money_unit = 16.0 ** round(math.log(smallest_rate(problem), 16))
-        depots = list(dict.fromkeys(tanker.depot for tanker in problem.tankers.values()))
-        self.tanker_types = self._tanker_types(scope, depots, in_part, budget)
+        used = (d for t in problem.tankers.values() for d in (t.depot, *t.loading_depots))
+        self.depots = depots = list(dict.fromkeys(used))
+        self.tanker_types: list[TankerType] = []
+        self.origins: list[Origin] = []
+        self._add_fleet(in_part, budget)
         largest = np.ones(self.size, np.int64)
-        for each in self.tanker_types:
-            largest = np.maximum(largest, each.most_litres * each.takes)
+        for each in self.origins:
+            largest = np.maximum(largest, self.type_of(each).most_litres * each.takes)
         self.visits = np.where(self.split, -(-self.litres // largest), 1)
         self.roads = self._roads(depots)
+        self._add_fuel()
         ends = [self.roads.latest_end, *(each.periods[:, 1] for each in self.tanker_types)]
-        self.timed = bool(np.isfinite(np.concatenate(ends)).any())
+        self.timed = (
+            bool(np.isfinite(np.concatenate(ends)).any())
+            or any(each.closes < math.inf for each in self.origins)
+            or any(each.is_shift_limited for each in self.tanker_types)
+        )
+
+    def type_of(self, origin: Origin) -> TankerType:
+        return self.tanker_types[origin.tanker_type]
 
     def _tankers_for_parts(self, scope: Scope, budget: Budget) -> dict[int, set[str]]:
         """Return, for each order that may go on several trips, the tankers that could make them."""
@@ -102,14 +88,19 @@ class Network:
                 in_part[node] = set(trips)
         return in_part
 
-    def _tanker_types(
-        self, scope: Scope, depots: list[str], in_part: dict[int, set[str]], budget: Budget
-    ) -> list[TankerType]:
-        """Return the types that can make a new trip with something on it."""
-        problem, orders = self.problem, self.orders
+    def _add_fleet(self, in_part: dict[int, set[str]], budget: Budget) -> None:
+        """Add the types that can make a new trip with something on it, and where they can load."""
+        problem, orders, carriers = self.problem, self.orders, self.scope.carriers
+        nodes = {depot: self.size + place for place, depot in enumerate(self.depots)}
+        has = carriers.stocks.has_all, carriers.stocks.has_some
+        supplies = {
+            depot: np.array([has[node in in_part](depot, o) for node, o in enumerate(orders)])
+            for depot in self.depots
+        }
+        # A trip whose calls at split orders are all left out would leave a gap in its chain.
+        may_chain = not self._revisited.any()
         fits: dict[Hashable, Flags] = {}
-        tanker_types = []
-        for group in scope.carriers.tanker_types:
+        for group in carriers.tanker_types:
             budget.spend()
             tanker = group[0]
             if (key := loading_key(tanker)) not in fits:
@@ -117,10 +108,45 @@ class Network:
             takes = fits[key] & np.array([order.allows(tanker.id) for order in orders])
             for node, tankers in in_part.items():
                 takes[node] = tanker.id in tankers
-            tanker_type = TankerType(scope, group, self.size + depots.index(tanker.depot), takes)
-            if takes.any() and tanker_type.most_litres and len(tanker_type.periods):
-                tanker_types.append(tanker_type)
-        return tanker_types
+            origins = {}
+            for depot in map(problem.depots.__getitem__, tanker.loading_depots):
+                there = tanker.shift[0] + carriers.reach.to_depot(tanker, depot.id)
+                opens, closes = max(there, depot.windows[0][0]), depot.windows[-1][1]
+                supplied = takes & supplies[depot.id]
+                if supplied.any() and opens < closes + ROUNDING:
+                    hours = depot.loading_minutes, min(opens, closes), closes
+                    index = len(self.tanker_types)
+                    origins[depot.id] = Origin(index, nodes[depot.id], *hours, supplied)
+            tanker_type = TankerType(self.scope, group, nodes, list(origins), may_chain=may_chain)
+            if origins and tanker_type.can_work:
+                self.tanker_types.append(tanker_type)
+                self.origins += origins.values()
+
+    def _add_fuel(self) -> None:
+        """Price each order at each depot, and list the stocks that could run out.
+
+        A split order pays its least surcharge wherever it loads, and draws on no stock.
+        """
+        problem, stocks, litres = self.problem, self.scope.carriers.stocks, self.roads.litres
+        rates = [
+            [problem.depots[depot].surcharge.get(product, 0.0) for product in problem.products]
+            for depot in self.depots
+        ]
+        self.surcharges = np.reshape(rates, (-1, litres.shape[1])) @ litres.T  # by depot and order
+        for node in np.flatnonzero(self.split):
+            self.surcharges[:, node] = stocks.least_surcharge(self.orders[node]) / self.visits[node]
+        limited = [
+            (place, column, depot, product)
+            for place, depot in enumerate(self.depots)
+            for column, product in enumerate(problem.products)
+            if 0 < stocks.left(depot, product) < litres[:, column].sum()
+        ]
+        self.stocks = [(depot, product) for _, _, depot, product in limited]
+        self.stock_litres = np.array([stocks.left(*stock) for stock in self.stocks], np.float64)
+        # By depot, order and stock: the litres that the order draws if it is loaded there.
+        self.draws = np.zeros((len(self.depots), self.size, len(limited)), np.int64)
+        for stock, (place, column, _, _) in enumerate(limited):
+            self.draws[place, :, stock] = litres[:, column]
 
     def _roads(self, depots: list[str]) -> Roads:
         problem, orders, spare = self.problem, self.orders, [0.0] * len(depots)

@@ -121,13 +121,13 @@ class Prover:
         exhaustion = self._exhaustion
         exhaustion.work(budget, best.standing)
         if exhaustion.best_whole:
-            standing, choice = exhaustion.best_whole
-            if choice.routes is not None:
-                best.offer(choice.routes)
+            standing, bound, routes = exhaustion.best_whole
+            if routes is not None:
+                best.offer(routes)
             if exhaustion.limit:
                 self._claims.add_limit("the exhaustion", exhaustion.limit)
             if exhaustion.limit == standing:
-                self._record({"the exhaustion": choice.bound}, standing)
+                self._record({"the exhaustion": bound}, standing)
 
     def _serves_all(self, standing: Standing | None) -> bool:
         return standing is not None and standing.is_as_good_as(self._scope.complete)

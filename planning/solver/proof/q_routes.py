@@ -17,12 +17,14 @@ from planning.solver.model.problem import Tanker
 from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, rated
+from planning.solver.proof.fleet import Origin
 from planning.solver.proof.network import BLOCK, Floats, Ints, Network, Roads
 
 HOME = -1
 MOST_CELLS = 120_000  # of room × orders, over all families, where coarser ones can achieve it
 MOST_ROOM, LEAST_ROOM = 420, 80
 FEWEST_FAMILIES = 4
+MOST_CELLS_BY_DEPOT = 600_000  # past this, one table serves depots whose fuel differs
 SLICE_STEPS = 30_000_000
 
 
@@ -44,12 +46,13 @@ class Blocks(NamedTuple):
 
 
 class Family:
-    """Tanker types that share one table, which takes the most hopeful figures of any of them."""
+    """Origins that share one table, which takes the most hopeful figures of any of them."""
 
     def __init__(self, network: Network, members: list[int], most_room: int) -> None:
         self.members = members
-        tanker_types = [network.tanker_types[member] for member in members]
-        self.takes = np.any([each.takes for each in tanker_types], axis=0)
+        origins = [network.origins[member] for member in members]
+        tanker_types = [network.type_of(origin) for origin in origins]
+        self.takes = np.any([origin.takes for origin in origins], axis=0)
         tanker, sizes = tanker_types[0].tanker, network.roads.litres.sum(axis=1)
         rooms = [each.most_litres for each in tanker_types]
         if not tanker.metered and len({loading_key(each.tanker) for each in tanker_types}) == 1:
@@ -81,25 +84,37 @@ def _compartments_taken(tanker: Tanker, litres: Ints) -> tuple[Ints, int]:
 
 
 def families_of(network: Network) -> list[Family]:
-    """Return the finest grouping of types whose tables are small enough."""
-    tanker_types = network.tanker_types
+    """Return the finest grouping of origins whose tables are small enough."""
+    tanker_types, n = network.tanker_types, network.size
     rank = np.argsort(np.argsort([each.most_litres for each in tanker_types], kind="stable"))
 
-    def build(index: int) -> Hashable:
-        tanker = tanker_types[index].tanker
+    def build(origin: Origin) -> Hashable:
+        tanker = network.type_of(origin).tanker
         return loading_key(tanker), tanker.km_cost, tanker.hour_cost
 
-    keys: list[Callable[[int], Hashable]] = [
-        lambda index: index,
+    def size(origin: Origin) -> Hashable:
+        return rank[origin.tanker_type] * FEWEST_FAMILIES // len(tanker_types)
+
+    def fuel(origin: Origin) -> Hashable:
+        depot = origin.depot - n
+        return network.surcharges[depot].tobytes(), network.draws[depot].any() and depot
+
+    fuels = len(set(map(fuel, network.origins)))
+    by_fuel = fuels * FEWEST_FAMILIES * LEAST_ROOM * n <= MOST_CELLS_BY_DEPOT
+    keys: list[Callable[[Origin], Hashable]] = [
+        lambda origin: (origin.tanker_type, origin.depot),
+        lambda origin: origin.tanker_type,
         build,
-        lambda index: rank[index] * FEWEST_FAMILIES // len(tanker_types),
+        size,
     ]
     for key in keys:
         groups = defaultdict(list)
-        for index in range(len(tanker_types)):
-            groups[key(index)].append(index)
-        affordable = MOST_CELLS // (network.size * len(groups))
-        if affordable >= LEAST_ROOM // 2 or len(groups) <= FEWEST_FAMILIES:
+        for index, origin in enumerate(network.origins):
+            groups[key(origin), fuel(origin) if by_fuel else None].append(index)
+        affordable = MOST_CELLS // (n * len(groups))
+        if affordable >= LEAST_ROOM // 2 or len(groups) <= FEWEST_FAMILIES * (
+            fuels if by_fuel else 1
+        ):
             break
     room = min(MOST_ROOM, max(LEAST_ROOM, affordable))
     return [Family(network, members, room) for members in groups.values()]
@@ -109,7 +124,7 @@ class QRoutes:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.families = families_of(network)
-        # By tanker type: its family's number, and the room that it sets out with.
+        # By origin: its family's number, and the room that it sets out with.
         self.family = {index: i for i, each in enumerate(self.families) for index in each.members}
         self.room = {index: room for each in self.families for index, room in each.rooms.items()}
         roads, n = network.roads, network.size
@@ -119,12 +134,12 @@ class QRoutes:
 
     def table(self, family: Family, duals: Duals, budget: Budget) -> Table:
         network, roads, n = self.network, self.network.roads, self.network.size
-        tanker_types = [network.tanker_types[member] for member in family.members]
-        km_rate = float(min(each.tanker.km_cost for each in tanker_types))
+        origins = [network.origins[member] for member in family.members]
+        km_rate = float(min(network.type_of(origin).tanker.km_cost for origin in origins))
         minute_rate = float(min(self.minute_rate(member, duals) for member in family.members))
-        depots = sorted({each.depot for each in tanker_types})
-        home = rated(km_rate, minute_rate, roads.km[:n, depots], roads.minutes[:n, depots])
-        dual = np.where(family.takes, duals.orders, -np.inf)
+        ending = np.min([self.ending(member, duals) for member in family.members], axis=0)
+        home = rated(km_rate, minute_rate, roads.km[:n, n:], roads.minutes[:n, n:]) + ending
+        dual = np.max([duals.prizes(network, origin) for origin in origins], axis=0)
         shape = (family.cells // n, n)
         best, second = np.full(shape, np.inf), np.full(shape, np.inf)
         table = Table(best, np.full(shape, HOME), second, np.full(shape, HOME), family.size)
@@ -135,22 +150,37 @@ class QRoutes:
         return table
 
     def minute_rate(self, index: int, duals: Duals) -> float:
-        return self.network.tanker_types[index].minute_cost + float(duals.minutes[index])
+        """Here and below, the index is an origin's."""
+        origin = self.network.origins[index]
+        return self.network.type_of(origin).minute_cost + float(duals.minutes[origin.tanker_type])
 
     def setting_out(self, index: int, duals: Duals) -> float:
-        """Return a trip's reduced cost at the depot's gate."""
-        tanker_type = self.network.tanker_types[index]
-        loading = tanker_type.loading * self.minute_rate(index, duals)
-        return tanker_type.tanker.trip_cost + float(duals.trips[index]) + loading
+        """Return a trip's reduced cost at the depot's gate, with the least of its lanes' duals."""
+        origin = self.network.origins[index]
+        loading = origin.loading * self.minute_rate(index, duals)
+        a_trip = self.network.type_of(origin).tanker.trip_cost + duals.trips[origin.tanker_type]
+        return float(a_trip + loading + self._lanes(index, duals).min())
+
+    def ending(self, index: int, duals: Duals) -> Floats:
+        """Return the rest of each lane's dual, by depot; infinity where no trip may end."""
+        lanes = self._lanes(index, duals)
+        return lanes - lanes.min()
+
+    def _lanes(self, index: int, duals: Duals) -> Floats:
+        network = self.network
+        ends = np.array(network.type_of(network.origins[index]).ends) - network.size
+        lanes = np.full(len(network.depots), np.inf)
+        lanes[ends] = duals.lanes[index, ends]
+        return lanes
 
     def lower_bounds(self, index: int, table: Table, duals: Duals) -> Floats:
-        """Return the least reduced cost of this type's q-routes, by their first stop."""
+        """Return the least reduced cost of this origin's q-routes, by their first stop."""
         network = self.network
-        tanker_type, roads, n = network.tanker_types[index], network.roads, network.size
-        legs = roads.km[tanker_type.depot, :n], roads.minutes[tanker_type.depot, :n]
-        out = rated(tanker_type.tanker.km_cost, self.minute_rate(index, duals), *legs)
+        origin, roads, n = network.origins[index], network.roads, network.size
+        legs = roads.km[origin.depot, :n], roads.minutes[origin.depot, :n]
+        out = rated(network.type_of(origin).tanker.km_cost, self.minute_rate(index, duals), *legs)
         reduced = self.setting_out(index, duals) + out + table.best[self.room[index]]
-        return np.where(tanker_type.takes, reduced, np.inf)
+        return np.where(origin.takes, reduced, np.inf)
 
 
 @kernel
@@ -222,7 +252,14 @@ def _go_on(
 
 @kernel
 def trace(
-    table: Table, roads: Roads, depot: int, room: int, firsts: Ints, times: Ints, visits: Floats
+    table: Table,
+    roads: Roads,
+    depot: int,
+    last_legs: Floats,
+    room: int,
+    firsts: Ints,
+    times: Ints,
+    visits: Floats,
 ) -> float:
     """Add the stops of each first stop's best q-route to `visits`, and return their minutes."""
     minutes = 0.0
@@ -235,6 +272,6 @@ def trace(
             if following == before:
                 following = table.second_next[left, here]
             before, here, left = here, following, left - table.size[here]
-        if roads.minutes[before, depot] < np.inf:  # else it ended at another of the family's depots
-            minutes += times[first] * roads.minutes[before, depot]
+        if last_legs[before] < np.inf:  # else it ended at another of the family's depots
+            minutes += times[first] * last_legs[before]
     return minutes

@@ -5,6 +5,7 @@ import numpy as np
 from planning.solver.backends.jit import kernel
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import rated
+from planning.solver.proof.fleet import Origin
 from planning.solver.proof.network import Floats, Network
 from planning.solver.rules.reach import shortest_ways
 
@@ -14,35 +15,44 @@ _shortest_ways = kernel(shortest_ways)
 def radial_costs_of(network: Network, budget: Budget) -> Floats:
     """Return a cost for each order, such that no plan costs less than their sum."""
     roads, n = network.roads, network.size
-    depots = sorted({each.depot for each in network.tanker_types})
-    km = _round_trips(roads.km, n, depots, budget)
-    if any(each.minute_cost for each in network.tanker_types):
-        minutes = _round_trips(roads.minutes - roads.service, n, depots, budget)
-    else:
-        minutes = dict.fromkeys(depots, np.zeros(n))
+    km = _Ways(network, roads.km, budget)
+    is_paid = any(each.minute_cost for each in network.tanker_types)
+    minutes = _Ways(network, roads.minutes - roads.service, budget) if is_paid else None
     radial_costs = np.full(n, np.inf)
-    for tanker_type in network.tanker_types:
+    for origin in network.origins:
+        tanker_type = network.type_of(origin)
         tanker = tanker_type.tanker
-        trip = tanker.fixed_cost / tanker.max_trips + tanker.trip_cost
+        trip = tanker_type.day_cost / tanker.max_trips + tanker.trip_cost
         driving = rated(
             tanker.km_cost,
             tanker_type.minute_cost,
-            km[tanker_type.depot],
-            minutes[tanker_type.depot] + tanker_type.loading,
+            km.through(origin),
+            (minutes.through(origin) if minutes else np.zeros(n)) + origin.loading,
         )
         loads = network.litres / tanker_type.most_litres
         stops = np.maximum(loads, 1.0)
         costs = (trip + driving) * loads + tanker_type.minute_cost * roads.service[:n] * stops
-        radial_costs = np.where(tanker_type.takes, np.minimum(radial_costs, costs), radial_costs)
+        costs += network.surcharges[origin.depot - n] * network.visits
+        radial_costs = np.where(origin.takes, np.minimum(radial_costs, costs), radial_costs)
     return np.where(np.isinf(radial_costs), 0.0, radial_costs)
 
 
-def _round_trips(legs: Floats, orders: int, depots: list[int], budget: Budget) -> dict[int, Floats]:
-    toll = np.where(np.arange(len(legs)) < orders, 0.0, np.inf)
-    backwards = np.ascontiguousarray(legs.T)
-    trips = {}
-    for depot in depots:
-        budget.spend(2 * legs.size)
-        out, back = _shortest_ways(legs, toll, depot), _shortest_ways(backwards, toll, depot)
-        trips[depot] = (out + back)[:orders]
-    return trips
+class _Ways:
+    """The shortest ways between the depots and the orders."""
+
+    def __init__(self, network: Network, legs: Floats, budget: Budget) -> None:
+        self._network, n = network, network.size
+        toll = np.where(np.arange(len(legs)) < n, 0.0, np.inf)
+        backwards = np.ascontiguousarray(legs.T)
+        self._out, self._back = dict[int, Floats](), dict[int, Floats]()
+        for depot in sorted({origin.depot for origin in network.origins}):
+            budget.spend(legs.size)
+            self._out[depot] = _shortest_ways(legs, toll, depot)[:n]
+        for depot in sorted({end for each in network.tanker_types for end in each.ends}):
+            budget.spend(legs.size)
+            self._back[depot] = _shortest_ways(backwards, toll, depot)[:n]
+
+    def through(self, origin: Origin) -> Floats:
+        """Return the length of the origin's shortest trip that calls at each order."""
+        ends = self._network.type_of(origin).ends
+        return self._out[origin.depot] + np.min([self._back[end] for end in ends], axis=0)

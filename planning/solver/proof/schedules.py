@@ -11,11 +11,13 @@ import numpy as np
 from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import kernel
 from planning.solver.model.plan import Route, Visit
+from planning.solver.proof import awareness
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.fleet import TankerType
 from planning.solver.proof.labels import first_back
 from planning.solver.proof.listing import Column
-from planning.solver.proof.network import Floats, Network, TankerType
-from planning.solver.rules.locks import by_tanker, locked_route
+from planning.solver.proof.network import Floats, Network
+from planning.solver.rules.locks import earliest_end, locked_route
 
 JOIN_STEPS = 60  # what trying one trip after one day costs, in a kernel's steps
 JOINS_PER_DAY = 300  # tries allowed for each day that may be kept
@@ -36,7 +38,8 @@ class TankerSchedule(NamedTuple):
         return [stop for trip in self.trips for stop in trip.stops]
 
 
-Rivals = dict[int, list[TankerSchedule]]  # by set of orders
+Rivals = dict[tuple[int, int], list[TankerSchedule]]  # by set of orders, and by depot reached
+ANYWHERE = -1  # where the day of a type that is not chained has got to
 
 
 def join_trips(
@@ -49,31 +52,58 @@ def join_trips(
     days: list[TankerSchedule] = []
     tries = JOINS_PER_DAY * most
     for index, tanker_type in enumerate(network.tanker_types):
-        trips = _Trips(network, tanker_type, [c for c in columns if c.tanker_type == index])
-        tanker = tanker_type.tanker
-        level = [TankerSchedule(index, (), 0, tanker.fixed_cost, tanker.shift[0], 0.0)]
-        for _ in range(tanker.max_trips):
+        by_depot = defaultdict(list)
+        for column in (column for column in columns if column.tanker_type == index):
+            depot = network.origins[column.origin].depot
+            by_depot[depot if tanker_type.is_chained else ANYWHERE].append(column)
+        trips = {depot: _Trips(network, tanker_type, own) for depot, own in by_depot.items()}
+        level, room = _beginnings(index, tanker_type), most * max(len(trips), 1)
+        for made in range(1, tanker_type.tanker.max_trips + 1):
             longer: Rivals = defaultdict(list)
-            for day in level:
-                tried = trips.add_each_to(day, threshold, longer)
+            for depot, day in (entry for entry in level if entry[0] in trips):
+                is_last = made == tanker_type.tanker.max_trips
+                tried = trips[depot].add_each_to(day, threshold, longer, is_last=is_last)
                 budget.spend(JOIN_STEPS * tried)
-                if (tries := tries - tried) < 0 or len(days) + len(longer) > most:
+                if (tries := tries - tried) < 0 or len(days) + len(longer) > room:
                     return None
-            level = [day for rivals in longer.values() for day in rivals]
-            days += (min(rivals, key=lambda day: day.cost) for rivals in longer.values())
+            level = [(depot, day) for (_, depot), rivals in longer.items() for day in rivals]
+            days += (
+                min(rivals, key=lambda day: day.cost)
+                for (_, depot), rivals in longer.items()
+                if depot in (tanker_type.home, ANYWHERE)
+            )
+            if len(days) > most:
+                return None
     return days
 
 
+def _beginnings(index: int, tanker_type: TankerType) -> list[tuple[int, TankerSchedule]]:
+    """Return the days that have no trip yet, each with the depot at which it waits to load."""
+    fixed, start = tanker_type.tanker.fixed_cost, tanker_type.tanker.shift[0]
+    if not tanker_type.is_chained:
+        return [(ANYWHERE, TankerSchedule(index, (), 0, tanker_type.day_cost, start, 0.0))]
+    return [
+        (depot, TankerSchedule(index, (), 0, fixed + cost, start + minutes, 0.0))
+        for depot, (cost, minutes) in tanker_type.approaches.items()
+    ]
+
+
 class _Trips:
-    """One type's listed trips."""
+    """One type's listed trips; if it is chained, those from one depot."""
 
     def __init__(self, network: Network, tanker_type: TankerType, columns: list[Column]) -> None:
         self._columns, self._periods, self._timed = columns, tanker_type.periods, network.timed
         self._orders = [sum(1 << stop for stop in column.stops) for column in columns]
+        self._ends = [column.end if tanker_type.is_chained else ANYWHERE for column in columns]
+        self._last_ends = tanker_type.home, ANYWHERE
         self._reduced = [column.reduced for column in columns]
         self._stretches = np.array([column.stretch for column in columns]).reshape(-1, 4)
+        # A cheaper day may overdraw a stock or a driver's hours, and so pass the threshold first.
+        self._reduced_matters = not awareness.LISTING.covers(network.problem)
 
-    def add_each_to(self, day: TankerSchedule, threshold: float, longer: Rivals) -> int:
+    def add_each_to(
+        self, day: TankerSchedule, threshold: float, longer: Rivals, *, is_last: bool
+    ) -> int:
         """Keep the days that no other beats on both cost and return. Return the trips tried."""
         tried = bisect_right(self._reduced, threshold - day.reduced)
         if not tried:
@@ -81,14 +111,19 @@ class _Trips:
         backs = [day.back] * tried
         if self._timed:
             backs = _backs(self._stretches[:tried], self._periods, float(day.back)).tolist()
-        for trip, orders, back in zip(self._columns, self._orders, backs, strict=False):
-            if orders & day.orders or back == math.inf:
+        listed = zip(self._columns, self._orders, self._ends, backs, strict=False)
+        for trip, orders, end, back in listed:
+            if orders & day.orders or back == math.inf or (is_last and end not in self._last_ends):
                 continue
             cost, served = day.cost + trip.cost, day.orders | orders
-            rivals = longer[served]
-            if not any(rival.cost <= cost and rival.back <= back for rival in rivals):
-                rivals[:] = (rival for rival in rivals if rival.cost < cost or rival.back < back)
-                trips, reduced = (*day.trips, trip), day.reduced + trip.reduced
+            reduced, rivals = day.reduced + trip.reduced, longer[served, end]
+            least = reduced if self._reduced_matters else math.inf
+            if not any(r.cost <= cost and r.back <= back and r.reduced <= least for r in rivals):
+                least = reduced if self._reduced_matters else -math.inf
+                rivals[:] = (
+                    r for r in rivals if r.cost < cost or r.back < back or r.reduced < least
+                )
+                trips = (*day.trips, trip)
                 rivals.append(TankerSchedule(day.tanker_type, trips, served, cost, back, reduced))
         return tried
 
@@ -102,20 +137,19 @@ def _backs(stretches: Floats, periods: Floats, free_at: float) -> Floats:
     return backs
 
 
-def routes_for(network: Network, days: Sequence[TankerSchedule]) -> list[Route]:
-    """Give each day a tanker. Every locked trip is among the routes, in its tanker's sequence."""
-    idle = [iter(tanker_type.tankers) for tanker_type in network.tanker_types]
-    locked = by_tanker(network.problem.locked_trips)
-    routes = []
-    for day in days:
-        tanker, free_at = next(idle[day.tanker_type]).id, 0.0
-        periods, ahead = network.tanker_types[day.tanker_type].periods, locked[tanker]
-        for trip in day.trips:
-            start, free_at = _period_taken(trip, periods, free_at)
-            while ahead and ahead[0].end <= start:
-                routes.append(locked_route(ahead.pop(0)))
-            routes.append(Route(tanker, tuple(Visit(network.orders[s].id) for s in trip.stops)))
-    return routes + [locked_route(trip) for trips in locked.values() for trip in trips]
+def routes_of_day(network: Network, day: TankerSchedule) -> list[Route]:
+    """Return the day of its type's first tanker, with any locked trips in their places."""
+    problem, tanker_type = network.problem, network.tanker_types[day.tanker_type]
+    tanker, free_at, routes = tanker_type.tanker, 0.0, []
+    ahead = list(network.scope.carriers.locked[tanker.id])
+    for trip in day.trips:
+        start, free_at = _period_taken(trip, tanker_type.periods, free_at)
+        while ahead and earliest_end(problem, ahead[0]) <= start:
+            routes.append(locked_route(ahead.pop(0)))
+        depot = network.depots[network.origins[trip.origin].depot - network.size]
+        visits = tuple(Visit(network.orders[stop].id) for stop in trip.stops)
+        routes.append(Route(tanker.id, visits, loads_at=None if depot == tanker.depot else depot))
+    return routes + [locked_route(trip) for trip in ahead]
 
 
 def _period_taken(trip: Column, periods: Floats, free_at: float) -> tuple[float, float]:

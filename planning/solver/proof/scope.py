@@ -6,9 +6,10 @@ from functools import cached_property
 
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
+from planning.solver.proof.locked_costs import locked_costs
 from planning.solver.rules.carriers import RULING_OUT, Carriers
-from planning.solver.rules.locks import locked_orders, locked_route, open_orders
-from planning.solver.rules.standing import Standing, cost_of_trips, orders_on, standing_of
+from planning.solver.rules.locks import by_tanker, locked_orders, open_orders
+from planning.solver.rules.standing import Standing, standing_of
 
 
 class Scope:
@@ -21,9 +22,13 @@ class Scope:
         # The orders that are split in every plan that serves them.
         self.forced = self.begun | {order.id for order in self.orders if self._must_split(order)}
 
-        locked = [locked_route(trip) for trip in problem.locked_trips]
-        self.locked_cost = cost_of_trips(problem, locked)
-        self._locked_stops = [order for route in locked for order in orders_on(route)]
+        days = by_tanker(problem.locked_trips)
+        self.locked_costs = {tanker: locked_costs(problem, day) for tanker, day in days.items()}
+        # What no plan can avoid. With no order left, no new trip can change what those trips cost.
+        self.locked_cost = sum(
+            each.least if self.orders else each.alone for each in self.locked_costs.values()
+        )
+        self._locked_stops = [stop.order for trip in problem.locked_trips for stop in trip.stops]
         # Every order that can go is served, and only the forced ones are split.
         self.ideal = self.standing_with([*(order.id for order in self.orders), *self.forced])
         self.complete = self.ideal._replace(splits=math.inf)

@@ -12,7 +12,6 @@ import numpy as np
 
 from planning.solver.model.plan import Route
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.covers import Covers
 from planning.solver.proof.duals import Duals
 from planning.solver.proof.listing import Lister
 from planning.solver.proof.master import (
@@ -25,6 +24,7 @@ from planning.solver.proof.master import (
 )
 from planning.solver.proof.network import Floats
 from planning.solver.proof.schedules import join_trips
+from planning.solver.proof.settling import Settler
 from planning.solver.rules.tolerances import FLOAT_NOISE, cost_precision
 
 NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
@@ -58,12 +58,14 @@ class Tree:
         scale = upper_bound if 3 * bound < upper_bound < math.inf else bound
         self._penalty = 3 * scale + self.network.money_unit
         self._master = Master(self.network, self._penalty)
+        self._settler = Settler(self.network)
         self._centre = duals
         self._seeded = False
         n = self.network.size
         self._narrow = self._exact_width = max(NARROWEST, WIDTH_AN_ORDER * n)
-        # The trips of a type that one listing returns.
-        self._most = max(30, 2 * n // len(self.network.tanker_types))
+        # The trips of an origin that one listing returns.
+        types, origins = len(self.network.tanker_types), len(self.network.origins)
+        self._most = max(12, max(30, 2 * n // types) * types // origins)
         self._may_keep_all = n <= MOST_ORDERS_KEPT
         self._precision = cost_precision(self.network.problem) / 2  # leaves room for rounding
         self._tolerance = max(self._precision / (4 * n), FLOAT_NOISE * self._penalty)
@@ -178,11 +180,17 @@ class Tree:
                 break
         if days is not None:
             self.days_listed += len(days)
-            covers = Covers(self.network, days, branch.limits, must_serve=True)
-            choice = covers.cheapest(budget, self.upper_bound)
+            choice, routes = self._settler.settle(
+                days,
+                branch.limits,
+                lambda covers: covers.cheapest(budget, self.upper_bound),
+                budget,
+                must_serve=True,
+                upper_bound=self.upper_bound,
+            )
             branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
-            if choice.routes:
-                self.upper_bound = offer(choice.routes)
+            if routes:
+                self.upper_bound = offer(routes)
         if not self._closed(branch.bound):
             budget.spend()  # an attempt that time cut short may be made again
         branch.attempts += 1

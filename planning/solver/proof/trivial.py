@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.solver.model.problem import Order, Problem
+from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.proof import awareness
+from planning.solver.rules.stocks import Stocks
 
 
 def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
     """Bound the new trips that serve these orders, however they are split.
 
-    Every litre needs room on a trip, every order is unloaded, and every station is entered.
+    Every litre needs room on a trip and pays its least surcharge, every order is unloaded, and
+    every station is entered.
     """
     if not awareness.TRIVIAL.covers(problem):
         return None
@@ -23,7 +25,7 @@ def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
         (
             (0.0 if tanker.id in paid_for else tanker.fixed_cost / tanker.max_trips)
             + tanker.trip_cost
-            + tanker.hour_cost * problem.depots[tanker.depot].loading_minutes / 60
+            + tanker.hour_cost * _least_loading(problem, tanker) / 60
         )
         / tanker.capacity
         for tanker in tankers
@@ -35,8 +37,14 @@ def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
         for legs in (travel.km, travel.minutes)
     )
     minutes += sum(order.service_minutes for order in orders)
+    stocks = Stocks(problem, problem.locked_trips)
     return (
         a_litre * sum(order.total_litres for order in orders)
         + min(tanker.km_cost for tanker in tankers) * km
         + min(tanker.hour_cost for tanker in tankers) * minutes / 60
+        + sum(map(stocks.least_surcharge, orders))
     )
+
+
+def _least_loading(problem: Problem, tanker: Tanker) -> float:
+    return min(problem.depots[depot].loading_minutes for depot in tanker.loading_depots)

@@ -1,30 +1,31 @@
 """Which tankers could take an order, whole or in parts, and what keeps the others from it."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
+from planning.solver.model.plan import Trip
 from planning.solver.model.problem import Order, Period, Problem, Tanker
 from planning.solver.model.rule_table import Awareness, Rule
 from planning.solver.model.tanker_types import loading_key, tanker_types_of
+from planning.solver.rules.driving import as_stated, drive_day
 from planning.solver.rules.loading import can_load
 from planning.solver.rules.locks import by_tanker, first_back, free_periods
-from planning.solver.rules.reach import Reach, Way, times_of_trip, trip_along
-from planning.solver.rules.tolerances import past
+from planning.solver.rules.obstacles import Obstacle, obstacle, trip_along
+from planning.solver.rules.reach import Reach, Way, roams
+from planning.solver.rules.stocks import Stocks
+from planning.solver.rules.tolerances import HOURS_ROUNDING
 
 TankerType = list[Tanker]
-WayOf = Callable[[str, str], Way]  # from a depot and a station
+WayOf = Callable[[Tanker, str, str], Way]  # by way of a depot, to a station
 
 # For ruling a tanker out, and so for calling an order impossible or its split forced.
 RULING_OUT = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+    | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
+    | {Rule.STOCK, Rule.TERMINALS},
+    ignores={Rule.PAID_WAITING, Rule.SURCHARGES},
 )
-
-
-class Obstacle(NamedTuple):
-    code: str
-    miss: float  # km or minutes
 
 
 class Carriers:
@@ -35,6 +36,11 @@ class Carriers:
         self.tanker_types = tanker_types_of(problem)
         self.reach = Reach(problem)
         self.locked = by_tanker(problem.locked_trips)
+        self.stocks = Stocks(problem, problem.locked_trips)
+        self._left_by_locks = {
+            name: (free_periods(problem, problem.tankers[name], trips), self._driving_left(trips))
+            for name, trips in self.locked.items()
+        }
         layouts: dict[Hashable, int] = {}
         self._layout = {
             tanker.id: layouts.setdefault(loading_key(tanker), len(layouts))
@@ -62,51 +68,68 @@ class Carriers:
     def may_go_whole(self, order: Order) -> bool:
         """False only if no plan can deliver the order at one stop."""
         return any(
-            self._fit(tanker, order)
-            and not self.obstacle(tanker, order, way_of)
-            and self._locks_leave_time(tanker, order, way_of)
+            self._fit(tanker, order) and self._may_come(tanker, order, way_of, whole=True)
             for way_of in (self.reach.direct, self.reach.least)  # the first is quick to look up
             for tanker, *_ in self.allowed(order)
         )
 
-    def reaching(self, groups: list[TankerType], order: Order, way_of: WayOf) -> list[TankerType]:
+    def reaching(
+        self, groups: list[TankerType], order: Order, way_of: WayOf, *, whole: bool = False
+    ) -> list[TankerType]:
         """Keep the types that could get to the order and back, on a day with no other trip."""
-        return [group for group in groups if not self.obstacle(group[0], order, way_of)]
+        return [g for g in groups if any(self.open_ways(g[0], order, way_of, whole=whole))]
 
     def able(self, groups: list[TankerType], order: Order) -> list[TankerType]:
         """Keep the types that some plan might send to the order, beside the locked trips."""
-        return [
-            group
-            for group in self.reaching(groups, order, self.reach.least)
-            if self._locks_leave_time(group[0], order, self.reach.least)
-        ]
+        return [g for g in groups if self._may_come(g[0], order, self.reach.least, whole=False)]
 
-    def obstacle(self, tanker: Tanker, order: Order, way_of: WayOf) -> Obstacle | None:
-        """Return what keeps the tanker from the station, on a day with no other trip."""
-        way = way_of(tanker.depot, order.station)
-        km = way.km_out + way.km_back
-        if math.isinf(km):
-            return Obstacle("no_road", 0.0)
-        arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
-        for code, miss in (
-            ("trip_too_long", past(km, tanker.max_trip_km)),
-            ("window_unreachable", past(arrival, order.window[1])),
-            ("shift_too_short", past(back, tanker.shift[1])),
-        ):
-            if miss:
-                return Obstacle(code, miss)
-        return None
+    def ways(self, tanker: Tanker, order: Order, way_of: WayOf, *, whole: bool) -> Iterator[Way]:
+        """Yield a way for each of its depots that has some of the order's fuel, or the `whole`.
 
-    def has_time(
-        self, tanker: Tanker, order: Order, way_of: WayOf, periods: Iterable[Period]
-    ) -> bool:
-        """Whether a trip to the order, which has no `obstacle`, fits in one of the periods."""
-        trip = trip_along(self.problem, tanker, order, way_of(tanker.depot, order.station))
-        return first_back(trip, periods) < math.inf
+        An order that may not be split needs the whole in any case.
+        """
+        has = self.stocks.has_all if whole or not order.may_split else self.stocks.has_some
+        depots = (depot for depot in tanker.loading_depots if has(depot, order))
+        return (way_of(tanker, depot, order.station) for depot in depots)
 
-    def _locks_leave_time(self, tanker: Tanker, order: Order, way_of: WayOf) -> bool:
-        locked = self.locked.get(tanker.id)
-        return not locked or self.has_time(tanker, order, way_of, free_periods(tanker, locked))
+    def open_ways(
+        self, tanker: Tanker, order: Order, way_of: WayOf, *, whole: bool
+    ) -> Iterator[Way]:
+        ways = self.ways(tanker, order, way_of, whole=whole)
+        return (way for way in ways if not obstacle(self.problem, tanker, order, way))
+
+    def obstacles(
+        self, groups: list[TankerType], order: Order, way_of: WayOf, *, whole: bool
+    ) -> list[Obstacle]:
+        """Return what keeps each type from the station, by way of each depot."""
+        found = (
+            obstacle(self.problem, tanker, order, way)
+            for tanker, *_ in groups
+            for way in self.ways(tanker, order, way_of, whole=whole)
+        )
+        return [each for each in found if each]
+
+    def has_time(self, order: Order, way: Way, periods: Iterable[Period]) -> bool:
+        """Whether a trip to the order, by a way that has roads, could fit in one of the periods."""
+        return first_back(trip_along(self.problem, order, way), periods) < math.inf
+
+    def _may_come(self, tanker: Tanker, order: Order, way_of: WayOf, *, whole: bool) -> bool:
+        ways = self.open_ways(tanker, order, way_of, whole=whole)
+        if tanker.id not in self._left_by_locks:
+            return any(ways)
+        periods, driving = self._left_by_locks[tanker.id]
+        return any(
+            way.driving_out + way.driving_back <= driving and self.has_time(order, way, periods)
+            for way in ways
+        )
+
+    def _driving_left(self, locked: list[Trip]) -> float:
+        """A tanker that roams may save driving by a new trip, so it is given no limit here."""
+        tanker = self.problem.tankers[locked[0].tanker]
+        if roams(tanker) or tanker.max_driving_minutes == math.inf:
+            return math.inf
+        driving = drive_day(self.problem, [as_stated(trip) for trip in locked]).driving
+        return tanker.max_driving_minutes + HOURS_ROUNDING - sum(b - a for a, b in driving)
 
     def _fit(self, tanker: Tanker, order: Order) -> bool:
         key = self._layout[tanker.id], order.id

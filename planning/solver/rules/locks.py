@@ -56,11 +56,24 @@ def locked_orders(problem: Problem) -> set[str]:
     return {stop.order for trip in problem.locked_trips for stop in trip.stops}
 
 
-def free_periods(tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
-    """Return the parts of the shift in which the tanker could make one more trip."""
+def legs_onward(problem: Problem, trip: Trip) -> list[tuple[float, float]]:
+    """Return the km and minutes from a trip's last stop to each depot at which it could end."""
+    tanker = problem.tankers[trip.tanker]
+    station = problem.orders[trip.stops[-1].order].station
+    legs = (problem.travel.leg(station, end) for end in {tanker.depot, *tanker.loading_depots})
+    return [leg for leg in legs if leg[0] < math.inf] or [(0.0, 0.0)]
+
+
+def earliest_end(problem: Problem, trip: Trip) -> float:
+    """A locked trip may end before it says: at a nearer depot, or with its break put off."""
+    return trip.stops[-1].end + min(minutes for _, minutes in legs_onward(problem, trip))
+
+
+def free_periods(problem: Problem, tanker: Tanker, trips: Sequence[Trip]) -> list[Period]:
+    """Return the parts of the shift within which one more trip would have to lie."""
     if len(trips) >= tanker.max_trips:
         return []
-    busy = sorted((trip.start, trip.end) for trip in trips)
+    busy = sorted((trip.start, earliest_end(problem, trip)) for trip in trips)
     starts = [tanker.shift[0], *(end for _, end in busy)]
     ends = [*(start for start, _ in busy), tanker.shift[1]]
     return [(start, end) for start, end in zip(starts, ends, strict=True) if start <= end]

@@ -1,7 +1,8 @@
-"""The least km and minutes between a depot and a station, on any trip.
+"""The least km and minutes in which a tanker could serve a station from a depot, on any day.
 
 Matrices need not obey the triangle inequality, so the best way may lead through other stations.
-A trip passes only stations where it stops, and each stop takes its service time.
+A trip passes only stations where it stops, and each stop takes its service time. A tanker that
+loads away from home may also come and go by way of other trips, and so through other depots.
 """
 
 import math
@@ -10,67 +11,86 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.rules import timing
+from planning.solver.model.problem import Problem, Tanker
+
+KM, MINUTES, DRIVING = "km", "minutes", "driving"
 
 
 class Way(NamedTuple):
-    """From a depot to a station and back. Infinite where no road leads."""
+    """From home to a depot, on to a station, and home again. Infinite where no road leads."""
 
-    km_out: float
+    depot: str
+    km: float  # of the trip that calls at the station
+    minutes_to: float  # the depot
     minutes_out: float
-    km_back: float
     minutes_back: float
+    minutes_on: float  # from the station to the nearest depot at which the trip could end
+    driving_out: float  # from home; unlike the minutes, without the stops on the way
+    driving_back: float
 
 
-def trip_along(problem: Problem, tanker: Tanker, order: Order, way: Way) -> timing.Stretch:
-    """Return a trip to this one order, from loading to the return. The way must have roads."""
-    loading = timing.work(problem.depots[tanker.depot].loading_minutes)
-    out = timing.join(loading, way.minutes_out, timing.call(*order.window, order.service_minutes))
-    return timing.join(out, way.minutes_back, timing.work(0.0))
-
-
-def times_of_trip(
-    problem: Problem, tanker: Tanker, order: Order, way: Way, start: float
-) -> tuple[float, float]:
-    """Return when a tanker that starts loading then would reach the station, and be back."""
-    loading = timing.work(problem.depots[tanker.depot].loading_minutes)
-    if math.isinf(way.minutes_out + way.minutes_back):
-        return math.inf, math.inf
-    loaded = timing.join(timing.free_from(start, 0.0), 0.0, loading)
-    arrived = timing.join(loaded, way.minutes_out, timing.work(0.0))
-    served = timing.join(
-        arrived, 0.0, timing.call(order.window[0], math.inf, order.service_minutes)
-    )
-    return arrived.ready, timing.join(served, way.minutes_back, timing.work(0.0)).ready
+def roams(tanker: Tanker) -> bool:
+    """Whether it may load anywhere but at its own depot."""
+    return tanker.loading_depots != (tanker.depot,)
 
 
 class Reach:
     def __init__(self, problem: Problem) -> None:
         self._travel = problem.travel
+        self._depots = [problem.travel.index[depot] for depot in problem.depots]
         self._service = np.full(len(problem.travel.index), np.inf)
         for order in problem.orders.values():
             site = problem.travel.index[order.station]
             self._service[site] = min(self._service[site], order.service_minutes)
-        self._by_depot: dict[str, NDArray[np.float64]] = {}
+        self._known: dict[tuple[str, str, bool, bool], list[float]] = {}
 
-    def direct(self, depot: str, station: str) -> Way:
-        return Way(*self._travel.leg(depot, station), *self._travel.leg(station, depot))
+    def direct(self, tanker: Tanker, depot: str, station: str) -> Way:
+        """The way of a day with no other stop."""
+        leg, home = self._travel.leg, tanker.depot
+        km_to, to = (0.0, 0.0) if depot == home else leg(home, depot)
+        (km_out, out), (km_back, back) = leg(depot, station), leg(station, home)
+        return Way(depot, km_to + km_out + km_back, to, out, back, back, to + out, back)
 
-    def least(self, depot: str, station: str) -> Way:
-        """Each figure is the least possible by itself; one trip may not achieve them all."""
-        travel = self._travel
-        if depot not in self._by_depot:
-            source, no_km = travel.index[depot], np.where(np.isinf(self._service), np.inf, 0.0)
-            self._by_depot[depot] = np.column_stack(
-                [
-                    shortest_ways(travel.km, no_km, source),
-                    shortest_ways(travel.minutes, self._service, source),
-                    shortest_ways(travel.km.T, no_km, source),
-                    shortest_ways(travel.minutes.T, self._service, source),
-                ]
-            )
-        return Way(*self._by_depot[depot][travel.index[station]].tolist())
+    def least(self, tanker: Tanker, depot: str, station: str) -> Way:
+        """Each figure is the least possible by itself; one day may not achieve them all."""
+        home, least = tanker.depot, self._least
+        reloads = roams(tanker) and tanker.max_trips > 1
+        ends = {home, *tanker.loading_depots} if reloads else {home}
+        km = least(KM, depot, station) + min(least(KM, end, station, back=True) for end in ends)
+        km += 0.0 if reloads else self._travel.leg(home, depot)[0]
+        driving_out = driving_back = 0.0
+        if tanker.breaks or tanker.max_driving_minutes < math.inf:
+            driving_out = self.to_depot(tanker, depot, DRIVING) + least(DRIVING, depot, station)
+            driving_back = least(DRIVING, home, station, back=True, reloads=reloads)
+        return Way(
+            depot,
+            km,
+            self.to_depot(tanker, depot),
+            least(MINUTES, depot, station),
+            least(MINUTES, home, station, back=True, reloads=reloads),
+            min(least(MINUTES, end, station, back=True) for end in ends),
+            driving_out,
+            driving_back,
+        )
+
+    def to_depot(self, tanker: Tanker, depot: str, figure: str = MINUTES) -> float:
+        """Return the least minutes from setting out to being at the depot."""
+        if depot == tanker.depot or tanker.max_trips == 1:
+            return self._travel.leg(tanker.depot, depot)[1]
+        return self._least(figure, tanker.depot, depot, reloads=True)
+
+    def _least(
+        self, figure: str, depot: str, site: str, *, back: bool = False, reloads: bool = False
+    ) -> float:
+        """From the depot to the site, or `back`. With `reloads`, the way may pass depots."""
+        travel, key = self._travel, (figure, depot, back, reloads)
+        if key not in self._known:
+            legs = travel.km if figure == KM else travel.minutes
+            toll = np.where(np.isinf(self._service) | (figure == MINUTES), self._service, 0.0)
+            toll[self._depots] = 0.0 if reloads else np.inf
+            ways = shortest_ways(legs.T if back else legs, toll, travel.index[depot])
+            self._known[key] = ways.tolist()
+        return self._known[key][travel.index[site]]
 
 
 def shortest_ways(

@@ -1,17 +1,17 @@
 """Why an order is left out: a code for programs, and a true, specific reason for people."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.model.rule_table import Awareness, Rule
-from planning.solver.rules.carriers import RULING_OUT, Carriers, TankerType, WayOf
+from planning.solver.rules.carriers import RULING_OUT, Carriers, TankerType
+from planning.solver.rules.crowding import Crowding, not_placed
 from planning.solver.rules.evaluator import why_unloadable
 from planning.solver.rules.loading import weight_kg
-from planning.solver.rules.locks import by_tanker, free_periods, locked_orders
-from planning.solver.rules.reach import times_of_trip
+from planning.solver.rules.locks import locked_orders
+from planning.solver.rules.obstacles import Obstacle, describe
 from planning.solver.rules.tolerances import TOLERANCE
 
 # For saying that a tanker could take an order, or has time. Any rule that it ignored, even one
@@ -19,10 +19,9 @@ from planning.solver.rules.tolerances import TOLERANCE
 CROWDING = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+    | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
+    | {Rule.PAID_WAITING, Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
 )
-
-# What can keep a tanker from a station, from the most basic to the nearest miss.
-_OBSTACLES = ("no_road", "trip_too_long", "window_unreachable", "shift_too_short")
 
 
 def impossible_orders(problem: Problem) -> dict[str, Unserved]:
@@ -39,26 +38,17 @@ def explain_unserved(problem: Problem, trips: Sequence[Trip]) -> tuple[Unserved,
     served = {stop.order for trip in trips for stop in trip.stops}
     left_out = [order for order in problem.orders.values() if order.id not in served]
     if not left_out or not RULING_OUT.covers(problem):
-        return tuple(map(_not_placed, left_out))
-    judge = _Judge(problem, trips)
-    otherwise = judge.crowded_out if CROWDING.covers(problem) else _not_placed
+        return tuple(map(not_placed, left_out))
+    judge = _Judge(problem)
+    crowding = Crowding(judge.carriers, trips, len(left_out))
+    otherwise = crowding.explain if CROWDING.covers(problem) else not_placed
     return tuple(judge.impossible(order) or otherwise(order) for order in left_out)
 
 
-def _not_placed(order: Order) -> Unserved:
-    return Unserved(order.id, "not_placed", "No place was found for this order.")
-
-
 class _Judge:
-    def __init__(self, problem: Problem, trips: Sequence[Trip] = ()) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem, self.carriers = problem, Carriers(problem)
-        self.reach = self.carriers.reach
-        days = by_tanker(trips)
-        self._trips_left = {t.id: t.max_trips - len(days[t.id]) for t in problem.tankers.values()}
-        self._free = {
-            group[0].id: {period: t for t in group[::-1] for period in free_periods(t, days[t.id])}
-            for group in self.carriers.tanker_types
-        }
+        self._least = self.carriers.reach.least
 
     def impossible(self, order: Order) -> Unserved | None:
         carriers = self.carriers
@@ -72,39 +62,44 @@ class _Judge:
         whole = carriers.whole(order)
         if not (loading := carriers.in_part(order) if order.may_split else whole):
             return Unserved(order.id, "fits_no_tanker", self._why_no_fit(order, allowed))
-        if not (reaching := carriers.reaching(loading, order, self.reach.least)):
-            return self._nearest_miss(loading, order, self.reach.least)
-        if order.may_split and (verdict := self._too_large_in_parts(order, whole, reaching)):
+        if verdict := self._no_fuel(order, loading):
+            return verdict
+        if not (reaching := carriers.reaching(loading, order, self._least)):
+            obstacles = carriers.obstacles(loading, order, self._least, whole=False)
+            return self._nearest_miss(order, obstacles, len(loading))
+        if order.may_split and (
+            verdict := self._too_large_in_parts(order, whole, reaching)
+            or self._fuel_out_of_reach(order, loading)
+        ):
             return verdict
         return self._locked_out(order, reaching)
 
-    def crowded_out(self, order: Order) -> Unserved:
-        """Explain an order that some other plan might serve."""
-        carriers = self.carriers
-        is_split = order.may_split and not carriers.may_go_whole(order)
-        loading = carriers.in_part(order) if is_split else carriers.whole(order)
-        able = carriers.reaching(loading, order, self.reach.direct)
-        if not able:
-            miss = self._nearest_miss(loading, order, self.reach.direct)
-            reason = f"{miss.reason} No trip was found that gets there by way of other stations."
-            return Unserved(order.id, miss.code, f"On a trip of its own: {reason}")
-        tankers = [tanker.id for group in able for tanker in group]
-        names, amount = wording.listing(tankers), wording.litres(order.total_litres)
-        if is_split:
-            reason = f"Its {amount} need several trips, and too few were found free on {names}."
-        elif free := self._free_tanker(able, order):
-            reason = f"Planning ended before this order was placed, though {free.id} has time."
-            return Unserved(order.id, "not_placed", reason)
-        else:
-            lacks = "time for another trip that would serve it"
-            if not any(self._trips_left[tanker] for tanker in tankers):
-                lacks = "trip left"
-            verb = "has" if len(tankers) == 1 else "have"
-            reason = (
-                f"{names} could take its {amount}, but {verb} no {lacks}, "
-                "and no place was found on the trips planned."
-            )
-        return Unserved(order.id, "fleet_full", reason)
+    def _no_fuel(self, order: Order, groups: list[TankerType]) -> Unserved | None:
+        usable = {depot for group in groups for depot in group[0].loading_depots}
+        depots = [depot for depot in self.problem.depots if depot in usable]
+        stocks, whole = self.carriers.stocks, not order.may_split
+        if reason := stocks.why_not_stocked(depots, order, whole=whole):
+            return Unserved(order.id, "not_stocked", reason)
+        if reason := stocks.why_too_little(depots, order, whole=whole, drawn_by="locked trips"):
+            return Unserved(order.id, "allocation_too_small", reason)
+        return None
+
+    def _fuel_out_of_reach(self, order: Order, groups: list[TankerType]) -> Unserved | None:
+        """Some of a split order can come, but a product may lie only where no trip can fetch it."""
+        carriers, stocks = self.carriers, self.carriers.stocks
+        ways = (carriers.open_ways(g[0], order, self._least, whole=False) for g in groups)
+        usable = {way.depot for of_type in ways for way in of_type}
+        if not (product := stocks.lacking(usable, order)):
+            return None
+        obstacles = [
+            each
+            for each in carriers.obstacles(groups, order, self._least, whole=False)
+            if each.way.depot not in usable and stocks.left(each.way.depot, product)
+        ]
+        miss = self._nearest_miss(order, obstacles, 1)
+        name = wording.product(self.problem, product)
+        lead = f"The depots from which it can be delivered have too little {name}."
+        return Unserved(order.id, miss.code, f"{lead} {miss.reason}")
 
     def _too_large_in_parts(
         self, order: Order, whole: list[TankerType], reaching: list[TankerType]
@@ -112,9 +107,9 @@ class _Judge:
         trips = [(group[0], group[0].max_trips * len(group)) for group in reaching]
         if not (shortfall := next(self._shortfalls(order, trips), None)):
             return None
-        if not whole:
+        if not (obstacles := self.carriers.obstacles(whole, order, self._least, whole=True)):
             return Unserved(order.id, "fits_no_tanker", shortfall)
-        miss = self._nearest_miss(whole, order, self.reach.least)
+        miss = self._nearest_miss(order, obstacles, len(whole))
         return Unserved(order.id, miss.code, f"{miss.reason} {shortfall}")
 
     def _locked_out(self, order: Order, reaching: list[TankerType]) -> Unserved | None:
@@ -136,41 +131,14 @@ class _Judge:
         names = wording.listing(tanker.id for tanker in busy)
         return Unserved(order.id, "fleet_full", f"The locked trips of {names} leave {lack}.")
 
-    def _free_tanker(self, groups: list[TankerType], order: Order) -> Tanker | None:
-        for group in groups:
-            for period, tanker in self._free[group[0].id].items():
-                if self.carriers.has_time(tanker, order, self.reach.direct, [period]):
-                    return tanker
-        return None
-
-    def _nearest_miss(self, groups: list[TankerType], order: Order, way_of: WayOf) -> Unserved:
-        obstacles = ((self.carriers.obstacle(t, order, way_of), t) for t, *_ in groups)
-        misses = [(obstacle, tanker) for obstacle, tanker in obstacles if obstacle]
-        (code, _), tanker = min(misses, key=lambda m: (-_OBSTACLES.index(m[0].code), m[0].miss))
-        way = way_of(tanker.depot, order.station)
-        arrival, back = times_of_trip(self.problem, tanker, order, way, tanker.shift[0])
-        depot, station = (wording.site(self.problem, s) for s in (tanker.depot, order.station))
-        if code == "no_road":
-            origin, destination = (depot, station) if math.isinf(way.km_out) else (station, depot)
-            reason = f"No road leads from {origin} to {destination}."
-        elif code == "trip_too_long":
-            reason = (
-                f"{depot} to {station} and back is at least {wording.km(way.km_out + way.km_back)}"
-                f"; {tanker.id}'s limit is {wording.km(tanker.max_trip_km)}."
-            )
-        elif code == "window_unreachable":
-            reason = (
-                f"{tanker.id} cannot reach {station} before {wording.clock(arrival)}; "
-                f"the window closes at {wording.clock(order.window[1])}."
-            )
-        else:
-            reason = (
-                f"{tanker.id} cannot be back from {station} before {wording.clock(back)}; "
-                f"its shift ends at {wording.clock(tanker.shift[1])}."
-            )
-        if len(groups) > 1:
+    def _nearest_miss(self, order: Order, obstacles: list[Obstacle], types: int) -> Unserved:
+        nearest = max(obstacles, key=lambda each: each.nearness)
+        reason = describe(self.problem, order, nearest)
+        if sum(each.tanker is nearest.tanker for each in obstacles) > 1:
+            reason += " Loading at another depot does not help."
+        if types > 1:
             reason += " No other tanker that can carry the order can make the trip either."
-        return Unserved(order.id, code, reason)
+        return Unserved(order.id, nearest.code, reason)
 
     def _why_no_fit(self, order: Order, allowed: list[TankerType]) -> str:
         problem = self.problem

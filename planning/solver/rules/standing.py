@@ -4,16 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from planning.solver.model.plan import Route
+from planning.solver.model.plan import Drop, Route, Visit
 from planning.solver.model.problem import PRIORITIES, Problem
 from planning.solver.model.rule_table import Awareness, Rule
 from planning.solver.rules.driving import Call, Stated, calls_of, drive_day
-from planning.solver.rules.evaluator import evaluate
+from planning.solver.rules.evaluator import evaluate, evaluate_day
 
-# The rules under which a trip's cost follows from its stops, whatever its times and its load.
+# The rules under which a day's cost follows from its stops and depots, whatever its compartments
+# hold. Only a tanker that is paid for waiting need be timed.
 COST_BY_STOPS = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+    | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
+    | {Rule.PAID_WAITING, Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
 )
 
 
@@ -46,18 +49,24 @@ def cost_of(problem: Problem, routes: Sequence[Route]) -> float:
     """Return the evaluator's cost, without loading or timing the trips if the rules allow."""
     if not COST_BY_STOPS.covers(problem):
         return evaluate(problem, routes).cost
-    return cost_of_trips(problem, routes)
-
-
-def cost_of_trips(problem: Problem, routes: Sequence[Route]) -> float:
-    """Add up the costs that need neither times nor loads: all but waiting and surcharges."""
-    days: dict[str, list[Stated]] = defaultdict(list)
+    days: dict[str, list[Route]] = defaultdict(list)
     for route in routes:
-        if trip := route.locked:
-            stated = Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at)
-        else:
-            calls = [Call(visit.order, (), 0.0) for visit in route.visits]
-            stated = Stated(route.tanker, 0.0, calls, route.loads_at)
-        days[route.tanker].append(stated)
-    driven = (trip.costs for day in days.values() for trip in drive_day(problem, day).trips)
-    return sum(costs.fixed + costs.trip + costs.km + costs.hours for costs in driven)
+        days[route.tanker].append(route)
+    return sum(_cost_of_day(problem, day) for day in days.values())
+
+
+def _cost_of_day(problem: Problem, routes: Sequence[Route]) -> float:
+    if problem.tankers[routes[0].tanker].wait_cost:
+        return evaluate_day(problem, routes).cost
+    stated = [
+        Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at)
+        if (trip := route.locked)
+        else Stated(route.tanker, 0.0, [_call(problem, v) for v in route.visits], route.loads_at)
+        for route in routes
+    ]
+    return sum(trip.costs.total for trip in drive_day(problem, stated).trips)
+
+
+def _call(problem: Problem, visit: Visit) -> Call:
+    litres = problem.orders[visit.order].litres if visit.litres is None else visit.litres
+    return Call(visit.order, tuple(Drop(0, *line) for line in litres.items()), 0.0)

@@ -11,16 +11,17 @@ from collections.abc import Callable, Collection, Iterator
 from itertools import chain, combinations, islice, product
 
 from planning.solver.model import wording
-from planning.solver.model.errors import CannotPlanError
+from planning.solver.model.errors import CannotPlanError, InvalidPlanError
 from planning.solver.model.plan import Plan, Trip
 from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.model.run import Run
 from planning.solver.rules.carriers import Carriers
-from planning.solver.rules.driving import as_stated, drive_as_stated
+from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import (
     by_tanker,
     free_periods,
     locked_orders,
+    locked_route,
     open_orders,
     require_begun_orders,
 )
@@ -41,13 +42,17 @@ def solve_around_locks(problem: Problem, method: Method, run: Run) -> Plan:
     if choices := list(islice(rest.periods_to_close(plan), MOST_CHOICES)):
         plan = _best_choice(rest, choices, method, run)
 
-    stated = [
-        as_stated(trip)._replace(tanker=rest.owner.get(trip.tanker, trip.tanker))
-        for trip in (*problem.locked_trips, *plan.trips)
-    ]
     require_begun_orders(problem, {stop.order for trip in plan.trips for stop in trip.stops})
+    timed = [(trip.start, locked_route(trip)) for trip in problem.locked_trips]
+    for trip, route in zip(plan.trips, routes_of(problem, plan.trips), strict=True):
+        tanker = rest.owner.get(trip.tanker, trip.tanker)
+        timed.append((trip.start, dataclasses.replace(route, tanker=tanker)))
     place = {tanker: i for i, tanker in enumerate(problem.tankers)}
-    trips = drive_as_stated(problem, sorted(stated, key=lambda trip: (place[trip[0]], trip[1])))
+    timed.sort(key=lambda each: (place[each[1].tanker], each[0]))
+    evaluation = evaluate(problem, [route for _, route in timed])
+    if evaluation.faults:
+        raise InvalidPlanError(evaluation.faults[0].message)
+    trips = evaluation.trips
     return Plan(trips, explain_unserved(problem, trips), stages=plan.stages)
 
 
@@ -90,14 +95,14 @@ class _Rest:
         left = tanker.max_trips - len(trips)
         free = [
             dataclasses.replace(tanker, shift=period, max_trips=left, fixed_cost=0.0)
-            for period in free_periods(tanker, trips)
+            for period in free_periods(self._whole, tanker, trips)
         ]
         free = [p for p in free if any(self._has_time(p, o) for o in self._orders.values())]
         if len(free) == 1:
             return free
         named = []
         for period in free:
-            name = f"{tanker.id} from {wording.clock(period.shift[0])}"
+            name = f"{tanker.id} from {wording.time(self._whole, period.shift[0])}"
             while name in self._whole.tankers or name in self.owner:
                 name += "′"
             self.owner[name] = tanker.id
@@ -105,11 +110,11 @@ class _Rest:
         return named
 
     def _has_time(self, period: Tanker, order: Order) -> bool:
-        carriers, least = self._carriers, self._carriers.reach.least
-        way = least(period.depot, order.station)
-        if not order.allows(period.id) or math.isinf(way.km_out + way.km_back):
+        carriers = self._carriers
+        way = carriers.reach.least(period, period.depot, order.station)
+        if not order.allows(period.id) or math.isinf(way.km):
             return False
-        return carriers.has_time(period, order, least, [period.shift])
+        return carriers.has_time(order, way, [period.shift])
 
     def problem(self, closed: Collection[str] = ()) -> Problem:
         tankers = {

@@ -37,6 +37,12 @@ SECONDS_PER_ORDER_PAIR = 0.003  # roughly what the whole models take on a small 
 TWO_PHASE = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
+    | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
+)
+
+# Nothing carries across a locked trip, so it cannot keep a rule that spans a day.
+AROUND_LOCKS = Awareness(
+    knows=TWO_PHASE.knows - {Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT} | {Rule.LOCKS}
 )
 
 
@@ -61,13 +67,9 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
 
     To give it a part of a longer run, pass `run.within(seconds)`.
     """
+    _refuse_unknown_rules(problem)
     if problem.locked_trips:
         return solve_around_locks(problem, solve_two_phase, run)
-    if unknown := TWO_PHASE.unknown_in(problem):
-        raise CannotPlanError(
-            f"The two-phase method cannot plan with {wording.listing(unknown)}. "
-            "Use the auto method."
-        )
     impossible = impossible_orders(problem)
     orders = {j: order for j, order in problem.orders.items() if j not in impossible}
     if impossible and not orders:
@@ -108,6 +110,18 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
     run.report(evaluation.cost, len(impossible))
     _close(run, describe_routes(instance, evaluation.trips), optimal)
     return Plan(evaluation.trips, tuple(impossible.values()), stages=run.stages)
+
+
+def _refuse_unknown_rules(problem: Problem) -> None:
+    never = [rule for rule in TWO_PHASE.unknown_in(problem) if rule != Rule.LOCKS.words]
+    unknown = AROUND_LOCKS.unknown_in(problem) if problem.locked_trips else never
+    if unknown:
+        rules = (
+            wording.listing(never) if never else f"{wording.listing(unknown)} around locked trips"
+        )
+        raise CannotPlanError(
+            f"The two-phase method cannot plan with {rules}. Use the auto method."
+        )
 
 
 def _close(run: Run, description: tuple[str, dict[str, Any]], optimal: bool) -> None:

@@ -1,6 +1,7 @@
 """Quick sequencing, so that no stage hands on a load that cannot be driven.
 
 The paper's stages before routing know nothing of windows, shifts, route length or missing roads.
+Drivers' hours and the gaps between windows are left to the evaluator, once a sequence is whole.
 """
 
 import math
@@ -8,12 +9,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Problem, Tanker
+from planning.solver.model.rule_table import Rule, rules_used
 from planning.solver.rules import timing
+from planning.solver.rules.evaluator import LATENESS, evaluate_day
 from planning.solver.rules.tolerances import past
 
 SEARCH_STEPS = 2_000  # enough to try every sequence of six stops
 LONG_TRIP = 24  # stops
+LEFT_TO_THE_EVALUATOR = (
+    *(Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT),
+    *(Rule.DEPOT_HOURS, Rule.SEVERAL_WINDOWS),
+)
+HOURS_FAULTS = {*LATENESS, "breaks", "max_driving", "max_duty"}
+EVALUATION_STEPS = 20
 
 Stops = tuple[str, ...]
 _State = tuple[str, timing.Stretch, float, float]  # site, and the day, km and cost so far
@@ -30,7 +40,8 @@ class Sequencer:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._known: dict[tuple[str, frozenset[str]], Stops | None] = {}
-        self.rules = self._rules_in_force()
+        self._evaluated = [rule for rule in LEFT_TO_THE_EVALUATOR if rule in rules_used(problem)]
+        self.rules = self._rules_in_force() + [rule.words for rule in self._evaluated]
 
     def _rules_in_force(self) -> list[str]:
         orders, tankers = self._problem.orders.values(), self._problem.tankers.values()
@@ -44,6 +55,16 @@ class Sequencer:
 
     def cost(self, tanker: Tanker, stops: Sequence[str]) -> float:
         """Return the cost of driving this sequence, or infinity if it breaks a rule."""
+        cost = self._cost_on_the_road(tanker, stops)
+        return cost if cost == math.inf or self._keeps_hours(tanker, stops) else math.inf
+
+    def _keeps_hours(self, tanker: Tanker, stops: Sequence[str]) -> bool:
+        if not self._evaluated or not stops:
+            return True
+        day = evaluate_day(self._problem, [Route(tanker.id, tuple(map(Visit, stops)))])
+        return not any(fault.rule in HOURS_FAULTS for fault in day.faults)
+
+    def _cost_on_the_road(self, tanker: Tanker, stops: Sequence[str]) -> float:
         state: _State | None = self._leave(tanker)
         for stop in (*stops, None):
             state = state and self._advance(tanker, state, stop)
@@ -52,11 +73,11 @@ class Sequencer:
     def insert(self, tanker: Tanker, stops: Stops, order: str) -> Stops | None:
         """Put one more order at its cheapest lawful place."""
         places = [(*stops[:i], order, *stops[i:]) for i in self._places(stops, order)]
-        cost, best = min((self.cost(tanker, place), place) for place in places)
-        if math.isinf(cost):
-            return None
-        self._known[tanker.id, frozenset(best)] = best
-        return best
+        for cost, place in sorted((self._cost_on_the_road(tanker, at), at) for at in places):
+            if cost < math.inf and self._keeps_hours(tanker, place):
+                self._known[tanker.id, frozenset(place)] = place
+                return place
+        return None
 
     def find(self, tanker: Tanker, orders: Sequence[str]) -> Stops | None:
         """Return a lawful sequence. On a long trip, None does not prove that there is none."""
@@ -87,7 +108,9 @@ class Sequencer:
         while waiting and steps < SEARCH_STEPS:
             stops, state = waiting.pop()
             if len(stops) == len(orders) and self._advance(tanker, state, None):
-                return stops
+                if self._keeps_hours(tanker, stops):
+                    return stops
+                steps += EVALUATION_STEPS
             for order in reversed(orders):
                 if order not in stops:
                     steps += 1
