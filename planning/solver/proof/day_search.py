@@ -152,7 +152,8 @@ class DaySearch:
     def _load(self, partial: _Partial, depot_id: str) -> Iterator[_Partial]:
         tanker, depot = self._tanker, self._problem.depots[depot_id]
         route = Route(tanker.id, (), loads_at=None if depot_id == tanker.depot else depot_id)
-        for there in self._drive(partial, depot_id, depot.windows, depot.loading_minutes):
+        windows = self._problem.loading_windows(depot_id)
+        for there in self._drive(partial, depot_id, windows, depot.loading_minutes):
             yield there._replace(
                 routes=(*partial.routes, route),
                 trips_left=partial.trips_left - 1,

@@ -111,7 +111,8 @@ class Network:
             origins = {}
             for depot in map(problem.depots.__getitem__, tanker.loading_depots):
                 there = tanker.shift[0] + carriers.reach.to_depot(tanker, depot.id)
-                opens, closes = max(there, depot.windows[0][0]), depot.windows[-1][1]
+                windows = problem.loading_windows(depot.id)
+                opens, closes = max(there, windows[0][0]), windows[-1][1]
                 supplied = takes & supplies[depot.id]
                 if supplied.any() and opens < closes + ROUNDING:
                     hours = depot.loading_minutes, min(opens, closes), closes

@@ -23,7 +23,7 @@ RULING_OUT = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
-    | {Rule.STOCK, Rule.TERMINALS},
+    | {Rule.NOT_BEFORE, Rule.STOCK, Rule.TERMINALS},
     ignores={Rule.PAID_WAITING, Rule.SURCHARGES},
 )
 

@@ -54,8 +54,8 @@ def next_open(windows: Sequence[Period], time: float) -> float:
 
 def trip_along(problem: Problem, order: Order, way: Way) -> timing.Stretch:
     """Return a trip to this one order, from loading to its end, with no gaps in any window."""
-    depot = problem.depots[way.depot]
-    loading = timing.call(depot.windows[0][0], depot.windows[-1][1], depot.loading_minutes)
+    windows, minutes = problem.loading_windows(way.depot), problem.depots[way.depot].loading_minutes
+    loading = timing.call(windows[0][0], windows[-1][1], minutes)
     out = timing.join(loading, way.minutes_out, timing.call(*order.window, order.service_minutes))
     return timing.join(out, way.minutes_on, timing.work(0.0))
 
@@ -114,7 +114,7 @@ def _day(
         out = _with_breaks(rule, out, way.driving_out, [loading])
         back = _with_breaks(rule, back, way.driving_back, [])
         duty = _with_breaks(rule, duty, way.driving_out + way.driving_back, [loading, service])
-    loads = start + way.minutes_to
+    loads = max(start + way.minutes_to, problem.not_before)
     loads = next_open(depot.windows, loads) if depot_hours else loads
     arrives = max(loads + loading + way.minutes_out, start + out)
     unloads = next_open(order.windows, arrives)
@@ -183,6 +183,8 @@ def describe(problem: Problem, order: Order, found: Obstacle) -> str:
             f"Loading or unloading takes {wording.duration(_longest_stay(problem, order, way))}, "
             f"longer than {tanker.id}'s driver may work with no break ({describe_breaks(tanker)})."
         )
+    if code != "driving_limit" and problem.not_before > tanker.shift[0] + way.minutes_to:
+        cause = f"No new trip can load before {wording.time(problem, problem.not_before)}. {cause}"
     return cause if way.depot == tanker.depot else f"It would load at {depot}. {cause}"
 
 
@@ -190,7 +192,7 @@ def _depot_closed(problem: Problem, order: Order, found: Obstacle) -> str:
     tanker, way, clock = found.tanker, found.way, partial(wording.time, problem)
     day = _day(problem, tanker, order, way, depot_hours=True, rule=None)
     depot, windows = wording.site(problem, way.depot), problem.depots[way.depot].windows
-    there = tanker.shift[0] + way.minutes_to
+    there = max(tanker.shift[0] + way.minutes_to, problem.not_before)
     if day.loads == math.inf:
         return (
             f"{depot} closes at {clock(windows[-1][1])}, "

@@ -126,7 +126,9 @@ class SpareTime:
         for position in range(len(trips) + 1):
             for depot in map(problem.depots.__getitem__, tanker.loading_depots):
                 km, minutes = problem.travel.leg(calls[before].site, depot.id)
-                loads = next_open(depot.windows, ready[before] + minutes - ROUNDING)
+                loads = next_open(
+                    problem.loading_windows(depot.id), ready[before] + minutes - ROUNDING
+                )
                 if loads < math.inf and km < math.inf:
                     driven = sum(legs) - legs[before] + minutes - HOURS_ROUNDING
                     figures = (
@@ -143,7 +145,7 @@ class SpareTime:
         depot = self._problem.depots[depot_of(self._problem, trip)]
         orders = [self._problem.orders[stop.order] for stop in trip.stops]
         calls = [
-            _Call(depot.id, depot.windows, depot.loading_minutes),
+            _Call(depot.id, self._problem.loading_windows(depot.id), depot.loading_minutes),
             *(_Call(order.station, order.windows, order.service_minutes) for order in orders),
         ]
         if not self._is_locked(trip):

@@ -7,11 +7,11 @@ from planning.solver.model import wording
 from planning.solver.model.errors import CannotPlanError, StoppedError
 from planning.solver.model.plan import Plan, Route, Visit
 from planning.solver.model.problem import Problem
-from planning.solver.model.rule_table import Awareness, Rule
 from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate
 from planning.solver.rules.loading import must_split
 from planning.solver.rules.reasons import impossible_orders
+from planning.solver.rules.two_phase_rules import two_phase_refusal
 from planning.solver.two_phase.around_locks import solve_around_locks
 from planning.solver.two_phase.assignment import assign, describe_assignment
 from planning.solver.two_phase.clustering import cluster, describe_clusters
@@ -32,19 +32,6 @@ from planning.solver.two_phase.seeds import describe_seeds, final_seeds
 FLEET_FRACTION, CLUSTERING_FRACTION, ASSIGNMENT_FRACTION, ROUTING_FRACTION = 0.3, 0.35, 0.8, 0.95
 SECONDS_PER_ORDER_PAIR = 0.003  # roughly what the whole models take on a small day
 
-# It serves every order whole on one trip a tanker, or gives up. Locked trips must be taken out of
-# the problem first.
-TWO_PHASE = Awareness(
-    knows={Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
-    | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
-    | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
-)
-
-# Nothing carries across a locked trip, so it cannot keep a rule that spans a day.
-AROUND_LOCKS = Awareness(
-    knows=TWO_PHASE.knows - {Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT} | {Rule.LOCKS}
-)
-
 
 def warm_up() -> None:
     """Importing this package has loaded Pyomo; there is nothing to compile."""
@@ -56,7 +43,7 @@ def suits(problem: Problem, seconds: float) -> bool:
     in_time = 0 < orders <= SMALL_DAY and SECONDS_PER_ORDER_PAIR * orders**2 <= seconds
     return (
         in_time
-        and TWO_PHASE.covers(problem)
+        and not two_phase_refusal(problem)
         and not problem.locked_trips
         and not _obstacle(problem)
     )
@@ -67,7 +54,8 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
 
     To give it a part of a longer run, pass `run.within(seconds)`.
     """
-    _refuse_unknown_rules(problem)
+    if refusal := two_phase_refusal(problem):
+        raise CannotPlanError(refusal)
     if problem.locked_trips:
         return solve_around_locks(problem, solve_two_phase, run)
     impossible = impossible_orders(problem)
@@ -110,18 +98,6 @@ def solve_two_phase(problem: Problem, run: Run) -> Plan:
     run.report(evaluation.cost, len(impossible))
     _close(run, describe_routes(instance, evaluation.trips), optimal)
     return Plan(evaluation.trips, tuple(impossible.values()), stages=run.stages)
-
-
-def _refuse_unknown_rules(problem: Problem) -> None:
-    never = [rule for rule in TWO_PHASE.unknown_in(problem) if rule != Rule.LOCKS.words]
-    unknown = AROUND_LOCKS.unknown_in(problem) if problem.locked_trips else never
-    if unknown:
-        rules = (
-            wording.listing(never) if never else f"{wording.listing(unknown)} around locked trips"
-        )
-        raise CannotPlanError(
-            f"The two-phase method cannot plan with {rules}. Use the auto method."
-        )
 
 
 def _close(run: Run, description: tuple[str, dict[str, Any]], optimal: bool) -> None:

@@ -20,9 +20,9 @@ SEARCH_STEPS = 2_000  # enough to try every sequence of six stops
 LONG_TRIP = 24  # stops
 LEFT_TO_THE_EVALUATOR = (
     *(Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT),
-    *(Rule.DEPOT_HOURS, Rule.SEVERAL_WINDOWS),
+    *(Rule.DEPOT_HOURS, Rule.NOT_BEFORE, Rule.SEVERAL_WINDOWS),
 )
-HOURS_FAULTS = {*LATENESS, "breaks", "max_driving", "max_duty"}
+HOURS_FAULTS = {*LATENESS, "breaks", "not_before", "max_driving", "max_duty"}
 EVALUATION_STEPS = 20
 
 Stops = tuple[str, ...]
