@@ -25,7 +25,7 @@ def test_a_locked_tanker_works_before_and_after_at_one_fixed_cost(method):
     heard = []
     problem = day(fleet, orders, locked_trips=locked(100))
     plan = solve(problem, method=method, iterations=500, on_progress=heard.append)
-    assert outline(plan) == [("T1", 0, ["O2"]), ("T1", 100, ["O1"]), ("T1", 120, ["O3"])]
+    assert outline(plan) == [("T1", 40, ["O2"]), ("T1", 100, ["O1"]), ("T1", 120, ["O3"])]
     assert plan.cost == heard[-1].best_cost == 160
 
 
@@ -36,7 +36,7 @@ def test_free_periods_share_the_trips_that_are_left():
         order("O3", "A", 6000, window=[130, 200]),
     ]
     plan = solve(day([tanker(max_trips=2)], orders, locked_trips=locked(100)), iterations=500)
-    assert outline(plan) == [("T1", 0, ["O2"]), ("T1", 100, ["O1"])]
+    assert outline(plan) == [("T1", 40, ["O2"]), ("T1", 100, ["O1"])]
     assert [(entry.order, entry.code) for entry in plan.unserved] == [("O3", "fleet_full")]
     assert plan.lower_bound is None
 
