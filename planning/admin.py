@@ -15,7 +15,16 @@ class PlanJobAdmin(ReadOnlyAdmin):
 
 class TripInline(PartInline):
     model = Trip
-    fields = ["number", "tanker_code", "depot_name", "litres", "capacity", "km"]
+    fields = [
+        "number",
+        "tanker_code",
+        "shift",
+        "depot_name",
+        "loads_at_name",
+        "litres",
+        "capacity",
+        "km",
+    ]
 
 
 class UnservedInline(PartInline):

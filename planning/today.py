@@ -49,9 +49,8 @@ def standings(user: User, date: datetime.date) -> list[Standing]:
     _find_plans(days, date, visible)
     _find_jobs(days, date, user)
     _count_orders(days, date)
-    for trip in Trip.objects.filter(
-        depot__in=days, plan__date=date, plan__status=PlanStatus.APPROVED
-    ):
+    trips = Trip.objects.visible_to(user).select_related("plan").defer("plan__stages")
+    for trip in trips.filter(depot__in=days, plan__date=date, plan__status=PlanStatus.APPROVED):
         days[trip.depot_id].trips.append(trip)
     latest = {plan for day in days.values() if (plan := day.draft or day.approved_plan)}
     stale = {

@@ -5,18 +5,22 @@ from rest_framework import serializers
 
 from api.serializers.base import Strict
 from api.serializers.fields import (
-    ClockField,
-    CodeField,
     CodeList,
     DateField,
     IdField,
     MoneyField,
     RoundedField,
 )
-from fleet.models import Depot, Product
-from planning.models import Drop, Method, Plan, PlanJob, Stop, Trip, UnservedOrder
+from api.serializers.trips import TankerDaySerializer, TripSerializer, WarningSerializer
+from fleet.models import Depot
+from planning.display.days import working_days
+from planning.display.long_driving import long_driving
+from planning.display.timeline import extent_of
+from planning.display.times import PlanTimes
+from planning.models import Method, Plan, PlanJob, UnservedOrder
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.plans.approval import approval_state
+from planning.plans.loads import Delivery, LoadedTrip
 
 MAX_SEED = 2**31 - 1
 
@@ -49,47 +53,6 @@ class JobSerializer(serializers.ModelSerializer[PlanJob]):
             *("id", "date", "depots", "method", "time_limit", "seed", "order_count"),
             *("status", "finished", "message", "progress", "plan"),
             *("requested_by", "created_at", "started_at", "finished_at"),
-        ]
-
-
-class DropSerializer(serializers.ModelSerializer[Drop]):
-    product = CodeField(Product)
-
-    class Meta:
-        model = Drop
-        fields = read_only_fields = ["compartment", "product", "litres"]
-
-
-class StopSerializer(serializers.ModelSerializer[Stop]):
-    reference = serializers.CharField(source="order.reference")
-    station = serializers.CharField(source="station_code")
-    km = RoundedField(help_text="From the site before.")
-    arrival, start, end = ClockField(), ClockField(), ClockField()
-    drops = DropSerializer(many=True)
-
-    class Meta:
-        model = Stop
-        fields = read_only_fields = [
-            *("order", "reference", "station", "station_name", "litres", "km"),
-            *("arrival", "start", "end", "drops"),
-        ]
-
-
-class TripSerializer(serializers.ModelSerializer[Trip]):
-    tanker = serializers.CharField(source="tanker_code")
-    depot = CodeField(Depot)
-    compartments = serializers.ListField(child=serializers.IntegerField(), help_text="In litres.")
-    km = RoundedField()
-    cost = MoneyField()
-    start, departure, end = ClockField(), ClockField(), ClockField()
-    stops = StopSerializer(many=True)
-
-    class Meta:
-        model = Trip
-        fields = read_only_fields = [
-            *("number", "tanker", "depot", "compartments", "litres", "km"),
-            *("cost", "fixed_cost", "trip_cost", "km_cost", "hour_cost"),
-            *("start", "departure", "end", "locked", "stops"),
         ]
 
 
@@ -133,9 +96,38 @@ class PlanSerializer(PlanSummarySerializer):
     approval = serializers.SerializerMethodField()
     trips = TripSerializer(many=True)
     unserved = UnservedSerializer(many=True)
+    tanker_days = serializers.SerializerMethodField(help_text="One for each shift that is driven.")
+    warnings = serializers.SerializerMethodField(help_text="None of them bars approval.")
 
     class Meta(PlanSummarySerializer.Meta):
-        fields = [*PlanSummarySerializer.Meta.fields, "approval", "trips", "unserved"]
+        fields = [
+            *PlanSummarySerializer.Meta.fields,
+            *("approval", "trips", "unserved", "tanker_days", "warnings"),
+        ]
+
+    def to_representation(self, plan: Plan) -> Any:
+        """The parts find the plan's clock, and each trip's breaks, in the context."""
+        trips = (
+            LoadedTrip(trip, [Delivery(stop, []) for stop in trip.stops.all()])
+            for trip in plan.trips.all()
+        )
+        days = working_days(plan.job.snapshot, trips)
+        spells = {number: its for day in days for number, its in day.spells.items()}
+        self.context.update(times=PlanTimes(plan), days=days, spells=spells)
+        return super().to_representation(plan)
+
+    @extend_schema_field(TankerDaySerializer(many=True))
+    def get_tanker_days(self, plan: Plan) -> Any:
+        return TankerDaySerializer(self.context["days"], many=True, context=self.context).data
+
+    @extend_schema_field(WarningSerializer(many=True))
+    def get_warnings(self, plan: Plan) -> Any:
+        changes = self.context["times"].changes_between(*extent_of(plan))
+        found = [{"code": "clock_change", "message": text, "tankers": []} for text in changes]
+        if long := long_driving(plan.job.snapshot, self.context["days"]):
+            tankers = list(dict.fromkeys(day.code for day in long.days))
+            found.append({"code": "unbroken_driving", "message": long.message, "tankers": tankers})
+        return found
 
     @extend_schema_field(ApprovalStateSerializer)
     def get_approval(self, plan: Plan) -> Any:

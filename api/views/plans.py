@@ -17,7 +17,10 @@ from planning.models import Plan
 from planning.plans.approval import approve_plan
 from portal.downloads import CONTENT_TYPES, download
 
-PARTS = "trips__depot", "trips__stops__order", "trips__stops__drops__product", "unserved__order"
+PARTS = (
+    *("trips__depot", "trips__loads_at", "trips__ends_at"),
+    *("trips__stops__order", "trips__stops__drops__product", "unserved__order"),
+)
 
 
 class Plans(Collection):

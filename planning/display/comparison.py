@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from planning.display.totals import COST_KINDS, totals_of
+from planning.display.totals import COST_KINDS, Totals, totals_of
 from planning.models import Plan
 from planning.plans.loads import LoadedTrip, loaded_trips
 from portal import figures
@@ -22,13 +22,13 @@ class Row(NamedTuple):
 
 def compare(left: Plan, right: Plan) -> dict[str, Any]:
     sides = [_by_tanker(plan) for plan in (left, right)]
-    names = {pk: day[0].trip.tanker_code for side in sides for pk, day in side.items()}
+    names = {key: day[0].trip.tanker_label for side in sides for key, day in side.items()}
     tankers = []
-    for pk in sorted(names, key=names.__getitem__):
-        days = [side.get(pk, []) for side in sides]
+    for key in sorted(names, key=names.__getitem__):
+        days = [side.get(key, []) for side in sides]
         tankers.append(
             {
-                "code": names[pk],
+                "code": names[key],
                 "same": _schedule(days[0]) == _schedule(days[1]),
                 # Each side's trips, with the orders that the tanker has on the other side.
                 "sides": [(days[0], _orders(days[1])), (days[1], _orders(days[0]))],
@@ -42,7 +42,9 @@ def compare(left: Plan, right: Plan) -> dict[str, Any]:
 
 
 def _rows(left: Plan, right: Plan) -> list[Row]:
-    before, after = _figures(left), _figures(right)
+    totals = totals_of(left), totals_of(right)
+    kinds = [kind for kind in COST_KINDS if any(kind in each.kinds for each in totals)]
+    before, after = _figures(left, totals[0], kinds), _figures(right, totals[1], kinds)
     rows = []
     for label, (one, write) in before.items():
         other, write_other = after[label]
@@ -54,14 +56,13 @@ def _rows(left: Plan, right: Plan) -> list[Row]:
     return rows
 
 
-def _figures(plan: Plan) -> dict[str, Figure]:
+def _figures(plan: Plan, totals: Totals, kinds: list[str]) -> dict[str, Figure]:
     def money(amount: Any) -> str:
         return f"{figures.money(amount)} {plan.currency}"
 
-    totals = totals_of(plan)
     return {
         "Total cost": (plan.cost, money),
-        **{f"Cost of {COST_KINDS[k].lower()}": (cost, money) for k, cost in totals.costs.items()},
+        **{f"Cost of {COST_KINDS[k].lower()}": (totals.costs[k], money) for k in kinds},
         "Distance": (plan.km, figures.km),
         "Delivered": (plan.litres, figures.litres),
         "Fill rate (%)": (totals.fill_percent, partial(figures.grouped, places=1)),
@@ -72,15 +73,21 @@ def _figures(plan: Plan) -> dict[str, Figure]:
     }
 
 
-def _by_tanker(plan: Plan) -> dict[int, list[LoadedTrip]]:
+def _by_tanker(plan: Plan) -> dict[tuple[int, int], list[LoadedTrip]]:
     days = defaultdict(list)
     for loaded in loaded_trips(plan.trips.order_by("start")):
-        days[loaded.trip.tanker_id].append(loaded)
+        days[loaded.trip.tanker_id, loaded.trip.shift].append(loaded)
     return days
 
 
-def _schedule(day: list[LoadedTrip]) -> list[list[tuple[int, int, int]]]:
-    return [[(s.order_id, s.litres, round(s.start)) for s, _ in trip.deliveries] for trip in day]
+def _schedule(day: list[LoadedTrip]) -> list[object]:
+    return [
+        (
+            each.trip.loads_at_id,
+            [(s.order_id, s.litres, round(s.start)) for s, _ in each.deliveries],
+        )
+        for each in day
+    ]
 
 
 def _orders(day: list[LoadedTrip]) -> set[int]:

@@ -1,10 +1,13 @@
-"""The places that a picked-up order could go, cheapest first."""
+"""The places that a picked-up order could go, or where a trip could load, cheapest first."""
 
 from typing import Any, NamedTuple
 
 from planning.editing.forms import OUT, destination_value
-from planning.editing.moves import Destination, Move, Outcome
+from planning.editing.loading_places import LoadingChange
+from planning.editing.moves import Destination, Move
+from planning.editing.outcomes import Outcome
 from planning.solver.model import wording
+from portal.figures import money
 
 
 class Option(NamedTuple):
@@ -22,8 +25,34 @@ def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
         if not move.changes_nothing(outcome := move.to(destination))
     ]
     options.sort(key=lambda option: (option.value == OUT, option.outcome.cost_change))
+    return {"move": move} | _divided(options)
+
+
+def loading_options(change: LoadingChange) -> dict[str, Any]:
+    options = []
+    for depot in change.other_depots():
+        outcome = change.to(depot)
+        name = wording.site(change.draft.problem, depot)
+        options.append(Option(depot, outcome, name, _loading_detail(change, outcome)))
+    options.sort(key=lambda option: option.outcome.cost_change)
+    return {"loading": change} | _divided(options)
+
+
+def _loading_detail(change: LoadingChange, outcome: Outcome) -> str:
+    before, after = change.draft.trips_of(change.tanker.id), outcome.days[change.tanker.id]
+    km = sum(after[number].km - trip.km for number, trip in before.items())
+    trip = after[change.number]
+    fuel = trip.costs.surcharge - before[change.number].costs.surcharge
+    parts = [f"Loading at {wording.time(change.draft.problem, trip.start)}"]
+    if round(km, 1):
+        parts.append(f"{wording.km(abs(km))} {'more' if km > 0 else 'less'}")
+    if round(fuel, 2):
+        parts.append(f"fuel {money(abs(fuel))} {'dearer' if fuel > 0 else 'cheaper'}")
+    return " · ".join(parts)
+
+
+def _divided(options: list[Option]) -> dict[str, Any]:
     return {
-        "move": move,
         "possible": [option for option in options if not option.outcome.fault],
         "ruled_out": [option for option in options if option.outcome.fault],
     }
@@ -33,8 +62,9 @@ def _names(move: Move, destination: Destination, outcome: Outcome) -> tuple[str,
     """Return a name for the place, and a line of detail."""
     if destination.in_shares:
         return "New trips, in shares", wording.listing(outcome.days)
+    depot = move.depot_chosen(destination, outcome)
     if destination.tanker is not None:
-        return f"New trip on {destination.tanker}", ""
+        return f"New trip on {destination.tanker}", depot and f"Loads at {depot}"
     if destination.trip is None:
         return "Out of the plan", "Every part of the split order" if move.holders[1:] else ""
     tanker = move.draft.trips[destination.trip].tanker
@@ -42,4 +72,6 @@ def _names(move: Move, destination: Destination, outcome: Outcome) -> tuple[str,
     stations = " → ".join(wording.station_of(move.draft.problem, stop.order) for stop in stops)
     if destination.position:
         return f"Stop {destination.position} of this trip", stations
-    return f"Trip {destination.trip}, tanker {tanker}", stations
+    return f"Trip {destination.trip}, tanker {tanker}", stations + (
+        depot and f" · would load at {depot}"
+    )

@@ -28,6 +28,7 @@ def place_sites(problem: Problem) -> dict[str, Any]:
         gaps = _gaps(problem)[np.ix_([index[c] for c in missing], [index[c] for c in points])]
         placed |= zip(missing, _among(np.array(list(points.values())), gaps).tolist(), strict=True)
     return {
+        "terminals": sorted(terminals_of(problem)),
         "diagram": is_diagram,
         "guessed": [] if is_diagram else missing,
         "sites": [
@@ -36,6 +37,12 @@ def place_sites(problem: Problem) -> dict[str, Any]:
             for site in sites.values()
         ],
     }
+
+
+def terminals_of(problem: Problem) -> set[str]:
+    """Return the depots where tankers may load, but none is based."""
+    tankers = problem.tankers.values()
+    return {code for t in tankers for code in t.loading_depots} - {t.depot for t in tankers}
 
 
 def _gaps(problem: Problem) -> Matrix:

@@ -3,20 +3,22 @@
 import math
 
 from planning import solver
+from planning.display.times import PlanTimes
 from planning.models import Stop
 from planning.snapshots.snapshot import NO_END, order_id
-from portal.clock import format_span
+from planning.solver.rules.tolerances import ROUNDING
 
 
 def window_of(problem: solver.Problem, stop: Stop) -> tuple[float, float]:
-    """Return when unloading may start. An open end is infinite."""
-    opens, closes = problem.orders[order_id(stop.order_id)].window
+    """Return the one of its order's windows in which unloading starts. An open end is infinite."""
+    windows = problem.orders[order_id(stop.order_id)].windows
+    opens, closes = next((w for w in windows if stop.start <= w[1] + ROUNDING), windows[-1])
     return opens, math.inf if closes >= NO_END else closes
 
 
-def window_text(problem: solver.Problem, stop: Stop) -> str:
+def window_text(problem: solver.Problem, stop: Stop, times: PlanTimes) -> str:
     opens, closes = window_of(problem, stop)
-    return format_span(opens or None, None if math.isinf(closes) else closes)
+    return times.span(opens or None, None if math.isinf(closes) else closes)
 
 
 def is_share(problem: solver.Problem, stop: Stop) -> bool:

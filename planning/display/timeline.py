@@ -1,4 +1,4 @@
-"""Each tanker's day along a time axis. Bars carry minutes; css/timeline.css scales them."""
+"""Each tanker's day along a time axis. Bars carry real minutes; css/timeline.css scales them."""
 
 import math
 from collections.abc import Iterator
@@ -6,16 +6,17 @@ from html import escape
 from typing import NamedTuple
 
 from django.db.models import Max, Min
+from django.db.models.functions import Coalesce
 from django.utils.safestring import SafeString
 
+from planning.display.spells import Spell
+from planning.display.steps import SHORTEST_WAIT_MINUTES
 from planning.display.stops import window_of, window_text
-from planning.models import Plan
-from planning.plans.loads import LoadedTrip
+from planning.display.times import PlanTimes
+from planning.models import Plan, Stop, Trip
 from planning.solver import Problem
-from portal.clock import format_clock, format_span
 
 MOST_TICKS = 12
-SHORTEST_WAIT_MINUTES = 0.5
 
 Bar = tuple[str, float, float, str, str]  # classes, from, to, title, label
 
@@ -24,48 +25,57 @@ class Axis(NamedTuple):
     start: int
     end: int
     step: int
-
-    @property
-    def ticks(self) -> list[tuple[int, str]]:
-        return [(at, format_clock(at)) for at in range(self.start, self.end, self.step)]
+    ticks: list[tuple[int, str]]
+    clock_changes: list[float]
 
 
-def axis_of(plan: Plan) -> Axis:
-    span = plan.trips.aggregate(first=Min("start", default=0.0), last=Max("end", default=0.0))
-    start = int(span["first"] // 60) * 60
-    hours = max(math.ceil((span["last"] - start) / 60), 1)
-    return Axis(start, start + hours * 60, math.ceil(hours / MOST_TICKS) * 60)
+def extent_of(plan: Plan) -> tuple[float, float]:
+    """Return when the first tanker begins, and when the last is back."""
+    first = Min(Coalesce("sets_out", "start"), default=0.0)
+    span = plan.trips.aggregate(first=first, last=Max("end", default=0.0))
+    return span["first"], span["last"]
 
 
-def draw_trip(problem: Problem, loaded: LoadedTrip) -> SafeString:
-    lead = str(loaded.trip)
+def axis_of(times: PlanTimes, first: float, last: float) -> Axis:
+    start = int(first // 60) * 60
+    hours = max(math.ceil((last - start) / 60), 1)
+    end, step = start + hours * 60, math.ceil(hours / MOST_TICKS) * 60
+    ticks = [(at, times.at(at)) for at in range(start, end, step)]
+    return Axis(start, end, step, ticks, [at for at, _ in times.clock.changes if start < at < end])
+
+
+def draw_trip(problem: Problem, trip: Trip, spells: list[Spell], times: PlanTimes) -> SafeString:
+    lead = str(trip)
     bars = (
         f'<i class="{kind}" style="--from:{start:.1f};--to:{end:.1f}" '
         f'title="{lead}: {escape(title)}">{label}</i>'
-        for kind, start, end, title, label in _bars(problem, loaded)
+        for kind, start, end, title, label in _bars(problem, trip, spells, times)
     )
     return SafeString("".join(bars))
 
 
-def _bars(problem: Problem, loaded: LoadedTrip) -> Iterator[Bar]:
-    trip = loaded.trip
-    yield _spell("loading", trip.start, trip.departure, f"at {trip.depot_name}", f"#{trip.number}")
-    left_at = trip.departure
-    for stop, _ in loaded.deliveries:
-        yield _spell("driving", left_at, stop.arrival, f"to {stop}")
-        if stop.start - stop.arrival > SHORTEST_WAIT_MINUTES:
-            yield _spell("waiting", stop.arrival, stop.start, f"at {stop}")
-        yield _spell("unloading", stop.start, stop.end, f"at {stop}", str(stop.position))
-        opens, closes = window_of(problem, stop)
-        if opens > trip.start or closes < trip.end:
-            # Cut to the trip, and in lanes by turns, so that windows do not hide each other.
-            cut = " cut-start" * (opens < trip.start) + " cut-end" * (closes > trip.end)
-            title = f"window {window_text(problem, stop)} at {stop}"
-            kind = f"window lane-{stop.position % 3}{cut}"
-            yield kind, max(opens, trip.start), min(closes, trip.end), title, ""
-        left_at = stop.end
-    yield _spell("driving", left_at, trip.end, f"to {trip.depot_name}")
+def _bars(problem: Problem, trip: Trip, spells: list[Spell], times: PlanTimes) -> Iterator[Bar]:
+    for spell in spells:
+        if spell.kind == "waiting" and spell.minutes < SHORTEST_WAIT_MINUTES:
+            continue
+        title = f"{spell.kind} {spell.where}, {times.span(spell.start, spell.end)}"
+        label = f"#{trip.number}" if spell.kind == "loading" else ""
+        yield (
+            spell.kind,
+            spell.start,
+            spell.end,
+            title,
+            str(spell.stop.position) if spell.stop else label,
+        )
+        if spell.stop:
+            yield from _window(problem, trip, spell.stop, times)
 
 
-def _spell(kind: str, start: float, end: float, where: str, label: str = "") -> Bar:
-    return kind, start, end, f"{kind} {where}, {format_span(start, end)}", label
+def _window(problem: Problem, trip: Trip, stop: Stop, times: PlanTimes) -> Iterator[Bar]:
+    opens, closes = window_of(problem, stop)
+    if opens > trip.start or closes < trip.end:
+        # Cut to the trip, and in lanes by turns, so that windows do not hide each other.
+        cut = " cut-start" * (opens < trip.start) + " cut-end" * (closes > trip.end)
+        title = f"window {window_text(problem, stop, times)} at {stop}"
+        kind = f"window lane-{stop.position % 3}{cut}"
+        yield kind, max(opens, trip.start), min(closes, trip.end), title, ""

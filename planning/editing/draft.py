@@ -1,10 +1,15 @@
 """A stored plan, held in memory while it is worked on."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from planning import solver
+from planning.editing.stocks import Stocks
 from planning.models import Plan
 from planning.plans.storing import read_solution
+from planning.solver.rules.loading import delivered
+from planning.solver.rules.supply import drawn
 
 STALE = "Someone changed this plan after you opened it. Here it is as it now stands."
 
@@ -33,8 +38,23 @@ class Draft:
 
     def trips_of(self, tanker: str) -> Trips:
         """Return a tanker's trips in the order that it drives them."""
-        own = (item for item in self.trips.items() if item[1].tanker == tanker)
-        return dict(sorted(own, key=lambda item: item[1].start))
+        return self._days.get(tanker, {})
+
+    @cached_property
+    def _days(self) -> dict[str, Trips]:
+        days: dict[str, Trips] = defaultdict(dict)
+        for number, trip in sorted(self.trips.items(), key=lambda item: item[1].start):
+            days[trip.tanker][number] = trip
+        return days
+
+    @cached_property
+    def stocks(self) -> Stocks:
+        return Stocks(self.problem, drawn(self.problem, self.trips.values()))
+
+    def litres_on(self, number: int, order: str | None = None) -> Counter[str]:
+        """Return a trip's load by product, or the part of it that is for one order."""
+        stops = (stop for stop in self.trips[number].stops if order in (None, stop.order))
+        return delivered([drop for stop in stops for drop in stop.drops])
 
     def is_fixed(self, number: int) -> bool:
         return number in self.locked or number in self.given

@@ -13,12 +13,15 @@ from accounts.scoping import require
 from planning import solver
 from planning.editing.claims import as_planned, with_true_claims
 from planning.editing.draft import STALE, Draft, EditError, StalePlanError, Trips, read_draft
-from planning.editing.moves import Destination, Move, Outcome
+from planning.editing.loading_places import LoadingChange
+from planning.editing.moves import Destination, Move
+from planning.editing.outcomes import Outcome
 from planning.jobs.shapes import request_shapes
 from planning.models import Plan, PlanStatus, UndoStep
 from planning.plans.storing import write_solution
 from planning.snapshots.snapshot import order_id
-from planning.solver.model.wording import listing
+from planning.solver.model.wording import listing, site
+from planning.solver.rules.locks import inner_breaks
 from portal.figures import money
 
 TAKEN_OUT = "taken_out"
@@ -27,7 +30,7 @@ DEPENDS_ON_THE_TRIPS = {"fleet_full", "not_placed"}  # reasons that an edit can 
 
 class Edited(NamedTuple):
     action: str
-    tankers: Collection[str]  # those whose trips changed
+    tankers: Collection[str]  # the problem's vehicles whose trips changed
     cost_change: Decimal | None = None
 
 
@@ -58,8 +61,23 @@ def move_order(
         raise EditError(outcome.fault)
     if move.changes_nothing(outcome):
         raise EditError(f"{move.station} is there already.")
+    return _apply(user, plan, draft, outcome, _describe(move, destination, outcome))
 
-    action = _describe(move, destination, outcome)
+
+@transaction.atomic
+def load_at(user: User, plan: Plan, revision: int, number: int, depot: str) -> Edited:
+    """Have a trip load at another depot, named by its code in the plan's snapshot."""
+    hold(user, plan, revision, [PlanStatus.DRAFT])
+    draft = read_draft(plan)
+    change = LoadingChange(draft, number)
+    outcome = change.to(depot)
+    if outcome.fault:
+        raise EditError(outcome.fault)
+    action = f"Had trip {number} load at {site(draft.problem, depot)} instead of {change.place}"
+    return _apply(user, plan, draft, outcome, action)
+
+
+def _apply(user: User, plan: Plan, draft: Draft, outcome: Outcome, action: str) -> Edited:
     replaced = {n: trip for n, trip in draft.trips.items() if trip.tanker in outcome.days}
     before = solver.plan_to_json(replace(draft.solution, trips=tuple(replaced.values()), stages=()))
     before |= {"tankers": list(outcome.days), "numbers": list(replaced)}
@@ -75,7 +93,7 @@ def move_order(
 
 @transaction.atomic
 def undo(user: User, plan: Plan, revision: int) -> Edited:
-    """Take back the latest move that has not been taken back."""
+    """Take back the latest edit that has not been taken back."""
     hold(user, plan, revision, [PlanStatus.DRAFT])
     if not (step := plan.undo_steps.last()):
         raise EditError("There is nothing to undo.")
@@ -86,7 +104,7 @@ def undo(user: User, plan: Plan, revision: int) -> Edited:
         days[trip.tanker][number] = trip
     trips = _with_days(draft, days)
     for number in draft.locked:
-        if number not in trips or _stated(trips[number]) != _stated(draft.trips[number]):
+        if number not in trips or _held(trips[number]) != _held(draft.trips[number]):
             draft.require_free(number)
     step.delete()
     solution = replace(before, trips=tuple(trips.values()), stages=draft.solution.stages)
@@ -99,7 +117,8 @@ def set_locked(
 ) -> Edited:
     """Lock or unlock trips. The plan itself stays the same, and so does its revision."""
     hold(user, plan, revision, [PlanStatus.DRAFT, PlanStatus.APPROVED])
-    tankers = dict(plan.trips.values_list("number", "tanker_code"))
+    rows = plan.trips.values_list("number", "tanker_code", "shift")
+    tankers = {number: plan.job.snapshot.vehicle_of(*tanker) for number, *tanker in rows}
     if unknown := set(numbers) - tankers.keys():
         raise EditError(f"This plan has no trip {min(unknown)}.")
     trips = "trip" if len(numbers) == 1 else "trips"
@@ -109,8 +128,10 @@ def set_locked(
     return Edited(action, {tankers[number] for number in numbers})
 
 
-def _stated(trip: solver.Trip) -> dict[str, Any]:
-    return solver.trip_to_json(trip) | {"cost": None}  # the day's first trip bears its fixed cost
+def _held(trip: solver.Trip) -> dict[str, Any]:
+    """Return what a lock holds. A trip's km, costs and other breaks follow its neighbours."""
+    inner = replace(trip, breaks=tuple(inner_breaks(trip)))
+    return solver.trip_to_json(inner) | {"cost": None, "km": None}
 
 
 def _with_days(draft: Draft, days: dict[str, Trips]) -> Trips:
@@ -129,7 +150,8 @@ def _describe(move: Move, destination: Destination, outcome: Outcome) -> str:
         place = f"stop {position} of trip {destination.trip}"
     else:
         return f"Took {move.station} out of the plan"
-    return f"Moved {move.station} to {place}"
+    depot = move.depot_chosen(destination, outcome)
+    return f"Moved {move.station} to {place}{depot and f', loading at {depot}'}"
 
 
 def _unserved(draft: Draft, solution: solver.Plan) -> tuple[solver.Unserved, ...]:

@@ -58,8 +58,15 @@ class MoveForm(PickUpForm):
     to = DestinationField()
 
 
-class LockForm(RevisionForm):
+class TripForm(RevisionForm):
     trip = forms.IntegerField()
+
+
+class LoadAtForm(TripForm):
+    depot = forms.CharField(strip=False)
+
+
+class LockForm(TripForm):
     locked = forms.BooleanField(required=False)
 
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
+from planning.editing.outcomes import Outcome, Routes, outcome_of, routes_in
 from planning.editing.splitting import share_out
-from planning.solver import Route, Visit, routes_of
+from planning.editing.stocks import Stocks
+from planning.solver import Route, Visit
 from planning.solver.model import wording
-from planning.solver.rules.evaluator import evaluate_day
-from planning.solver.rules.loading import must_split
-
-Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
+from planning.solver.rules.driving import depot_of
+from planning.solver.rules.loading import Litres, must_split
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,6 @@ class Destination:
     position: int | None = None  # from 1; None is the cheapest that keeps the rules
     tanker: str | None = None
     in_shares: bool = False
-
-
-@dataclass(frozen=True)
-class Outcome:
-    days: dict[str, Trips]  # all the trips of each tanker that is touched
-    cost_change: float
-    fault: str = ""  # the first rule broken
-
-    def __add__(self, other: "Outcome") -> "Outcome":
-        change = self.cost_change + other.cost_change
-        return Outcome(self.days | other.days, change, self.fault or other.fault)
 
 
 class Move:
@@ -54,6 +43,7 @@ class Move:
             raise EditError(f"Trip {source} does not stop at {self.station}.")
         self.source = source or next(iter(self.holders), None)
         self.new_number = max(draft.trips, default=0) + 1
+        self._days: dict[str, Routes] = {}
         if self.source:
             draft.require_free(self.source)
 
@@ -64,12 +54,11 @@ class Move:
             if destination.trip not in self.draft.trips:
                 raise EditError(f"This plan has no trip {destination.trip}.")
             self.draft.require_free(destination.trip)
-            tanker = self.draft.trips[destination.trip].tanker
-            return self._best(tanker, self._joining(tanker, destination.trip, destination.position))
+            return self._joining(destination.trip, destination.position)
         if destination.tanker is not None:
             if destination.tanker not in self.draft.problem.tankers:
                 raise EditError(f"This plan has no tanker {destination.tanker}.")
-            return self._best(destination.tanker, self._alone(destination.tanker))
+            return self._alone(destination.tanker)
         for number in self.holders:  # an order is never left partly delivered
             self.draft.require_free(number)
         return self._leaving({self.draft.trips[n].tanker for n in self.holders}, self.holders)
@@ -77,8 +66,22 @@ class Move:
     def changes_nothing(self, outcome: Outcome) -> bool:
         days = outcome.days.items()
         return not outcome.fault and all(
-            _orders(day) == _orders(self.draft.trips_of(tanker)) for tanker, day in days
+            _ways(day) == _ways(self.draft.trips_of(tanker)) for tanker, day in days
         )
+
+    def depot_chosen(self, destination: Destination, outcome: Outcome) -> str:
+        """Name where the order's trip would load, if the move is what decides that."""
+        problem = self.draft.problem
+        if destination.trip is not None:
+            was = self.draft.trips[destination.trip]
+            trip = outcome.days[was.tanker][destination.trip]
+            is_news = trip.loads_at != was.loads_at
+        elif destination.tanker is not None:
+            trip = outcome.days[destination.tanker][self.new_number]
+            is_news = problem.tankers[destination.tanker].loads_at is not None
+        else:
+            return ""
+        return wording.site(problem, depot_of(problem, trip)) if is_news else ""
 
     def destinations(self) -> Iterator[Destination]:
         """Yield every place that is worth offering."""
@@ -111,8 +114,12 @@ class Move:
         if self.holders and not any(map(draft.is_fixed, self.holders)):
             yield Destination()
 
-    def _best(self, tanker: str, choices: Iterable[Routes]) -> Outcome:
-        outcomes = (self._outcome(tanker, routes) for routes in choices)
+    def _best(self, tanker: str, choices: Iterable[Routes], shortage: str) -> Outcome:
+        outcomes = []
+        for routes in choices:
+            outcomes.append(outcome_of(self.draft, tanker, routes).unless(shortage))
+            if shortage or outcomes[-1].is_hopeless:
+                break
         best = min(outcomes, key=lambda each: (bool(each.fault), round(each.cost_change, 6)))
         if self.source and self.draft.trips[self.source].tanker != tanker:
             return best + self._leaving_source
@@ -124,73 +131,111 @@ class Move:
         return self._leaving([self.draft.trips[self.source].tanker], [self.source])
 
     def _leaving(self, tankers: Iterable[str], trips: list[int]) -> Outcome:
-        outcomes = (self._outcome(tanker, self._without(tanker, trips)) for tanker in tankers)
+        outcomes = (outcome_of(self.draft, each, self._without(each, trips)) for each in tankers)
         return sum(outcomes, Outcome({}, 0))
 
-    def _joining(self, tanker: str, number: int, position: int | None) -> Iterator[Routes]:
+    def _joining(self, number: int, position: int | None) -> Outcome:
+        """The trip loads where it did, unless that depot cannot give its new load."""
+        draft, trip = self.draft, self.draft.trips[number]
         lifted = [number, self.source or number]  # two shares on one trip become one stop
-        day = self._without(tanker, lifted)
+        day = self._without(trip.tanker, lifted)
         place = [each for each, _ in day].index(number)
         visits, visit = day[place][1].visits, self._visit(lifted)
-        every = range(len(visits), -1, -1)
-        for index in every if position is None else [max(position - 1, 0)]:
-            route = Route(tanker, (*visits[:index], visit, *visits[index:]))
-            yield [*day[:place], (number, route), *day[place + 1 :]]
 
-    def _alone(self, tanker: str) -> Iterator[Routes]:
+        here, depots, shortage = depot_of(draft.problem, trip), list[str](), ""
+        if number != self.source:
+            on_board = draft.litres_on(number)
+            stocks, load = self._stocks.giving_back(here, on_board), on_board + self._litres
+            if shortage := stocks.shortage(here, load):
+                depots = self._able_depots(trip.tanker, stocks, load)
+        indices = range(len(visits), -1, -1) if position is None else [max(position - 1, 0)]
+        routes = (
+            Route(trip.tanker, (*visits[:index], visit, *visits[index:]), loads_at=depot)
+            for depot in depots or [here]
+            for index in indices
+        )
+        choices = ([*day[:place], (number, route), *day[place + 1 :]] for route in routes)
+        return self._best(trip.tanker, choices, "" if depots else shortage)
+
+    def _alone(self, tanker: str) -> Outcome:
         lifted = [self.source] if self.source else []
-        day = self._without(tanker, lifted)
-        new = self.new_number, Route(tanker, (self._visit(lifted),))
-        for place in range(len(day), -1, -1):  # later first, so that a tie delays no other trip
-            yield [*day[:place], new, *day[place:]]
+        day, visits = self._without(tanker, lifted), (self._visit(lifted),)
+        allowed = self.draft.problem.tankers[tanker].loading_depots
+        depots = self._able_depots(tanker, self._stocks, self._litres)
+        shortages = () if depots else (self._stocks.shortage(d, self._litres) for d in allowed)
+        choices = (
+            [*day[:place], (self.new_number, Route(tanker, visits, loads_at=depot)), *day[place:]]
+            for depot in depots or allowed
+            for place in range(len(day), -1, -1)  # later first, so that a tie delays no other trip
+        )
+        return self._best(tanker, choices, " ".join(shortages))
+
+    def _able_depots(self, tanker: str, stocks: Stocks, load: Litres) -> list[str]:
+        """Return where the tanker could take on the load: its own depot first, to win a tie."""
+        entry = self.draft.problem.tankers[tanker]
+        able = (depot for depot in entry.loading_depots if not stocks.shortage(depot, load))
+        return sorted(able, key=lambda depot: depot != entry.depot)
+
+    @cached_property
+    def _litres(self) -> Counter[str]:
+        """What is picked up."""
+        if self.source:
+            return self.draft.litres_on(self.source, self.order)
+        return Counter(self.draft.problem.orders[self.order].litres)
+
+    @cached_property
+    def _stocks(self) -> Stocks:
+        """The stocks once it is picked up."""
+        if not self.source:
+            return self.draft.stocks
+        depot = depot_of(self.draft.problem, self.draft.trips[self.source])
+        return self.draft.stocks.giving_back(depot, self._litres)
 
     def _shared_out(self) -> Outcome:
         if not self.needs_shares:
             raise EditError(f"The order for {self.station} is not waiting to be shared out.")
         problem, numbers = self.draft.problem, itertools.count(self.new_number)
-        days = {tanker: self._without(tanker, []) for tanker in problem.tankers}
+        days = {tanker: routes_in(self.draft, tanker) for tanker in problem.tankers}
         schedule = {tanker: [route for _, route in day] for tanker, day in days.items()}
-        shared = share_out(problem, problem.orders[self.order], schedule)
+        shared = share_out(problem, problem.orders[self.order], schedule, self._stocks)
         if shared is None:
-            return Outcome({}, 0, "The tankers have too few trips left to carry all of it.")
+            return Outcome({}, 0, self._why_not_shared())
         outcome = Outcome({}, 0)
         for tanker, routes in shared.items():
             if len(routes) > len(days[tanker]):
                 known = {id(route): number for number, route in days[tanker]}
                 numbered = [(known.get(id(route)) or next(numbers), route) for route in routes]
-                outcome += self._outcome(tanker, numbered)
+                outcome += outcome_of(self.draft, tanker, numbered)
         return outcome
+
+    def _why_not_shared(self) -> str:
+        problem = self.draft.problem
+        tankers = filter(problem.orders[self.order].allows, problem.tankers)
+        depots = {depot for tanker in tankers for depot in problem.tankers[tanker].loading_depots}
+        for product, litres in self._litres.items():
+            left = sum(self._stocks.left(depot, product) for depot in depots)
+            if depots and left < litres:
+                return (
+                    f"It needs {wording.litres(litres)} of {wording.product(problem, product)}, "
+                    f"and the depots have {wording.litres(left)} left."
+                )
+        return "The tankers have too few trips or hours left to carry all of it."
 
     def _visit(self, lifted: list[int]) -> Visit:
         """Return the order, or as much of it as these trips carry."""
-        litres: Counter[str] = Counter()
-        for number in set(lifted):
-            for stop in self.draft.trips[number].stops:
-                for drop in stop.drops if stop.order == self.order else ():
-                    litres[drop.product] += drop.litres
+        litres = sum((self.draft.litres_on(n, self.order) for n in set(lifted)), Counter[str]())
         ordered = self.draft.problem.orders[self.order].litres
         return Visit(self.order, None if not litres or litres == ordered else dict(litres))
 
     def _without(self, tanker: str, lifted: list[int]) -> Routes:
-        trips = self.draft.trips_of(tanker)
-        day = []
-        for number, route in zip(trips, routes_of(self.draft.problem, trips.values()), strict=True):
-            if self.draft.is_fixed(number):
-                route = replace(route, locked=trips[number])
-            elif number in lifted:
-                route = Route(tanker, tuple(v for v in route.visits if v.order != self.order))
-            day.append((number, route))
-        return day
+        if tanker not in self._days:
+            self._days[tanker] = routes_in(self.draft, tanker)
 
-    def _outcome(self, tanker: str, routes: Routes) -> Outcome:
-        driven = {number: route for number, route in routes if route.visits}
-        day = evaluate_day(self.draft.problem, list(driven.values()))
-        before = sum(trip.costs.total for trip in self.draft.trips_of(tanker).values())
-        # Any other fault of a day with too many trips is beside the point.
-        faults = sorted(day.faults, key=lambda fault: fault.rule != "max_trips")
-        trips = dict(zip(driven, day.trips, strict=True))
-        return Outcome({tanker: trips}, day.cost - before, faults[0].message if faults else "")
+        def emptied(route: Route) -> Route:
+            return replace(route, visits=tuple(v for v in route.visits if v.order != self.order))
+
+        return [(n, emptied(route) if n in lifted else route) for n, route in self._days[tanker]]
 
 
-def _orders(day: Trips) -> list[list[str]]:
-    return [[stop.order for stop in trip.stops] for trip in day.values()]
+def _ways(day: Trips) -> list[list[str | None]]:
+    return [[trip.loads_at, *(stop.order for stop in trip.stops)] for trip in day.values()]

@@ -4,10 +4,9 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from planning.exports import tables
 from planning.exports.geojson import plan_features
+from planning.exports.tables import PlanTables
 from planning.models import Plan
-from planning.plans.loads import loaded_trips
 from planning.plans.storing import read_solution
 from planning.solver import plan_to_json
 from sheets.export import to_csv, to_xlsx
@@ -18,11 +17,11 @@ def _json(document: dict[str, Any], indent: int | None = None) -> bytes:
 
 
 def _drops(plan: Plan) -> bytes:
-    return to_csv(*tables.drops(plan, loaded_trips(plan.trips.all())))
+    return to_csv(*PlanTables(plan).drops())
 
 
 _FORMATS: dict[str, tuple[str, Callable[[Plan], bytes]]] = {
-    "xlsx": ("plan-{}.xlsx", lambda plan: to_xlsx(tables.workbook(plan))),
+    "xlsx": ("plan-{}.xlsx", lambda plan: to_xlsx(PlanTables(plan).workbook())),
     "csv": ("plan-{}.csv", _drops),
     "geojson": ("plan-{}.geojson", lambda plan: _json(plan_features(plan))),
     "problem": ("problem-{}.json", lambda plan: plan.job.snapshot.content),

@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from planning.display.roads import road_shapes, sites_of
-from planning.models import Plan
+from planning.display.days import working_days
+from planning.display.features import features_of
+from planning.display.roads import road_shapes, sites_of, way_of
+from planning.display.times import PlanTimes
+from planning.models import Plan, Trip
 from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
 from planning.snapshots.travel import points_of
-from portal.clock import format_clock
 
 Json = dict[str, Any]
 
@@ -23,8 +25,28 @@ def _position(point: Sequence[float]) -> list[float]:
 
 
 def plan_features(plan: Plan) -> Json:
-    problem, trips = plan.job.snapshot.problem, loaded_trips(plan.trips.all())
-    points, shapes = points_of(problem), road_shapes(problem, trips)
+    snapshot, trips, times = plan.job.snapshot, loaded_trips(plan.trips.all()), PlanTimes(plan)
+    problem, says_more = snapshot.problem, any(features_of(snapshot))
+    points, shapes = points_of(problem), road_shapes(snapshot, trips)
+    spells = {n: its for day in working_days(snapshot, trips) for n, its in day.spells.items()}
+
+    def more_about(trip: Trip) -> Json:
+        way = way_of(snapshot, trip)
+        return {
+            "shift": trip.shift,
+            "loads_at": way.loads_at,
+            "ends_at": way.ends_at,
+            "sets_out": times.at(trip.sets_out) or None,
+            "breaks": pauses(trip, "break"),
+            "waits": pauses(trip, "waiting"),
+        }
+
+    def pauses(trip: Trip, kind: str) -> list[Json]:
+        return [
+            {"start": times.at(spell.start), "end": times.at(spell.end), "where": spell.where}
+            for spell in spells[trip.number]
+            if spell.kind == kind
+        ]
 
     def at(site: str, **properties: object) -> Json:
         point = points.get(site)
@@ -44,15 +66,16 @@ def plan_features(plan: Plan) -> Json:
         trip = loaded.trip
         features.append(
             _feature(
-                line(sites_of(problem, loaded)),
+                line(sites_of(snapshot, loaded)),
                 kind="trip",
                 trip=trip.number,
                 tanker=trip.tanker_code,
-                start=format_clock(trip.start),
-                end=format_clock(trip.end),
+                start=times.at(trip.start),
+                end=times.at(trip.end),
                 litres=trip.litres,
                 km=round(trip.km, 2),
                 cost=float(trip.cost),
+                **(more_about(trip) if says_more else {}),
             )
         )
         features += [
@@ -63,7 +86,7 @@ def plan_features(plan: Plan) -> Json:
                 order=order_id(stop.order_id),
                 trip=trip.number,
                 stop=stop.position,
-                start=format_clock(stop.start),
+                start=times.at(stop.start),
                 litres=stop.litres,
             )
             for stop, _ in loaded.deliveries

@@ -1,109 +1,177 @@
-"""A plan as tables. Times are text, such as "02:00 +1", as they are on the sheets."""
+"""A plan as tables. Times are text, such as "02:00 +1", as they are on the sheets.
+
+A plan made under any of the optional rules has more columns, after the usual ones, and more sheets.
+"""
 
 from collections.abc import Sequence
+from typing import Any
 
-from planning.models import Plan, Stop
-from planning.plans.loads import LoadedTrip, loaded_trips
+from planning.display.days import working_days
+from planning.display.features import features_of
+from planning.display.timeline import extent_of
+from planning.display.times import PlanTimes
+from planning.models import Plan, Stop, Trip
+from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
-from portal.clock import format_clock
+from planning.solver.model import wording
 
 Table = tuple[Sequence[str], list[Sequence[object]]]
 
-
-def workbook(plan: Plan) -> dict[str, Table]:
-    trips = loaded_trips(plan.trips.all())
-    return {
-        "Summary": _summary(plan),
-        "Trips": _trips(trips),
-        "Drops": drops(plan, trips),
-        "Loading": _loading(trips),
-        "Unserved": _unserved(plan),
-    }
+ABOUT_THE_TRIP = ("shift", "sets_out", "loads_at", "ends_at", "breaks", "waits")
 
 
-def _summary(plan: Plan) -> Table:
-    depots = plan.job.snapshot.problem.depots
-    return ["plan", str(plan.pk)], [
-        ("date", plan.date),
-        ("depots", ", ".join(depot.name or depot.id for depot in depots.values())),
-        ("status", str(plan.status)),
-        ("revision", plan.revision),
-        ("cost", plan.cost),
-        ("currency", plan.currency),
-        ("km", round(plan.km, 2)),
-        ("litres", plan.litres),
-        ("trips", plan.trip_count),
-        ("unserved_orders", plan.unserved_count),
-    ]
+class PlanTables:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._snapshot, self._times = plan, plan.job.snapshot, PlanTimes(plan)
+        self._trips = loaded_trips(plan.trips.all())
+        self._days = working_days(self._snapshot, self._trips)
+        self._spells = {number: its for day in self._days for number, its in day.spells.items()}
+        self._says_more = any(features_of(self._snapshot))
 
+    def workbook(self) -> dict[str, Table]:
+        sheets = {
+            "Summary": self._summary(),
+            "Trips": self._trip_table(),
+            "Drops": self.drops(),
+            "Loading": self._loading(),
+            "Unserved": self._unserved(),
+        }
+        if self._says_more:
+            sheets |= {"Schedule": self._schedule(), "Hours": self._hours()}
+        return sheets
 
-def _trips(trips: list[LoadedTrip]) -> Table:
-    header = "trip tanker depot loading departure return stops litres capacity km"
-    costs = ["fixed_cost", "trip_cost", "km_cost", "hour_cost", "cost"]
-    return [*header.split(), *costs], [
-        (
-            (trip := each.trip).number,
-            trip.tanker_code,
-            trip.depot_name,
-            *map(format_clock, (trip.start, trip.departure, trip.end)),
-            len(each.deliveries),
-            trip.litres,
-            trip.capacity,
-            round(trip.km, 2),
-            *(getattr(trip, cost) for cost in costs),
+    def _more(self, *cells: Any) -> tuple[Any, ...]:
+        return cells if self._says_more else ()
+
+    def _about(self, trip: Trip) -> tuple[object, ...]:
+        """Return the cells of ABOUT_THE_TRIP."""
+        pauses = (
+            "; ".join(
+                f"{self._times.span(spell.start, spell.end)} {spell.where}"
+                for spell in self._spells[trip.number]
+                if spell.kind == kind
+            )
+            for kind in ("break", "waiting")
         )
-        for each in trips
-    ]
+        way = self._times.at(trip.sets_out), trip.loading_place, trip.ending_place
+        return trip.shift, *way, *pauses
 
+    def _summary(self) -> Table:
+        plan, problem = self._plan, self._snapshot.problem
+        planned = {self._snapshot.site_codes.get(depot.pk) for depot in plan.depots.all()}
+        names = (wording.site(problem, code) for code in problem.depots if code in planned)
+        return ["plan", str(plan.pk)], [
+            ("date", plan.date),
+            ("depots", ", ".join(names)),
+            ("status", str(plan.status)),
+            ("revision", plan.revision),
+            ("cost", plan.cost),
+            ("currency", plan.currency),
+            ("km", round(plan.km, 2)),
+            ("litres", plan.litres),
+            ("trips", plan.trip_count),
+            ("unserved_orders", plan.unserved_count),
+            *(("clock_change", text) for text in self._times.changes_between(*extent_of(plan))),
+        ]
 
-def drops(plan: Plan, trips: list[LoadedTrip]) -> Table:
-    references = dict(Stop.objects.filter(trip__plan=plan).values_list("order", "order__reference"))
-    codes = {pk: code for code, pk in plan.job.snapshot.row_ids["products"].items()}
-    header = (
-        "date trip tanker depot stop station station_name order reference unloading "
-        "compartment product litres"
-    )
-    return header.split(), [
-        (
-            plan.date,
-            each.trip.number,
-            each.trip.tanker_code,
-            each.trip.depot_name,
-            stop.position,
-            stop.station_code,
-            stop.station_name,
-            order_id(stop.order_id),
-            references.get(stop.order_id, ""),
-            format_clock(stop.start),
-            drop.compartment,
-            codes[drop.product_id],
-            drop.litres,
+    def _trip_table(self) -> Table:
+        header = "trip tanker depot loading departure return stops litres capacity km"
+        costs = ["fixed_cost", "trip_cost", "km_cost", "hour_cost", "cost"]
+        return [*header.split(), *costs, *self._more("wait_cost", "surcharge", *ABOUT_THE_TRIP)], [
+            (
+                (trip := each.trip).number,
+                trip.tanker_code,
+                trip.depot_name,
+                *map(self._times.at, (trip.start, trip.departure, trip.end)),
+                len(each.deliveries),
+                trip.litres,
+                trip.capacity,
+                round(trip.km, 2),
+                *(getattr(trip, cost) for cost in costs),
+                *self._more(trip.wait_cost, trip.surcharge, *self._about(trip)),
+            )
+            for each in self._trips
+        ]
+
+    def drops(self) -> Table:
+        stops = Stop.objects.filter(trip__plan=self._plan)
+        references = dict(stops.values_list("order", "order__reference"))
+        codes = {pk: code for code, pk in self._snapshot.row_ids["products"].items()}
+        header = (
+            "date trip tanker depot stop station station_name order reference unloading "
+            "compartment product litres"
         )
-        for each in trips
-        for stop, its_drops in each.deliveries
-        for drop in its_drops
-    ]
+        return [*header.split(), *self._more(*ABOUT_THE_TRIP)], [
+            (
+                self._plan.date,
+                each.trip.number,
+                each.trip.tanker_code,
+                each.trip.depot_name,
+                stop.position,
+                stop.station_code,
+                stop.station_name,
+                order_id(stop.order_id),
+                references.get(stop.order_id, ""),
+                self._times.at(stop.start),
+                drop.compartment,
+                codes[drop.product_id],
+                drop.litres,
+                *about,
+            )
+            for each in self._trips
+            for about in [self._more(*self._about(each.trip))]
+            for stop, its_drops in each.deliveries
+            for drop in its_drops
+        ]
 
+    def _loading(self) -> Table:
+        header = "trip tanker compartment size product_name litres stops"
+        return [*header.split(), *self._more("shift", "loads_at")], [
+            (
+                each.trip.number,
+                each.trip.tanker_code,
+                load.number,
+                load.size,
+                load.product_name,
+                load.litres,
+                ", ".join(str(stop.position) for stop, _ in load.draws),
+                *self._more(each.trip.shift, each.trip.loading_place),
+            )
+            for each in self._trips
+            for load in each.loads
+        ]
 
-def _loading(trips: list[LoadedTrip]) -> Table:
-    return ["trip", "tanker", "compartment", "size", "product_name", "litres", "stops"], [
-        (
-            each.trip.number,
-            each.trip.tanker_code,
-            load.number,
-            load.size,
-            load.product_name,
-            load.litres,
-            ", ".join(str(stop.position) for stop, _ in load.draws),
+    def _unserved(self) -> Table:
+        columns = ["station_name", "litres", "code", "reason"]
+        return ["order", "station", *columns], [
+            (order_id(order), *rest)
+            for order, *rest in self._plan.unserved.values_list("order", "station_code", *columns)
+        ]
+
+    def _schedule(self) -> Table:
+        return ["tanker", "shift", "trip", "activity", "start", "end", "minutes", "where"], [
+            (
+                *(day.code, day.shift, number, spell.kind),
+                *map(self._times.at, (spell.start, spell.end)),
+                round(spell.minutes, 1),
+                spell.where,
+            )
+            for day in self._days
+            for number, spells in day.spells.items()
+            for spell in spells
+        ]
+
+    def _hours(self) -> Table:
+        header = (
+            "tanker shift rule start end driving_minutes max_driving_minutes "
+            "duty_minutes max_duty_minutes break_minutes waiting_minutes"
         )
-        for each in trips
-        for load in each.loads
-    ]
-
-
-def _unserved(plan: Plan) -> Table:
-    columns = ["station_name", "litres", "code", "reason"]
-    return ["order", "station", *columns], [
-        (order_id(order), *rest)
-        for order, *rest in plan.unserved.values_list("order", "station_code", *columns)
-    ]
+        return header.split(), [
+            (
+                *(day.code, day.shift, day.rule),
+                *map(self._times.at, (day.begins, day.end)),
+                *(cell for hours in day.hours for cell in (round(hours.minutes, 1), hours.limit)),
+                *(round(day.minutes_of(kind), 1) for kind in ("break", "waiting")),
+            )
+            for day in self._days
+        ]

@@ -75,6 +75,10 @@ class Snapshot(models.Model):
     def locked_numbers(self) -> list[int]:
         return self.row_ids.get("locked_trips", [])
 
+    @cached_property
+    def site_codes(self) -> dict[int, str]:
+        return {pk: code for code, pk in self.row_ids["sites"].items()}
+
     def tanker_of(self, vehicle: str) -> tuple[str, int]:
         """Return the tanker's code and the shift that a vehicle of the problem file stands for."""
         code = self.row_ids.get("second_shifts", {}).get(vehicle)

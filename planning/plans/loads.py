@@ -47,16 +47,15 @@ class LoadedTrip:
                 load.draws.append((stop, drop.litres))
         return loads
 
-    @property
-    def km_home(self) -> float:
-        return max(self.trip.km - sum(stop.km for stop, _ in self.deliveries), 0)
 
+def loaded_trips(trips: QuerySet[Trip], drops_of: QuerySet[Trip] | None = None) -> list[LoadedTrip]:
+    """Read trips whole in three queries. A prefetch takes several times as long.
 
-def loaded_trips(trips: QuerySet[Trip]) -> list[LoadedTrip]:
-    """Read trips whole in three queries. A prefetch takes several times as long."""
+    With `drops_of`, the stops of any other trips come with no drops.
+    """
     rows = list(trips)
     drops: dict[int, list[Drop]] = defaultdict(list)
-    for drop in Drop.objects.filter(stop__trip__in=trips):
+    for drop in Drop.objects.filter(stop__trip__in=trips if drops_of is None else drops_of):
         drops[drop.stop_id].append(drop)
     deliveries: dict[int, list[Delivery]] = defaultdict(list)
     for stop in Stop.objects.filter(trip__in=trips):

@@ -175,7 +175,6 @@ def read_solution(plan: Plan) -> solver.Plan:
     """Return a stored plan as the solver's type, with its trips in number order."""
     snapshot = plan.job.snapshot
     products = {pk: code for code, pk in snapshot.row_ids["products"].items()}
-    sites = {pk: code for code, pk in snapshot.row_ids["sites"].items()}
 
     def stated(stop: Stop, drops: list[Drop]) -> dict[str, object]:
         drawn = [
@@ -193,7 +192,7 @@ def read_solution(plan: Plan) -> solver.Plan:
         "trips": [
             {
                 "vehicle": snapshot.vehicle_of(each.trip.tanker_code, each.trip.shift),
-                "loads_at": sites[each.trip.loads_at_id or each.trip.depot_id],
+                "loads_at": snapshot.site_codes[each.trip.loads_at_id or each.trip.depot_id],
                 "start": each.trip.start,
                 "breaks": each.trip.breaks,
                 "stops": [stated(*delivery) for delivery in each.deliveries],

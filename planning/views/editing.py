@@ -11,11 +11,12 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.scoping import require, signed_in
-from planning.display.options import options_for
+from planning.display.options import loading_options, options_for
 from planning.display.page import changeable_parts
 from planning.editing import edits, forms
 from planning.editing.copies import copy_as_draft
-from planning.editing.draft import STALE, EditError, StalePlanError, read_draft
+from planning.editing.draft import STALE, Draft, EditError, StalePlanError, read_draft
+from planning.editing.loading_places import LoadingChange
 from planning.editing.moves import Move
 from planning.models import Plan
 from planning.snapshots.snapshot import order_id
@@ -33,6 +34,13 @@ def move(request: HttpRequest, pk: int) -> HttpResponse:
     plan, data = find_plan_to_change(request, pk), forms.MoveForm.read(request.POST)
     fields = data["revision"], data["order"], data["to"], data["source"]
     return _answer(request, plan, partial(edits.move_order, signed_in(request), plan, *fields))
+
+
+@require_POST
+def load_at(request: HttpRequest, pk: int) -> HttpResponse:
+    plan, data = find_plan_to_change(request, pk), forms.LoadAtForm.read(request.POST)
+    fields = data["revision"], data["trip"], data["depot"]
+    return _answer(request, plan, partial(edits.load_at, signed_in(request), plan, *fields))
 
 
 @require_POST
@@ -68,19 +76,43 @@ def _answer(request: HttpRequest, plan: Plan, edit: Callable[[], edits.Edited]) 
 def destinations(request: HttpRequest, pk: int) -> HttpResponse:
     """Everywhere that an order could go, with what each would cost or the rule that it breaks."""
     plan, data = find_plan_to_change(request, pk), forms.PickUpForm.read(request.GET)
+
+    def options(draft: Draft) -> dict[str, Any]:
+        picked_up = Move(draft, order_id(data["order"]), data["source"])
+        return options_for(picked_up, new_trips_only="new" in request.GET)
+
+    return _offer(request, plan, data, options, "planning/plan/destinations.html")
+
+
+@require_safe
+def loading_places(request: HttpRequest, pk: int) -> HttpResponse:
+    """Likewise, every other depot where a trip's tanker may load."""
+    plan, data = find_plan_to_change(request, pk), forms.TripForm.read(request.GET)
+
+    def options(draft: Draft) -> dict[str, Any]:
+        return loading_options(LoadingChange(draft, data["trip"]))
+
+    return _offer(request, plan, data, options, "planning/plan/loading_places.html")
+
+
+def _offer(
+    request: HttpRequest,
+    plan: Plan,
+    data: dict[str, Any],
+    options: Callable[[Draft], dict[str, Any]],
+    template: str,
+) -> HttpResponse:
     context: dict[str, Any] = {"plan": plan, **data}
     try:
         if data["revision"] != plan.revision:
             raise StalePlanError(STALE)
-        picked_up = Move(read_draft(plan), order_id(data["order"]), data["source"])
+        context |= options(read_draft(plan))
     except StalePlanError as error:
         messages.error(request, str(error))
         return HttpResponseClientRefresh()
     except EditError as error:
         context["refusal"] = error
-    else:
-        context |= options_for(picked_up, new_trips_only="new" in request.GET)
-    return render(request, "planning/plan/destinations.html", context)
+    return render(request, template, context)
 
 
 @require_POST

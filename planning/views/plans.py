@@ -70,5 +70,5 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
 def roads(request: HttpRequest, pk: int) -> HttpResponse:
     """The road shapes, apart from the page because they can be many times its size."""
     plan = find_plan(request, pk)
-    shapes = road_shapes(plan.job.snapshot.problem, loaded_trips(plan.trips.all()))
+    shapes = road_shapes(plan.job.snapshot, loaded_trips(plan.trips.all()))
     return JsonResponse({"legs": [[*leg, line] for leg, line in shapes.items()]})

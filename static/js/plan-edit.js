@@ -1,4 +1,5 @@
-// Moving orders, undoing and locking. The server judges every move, and sends the parts to redraw.
+// Moving orders, changing where a trip loads, undoing and locking.
+// The server judges every edit, and sends the parts to redraw.
 
 const pane = document.getElementById("trips");
 const dialog = document.getElementById("move-dialog");
@@ -47,18 +48,24 @@ async function move(values) {
   (grips.find((grip) => tripOf(grip) === values.source) ?? grips[0])?.focus();
 }
 
-async function offerDestinations(values) {
-  if (await ask("GET", pane.dataset.destinations, values, { target: dialog, swap: "innerHTML" })) dialog.showModal();
+async function loadAt(trip, depot) {
+  await change(pane.dataset.loadAt, { trip, depot });
+  pane.querySelector(`#trip-${trip} .change-loading`)?.focus();
 }
 
-function dropped({ item, from, to, oldIndex, newIndex }) {
+async function offer(url, values) {
+  if (await ask("GET", url, values, { target: dialog, swap: "innerHTML" })) dialog.showModal();
+}
+
+// Breaks and waits are listed among the stops, so a stop's place counts only what can be dragged.
+function dropped({ item, from, to, oldIndex, oldDraggableIndex: oldPlace, newDraggableIndex: newPlace }) {
   pane.classList.remove("dragging");
   // Put it back: the list shows only what the server has accepted.
   item.remove();
   from.insertBefore(item, from.children[oldIndex] ?? null);
-  if (from === to && oldIndex === newIndex) return;
-  if (to.dataset.zone === "new") offerDestinations({ ...pickUp(item), new: 1 });
-  else if (tripOf(to)) move({ ...pickUp(item), to: `trip:${tripOf(to)}:${newIndex + 1}` });
+  if (from === to && oldPlace === newPlace) return;
+  if (to.dataset.zone === "new") offer(pane.dataset.destinations, { ...pickUp(item), new: 1 });
+  else if (tripOf(to)) move({ ...pickUp(item), to: `trip:${tripOf(to)}:${newPlace + 1}` });
   else if (tripOf(from)) move({ ...pickUp(item), to: "out" });
 }
 
@@ -67,6 +74,7 @@ function allowDragging() {
     if (Sortable.get(list)) continue;
     Sortable.create(list, {
       group: "orders",
+      draggable: "[data-order]",
       handle: ".grip",
       forceFallback: true, // the same with a mouse and a finger, in every browser
       fallbackTolerance: 4,
@@ -83,7 +91,7 @@ function nudge(event) {
   if (!step || !event.target.matches(".trip .grip")) return;
   event.preventDefault();
   const item = event.target.closest("li");
-  const items = [...item.parentElement.children];
+  const items = [...item.parentElement.querySelectorAll("[data-order]")];
   const place = items.indexOf(item) + step;
   if (items[place]) move({ ...pickUp(item), to: `trip:${tripOf(item)}:${place + 1}` });
 }
@@ -97,7 +105,8 @@ pane.addEventListener("click", ({ target }) => {
   const lock = target.closest(".lock");
   if (lock) change(pane.dataset.lock, { trip: tripOf(lock), locked: lock.getAttribute("aria-pressed") !== "true" });
   else if (target.closest("#undo:enabled")) change(pane.dataset.undo, {});
-  else if (target.closest(".grip")) offerDestinations(pickUp(target.closest("li")));
+  else if (target.closest(".grip")) offer(pane.dataset.destinations, pickUp(target.closest("li")));
+  else if (target.closest(".change-loading")) offer(pane.dataset.loadingPlaces, { trip: tripOf(target) });
 });
 
 if (dialog) {
@@ -106,6 +115,9 @@ if (dialog) {
   document.addEventListener("keydown", undoByKey);
   pane.addEventListener("keydown", nudge);
   dialog.addEventListener("submit", ({ target: form, submitter }) => {
-    if (submitter.value === "move") move({ ...form.dataset, to: new FormData(form).get("to") });
+    if (submitter.value !== "chosen") return;
+    const to = new FormData(form).get("to");
+    if (form.dataset.number) loadAt(form.dataset.number, to);
+    else move({ ...form.dataset, to });
   });
 }

@@ -56,16 +56,18 @@ function span(line) {
 }
 
 function drawTrip(card) {
-  const { trip, depot } = card.dataset;
+  const { trip, from, depot, to } = card.dataset;
   const colour = [...card.classList].find((name) => name.startsWith("colour-"));
   const title = card.querySelector("h2").textContent;
   const stops = [...card.querySelectorAll("[data-site]")];
-  const codes = [depot, ...stops.map((stop) => stop.dataset.site), depot];
+  const codes = [depot, ...stops.map((stop) => stop.dataset.site), to];
   const legs = codes.slice(1).map((code, place) => legLine(codes[place], code));
   const longest = legs.reduce((best, leg) => (span(leg) > span(best) ? leg : best));
   const route = L.polyline(legs.flat(), { className: `route ${colour}` }).addTo(drawn);
+  const approach = from ? [L.polyline(legLine(from, depot), { className: `route approach ${colour}` }).addTo(drawn)] : [];
+  const loading = card.querySelector(".step-loading span")?.textContent;
   const layers = [
-    route.bindTooltip(text("div", title), { sticky: true }),
+    ...[route, ...approach].map((line) => line.bindTooltip(text("div", loading ? `${title}\n${loading}` : title), { sticky: true })),
     pin(middleOf(longest), `tag ${colour}`, `#${trip}`, "", title).setZIndexOffset(-1000),
     ...stops.map((stop, place) => {
       const detail = `${title}\nStop ${place + 1} at ${stop.querySelector("time").textContent}`;
@@ -76,6 +78,12 @@ function drawTrip(card) {
   return [trip, layers];
 }
 
+// Only a plan with a choice of depots lists its loadings.
+function loadingsAt(code) {
+  const count = [...document.querySelectorAll(".trip:has(.step-loading)")].filter((card) => card.dataset.depot === code).length;
+  return count ? `\n${count} ${count === 1 ? "trip loads" : "trips load"} here` : "";
+}
+
 function draw() {
   drawn.clearLayers();
   layersOf = new Map([...document.querySelectorAll(".trip")].map(drawTrip));
@@ -83,7 +91,8 @@ function draw() {
     sitePin(order.dataset.site, "left-out", "!", "Unserved");
   }
   for (const site of data.sites.filter((each) => each.depot)) {
-    sitePin(site.code, "depot", "D", "Depot").setZIndexOffset(6000);
+    const [className, kind] = data.terminals.includes(site.code) ? ["depot terminal", "Terminal"] : ["depot", "Depot"];
+    sitePin(site.code, className, kind[0], kind + loadingsAt(site.code)).setZIndexOffset(6000);
   }
   showPick();
 }
@@ -130,7 +139,8 @@ function nameWhereClear(selector) {
 }
 
 function fit(options) {
-  const bounds = layersOf.get(picked)?.[0].getBounds() ?? data.sites.map((site) => site.at);
+  const lines = layersOf.get(picked)?.filter((layer) => layer instanceof L.Polyline);
+  const bounds = lines?.flatMap((line) => line.getLatLngs()) ?? data.sites.map((site) => site.at);
   const maxZoom = data.diagram ? 6 : 14;
   map.fitBounds(bounds, { paddingTopLeft: [40, 48], paddingBottomRight: [56, 34], maxZoom, ...options });
 }
