@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from fleet.models import Depot
+from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.models import Plan, PlanJob, PlanStatus, Stop, Trip
 from planning.models.jobs import UNFINISHED
@@ -43,7 +44,7 @@ class Standing:
 
 
 def standings(user: User, date: datetime.date) -> list[Standing]:
-    depots = Depot.objects.visible_to(user).filter(retired=False)
+    depots = without_bare_terminals(Depot.objects.visible_to(user).filter(retired=False))
     days = {depot.pk: Standing(depot, date) for depot in depots}
     visible = set(Plan.objects.visible_to(user).filter(date=date).values_list("pk", flat=True))
     _find_plans(days, date, visible)

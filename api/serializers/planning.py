@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -13,9 +13,8 @@ from api.serializers.fields import (
 )
 from api.serializers.trips import TankerDaySerializer, TripSerializer, WarningSerializer
 from fleet.models import Depot
-from planning.display.days import working_days
+from planning.display.days import extent_of, working_days
 from planning.display.long_driving import long_driving
-from planning.display.timeline import extent_of
 from planning.display.times import PlanTimes
 from planning.models import Method, Plan, PlanJob, UnservedOrder
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
@@ -113,7 +112,7 @@ class PlanSerializer(PlanSummarySerializer):
         )
         days = working_days(plan.job.snapshot, trips)
         spells = {number: its for day in days for number, its in day.spells.items()}
-        self.context.update(times=PlanTimes(plan), days=days, spells=spells)
+        cast(dict[str, Any], self.context).update(times=PlanTimes(plan), days=days, spells=spells)
         return super().to_representation(plan)
 
     @extend_schema_field(TankerDaySerializer(many=True))
@@ -122,7 +121,7 @@ class PlanSerializer(PlanSummarySerializer):
 
     @extend_schema_field(WarningSerializer(many=True))
     def get_warnings(self, plan: Plan) -> Any:
-        changes = self.context["times"].changes_between(*extent_of(plan))
+        changes = self.context["times"].changes_between(*extent_of(self.context["days"]))
         found = [{"code": "clock_change", "message": text, "tankers": []} for text in changes]
         if long := long_driving(plan.job.snapshot, self.context["days"]):
             tankers = list(dict.fromkeys(day.code for day in long.days))

@@ -111,5 +111,11 @@ def tanker_days(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> list[TankerD
     ]
 
 
+def extent_of(days: Iterable[TankerDay]) -> tuple[float, float]:
+    """Return when the first tanker begins, and when the last is back."""
+    edges = [edge for day in days if day.trips for edge in (day.begins, day.end)]
+    return min(edges, default=0.0), max(edges, default=0.0)
+
+
 def working_days(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> list[TankerDay]:
     return [day for day in tanker_days(snapshot, trips) if day.trips]

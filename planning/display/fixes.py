@@ -15,6 +15,13 @@ FIXES = {
     "trip_too_long": [("Raise a tanker's longest trip", "tankers")],
     "shift_too_short": [("Lengthen a shift", "tankers"), ("Change the window", "order")],
     "fleet_full": [("Add tankers or trips", "tankers"), ("Change its day or priority", "order")],
+    "not_stocked": [("Let a tanker load elsewhere", "tankers"), ("Change the order", "order")],
+    "allocation_too_small": [("Raise the allocation", "fuel"), ("Reduce the order", "order")],
+    "allocation_used": [("Raise the allocation", "fuel"), ("Change its day or priority", "order")],
+    "depot_closed": [("Depots' opening hours", "depots"), ("Change its day or window", "order")],
+    "driving_limit": [("Drivers' hours", "tankers"), ("Check the distance", "distances")],
+    "duty_limit": [("Lengthen a duty", "tankers"), ("Change the window", "order")],
+    "breaks_needed": [("Change the window", "order"), ("Lengthen a shift", "tankers")],
     "not_placed": [("Replan", "replan")],
 }
 OTHERWISE = [("Open the order", "order")]
@@ -32,6 +39,10 @@ def fixes_for(plan: Plan, row: UnservedOrder) -> list[tuple[str, str]]:
                 return f"{reverse('distance-list')}?{urlencode({'q': row.station_code})}"
             case "tankers":
                 return reverse("tanker-list")
+            case "depots":
+                return reverse("depot-list")
+            case "fuel":
+                return reverse("fuel", query={"date": plan.date.isoformat()})
             case "replan":
                 return reverse("plan-replan", args=[plan.pk])
         return reverse("order-edit", args=[row.order_id])

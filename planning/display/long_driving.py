@@ -31,10 +31,6 @@ class LongDriving(NamedTuple):
             f"{duration(ADVISED.after_driving)} with no break, and up to {longest}."
         )
 
-    @property
-    def tanker_pks(self) -> list[int]:
-        return list(dict.fromkeys(day.pk for day in self.days))
-
 
 def long_driving(snapshot: Snapshot, days: Iterable[TankerDay]) -> LongDriving | None:
     found = [

@@ -72,6 +72,5 @@ def _names(move: Move, destination: Destination, outcome: Outcome) -> tuple[str,
     stations = " → ".join(wording.station_of(move.draft.problem, stop.order) for stop in stops)
     if destination.position:
         return f"Stop {destination.position} of this trip", stations
-    return f"Trip {destination.trip}, tanker {tanker}", stations + (
-        depot and f" · would load at {depot}"
-    )
+    detail = f"{stations} · would load at {depot}" if depot else stations
+    return f"Trip {destination.trip}, tanker {tanker}", detail

@@ -6,11 +6,11 @@ from typing import Any
 from accounts.audit import changes_of
 from accounts.scoping import Visitor
 from planning.display.cards import TripCards
-from planning.display.days import tanker_days
+from planning.display.days import extent_of, tanker_days
 from planning.display.features import features_of
 from planning.display.fixes import fixes_for
 from planning.display.long_driving import long_driving
-from planning.display.timeline import axis_of, extent_of
+from planning.display.timeline import axis_of
 from planning.display.times import PlanTimes
 from planning.display.totals import sources_of, totals_of
 from planning.models import Plan, PlanStatus
@@ -26,7 +26,7 @@ def changeable_parts(
     """Return the templates' context, with the trips of these vehicles only if they are given."""
     snapshot, may_change = plan.job.snapshot, plan.may_change(user)
     may_edit = may_change and plan.status == PlanStatus.DRAFT
-    features, times, extent = features_of(snapshot), PlanTimes(plan), extent_of(plan)
+    features, times = features_of(snapshot), PlanTimes(plan)
     rows = plan.trips.all()
     codes = [snapshot.tanker_of(vehicle)[0] for vehicle in vehicles or ()]
     loaded = loaded_trips(rows, drops_of=rows.filter(tanker_code__in=codes) if codes else rows)
@@ -38,8 +38,8 @@ def changeable_parts(
         "totals": totals_of(plan),
         "sources": sources_of(each.trip for each in loaded) if features.terminals else [],
         "cost_per_thousand": 1000 * plan.cost / (plan.litres or 1),
-        "axis": axis_of(times, *extent),
-        "clock_changes": times.changes_between(*extent),
+        "axis": axis_of(times, *extent_of(days)),
+        "clock_changes": times.changes_between(*extent_of(days)),
         "long_driving": long_driving(snapshot, days),
         "unserved": [(row, fixes_for(plan, row)) for row in plan.unserved.all()],
         "last_edit": plan.undo_steps.defer("before").last(),

@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from html import escape
 from typing import NamedTuple
 
-from django.db.models import Max, Min
-from django.db.models.functions import Coalesce
 from django.utils.safestring import SafeString
 
 from planning.display.spells import Spell
 from planning.display.steps import SHORTEST_WAIT_MINUTES
 from planning.display.stops import window_of, window_text
 from planning.display.times import PlanTimes
-from planning.models import Plan, Stop, Trip
+from planning.models import Stop, Trip
 from planning.solver import Problem
 
 MOST_TICKS = 12
@@ -27,13 +25,6 @@ class Axis(NamedTuple):
     step: int
     ticks: list[tuple[int, str]]
     clock_changes: list[float]
-
-
-def extent_of(plan: Plan) -> tuple[float, float]:
-    """Return when the first tanker begins, and when the last is back."""
-    first = Min(Coalesce("sets_out", "start"), default=0.0)
-    span = plan.trips.aggregate(first=first, last=Max("end", default=0.0))
-    return span["first"], span["last"]
 
 
 def axis_of(times: PlanTimes, first: float, last: float) -> Axis:

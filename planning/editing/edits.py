@@ -25,7 +25,7 @@ from planning.solver.rules.locks import inner_breaks
 from portal.figures import money
 
 TAKEN_OUT = "taken_out"
-DEPENDS_ON_THE_TRIPS = {"fleet_full", "not_placed"}  # reasons that an edit can make untrue
+DEPENDS_ON_THE_TRIPS = {"fleet_full", "not_placed", "allocation_used"}  # an edit can make untrue
 
 
 class Edited(NamedTuple):
@@ -118,7 +118,7 @@ def set_locked(
     """Lock or unlock trips. The plan itself stays the same, and so does its revision."""
     hold(user, plan, revision, [PlanStatus.DRAFT, PlanStatus.APPROVED])
     rows = plan.trips.values_list("number", "tanker_code", "shift")
-    tankers = {number: plan.job.snapshot.vehicle_of(*tanker) for number, *tanker in rows}
+    tankers = {number: plan.job.snapshot.vehicle_of(code, shift) for number, code, shift in rows}
     if unknown := set(numbers) - tankers.keys():
         raise EditError(f"This plan has no trip {min(unknown)}.")
     trips = "trip" if len(numbers) == 1 else "trips"

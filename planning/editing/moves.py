@@ -219,7 +219,7 @@ class Move:
                     f"It needs {wording.litres(litres)} of {wording.product(problem, product)}, "
                     f"and the depots have {wording.litres(left)} left."
                 )
-        return "The tankers have too few trips or hours left to carry all of it."
+        return "The tankers have too few trips left to carry all of it."
 
     def _visit(self, lifted: list[int]) -> Visit:
         """Return the order, or as much of it as these trips carry."""

@@ -2,16 +2,17 @@
 
 import json
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from accounts.models import User
 from accounts.scoping import require
-from fleet.models import Tanker
 from fleet.roads import Roads
 from planning import solver
+from planning.display.times import minutes_now
 from planning.editing.draft import LocksError, Trips, read_draft
 from planning.editing.late_start import start_no_earlier
+from planning.editing.restoring import renamed, restored
 from planning.jobs.requests import submit_job
 from planning.models import Plan, PlanJob, Snapshot
 from planning.plans.approval import day_of
@@ -19,7 +20,10 @@ from planning.snapshots.day import Day
 from planning.snapshots.snapshot import take_snapshot
 from planning.snapshots.travel import estimated_pairs, legs_of, pack_with_roads
 from planning.solver.model import wording
-from planning.solver.rules.faults import stated_trip_faults
+from planning.solver.rules.driving import depot_of
+from planning.solver.rules.evaluator import locked_trip_faults
+from planning.solver.rules.locks import by_tanker
+from planning.solver.rules.supply import stock_faults
 
 Json = dict[str, Any]
 
@@ -33,13 +37,16 @@ def replan(
     not_before: int | None = None,
     request_key: str = "",
 ) -> PlanJob:
-    """Queue a job that keeps the trips numbered in `locked`, and plans everything else."""
+    """Queue a job that keeps the trips numbered in `locked`, and plans everything else.
+
+    `not_before` is a clock time.
+    """
     require(Plan.objects.editable_by(user).filter(pk=plan.pk).exists())
 
     def snapshot_of(day: Day) -> Snapshot:
         trips = {n: trip for n, trip in read_draft(plan).trips.items() if n in locked}
-        carry = _Carry(plan.job.snapshot, take_snapshot(day), trips)
-        return carry.finished(not_before)
+        start = None if not_before is None else _real_minutes(day, not_before)
+        return _Carry(plan.job.snapshot, day, trips).finished(start)
 
     return submit_job(
         user,
@@ -51,72 +58,56 @@ def replan(
     )
 
 
+def _real_minutes(day: Day, shown: int) -> float:
+    """Once the clocks have gone back, a time that comes twice means the second."""
+    now = minutes_now(day.date)
+    return day.clock.real(shown, last=day.clock.shown(now) != now)
+
+
 class _Carry:
     """Carries trips from an old snapshot into a fresh one. Codes may have changed in between."""
 
-    def __init__(self, old: Snapshot, new: Snapshot, trips: Trips) -> None:
-        self.old, self.new, self.trips = old, new, trips
-        self.document: Json = json.loads(new.content)
-        self.products, self.sites = self._renamed("products"), self._renamed("sites")
-        self._restore_lost_tankers()
-        self.tankers = self._renamed("tankers")
+    def __init__(self, old: Snapshot, day: Day, trips: Trips) -> None:
+        self.old, self.new, self.trips = old, take_snapshot(day), trips
+        self.document = restored(old, self.new, day.sites, trips.values())
+        self.products, self.sites, self.tankers = (
+            renamed(old, self.new, kind) for kind in ("products", "sites", "tankers")
+        )
         self.problem = solver.parse_problem(self.document)
 
-    def finished(self, not_before: int | None) -> Snapshot:
-        self._refuse({n: list(self._changes(trip)) for n, trip in self.trips.items()})
+    def finished(self, not_before: float | None) -> Snapshot:
+        _refuse(f"Trip {n}: {why}" for n, trip in self.trips.items() for why in self._changes(trip))
         self._keep_legs()
         entries = [self._entry(trip) for trip in self.trips.values()]
         stated = {"format": solver.PLAN_FORMAT, "trips": entries}
         carried = solver.plan_from_json(self.problem, stated).trips
-        self._refuse(
-            {
-                number: [fault.message for fault in stated_trip_faults(self.problem, [trip])]
-                for number, trip in zip(self.trips, carried, strict=True)
-            }
-        )
+        _refuse(self._faults(dict(zip(self.trips, carried, strict=True))))
         if entries:
             self.document["locked_trips"] = entries
             self.new.row_ids["locked_trips"] = list(self.trips)
         if not_before:
-            self.new.obstacles |= start_no_earlier(self.document, self.problem, carried, not_before)
-        solver.parse_problem(self.document)  # the trips together, such as too many for a tanker
+            headings = dict(zip(carried, map(self._heading, self.trips.values()), strict=True))
+            start_no_earlier(self.document, self.problem, headings, not_before)
+        solver.parse_problem(self.document)  # the trips together, such as an order's shares
         self.new.pack(self.document)
         vars(self.new).pop("problem", None)
         return self.new
 
-    def _refuse(self, causes: dict[int, list[str]]) -> None:
-        told = [f"Trip {number}: {cause}" for number, its in causes.items() for cause in its]
-        if told:
-            raise LocksError(*told)
+    def _heading(self, trip: solver.Trip) -> str | None:
+        return self.sites.get(trip.ends_at or self.old.problem.tankers[trip.tanker].depot)
 
-    def _renamed(self, kind: str) -> dict[str, str]:
-        """Return {old code: new code} for the rows that both snapshots have."""
-        codes = {pk: code for code, pk in self.new.row_ids[kind].items()}
-        return {code: codes[pk] for code, pk in self.old.row_ids[kind].items() if pk in codes}
-
-    def _restore_lost_tankers(self) -> None:
-        """A tanker that is no longer available keeps its locked trips, and gets no other."""
-        lost = {trip.tanker for trip in self.trips.values()} - self._renamed("tankers").keys()
-        if not lost:
-            return
-        old_ids, orders = self.old.row_ids["tankers"], self.document["orders"]
-        rows = Tanker.objects.in_bulk([old_ids[code] for code in lost])
-        for entry in json.loads(self.old.content)["vehicles"]:
-            if entry["id"] not in lost:
-                continue
-            row = rows[old_ids[entry["id"]]]
-            trips = [trip for trip in self.trips.values() if trip.tanker == entry["id"]]
-            for compartment in entry["compartments"]:
-                if isinstance(compartment, dict):
-                    ordered = (code for code in compartment["products"] if code in self.products)
-                    compartment["products"] = [self.products[code] for code in ordered]
-            entry |= {"id": row.code, "depot": self.sites[entry["depot"]], "max_trips": len(trips)}
-            self.document["vehicles"].append(entry)
-            self.new.row_ids["tankers"][row.code] = row.pk
-            served = {stop.order for trip in trips for stop in trip.stops}
-            for order in orders:
-                if order["id"] in served and "vehicles" in order:
-                    order["vehicles"].append(row.code)
+    def _faults(self, carried: Trips) -> Iterator[str]:
+        """Blame one trip where it breaks the rule by itself, and otherwise those that share it."""
+        problem, numbers = self.problem, {trip: number for number, trip in carried.items()}
+        for day in by_tanker(numbers).values():
+            for fault in locked_trip_faults(problem, day):
+                if fault.rule != "stock":
+                    alone = [trip for trip in day if fault in locked_trip_faults(problem, [trip])]
+                    yield f"{_named(numbers[trip] for trip in alone or day)}: {fault.message}"
+        for depot in problem.depots:
+            there = [trip for trip in numbers if depot_of(problem, trip) == depot]
+            for fault in stock_faults(problem, there):
+                yield f"{_named(numbers[trip] for trip in there)}: {fault.message}"
 
     def _changes(self, trip: solver.Trip) -> Iterator[str]:
         """Say what has changed so that the trip would no longer be the same trip."""
@@ -139,7 +130,8 @@ class _Carry:
         changed = {
             (new.index[self.sites[one]], new.index[self.sites[other]]): (one, other)
             for one, other in legs_of(self.old.problem, self.trips.values())
-            if _differs(old.leg(one, other), new.leg(self.sites[one], self.sites[other]))
+            if other in self.sites
+            and _differs(old.leg(one, other), new.leg(self.sites[one], self.sites[other]))
         }
         if not changed:
             return
@@ -158,9 +150,19 @@ class _Carry:
                 drop["product"] = self.products[drop["product"]]
         return {
             "vehicle": self.tankers[trip.tanker],
-            "start": entry["start"],
-            "stops": entry["stops"],
+            **({"loads_at": self.sites[trip.loads_at]} if trip.loads_at else {}),
+            **{key: entry[key] for key in ("start", "stops", "breaks") if key in entry},
         }
+
+
+def _refuse(causes: Iterable[str]) -> None:
+    if told := list(dict.fromkeys(causes)):
+        raise LocksError(*told)
+
+
+def _named(trips: Iterable[int]) -> str:
+    numbers = sorted(trips)
+    return f"Trip{'s' * (len(numbers) > 1)} {wording.listing(map(str, numbers))}"
 
 
 def _differs(was: tuple[float, float], now: tuple[float, float]) -> bool:

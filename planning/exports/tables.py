@@ -6,9 +6,8 @@ A plan made under any of the optional rules has more columns, after the usual on
 from collections.abc import Sequence
 from typing import Any
 
-from planning.display.days import working_days
+from planning.display.days import extent_of, working_days
 from planning.display.features import features_of
-from planning.display.timeline import extent_of
 from planning.display.times import PlanTimes
 from planning.models import Plan, Stop, Trip
 from planning.plans.loads import loaded_trips
@@ -60,6 +59,7 @@ class PlanTables:
         plan, problem = self._plan, self._snapshot.problem
         planned = {self._snapshot.site_codes.get(depot.pk) for depot in plan.depots.all()}
         names = (wording.site(problem, code) for code in problem.depots if code in planned)
+        changes = self._times.changes_between(*extent_of(self._days))
         return ["plan", str(plan.pk)], [
             ("date", plan.date),
             ("depots", ", ".join(names)),
@@ -71,7 +71,7 @@ class PlanTables:
             ("litres", plan.litres),
             ("trips", plan.trip_count),
             ("unserved_orders", plan.unserved_count),
-            *(("clock_change", text) for text in self._times.changes_between(*extent_of(plan))),
+            *(("clock_change", text) for text in changes),
         ]
 
     def _trip_table(self) -> Table:

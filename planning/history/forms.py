@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from fleet.models import Depot, Tanker
+from fleet.terminals import without_bare_terminals
 from planning.history.periods import ONE_DAY, Grain, Period, add_months
 from planning.history.report import Report
 from portal.forms import DateInput
@@ -45,8 +46,11 @@ class ReportForm(forms.Form):
         defaults = {"start": usual.start, "end": usual.end, "by": grain}
         super().__init__(defaults | {key: query[key] for key in query if query[key]})
         self.user = user
-        for name, model in (("depot", Depot), ("tanker", Tanker)):
-            self.fields[name].queryset = model.objects.visible_to(user)  # type: ignore[attr-defined]
+        depots, tankers = Depot.objects.visible_to(user), Tanker.objects.visible_to(user)
+        # A terminal has no history to offer, but asking for it by name is no error.
+        offered = depots if query.get("depot") else without_bare_terminals(depots)
+        for name, rows in (("depot", offered), ("tanker", tankers)):
+            self.fields[name].queryset = rows  # type: ignore[attr-defined]
 
     def clean(self) -> None:
         start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")

@@ -1,25 +1,28 @@
 import hashlib
 import uuid
+from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from accounts.models import User
 from accounts.scoping import signed_in
+from planning.display.times import minutes_now
 from planning.editing.draft import STALE, LocksError, StalePlanError
 from planning.editing.edits import set_locked
 from planning.editing.forms import ReplanForm
 from planning.editing.replanning import replan
 from planning.models import Plan, PlanJob, PlanStatus, Trip
 from planning.plans.approval import day_of
-from planning.plans.loads import loaded_trips
+from planning.plans.loads import LoadedTrip, loaded_trips
 from planning.snapshots.drift import changes_since_snapshot
 from planning.solver import SolverError
 from planning.views.editing import find_plan_to_change
+from portal.clock import DAY
+from portal.day_clock import DayClock
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -31,7 +34,7 @@ def replan_page(request: HttpRequest, pk: int) -> HttpResponse:
     loaded = loaded_trips(plan.trips.order_by("start", "number"))
     trips = [each.trip for each in loaded]
     data = request.POST if request.method == "POST" else None
-    form = ReplanForm(data, trips=trips, initial=_initial(plan, trips))
+    form = ReplanForm(data, trips=trips, initial=_initial(plan, loaded))
     obstacles: tuple[str, ...] = ()
     if form.is_valid():
         try:
@@ -54,18 +57,31 @@ def replan_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "planning/replan.html", context)
 
 
-def _initial(plan: Plan, trips: list[Trip]) -> dict[str, Any]:
+def _initial(plan: Plan, trips: list[LoadedTrip]) -> dict[str, Any]:
     """Where the depot is already working from the plan, keep what has begun and go on from now."""
-    now = timezone.localtime()
+    now = minutes_now(plan.date)
     is_under_way = plan.status == PlanStatus.APPROVED or plan.job.snapshot.locked_numbers
-    minute = now.hour * 60 + now.minute if is_under_way and plan.date == now.date() else None
+    shown = round(DayClock.of(plan.date).shown(now))
+    is_running = 0 <= shown < DAY or any(0 <= now < each.trip.end for each in trips)  # as at night
+    minute = now if is_under_way and is_running else None
     return {
         "revision": plan.revision,
-        "locked": [trip.number for trip in trips if trip.locked or trip.start < (minute or 0)],
-        "not_before": minute,
+        "locked": list(_to_lock(trips, minute or 0)),
+        "not_before": None if minute is None else shown,
         "time_limit": plan.job.time_limit,
         "request_key": uuid.uuid4(),
     }
+
+
+def _to_lock(trips: list[LoadedTrip], now: float) -> Iterator[int]:
+    """A trip that loads away from home has begun once its tanker is on the way there."""
+    last_stops: dict[tuple[int, int], float] = {}
+    for each in trips:
+        trip, driver = each.trip, (each.trip.tanker_id, each.trip.shift)
+        begins = last_stops.get(driver, trip.begins) if trip.loads_at_id else trip.begins
+        last_stops[driver] = each.deliveries[-1].stop.end
+        if trip.locked or begins < now:
+            yield trip.number
 
 
 def _submit(user: User, plan: Plan, trips: list[Trip], data: dict[str, Any]) -> PlanJob:

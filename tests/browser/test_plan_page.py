@@ -1,5 +1,6 @@
 import re
 from types import SimpleNamespace
+from urllib.parse import urljoin
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from fleet.road_shapes import fetch_shape
 from orders.models import Order
 from tests.support.browser import sign_in
 from tests.support.cast import add_tanker
+from tests.support.long_days import loadings, long_plan, stretch
 from tests.support.plans import add_small_orders, layout, north_plan, plan_with
 
 pytestmark = pytest.mark.browser
@@ -114,6 +116,29 @@ def test_edit_by_keyboard_with_names_that_look_like_markup(cast, page, open_plan
 
     page.get_by_role("searchbox").fill("nowhere")
     expect(page.get_by_text("No trip matches.")).to_be_visible()
+
+    change_the_terminal(stretch(cast), page)
+
+
+def change_the_terminal(cast, page):
+    plan = long_plan(cast)
+    page.goto(urljoin(page.url, plan.get_absolute_url()))
+    expect(page.locator("#map .route.approach")).to_have_count(1)
+    expect(page.locator("#map .pin.terminal")).to_contain_text("Harbour")
+    change = page.get_by_role("button", name="Change where trip 1 loads")
+    change.click()
+    expect(page.get_by_role("dialog")).to_contain_text("+25.00 EUR")
+    page.get_by_role("button", name="Load there").click()
+    told(page, "Had trip 1 load at North instead of Harbour. Cost +25.00 EUR")
+    expect(change).to_be_focused()
+    expect(page.locator("#map .route.approach")).to_have_count(0)
+    # The loading and the break are listed too, and must not count as stops.
+    page.set_viewport_size({"width": 1440, "height": 1100})
+    drag(page, "Alder", page.locator("#trip-1 li[data-site=B]"))
+    told(page, re.compile("Moved Alder to stop [12] of trip 1"))
+    page.locator("#trip-1 .grip").first.press("ArrowDown")
+    told(page, "to stop 2 of trip 1. Cost unchanged")
+    assert list(loadings(plan)) == [1]
 
 
 @pytest.mark.parametrize(("paper", "width"), [("A4", 1440), ("Letter", 390)])

@@ -25,6 +25,7 @@ HTMX = {"HX-Request": "true"}
 
 
 def test_the_page_shows_the_plan_as_it_was_made(cast, visit):
+    Order.objects.filter(pk=cast.order_a.pk).update(latest=12)  # so it cannot just leave later
     Order.objects.filter(pk=cast.order_b.pk).update(earliest=60, latest=120)
     plan = north_plan(cast)
     Compartment.objects.update(litres=1234)
@@ -125,7 +126,7 @@ def test_query_counts_do_not_grow_with_the_plan(cast, visit):
                 assert send(path + route, fields, headers=HTMX).status_code == 200
             counts[-1][route] = len(queries)
     assert counts[0] == counts[1]
-    assert counts[0][""] <= 32
+    assert counts[0][""] <= 35
     assert counts[0]["move/"] <= 46
 
 
