@@ -13,6 +13,7 @@ from django.db import transaction
 from accounts.models import User
 from fleet import supply
 from fleet.models import Allocation, Depot, FuelPrice, Product
+from fleet.opening import is_closed_on
 from portal.figures import plain
 
 Figure = Decimal | int | None
@@ -60,6 +61,7 @@ class FuelForm(forms.Form):
         self.user, self.date = user, date
         self.entries: dict[str, Entry] = {}
         self.rows = {terminal: list[Cell]() for terminal in terminals}
+        self.closed = {terminal for terminal in terminals if is_closed_on(terminal, date)}
         writable = set(Depot.objects.editable_by(user))
         for terminal, cell in self._cells(terminals):
             self.rows[terminal].append(cell)
@@ -75,11 +77,15 @@ class FuelForm(forms.Form):
         drawn = supply.drawn_on(self.date, terminals)
         for product in Product.objects.filter(retired=False):
             sources = {row: (row.pk, product.pk) for row in terminals if row.has_product(product)}
-            asked = {prices[source].price for source in sources.values() if source in prices}
+            asked = {
+                terminal: prices[source].price
+                for terminal, source in sources.items()
+                if source in prices and terminal not in self.closed
+            }
+            lowest = min(asked.values()) if len(set(asked.values())) > 1 else None
             for terminal, source in sources.items():
-                price = prices.get(source)
-                is_cheapest = price is not None and len(asked) > 1 and price.price == min(asked)
-                figures = price, allocations.get(source), drawn.get(source, 0)
+                is_cheapest = terminal in asked and asked[terminal] == lowest
+                figures = prices.get(source), allocations.get(source), drawn.get(source, 0)
                 yield terminal, Cell(product, *figures, is_cheapest)
 
     def _add_inputs(self, terminal: Depot, cell: Cell) -> None:

@@ -38,6 +38,11 @@ def open_periods(site: Site, date: datetime.date) -> list[Period] | None:
     return None if periods is None else merged(periods)
 
 
+def is_closed_on(site: Site, date: datetime.date) -> bool:
+    periods = daily_periods(site, date)
+    return periods is not None and all(opens >= DAY for opens, _ in periods)
+
+
 def merged(periods: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
     joined: list[tuple[Time, Time]] = []
     for opens, closes in sorted(periods):

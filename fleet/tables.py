@@ -29,6 +29,10 @@ class DepotTable(CodedTable):
     station_count = FigureColumn(figures.grouped, "Stations")
     tanker_count = FigureColumn(figures.grouped, "Tankers")
 
+    def before_render(self, request: HttpRequest) -> None:
+        if all(row.record.fuel == Depot.Fuel.ALL for row in self.paginated_rows):
+            self.columns.hide("fuel")
+
     def render_fuel(self, record: Depot) -> str:
         return record.fuel_summary
 

@@ -88,7 +88,7 @@ class Grid:
             tankers=len(tankers),
             off_road=owned - len(tankers),
             one_trip=sum(tanker.capacity for tanker in tankers),
-            all_trips=sum(tanker.capacity * tanker.max_trips for tanker in tankers),
+            all_trips=sum(row.capacity * row.max_trips * len(row.shifts) for row in tankers),
         )
 
     @cached_property

@@ -5,6 +5,7 @@ import pytest
 
 from accounts.audit import changes_of
 from fleet.models import Allocation, Depot, Distance, FuelPrice, Membership
+from fleet.services import set_week
 from fleet.supply import prices_on, set_allocation, set_price
 from planning.plans.approval import approve_plan
 from tests.support.cast import DATE
@@ -120,6 +121,14 @@ def test_the_morning_page_saves_all_or_nothing_and_only_what_was_typed(cast, por
     assert changes_of(port).first().action.startswith("Removed the allocation of Diesel at Port")
     for query in ("?date=x", "?date=0001-01-01", "?date=9999-12-31"):
         assert client.get(f"/fuel/{query}").status_code == 400
+
+
+def test_the_cheapest_is_marked_among_those_that_are_open(cast, port, visit):
+    for depot, price in [(port, 1), (cast.north, 2), (cast.south, 3)]:
+        set_price(None, depot, cast.diesel, DATE, price)
+    set_week(port, {DATE.weekday(): []})
+    rows = visit(cast.admin).get(FUEL).context["form"].rows
+    assert [depot for depot, cells in rows.items() if cells[0].is_cheapest] == [cast.north]
 
 
 def test_the_morning_page_shows_what_approved_plans_have_drawn(cast, visit):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from fleet.models import Tanker
 from fleet.services import set_week
 from fleet.week import parse_week
+from orders.grid import Grid
 from orders.models import Order
 from orders.windows import delivery_window, delivery_windows
 from planning.solver.model.limits import MAX_WINDOWS
@@ -107,3 +108,14 @@ def test_the_grid_marks_a_closed_station_and_neither_adds_nor_copies_its_orders(
     page = client.post(f"/orders/day/copy/{query}", {"source": DATE}, follow=True)
     assert "Left out 1 for stations that are closed then." in page.text
     assert Order.objects.get(date=THURSDAY).station == cast.b
+
+
+def test_the_grids_capacity_counts_a_second_shift(cast):
+    shifts = {
+        "shift_start": 0,
+        "shift_end": 600,
+        "second_shift_start": 600,
+        "second_shift_end": 900,
+    }
+    Tanker.objects.filter(code="N1").update(**shifts)
+    assert Grid(DATE, [cast.north]).fleet.all_trips == 2 * 10000 + 16000
