@@ -138,6 +138,8 @@ ROUTES = {
     "trip-driver-sheet": Route(MEMBERS, args=f"{PLAN} 1"),
     "plan-destinations": Route(OWNER, args=PLAN, query="revision=0&order={order.pk}"),
     "plan-move": Route(None, OWNER, PLAN, REVISION | {"order": "{order.pk}", "to": "out"}),
+    "plan-loading-places": Route(OWNER, args=PLAN, query="revision=0&trip=1"),
+    "plan-load-at": Route(None, OWNER, PLAN, REVISION | {"trip": 1, "depot": "{terminal.code}"}),
     "plan-undo": Route(None, OWNER, PLAN),
     "plan-lock": Route(None, OWNER, PLAN, REVISION | {"trip": 1, "locked": "on"}),
     "plan-copy": Route(None, OWNER, PLAN, REVISION),

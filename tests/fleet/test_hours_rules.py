@@ -21,7 +21,8 @@ def test_a_preset_is_added_once_and_given_to_a_whole_depot(cast, visit):
         == "45 min break after 4 h 30 min of driving or 6 h on duty; 9 h of driving a day"
     )
     assert us.summary == (
-        "30 min break after 8 h of driving, stops counting; 11 h of driving a day; 14 h on duty a day"
+        "30 min break after 8 h of driving, stops counting; "
+        "11 h of driving a day; 14 h on duty a day"
     )
     assert not Tanker.objects.exclude(hours_rule=None).exists()
 
