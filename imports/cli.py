@@ -20,7 +20,7 @@ from sheets.errors import SheetError, quoted, some_of
 from sheets.grid import Options
 from sheets.limits import MAX_BYTES
 
-DESCRIPTION = "Imports stations, tankers, orders or distances from a spreadsheet."
+DESCRIPTION = "Imports stations, tankers, orders, distances or prices from a spreadsheet."
 REFUSED = 2
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 REMEDIES = {
@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dry-run", action="store_true", help="say what would change, and change nothing")
     add("--skip-bad-rows", action="store_true", help="import the other rows")
     add("--depot", default="", metavar="CODE", help="for new rows that name no depot")
-    add("--date", type=_date, metavar="YYYY-MM-DD", help="for orders that have no date")
+    add("--date", type=_date, metavar="YYYY-MM-DD", help="for orders and prices that have no date")
     add("--date-order", choices=list(ORDERS), default="", help="how to read 03/04/2026")
     add("--decimal", choices=list(DECIMALS), metavar="{point,comma}", help="how to read 1.234")
     add("--encoding", default="", help="a text file's encoding, such as cp1250")

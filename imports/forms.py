@@ -4,6 +4,7 @@ from django import forms
 
 from accounts.models import User
 from fleet.models import Depot, Product
+from fleet.terminals import without_bare_terminals
 from imports.formats import FORMATS
 from imports.formats.base import Parsed
 from imports.formats.orders import OF_PRODUCT
@@ -89,8 +90,15 @@ class ChoicesForm(forms.Form):
     def fit_to(self, kind: str, parsed: Parsed, user: User) -> None:
         """Offer the choices that bear on this file."""
         columns = FORMATS[kind].schema.columns
-        depots = [(depot.code, depot.label) for depot in choices_for(user, Depot)]
-        no_depot = [] if len(depots) == 1 else [("", "None")]
+        rows = choices_for(user, Depot)
+        if kind == "prices":
+            self.fields["depot"].label = "Depot or terminal for rows that name none"
+            self.fields["date"].label = "Date for rows that have none"
+        else:
+            rows = without_bare_terminals(rows)
+        depots = [(depot.code, depot.label) for depot in rows]
+        # A supplier's price list is seldom for the one depot that its reader works at.
+        no_depot = [] if len(depots) == 1 and kind != "prices" else [("", "None")]
         self.fields["depot"].widget = forms.Select(choices=[*no_depot, *depots])
         sheets = [(title, title) for title in parsed.sheets]
         self.fields["sheet"].widget = forms.Select(choices=[WORK_IT_OUT, *sheets])

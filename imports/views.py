@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.scoping import require, signed_in
 from imports.formats import FORMATS
 from imports.formats.base import Parsed
+from imports.formats.weeks import DAYS
 from imports.forms import ChoicesForm, UploadForm, target_choices
 from imports.importers import IMPORTERS
 from imports.importers.base import SHOWN, Importer, NotImportedError
@@ -22,8 +23,9 @@ from sheets.errors import SheetError
 from sheets.export import to_csv, to_xlsx
 from sheets.grid import Options
 
+DATED = ("orders", "prices")
 REMEDIES = {
-    "date": "Choose the date of these orders.",
+    "date": "Choose the date of its rows.",
     "date_order": "Choose how its dates are written.",
     "decimal": "Choose how its numbers are written.",
     "depot": "Choose the depot for its new rows.",
@@ -35,7 +37,13 @@ REMEDIES = {
 
 
 def page_context(kind: str) -> dict[str, Any]:
-    return {"kind": kind, "kinds": FORMATS, "columns": FORMATS[kind].schema.columns.values()}
+    columns = FORMATS[kind].schema.columns
+    listed = [column for name, column in columns.items() if name not in list(DAYS)[1:]]
+    return {"kind": kind, "kinds": FORMATS, "columns": listed}
+
+
+def list_page(kind: str) -> str:
+    return "fuel" if kind == "prices" else f"{IMPORTERS[kind].model._meta.model_name}-list"
 
 
 class StartPage(View):
@@ -121,10 +129,10 @@ def confirm(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     upload.finish()
     messages.success(request, f"Imported {kind} from {upload}: {preview.summary()}.")
     query = {}
-    if kind == "orders":
+    if kind in DATED:
         dates = {date or importer.date for date in parsed.records.columns.get("date", [None])}
         query["date"] = str(dates.pop() or "") if len(dates) == 1 else ""
-    return redirect(reverse(f"{importer.model._meta.model_name}-list", query=query))
+    return redirect(reverse(list_page(kind), query=query))
 
 
 @require_safe
@@ -141,7 +149,7 @@ def export(request: HttpRequest, kind: str, ending: str) -> HttpResponse:
     day = DayForm(request.GET)
     if not day.is_valid():
         raise BadRequest("The date is not like 2026-03-25.")
-    date = day.cleaned_data["date"] if kind == "orders" else None
+    date = day.cleaned_data["date"] if kind in DATED else None
     importer = IMPORTERS[kind](signed_in(request), date=date)
     try:
         content = (
@@ -151,5 +159,5 @@ def export(request: HttpRequest, kind: str, ending: str) -> HttpResponse:
         )
     except SheetError as error:
         messages.error(request, f"{error} Export them as CSV.")
-        return redirect(f"{importer.model._meta.model_name}-list")
+        return redirect(list_page(kind))
     return download(content, f"{kind}-{date}.{ending}" if date else f"{kind}.{ending}")

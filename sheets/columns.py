@@ -1,7 +1,7 @@
 """What a table may hold, and which of a file's headers stands for what."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from sheets.cells.base import CellType
@@ -32,9 +32,18 @@ class Column:
 
 
 class Schema:
-    """A table's columns. `subject` holds words that add nothing, as "station" in "station name"."""
+    """A table's columns. `subject` holds words that add nothing, as "station" in "station name".
 
-    def __init__(self, columns: Sequence[Column], subject: str = "") -> None:
+    `is_unit` knows the table's own units, where a row of them stands under the header.
+    """
+
+    def __init__(
+        self,
+        columns: Sequence[Column],
+        subject: str = "",
+        is_unit: Callable[[str], bool] = lambda text: False,
+    ) -> None:
+        self.is_unit = is_unit
         self.columns = {column.name: column for column in columns}
         self.required = {column.name for column in columns if column.required}
         self.fillers = word_set(subject) | JOINING_WORDS

@@ -106,7 +106,7 @@ def _with_lower_row(labels: list[str], below: Row, schema: Schema) -> list[str] 
     ]
     if not news or (keys and all(keys) and len(news) == 1):
         return None
-    if all(is_unit(lower) for _, lower in news):
+    if all(is_unit(lower) or schema.is_unit(lower) for _, lower in news):
         return [f"{u} ({low.strip('()[]')})" if (u, low) in news else u for u, low in pairs]
     under_merged = any(not upper for upper, _ in news) and len(news) > 1 and not all(keys)
     if under_merged and not any(is_number(lower) and len(lower) > 2 for _, lower in news):

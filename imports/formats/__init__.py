@@ -3,9 +3,10 @@
 from imports.formats.base import Format
 from imports.formats.distances import Distances
 from imports.formats.orders import Orders
+from imports.formats.prices import Prices
 from imports.formats.stations import Stations
 from imports.formats.tankers import Tankers
 
 FORMATS: dict[str, Format] = {
-    each.name: each for each in (Stations(), Tankers(), Orders(), Distances())
+    each.name: each for each in (Stations(), Tankers(), Orders(), Distances(), Prices())
 }

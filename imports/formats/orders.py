@@ -18,6 +18,13 @@ from sheets.table import TOTALS, Table
 OF_PRODUCT = "litres:"  # followed by the product, where each has a column
 LITRES = common.litres(0, 1_000_000)
 ORDER_WORDS = "order, pedido, commande, bestellung, auftrag, ordine, zamówienie, sipariş, заказ"
+PRODUCT_WORDS = (
+    "product code, product id, fuel, fuel type, grade, producto, produit, produkt, "
+    "prodotto, produto, produk, combustible, combustível, carburant, carburante, "
+    "kraftstoff, brandstof, paliwo, ürün, sản phẩm, продукт, топливо, สินค้า, ผลิตภัณฑ์, "
+    "ชนิดน้ำมัน, 产品, 油品, 製品, 油種, 제품, 유종, product name, item, artikel, "
+    "material"
+)
 FUEL = re.compile(
     r"diesel|derv|^gas|petrol|benz|essence|gazole|unleaded|^ulp|^super|premium|regular|keros|"
     r"heizol|fioul|adblue|motorin|дизел|бензин|ดีเซล|เบนซิน|แก๊ส|油|^(hvo|lpg|ago|pms|jet|дт)|"
@@ -58,11 +65,7 @@ class Orders(Format):
                 "product",
                 Code(200),
                 "The product's code or name, with a row for each",
-                "product code, product id, fuel, fuel type, grade, producto, produit, produkt, "
-                "prodotto, produto, produk, combustible, combustível, carburant, carburante, "
-                "kraftstoff, brandstof, paliwo, ürün, sản phẩm, продукт, топливо, สินค้า, ผลิตภัณฑ์, "
-                "ชนิดน้ำมัน, 产品, 油品, 製品, 油種, 제품, 유종, product name, item, artikel, "
-                "material",
+                PRODUCT_WORDS,
             ),
             Column(
                 "litres",

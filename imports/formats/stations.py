@@ -1,10 +1,12 @@
 from imports.formats import common
 from imports.formats.base import Format, Targets, drop_repeats
+from imports.formats.weeks import DAYS, DayHours, WeekHours, looks_like_hours
 from sheets.cells.coordinates import LATITUDE, LONGITUDE, Point
 from sheets.cells.times import Span, Time
 from sheets.cells.words import Text
 from sheets.columns import Column, Schema
 from sheets.records import Records
+from sheets.table import Table
 
 STATION_WORDS = (
     "station, site, customer, outlet, store, estación, estação, posto, gasolinera, tankstelle, "
@@ -88,6 +90,21 @@ class Stations(Format):
                 "opening hours, horario, horaires, öffnungszeiten, orario, เวลาทำการ",
             ),
             Column(
+                "weekday_hours",
+                WeekHours(),
+                "Hours that replace those on some days: Sat 08:00-12:00, 14:00-17:00; Sun closed",
+                "hours by weekday, weekly hours, weekday opening hours",
+            ),
+            *(
+                Column(
+                    day,
+                    DayHours(),
+                    "That day's own hours, or closed",
+                    f"{day} hours, {day[:3]} hours, hours {day}, hours {day[:3]}, {others}",
+                )
+                for day, others in DAYS.items()
+            ),
+            Column(
                 "max_tanker_litres",
                 common.litres(1, 10_000_000),
                 "The largest tanker that can get in",
@@ -99,6 +116,22 @@ class Stations(Format):
         ],
         subject=f"{STATION_WORDS}, gps, geo",
     )
+
+    def complete(self, table: Table, targets: Targets, products: frozenset[str]) -> None:
+        """Tell hours by their cells: under "Monday" there may as well be sales, or ticks."""
+        for index, target in enumerate(targets):
+            if target not in (*DAYS, "hours"):
+                continue
+            examples = table.examples(index, 50)
+            if target == "hours":
+                if (
+                    examples
+                    and "weekday_hours" not in targets
+                    and all(map(WeekHours().reads, examples))
+                ):
+                    targets[index] = "weekday_hours"
+            elif target in DAYS and examples and not any(map(looks_like_hours, examples)):
+                targets[index] = None
 
     def required(self, targets: Targets) -> list[str]:
         half = ("lat" in targets or "lon" in targets) and "coordinates" not in targets

@@ -6,7 +6,7 @@ from imports.formats.base import Format, Targets, Wanted, drop_repeats
 from imports.formats.compartments import MOST, Layout
 from sheets.cells.numbers import Number, is_number, written
 from sheets.cells.times import Span, Time
-from sheets.cells.words import Text, yes_or_no
+from sheets.cells.words import Code, Codes, Text, yes_or_no
 from sheets.columns import BRACKETED, Column, Schema
 from sheets.grid import Cell, plain_text, squash, word_set
 from sheets.records import Records
@@ -36,7 +36,10 @@ class Tankers(Format):
     name = "tankers"
     keys = ("code",)
     titles = f"{TANKER_WORDS.replace(' xe,', '')}, flota, flotte"
-    spans = {"shift": ("shift_start", "shift_end")}
+    spans = {
+        "shift": ("shift_start", "shift_end"),
+        "second_shift": ("second_shift_start", "second_shift_end"),
+    }
     schema = Schema(
         [
             Column(
@@ -122,6 +125,33 @@ class Tankers(Format):
                 Number(1, 10_000_000, usual=(500, 200_000), whole=True, units=KG_UNITS),
                 "The most weight it carries",
                 "payload, max payload, max load, nutzlast, carga útil, charge utile, portata",
+            ),
+            Column(
+                "hours_rule",
+                Code(200),
+                "The code or name of its drivers' rule",
+                "drivers rule, driver rule, drivers hours rule, driving hours rule",
+            ),
+            Column(
+                "wait_cost",
+                MONEY,
+                "Cost for each hour of waiting",
+                "waiting cost, cost per hour of waiting, waiting cost per hour, wait cost per hour",
+            ),
+            Column(
+                "max_duty_minutes",
+                Number(30, 1440, whole=True, units=common.MINUTE_UNITS, minutes=True),
+                "Its longest duty, in minutes",
+                "longest duty, max duty, maximum duty, max duty time, duty limit",
+            ),
+            Column("second_shift_start", Time(), "When its second shift starts", "2nd shift start"),
+            Column("second_shift_end", Time(), "When its second shift ends", "2nd shift end"),
+            Column("second_shift", Span(), "Start and end in one cell", "2nd shift"),
+            Column(
+                "loads_at",
+                Codes(),
+                "The depots and terminals where it may load; empty for its own",
+                "load at, may load at, loading depots, loading terminals, loading points",
             ),
             common.RETIRED,
         ],

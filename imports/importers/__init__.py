@@ -3,6 +3,7 @@
 from imports.importers.base import Importer
 from imports.importers.distances import DistanceImporter
 from imports.importers.orders import OrderImporter
+from imports.importers.prices import PriceImporter
 from imports.importers.stations import StationImporter
 from imports.importers.tankers import TankerImporter
 
@@ -11,4 +12,5 @@ IMPORTERS: dict[str, type[Importer]] = {
     "tankers": TankerImporter,
     "orders": OrderImporter,
     "distances": DistanceImporter,
+    "prices": PriceImporter,
 }

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from django.db import connection
+from django.db.models import QuerySet
 from numpy.typing import NDArray
 
 from accounts.audit import change_between, new_change
 from accounts.models import Change
 from fleet.models import Depot, Distance, Site, Station
+from fleet.terminals import road_ends_for
 from imports.formats.distances import NO_ROAD
 from imports.importers.base import BATCH, IN_AN_IMPORT, SHOWN, Entry, Importer, batches
 from imports.importers.names import Names, RowError
@@ -31,7 +33,7 @@ class DistanceImporter(Importer):
     header = ("from", "to", "km", "minutes")
 
     def compare(self) -> None:
-        sites = Names(self.visible(Site), "depot or station")
+        sites = Names(self._road_ends(), "depot or station")
         self.sites = {site.pk: site for site in sites.rows}
         positions, after = self._given(sites)
         before = self._stored(after)
@@ -50,6 +52,9 @@ class DistanceImporter(Importer):
                 entries.append(self._entry(line, before[at], after[at]))
         if zeros := int((self.after[:, 2] == 0).sum()):
             preview.warnings.append(f"{zeros:,} of the distances are 0 km, which makes them free.")
+
+    def _road_ends(self) -> QuerySet[Site]:
+        return road_ends_for(self.user) if self.user else Site.objects.all()
 
     def _given(self, sites: Names[Site]) -> tuple[NDArray[np.intp], Figures]:
         """Return the position and the figures of each row that names two of the user's sites."""
@@ -70,6 +75,9 @@ class DistanceImporter(Importer):
         # One site can go by its code in one place and by its name in another.
         for at in np.flatnonzero(figures[:, 0] == figures[:, 1]).tolist():
             records.problems.setdefault(at, "A distance is between two different sites.")
+        if len(own := list(self.visible(Site).values_list("pk", flat=True))) < len(self.sites):
+            for at in np.flatnonzero(~np.isin(figures[:, :2], own).any(axis=1)).tolist():
+                records.problems.setdefault(at, "One end must be a depot or station of yours.")
         sound = np.fromiter(records.sound(), np.intp)
         firsts = sound[np.sort(np.unique(_pairs(figures[sound]), return_index=True)[1])]
         for at in np.setdiff1d(sound, firsts).tolist():
@@ -143,7 +151,7 @@ class DistanceImporter(Importer):
         return trail
 
     def export(self) -> tuple[Sequence[str], Rows]:
-        codes = dict(self.visible(Site).values_list("pk", "code"))
+        codes = dict(self._road_ends().values_list("pk", "code"))
         rows = self.visible(Distance).order_by(*FIELDS[:2]).values_list(*FIELDS)
         suits_matrix = rows.count() > LONGEST_LIST and not rows.exclude(minutes=None).exists()
         if suits_matrix and (matrix := _as_matrix(rows.iterator(10_000), codes)):

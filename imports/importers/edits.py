@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from accounts.audit import change_between, new_change
 from accounts.models import Change
 from fleet.models import Depot
+from fleet.terminals import without_bare_terminals
 from imports.importers.base import BATCH, IN_AN_IMPORT, SHOWN, Entry, Importer, batches
 from imports.importers.names import Names, RowError, code_key
 from portal.clock import ClockField, format_clock, past_midnight
@@ -31,6 +32,8 @@ class Edit(NamedTuple):
 class EditImporter(Importer):
     fields: ClassVar[tuple[str, ...]]  # the columns that are fields of the model, by one name
     links: ClassVar[tuple[str, ...]]  # the model's other fields that `assign` sets
+    # Columns that are not plain fields, each with what an empty cell stands for.
+    others: ClassVar[Values] = {}
     span: ClassVar[tuple[str, str]]  # the times that may run past midnight
 
     @cached_property
@@ -39,7 +42,7 @@ class EditImporter(Importer):
 
     @cached_property
     def defaults(self) -> Values:
-        return {name: getattr(self.model(), name) for name in self.fields}
+        return {name: getattr(self.model(), name) for name in self.fields} | self.others
 
     @cached_property
     def clocks(self) -> set[str]:
@@ -133,7 +136,7 @@ class EditImporter(Importer):
 class CodedImporter(EditImporter):
     """Stations and tankers: each has a code and a depot."""
 
-    links = ("depot",)
+    links: ClassVar[tuple[str, ...]] = ("depot",)
 
     @cached_property
     def depots(self) -> Names[Depot]:
@@ -176,8 +179,11 @@ class CodedImporter(EditImporter):
     def resolve(self, before: Values, given: Values) -> None:
         """Put the codes of stored records in place of the row's own words for them."""
 
+    def settle(self, before: Values, after: Values) -> None:
+        """Check and tidy what spans a changed record's columns, or raise RowError."""
+
     def _default_depot(self) -> str:
-        active = [depot for depot in self.depots.rows if not depot.retired]
+        active = list(without_bare_terminals(self.visible(Depot)).filter(retired=False))
         try:
             if not self.depots.rows:
                 raise RowError("There is no depot to import into. An administrator adds one.")
@@ -195,6 +201,8 @@ class CodedImporter(EditImporter):
         given |= {"code": before.get("code", given["code"]), "depot": self.depots.find(named).code}
         self.resolve(before, given)
         after = self.merged(before, given)
+        if after != before:
+            self.settle(before, after)
         if after != before and not after["retired"]:
             self.depots.require_active([after["depot"]])
         return after

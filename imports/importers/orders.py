@@ -32,7 +32,7 @@ class OrderImporter(EditImporter):
 
     @cached_property
     def stations(self) -> Names[Station]:
-        return Names(self.visible(Station), "station")
+        return Names(self.visible(Station).prefetch_related("opening_periods"), "station")
 
     @cached_property
     def products(self) -> Names[Product]:
@@ -117,7 +117,7 @@ class OrderImporter(EditImporter):
             self.products.require_active(after["litres"].keys() - before.get("litres", {}).keys())
             trial = Order()
             self.assign(trial, after)
-            if trial.allowed_start() is None:
+            if trial.is_shut_out():
                 raise RowError(trial.closed_reason())
         return Edit(order or trial, before, after)
 

@@ -2,22 +2,58 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from fleet.models import Site, Station
+from fleet.models import OpeningPeriod, Site, Station
+from fleet.week import format_week, parse_periods, parse_week
 from imports.formats.places import Place, Point, doubts_about
-from imports.importers.edits import CodedImporter
+from imports.formats.weeks import DAYS
+from imports.importers.base import BATCH, batches
+from imports.importers.edits import CodedImporter, Values
 
 
 class StationImporter(CodedImporter):
     model = Station
     header = (
         *("code", "name", "lat", "lon", "depot", "address", "opens", "closes"),
-        *("max_tanker_litres", "service_minutes", "note", "retired"),
+        *("max_tanker_litres", "service_minutes", "note", "retired", "weekday_hours"),
     )
-    fields = tuple(name for name in header if name != "depot")
+    fields = tuple(name for name in header if name not in ("depot", "weekday_hours"))
+    others = {"weekday_hours": ""}
     span = ("opens", "closes")
 
     def stored(self) -> QuerySet[Any]:
-        return self.visible(Station).prefetch_related("depot")
+        return self.visible(Station).prefetch_related("depot", "opening_periods")
+
+    def values(self, record: Station) -> Values:
+        return super().values(record) | {"weekday_hours": record.weekday_hours}
+
+    def resolve(self, before: Values, given: Values) -> None:
+        """A weekday's column speaks for that day alone, and outranks the cell for the week."""
+        days = {day: given.pop(name) for day, name in enumerate(DAYS) if name in given}
+        if not days:
+            return
+        week = parse_week(given.get("weekday_hours", before.get("weekday_hours")) or "")
+        for day, hours in days.items():
+            if hours:
+                week[day] = parse_periods(hours)
+            elif "weekday_hours" not in given:
+                week.pop(day, None)
+        given["weekday_hours"] = format_week(week)
+
+    def write_parts(self) -> None:
+        weeks = {
+            record.pk: parse_week(after["weekday_hours"])
+            for record, before, after in self.edits
+            if before.get("weekday_hours", "") != after["weekday_hours"]
+        }
+        for keys in batches(weeks):
+            OpeningPeriod.objects.filter(site__in=keys).delete()
+        rows = [
+            OpeningPeriod(site_id=site, weekday=weekday, opens=opens, closes=closes)
+            for site, week in weeks.items()
+            for weekday, periods in week.items()
+            for opens, closes in [*periods] or [(None, None)]
+        ]
+        OpeningPeriod.objects.bulk_create(rows, BATCH)
 
     def every_code(self) -> QuerySet[Any]:
         return Site.objects.all()
