@@ -9,12 +9,14 @@ from django.utils import timezone
 
 from accounts.models import User
 from fleet.models import Depot
+from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.jobs.requests import submit_job
 from planning.models import Method, PlanJob
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.snapshots.day import Day
-from planning.snapshots.preflight import Finding, findings_for
+from planning.snapshots.findings import Finding
+from planning.snapshots.preflight import findings_for
 from portal.forms import DateInput, choices_for
 
 METHOD_HELP = {
@@ -41,7 +43,7 @@ class PlanForm(forms.Form):
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.user = user
-        self.choosable = choices_for(user, Depot)
+        self.choosable = without_bare_terminals(choices_for(user, Depot))
         self.fields["depots"].queryset = self.choosable  # type: ignore[attr-defined]
 
     def chosen_date(self) -> datetime.date | None:
@@ -72,7 +74,9 @@ class PlanForm(forms.Form):
         """What would go wrong with the day as chosen; None until it is chosen."""
         date = self.chosen_date()
         depots = [depot for depot in self.choosable if self.is_chosen(depot)]
-        return findings_for(Day(date, depots)) if date and depots else None
+        if not date or not depots:
+            return None
+        return findings_for(Day(date, depots), Depot.objects.visible_to(self.user))
 
     def method_options(self) -> list[tuple[str, str, str]]:
         return [(method.value, method.label, text) for method, text in METHOD_HELP.items()]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from accounts.models import User
 from accounts.scoping import Visitor
 from fleet.models import Depot, Product, Station, Tanker
+from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.models import Plan
 
@@ -26,9 +27,10 @@ def needs_setup(user: Visitor) -> bool:
 
 
 def setup_steps() -> list[Step]:
-    products, depots, tankers, stations = (
-        model.objects.filter(retired=False).count() for model in (Product, Depot, Tanker, Station)
+    products, tankers, stations = (
+        model.objects.filter(retired=False).count() for model in (Product, Tanker, Station)
     )
+    depots = without_bare_terminals(Depot.objects.filter(retired=False)).count()
     orders = Order.objects.filter(cancelled=False).count()
     colleagues = User.objects.filter(is_active=True, memberships__isnull=False).distinct().count()
     return [
@@ -39,7 +41,7 @@ def setup_steps() -> list[Step]:
         ),
         Step(
             "Depots",
-            "Where tankers load. With coordinates, distances are worked out for you.",
+            "Where tankers are kept and load. With coordinates, distances are worked out for you.",
             depots, "depot", "Add a depot", "depot-add",
         ),
         Step(

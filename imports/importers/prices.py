@@ -158,14 +158,14 @@ class PriceImporter(Importer):
             return
         depots = {each.key.depot for each in prices}
         earlier = prices_on(max(each.key.date for each in prices), depots)
-        leaps = {
+        leaps = (
             f"{key.product.label} at {key.depot.label} goes from {plain(last.price)} to "
-            f"{plain(value)} a litre. If the file is in another unit, say which in its header.": None
+            f"{plain(value)} a litre. If the file is in another unit, say which in its header."
             for _, key, _, value in prices
             if (last := earlier.get((key.depot.pk, key.product.pk)))
             and max(value, last.price) >= UNLIKELY_TIMES * min(value, last.price)
-        }
-        self.preview.warnings += list(leaps)[:MOST_WARNINGS]
+        )
+        self.preview.warnings += list(dict.fromkeys(leaps))[:MOST_WARNINGS]
 
     def write(self) -> None:
         trail = []

@@ -1,4 +1,4 @@
-"""An invented company with two depots. Its sites are random points in the Irish midlands."""
+"""An invented company with two depots and a terminal. Its sites are random points in the Irish midlands."""
 
 import datetime
 import itertools
@@ -7,9 +7,11 @@ import random
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from fleet.models import Depot, Product, Station
-from fleet.services import CompartmentSpec
-from orders.models import Priority
+from fleet.hours_presets import add_preset
+from fleet.models import Depot, HoursRule, Product, Station
+from fleet.services import CompartmentSpec, set_loads_at, set_week
+from fleet.week import parse_week
+from orders.models import Order, Priority
 from planning.demo.rows import (
     add_order,
     add_tanker,
@@ -17,6 +19,7 @@ from planning.demo.rows import (
     demo_products,
     stations_to_supply,
 )
+from planning.demo.terminal import TERMINAL_CODE, add_fuel, add_terminal
 
 NOTE = "Invented sample data: this company, its sites, tankers and orders do not exist."
 DEPOTS = {"EAST": ("Eastfield", 53.33, -6.82), "WEST": ("Westmoor", 53.42, -7.92)}
@@ -35,6 +38,20 @@ NAME_STARTS = [
 ]
 NAME_ENDS = ["Cross", "Bridge", "Hill", "Road", "Junction", "Quay"]
 WINDOWS = [(360, 600), (420, 720), (600, 840), (720, 960)]
+SHORTEST_WINDOW = 120
+# Every third station takes the next of these.
+WEEKS = [
+    "Sat 08:00-16:00; Sun closed",
+    "Mon-Fri 06:00-12:00, 14:00-19:00",
+    "Sun 09:00-17:00",
+]
+DAY_SHIFT = {"shift_start": 5 * 60, "shift_end": 18 * 60}
+TWO_SHIFTS = {
+    "shift_start": 5 * 60,
+    "shift_end": 13 * 60,
+    "second_shift_start": 13 * 60,
+    "second_shift_end": 21 * 60,
+}
 # The share of orders that hold each product, and its range in litres.
 DEMAND = {"diesel": (0.95, 2000, 7000), "gas95": (0.6, 1500, 4500), "hvo": (0.15, 1000, 2000)}
 
@@ -61,7 +78,7 @@ FLEET = {
 
 
 def load_invented_company(date: datetime.date) -> list[Depot]:
-    if codes_are_free([*DEPOTS, *STATION_CODES], FLEET):
+    if codes_are_free([*DEPOTS, TERMINAL_CODE, *STATION_CODES], FLEET):
         _add_company()
     depots = list(Depot.objects.filter(note=NOTE))
     add_orders(depots, date)
@@ -78,17 +95,21 @@ def _add_company() -> None:
     chance = random.Random(2020)
     names = [" ".join(words) for words in itertools.product(NAME_STARTS, NAME_ENDS)]
     chance.shuffle(names)
-    Station.objects.bulk_create(
+    stations = Station.objects.bulk_create(
         Station(code=code, name=name, depot=depots[home], **_station_fields(home, chance))
         for code, name, home in zip(STATION_CODES, names, itertools.cycle(DEPOTS))
     )
+    for station, week in zip(stations[::3], itertools.cycle(WEEKS)):
+        set_week(station, parse_week(week))
+    terminal = add_terminal(list(depots.values()))
+    rule = HoursRule.objects.filter(code__iexact="EU").first() or add_preset(None, "EU")
     diesel = demo_products()["diesel"]
     for code, (home, build) in FLEET.items():
         layout = [
             CompartmentSpec(litres, [diesel] if position == build.diesel_only else [])
             for position, litres in enumerate(build.compartments, start=1)
         ]
-        add_tanker(
+        tanker = add_tanker(
             depots[home],
             layout,
             code=code,
@@ -99,10 +120,13 @@ def _add_company() -> None:
             km_cost=Decimal(build.km_cost),
             hour_cost=Decimal(30),
             max_trips=3,
-            shift_start=5 * 60,
-            shift_end=18 * 60,
+            wait_cost=Decimal(20),
             max_payload_kg=build.payload_kg,
+            hours_rule=rule,
+            **(TWO_SHIFTS if code == "E5" else DAY_SHIFT),
         )
+        if build is not SMALL:
+            set_loads_at(tanker, [depots[home], terminal])
 
 
 def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
@@ -120,8 +144,10 @@ def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
 
 
 def add_orders(depots: list[Depot], date: datetime.date) -> None:
-    """Invent a day's orders, the same for a date every time. Weekends are quieter."""
+    """Invent a day's orders and fuel, the same for a date every time. Weekends are quieter."""
     stations, products = stations_to_supply(depots, date), demo_products()
+    if stations:
+        add_fuel(depots, date)
     chance = random.Random(date.toordinal())
     share = 0.8 if date.weekday() < 5 else 0.6
     for code in STATION_CODES:
@@ -129,9 +155,13 @@ def add_orders(depots: list[Depot], date: datetime.date) -> None:
             earliest, latest = chance.choice(WINDOWS) if chance.random() < 0.35 else (None, None)
             priority = Priority.HIGH if chance.random() < 0.1 else Priority.NORMAL
             litres = _litres(products, chance)
-            add_order(
-                date, stations[code], litres, earliest=earliest, latest=latest, priority=priority
-            )
+            station, window = stations[code], {"earliest": earliest, "latest": latest}
+            if _has_time(Order(date=date, station=station, **window)):
+                add_order(date, station, litres, priority=priority, **window)
+
+
+def _has_time(order: Order) -> bool:
+    return any(closes - opens >= SHORTEST_WINDOW for opens, closes in order.allowed_starts())
 
 
 def _litres(products: dict[str, Product], chance: random.Random) -> dict[Product, int]:

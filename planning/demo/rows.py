@@ -38,8 +38,10 @@ def codes_are_free(site_codes: Iterable[str], tanker_codes: Iterable[str]) -> bo
     )
 
 
-def add_tanker(depot: Depot, layout: Sequence[CompartmentSpec], **fields: Any) -> None:
-    set_compartments(Tanker.objects.create(depot=depot, **fields), layout)
+def add_tanker(depot: Depot, layout: Sequence[CompartmentSpec], **fields: Any) -> Tanker:
+    tanker = Tanker.objects.create(depot=depot, **fields)
+    set_compartments(tanker, layout)
+    return tanker
 
 
 def add_order(
@@ -52,4 +54,5 @@ def stations_to_supply(depots: Sequence[Depot], date: datetime.date) -> dict[str
     """Return the depots' stations by code, or none when the date has its orders already."""
     if Order.objects.filter(date=date, station__depot__in=depots).exists():
         return {}
-    return {row.code: row for row in Station.objects.filter(depot__in=depots, retired=False)}
+    stations = Station.objects.filter(depot__in=depots, retired=False)
+    return {row.code: row for row in stations.prefetch_related("opening_periods")}

@@ -1,7 +1,6 @@
 """What would go wrong with a day's plan, and where to put it right."""
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
 import numpy as np
 from django.urls import reverse
@@ -11,25 +10,21 @@ from fleet.roads import Roads, roads_between
 from orders.models import Order
 from planning import solver
 from planning.snapshots.day import Day
+from planning.snapshots.findings import Finding
 from planning.snapshots.obstacles import obstacle
 from planning.snapshots.snapshot import (
     order_id,
     problem_without_travel,
     require_plannable,
 )
+from planning.snapshots.supply_findings import supply_findings
 from planning.snapshots.travel import travel_entry
 from portal.figures import litres
 
-Fix = tuple[str, str]  # a link's text and address
 
-
-class Finding(NamedTuple):
-    title: str
-    text: str
-    fixes: list[Fix]
-
-
-def findings_for(day: Day) -> list[Finding]:
+def findings_for(day: Day, own: Collection[Depot] = ()) -> list[Finding]:
+    """`own` are the depots, beside the day's, whose pages the reader may open."""
+    own = {*own, *day.depots}
     found = [finding for depot in day.depots for finding in _depot_findings(depot, day)]
     if not day.tankers or not day.order_rows().exists():
         return found
@@ -42,9 +37,17 @@ def findings_for(day: Day) -> list[Finding]:
         return [*found, Finding("This day cannot be planned", str(error), [])]
     impossible = solver.impossible_orders(problem)
     possible = [order for order in day.orders if order_id(order.pk) not in impossible]
-    unplaced = dict(_unplaced_sites(day, roads))
+    # An order that is too large for the allocation still shows how far short that falls.
+    in_need = [
+        order
+        for order in day.orders
+        if (verdict := impossible.get(order_id(order.pk))) is None
+        or verdict.code == "allocation_too_small"
+    ]
+    unplaced = dict(_unplaced_sites(day, roads, own))
     return [
         *found,
+        *supply_findings(day, in_need, own),
         *_shortfalls(day, possible),
         *unplaced.values(),
         *(
@@ -100,10 +103,16 @@ def _shortfalls(day: Day, orders: list[Order]) -> Iterator[Finding]:
                 return
 
 
-def _unplaced_sites(day: Day, roads: Roads) -> Iterator[tuple[Site, Finding]]:
+def _unplaced_sites(
+    day: Day, roads: Roads, own: Collection[Depot]
+) -> Iterator[tuple[Site, Finding]]:
     """Find the sites whose lack of coordinates leaves distances unknown."""
-    unknown = np.isnan(roads.km)
-    unknown[: len(day.depots), : len(day.depots)] = False  # no trip drives between depots
+    places = {depot: place for place, depot in enumerate(day.loading_sites)}
+    driven = np.ones_like(roads.estimated)
+    driven[: len(places), : len(places)] = False  # except from a tanker's home to its loading
+    for tanker, sources in day.sources.items():
+        driven[places[tanker.depot], [places[depot] for depot in sources]] = True
+    unknown = np.isnan(roads.km) & driven
     for place, site in enumerate(day.sites):
         count = np.count_nonzero(unknown[place] | unknown[:, place])
         if site.lat is not None or not count:
@@ -119,6 +128,9 @@ def _unplaced_sites(day: Day, roads: Roads) -> Iterator[tuple[Site, Finding]]:
         else:
             title = f"{site.label} has neither coordinates nor distances"
             text = "No trip can go to it or from it."
+        if site in day.terminals and site not in own:
+            text += " An administrator can add a terminal's coordinates."
+            del fixes[0]
         yield site, Finding(title, text, fixes)
 
 
@@ -127,12 +139,14 @@ def _order_finding(
 ) -> Finding | None:
     code, reason = obstacle(order, day) or (verdict.code, verdict.reason)
     station = order.station
+    if not all(day.supply.offers[line.product] for line in order.lines.all()):
+        return None  # the finding on that product says it once for all
     fixes = [("Change the order", order.get_absolute_url())]
     if code == "no_road":
         if station in unplaced or station.depot in unplaced:
             return None  # that finding says it better
         fixes = [("See its distances", reverse("distance-list", query={"q": station.code}))]
-    elif code != "station_retired":
+    elif code != "station_retired" and day.windows[order]:
         fixes.append(("See the tankers", reverse("tanker-list")))
     if code != "fits_no_tanker":
         fixes.append(("Open the station", station.get_absolute_url()))

@@ -12,6 +12,7 @@ from planning.demo.history import HISTORY_DAYS, load_history
 from planning.demo.invented import NOTE, load_invented_company
 from planning.demo.paper import load_paper_case
 from planning.demo.people import ACCOUNTS, load_accounts, read_passwords
+from planning.demo.terminal import demo_terminals
 from portal.files import write_private
 
 
@@ -39,7 +40,9 @@ class Command(BaseCommand):
         today = timezone.localdate()
         with transaction.atomic():
             paper, invented = load_paper_case(today), load_invented_company(today)
-            passwords = load_accounts([*paper, *invented], read_passwords(password_file))
+            # Those who work at a terminal are the ones who may enter its prices.
+            depots = [*paper, *invented, *demo_terminals()]
+            passwords = load_accounts(depots, read_passwords(password_file))
             write_private(password_file, json.dumps(passwords))
         if not (paper and invented):
             self.stdout.write("Some demo data was left out, as its codes are in use.")
