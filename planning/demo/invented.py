@@ -1,4 +1,4 @@
-"""An invented company with two depots and a terminal. Its sites are random points in the Irish midlands."""
+"""An invented company with two depots. Its sites are random points in the Irish midlands."""
 
 import datetime
 import itertools
@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from fleet.hours_presets import add_preset
-from fleet.models import Depot, HoursRule, Product, Station
+from fleet.models import Depot, Product, Station
 from fleet.services import CompartmentSpec, set_loads_at, set_week
 from fleet.week import parse_week
 from orders.models import Order, Priority
@@ -102,7 +102,7 @@ def _add_company() -> None:
     for station, week in zip(stations[::3], itertools.cycle(WEEKS)):
         set_week(station, parse_week(week))
     terminal = add_terminal(list(depots.values()))
-    rule = HoursRule.objects.filter(code__iexact="EU").first() or add_preset(None, "EU")
+    rule = add_preset(None, "EU")
     diesel = demo_products()["diesel"]
     for code, (home, build) in FLEET.items():
         layout = [

@@ -75,8 +75,8 @@ def _closed_depots(day: Day, own: Collection[Depot]) -> Iterator[Finding]:
 
 def _missing_product(day: Day, product: Product, own: Collection[Depot]) -> Iterator[Finding]:
     depots = [depot for depot in day.supply.periods if depot.fuel != Site.Fuel.NONE]
-    if not depots:
-        return  # the garages' finding says it better
+    if all(map(day.supply.is_closed, depots)):
+        return  # the findings on garages and closed depots say it better
     orders = sum(any(line.product == product for line in o.lines.all()) for o in day.orders)
     is_shut_in = any(depot.has_product(product) for depot in depots)
     yield Finding(

@@ -1,7 +1,12 @@
+import itertools
+from decimal import Decimal
+
 import pytest
+from django.utils import timezone
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from fleet.models import Station
+from fleet.supply import set_price
 from imports.formats import FORMATS
 from imports.models import Upload
 from sheets.grid import Options
@@ -55,11 +60,13 @@ def test_odd_input_gets_a_page(cast, visit):
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_lists_offer_templates_and_exports_within_the_users_depots(cast, visit, kind):
-    client = visit(cast.manager)
-    listing = client.get(f"/{kind}/").text
+    for depot, product in itertools.product((cast.north, cast.south), (cast.diesel, cast.petrol)):
+        set_price(None, depot, product, timezone.localdate(), Decimal("1.25"))
+    client, address = visit(cast.manager), "/fuel/" if kind == "prices" else f"/{kind}/"
+    listing = client.get(address).text
     assert f"/export/{kind}.xlsx" in listing
     assert f"/import/{kind}/" not in listing
-    assert f"/import/{kind}/" in visit(cast.dispatcher).get(f"/{kind}/").text
+    assert f"/import/{kind}/" in visit(cast.dispatcher).get(address).text
     exported = client.get(f"/export/{kind}.csv").text
     assert len(exported.splitlines()) > 2
     assert "FAR" not in exported
