@@ -93,7 +93,8 @@ def _differences_of_the_day(before: Values, now: Values) -> Iterator[Difference]
 def _periods(periods: list[list[float]] | None) -> str:
     if periods is None:
         return "as every day"
-    return ", ".join(format_span(*period) for period in periods) or "closed"
+    spans = (format_span(*period).replace("–00:00 +1", "–24:00") for period in periods)
+    return ", ".join(spans) or "closed"
 
 
 def _part_differences(parts: Parts, before: Values, now: Values) -> Iterator[Difference]:

@@ -151,7 +151,7 @@ def test_tomorrows_hours_count_for_a_night_shift(cast):
     plan = draft_of(cast.dispatcher, cast.north, ("N1", [cast.order_a], None))
     open_on(cast.a, "Thu closed")
     assert told(plan, cast) == [
-        "Alder has changed: hours on this day as every day → 00:00–00:00 +1."
+        "Alder has changed: hours on this day as every day → 00:00–24:00."
     ]
 
 
