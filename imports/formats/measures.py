@@ -129,6 +129,8 @@ class Measured(CellType):
         def read(cell: Cell) -> float:
             figure, unit = parts[cell]
             own = _measure_of_cell(unit)
+            if own.litres and heading.litres not in (None, 1, own.litres):
+                raise CellError("is in another unit than its header names")
             scale = self.scale(Measure(own.litres or heading.litres, own.money or heading.money))
             if scale not in readers:
                 usual = self.usual[0] / scale, self.usual[1] / scale

@@ -1,10 +1,11 @@
-"""Opening hours by weekday, read by the same parser as the pages' and kept as its text.
+"""Opening hours by weekday, read by the same parser as the pages' and kept as its text."""
 
-That parser is imported only when such a cell is met, as it brings in Django.
-"""
-
+import importlib
 import re
-from collections.abc import Collection
+import sys
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from types import ModuleType
 
 from sheets.cells.base import CellType, Context, Reader
 from sheets.cells.times import DAY, Span
@@ -25,6 +26,20 @@ CLOSED = word_set("closed, shut, off, cerrado, fermé, geschlossen, chiuso, fech
 LIKE_HOURS = re.compile(r"\d\D{0,5}(?:[-–—~]| to | bis | a ) ?\d|24 ?h|24/7|all day")
 
 
+@contextmanager
+def _parser() -> Iterator[ModuleType]:
+    """It brings in Django, though no settings, so only a file with such hours loads it."""
+    import django_stubs_ext
+    from django.core.exceptions import ValidationError
+
+    if "fleet.week" not in sys.modules:
+        django_stubs_ext.monkeypatch()  # as the settings do, before any field is defined
+    try:
+        yield importlib.import_module("fleet.week")
+    except ValidationError as error:
+        raise CellError(f"cannot be read: {error.message.removesuffix('.')}") from None
+
+
 class WeekHours(CellType):
     """Such as "Mon-Fri 06:00-12:00, 14:00-18:00; Sun closed"."""
 
@@ -32,14 +47,9 @@ class WeekHours(CellType):
         return self.read
 
     def read(self, cell: Cell) -> str:
-        from django.core.exceptions import ValidationError
-
-        from fleet.week import format_week, parse_week
-
-        try:
-            return format_week(parse_week("\n".join(map(text_of, str(cell).splitlines()))))
-        except ValidationError as error:
-            raise CellError(f"cannot be read: {error.message.removesuffix('.')}") from None
+        text = "\n".join(map(text_of, str(cell).splitlines()))
+        with _parser() as week:
+            return week.format_week(week.parse_week(text))
 
     def reads(self, cell: Cell) -> bool:
         try:
@@ -58,13 +68,9 @@ class DayHours(CellType):
         return self.read
 
     def read(self, cell: Cell) -> str:
-        from django.core.exceptions import ValidationError
-
-        from fleet.week import checked_periods, format_periods
-
         text = "; ".join(map(plain_text, str(cell).splitlines()))
         if squash(text) in CLOSED:
-            return format_periods([])
+            return "closed"
         parts = re.split(r"[;&]|,(?!\d\d(?:[- ]|$))| and |/(?!7$)", text)
         try:
             spans = [Span().read(part) for part in parts if squash(part)]
@@ -72,11 +78,9 @@ class DayHours(CellType):
             spans = []
         if not spans:
             raise CellError("is not a day's hours; write 06:00-18:00 or closed, or leave it empty")
-        try:
-            periods = [(opens or 0, DAY if closes is None else closes) for opens, closes in spans]
-            return format_periods(checked_periods(periods))
-        except ValidationError as error:
-            raise CellError(f"cannot be read: {error.message.removesuffix('.')}") from None
+        periods = [(opens or 0, DAY if closes is None else closes) for opens, closes in spans]
+        with _parser() as week:
+            return week.format_periods(week.checked_periods(periods))
 
 
 def looks_like_hours(cell: Cell) -> bool:

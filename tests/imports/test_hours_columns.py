@@ -1,5 +1,10 @@
 """Tankers' rules, shifts and terminals, and stations' hours by weekday, in spreadsheets."""
 
+import json
+import os
+import subprocess
+import sys
+
 import pytest
 
 from fleet.models import Distance, HoursRule, Station, Tanker
@@ -84,6 +89,15 @@ def test_a_weekdays_column_speaks_for_that_day_alone(cast):
 
 def test_weekday_columns_that_hold_no_hours_are_not_read():
     assert parse("stations", "code,Mon,Tue\nA,x,1200").records.row(0) == {"code": "A"}
+
+
+def test_parse_only_reads_weekday_hours_with_no_settings_or_data_folder():
+    environment = os.environ | {"TANKROUTE_DATA_DIR": os.devnull, "DJANGO_SETTINGS_MODULE": ""}
+    command = [sys.executable, "-m", "config", "import_table", "stations", "-", "--parse-only"]
+    file = b"code,weekday_hours,Sun\nA,weekdays 6-18,shut"
+    done = subprocess.run(command, input=file, env=environment, capture_output=True, check=True)
+    row = {"code": "A", "weekday_hours": "Mon-Fri 06:00-18:00", "sunday": "closed"}
+    assert json.loads(done.stdout) == row
 
 
 def test_a_distance_may_end_at_a_terminal_but_not_join_two(cast):

@@ -39,7 +39,6 @@ def read(text):
         ("ppl", "125"),
         ("Rack price ($/US gal)", "4.73176473"),
         ("price", "1250 EUR/m3"),
-        ("Price (m3)", "1.25/L"),
     ],
 )
 def test_a_price_is_converted_to_a_litres(header, cell):
@@ -76,6 +75,7 @@ def test_a_row_of_units_under_the_header_counts():
         ("product,price,unit\ndiesel,900,EUR/m3", "is not litres"),
         ("Prices in EUR per 1000 L\nproduct,price\ndiesel,900", "Line 1 names a unit"),
         ("product,Price ex VAT,Price with VAT\ndiesel,1,2", "Two columns could be price"),
+        ("product,Price (m3)\ndiesel,1250 L", "another unit than its header"),
         ("product,price\ndiesel,0", "is not from 0.0001"),
         ("product,allocation\ndiesel,-5", "is not from 0"),
         ("product,price\ndiesel,1\ndiesel,2", "other values for price"),
