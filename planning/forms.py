@@ -12,11 +12,14 @@ from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.jobs.requests import submit_job
-from planning.models import Method, PlanJob
+from planning.models import Method, PlanJob, Snapshot
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.snapshots.day import Day
 from planning.snapshots.findings import Finding
 from planning.snapshots.preflight import findings_for
+from planning.snapshots.snapshot import take_snapshot
+from planning.solver import CannotPlanError
+from planning.solver.rules.two_phase_rules import two_phase_refusal
 from portal.forms import DateInput, choices_for
 
 METHOD_HELP = {
@@ -86,10 +89,20 @@ class PlanForm(forms.Form):
         depots = list(data["depots"])
         # A double click repeats everything; going back and choosing otherwise does not.
         asked = repr([*(data[name] for name in self.fields if name != "depots"), depots])
+        is_two_phase = data["method"] == Method.TWO_PHASE
         return submit_job(
             self.user,
             Day(data["date"], depots),
             method=data["method"],
             time_limit=data["time_limit"],
             request_key=hashlib.sha256(asked.encode()).hexdigest() if data["request_key"] else "",
+            snapshot_of=_for_two_phase if is_two_phase else take_snapshot,
         )
+
+
+def _for_two_phase(day: Day) -> Snapshot:
+    """Refuse on the form what the method would decline, where another can still be chosen."""
+    snapshot = take_snapshot(day)
+    if refusal := two_phase_refusal(snapshot.problem):
+        raise CannotPlanError(refusal)
+    return snapshot

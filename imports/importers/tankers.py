@@ -81,6 +81,16 @@ class TankerImporter(CodedImporter):
             kept = {tidy(code): code for code in before.get("loads_at", ())}
             codes = {kept.get(name) or self.terminals.find(name).code for name in given["loads_at"]}
             given["loads_at"] = tuple(sorted(codes))
+        elif "loads_at" not in given and before.get("loads_at"):
+            self._drop_old_terminals(before, given)
+
+    def _drop_old_terminals(self, before: Values, given: Values) -> None:
+        """A tanker that moves keeps only the places that serve its new depot."""
+        if given["depot"] == before["depot"]:
+            return
+        home = self.depots.find(given["depot"])
+        serving = {home.code, *(depot.code for depot in home.terminals.filter(retired=False))}
+        given["loads_at"] = tuple(code for code in before["loads_at"] if code in serving)
 
     def settle(self, before: Values, after: Values) -> None:
         listed = after["depot"], after["loads_at"]

@@ -74,9 +74,11 @@ def test_refusals(cast, furnished, kind, text, cause):
     assert cause in causes(cast.dispatcher, kind, text)[2]
 
 
-def test_a_tanker_cannot_take_its_old_depot_along_to_another(cast, furnished):
-    found = causes(cast.admin, "tankers", "code,compartments,depot\nN1,900,SOUTH")
+def test_a_tanker_that_moves_loads_only_where_its_new_depot_may(cast, furnished):
+    found = causes(cast.admin, "tankers", "code,compartments,depot,loads_at\nN1,900,SOUTH,N")
     assert found == {2: "North does not serve Southdepot."}
+    bring(cast.admin, "tankers", "code,compartments,depot\nN1,900,SOUTH")
+    assert list(cast.n1.loads_at.all()) == [cast.quay]
 
 
 def test_a_weekdays_column_speaks_for_that_day_alone(cast):

@@ -4,10 +4,8 @@ import datetime
 import json
 
 import numpy as np
-import pytest
 
 from fleet.models import Depot, HoursRule, Site, Station, Tanker
-from planning import solver
 from planning.jobs.distances import fetch_distances
 from planning.jobs.queue import claim_next
 from planning.jobs.requests import submit_job
@@ -198,10 +196,11 @@ def test_a_bare_terminal_is_not_offered_for_planning(cast, visit):
     assert "Select a valid choice" in client.post("/plan/", form).text
 
 
-def test_two_phase_names_the_rule_that_it_declines(cast):
+def test_the_form_names_the_rule_that_two_phase_declines_and_queues_nothing(cast, visit):
     add_terminal(cast)
-    with pytest.raises(solver.CannotPlanError, match="loading at other depots"):
-        make_plan(cast.dispatcher, cast.north, method="two-phase")
+    form = {"date": DATE, "depots": cast.north.pk, "method": "two-phase", "time_limit": 1}
+    assert "loading at other depots" in visit(cast.dispatcher).post("/plan/", form).text
+    assert claim_next("test") is None
 
 
 def test_a_night_shift_may_load_when_a_closed_depot_opens_again(cast):
