@@ -11,8 +11,9 @@ from django.db import transaction
 from django.test import Client
 from django.urls import reverse
 
-from fleet.models import Compartment, OffRoad, Tanker
+from fleet.models import Compartment, OffRoad, OpeningPeriod, Station, Tanker
 from fleet.models.base import Coded
+from fleet.models.supply import DatedFigure
 from fleet.off_road import describe_off_road
 from imports.formats import FORMATS
 from imports.importers import IMPORTERS
@@ -59,6 +60,8 @@ class Change:
 
     def record(self):
         row = self.model.objects.get(pk=self.pk)
+        if self.model is OpeningPeriod:
+            return Station.objects.get(pk=row.site_id)
         return getattr(row, OWNERS[self.model]) if self.model in OWNERS else row
 
     def observe(self):
@@ -87,6 +90,8 @@ def in_snapshot(change):
         file = orjson.loads(take_snapshot(day_of(change.plan)).content)
         for entry in (*file["products"], *file["depots"], *file["stations"]):
             entry.pop("name", None)
+        for entry in file["vehicles"]:
+            entry.pop("hours_rule", None)
         return file
 
     return change.is_noticed_by(problem_without_names)
@@ -118,7 +123,14 @@ def in_form(change):
         inputs = FormInputs(client.get(period.tanker.get_absolute_url()).text, address).values
         return address, {name: getattr(period, name, None) or "" for name in inputs}
 
+    def fuel_page():
+        address = change.record().get_absolute_url()
+        action = address[address.index("?") :]
+        return address, FormInputs(client.get(address).text, action).values | {"seen": ""}
+
     show = off_road_form if change.model is OffRoad else edit_page
+    if issubclass(change.model, DatedFigure):
+        show = fuel_page
     return change.is_carried_by(show, lambda shown: client.post(*shown))
 
 
@@ -132,12 +144,16 @@ def in_api(change):
         return reverse(f"api:{name}-detail", args=[key]).removeprefix("/api/v1")
 
     request = ("POST", "/off-road/") if change.model is OffRoad else ("PATCH", path())
+    if issubclass(change.model, DatedFigure):
+        request = "POST", path().removesuffix(f"{change.pk}/")
     return change.is_carried_by(lambda: api("GET", path()), lambda body: api.send(*request, body))
 
 
 def in_spreadsheet(change):
     model, admin = type(change.record()), change.rows.admin
     kind = next((kind for kind, each in IMPORTERS.items() if each.model is model), None)
+    if issubclass(model, DatedFigure):
+        kind = "prices"
     if kind is None:
         return False
     client = Client()

@@ -9,7 +9,19 @@ from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from fleet.models import Compartment, Depot, Distance, OffRoad, Product, Station, Tanker
+from fleet.models import (
+    Allocation,
+    Compartment,
+    Depot,
+    Distance,
+    FuelPrice,
+    HoursRule,
+    OffRoad,
+    OpeningPeriod,
+    Product,
+    Station,
+    Tanker,
+)
 from orders.models import Order, OrderLine
 from tests.support.cast import DATE, add_tanker
 
@@ -29,7 +41,29 @@ def add_rows(cast):
     c.past_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(-6), last_day=days(-5))
     c.coming_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(5), last_day=days(6))
     c.repair = OffRoad.objects.create(tanker=c.n3, first_day=days(-1), last_day=days(1))
+    add_hours(c)
+    add_fuel(c)
     return c
+
+
+def add_hours(c):
+    c.rule = HoursRule.objects.create(code="R", name="Ours", break_minutes=45, after_driving=270)
+    shifts = {"shift_start": 300, "shift_end": 700}
+    shifts |= {"second_shift_start": 800, "second_shift_end": 1200}
+    c.e1 = add_tanker("E1", c.east, [5000], hours_rule=c.rule, **shifts)
+    c.period = OpeningPeriod.objects.create(site=c.b, weekday=DATE.weekday(), opens=300, closes=999)
+
+
+def add_fuel(c):
+    c.quay = Depot.objects.create(code="Q", lat=53.3, lon=-7, fuel=Depot.Fuel.LISTED)
+    c.quay.products.add(c.diesel)
+    c.quay.serves.add(c.north)
+    c.n2.loads_at.set([c.north, c.quay])
+    c.e1.loads_at.set([c.east, c.quay])  # of no use until Quay serves East
+    today = {"product": c.diesel, "date": DATE}
+    FuelPrice.objects.create(depot=c.quay, price="1.2", **today)
+    c.price = FuelPrice.objects.create(depot=c.north, price="1.3", **today)
+    c.allocation = Allocation.objects.create(depot=c.north, litres=9000, **today)
 
 
 # The row of each model that is tried, unless a trial names another.
@@ -39,6 +73,10 @@ ROWS = {
     Station: "a",
     Tanker: "n1",
     Compartment: "compartment",
+    HoursRule: "rule",
+    OpeningPeriod: "period",
+    FuelPrice: "price",
+    Allocation: "allocation",
     OffRoad: "coming_repair",
     Distance: "road",
     Order: "order_b",
@@ -58,15 +96,22 @@ def layout_of_n1(c):
 
 CODED = {"code": Trial("NEW"), "retired": Trial(True)}
 SITE = CODED | {"lat": Trial(53.123456), "lon": Trial(-6.654321)}
+SITE |= {"opens": Trial(425), "closes": Trial(1025)}
+DATED = {"depot": Trial(lambda c: c.east), "product": Trial(lambda c: c.petrol)}
+DATED |= {"date": Trial(days(1))}
 
 PLANNED_ON = {
     Product: CODED | {"density": Trial(Decimal("0.8125"))},
-    Depot: SITE | {"loading_minutes": Trial(35)},
+    Depot: SITE
+    | {
+        "loading_minutes": Trial(35),
+        "fuel": Trial("none"),
+        "products": Trial(lambda c: c.petrol, row="quay"),
+        "serves": Trial(lambda c: c.east, row="quay"),
+    },
     Station: SITE
     | {
         "depot": Trial(lambda c: c.south),
-        "opens": Trial(425),
-        "closes": Trial(1025),
         "service_minutes": Trial(25),
         "max_tanker_litres": Trial(12000),
     },
@@ -83,7 +128,25 @@ PLANNED_ON = {
         "shift_end": Trial(1505),
         "max_trip_km": Trial(250.5),
         "max_payload_kg": Trial(9000),
+        "hours_rule": Trial(lambda c: c.rule),
+        "wait_cost": Trial(Decimal("18.25")),
+        "max_duty_minutes": Trial(615),
+        "second_shift_start": Trial(815, row="e1"),
+        "second_shift_end": Trial(1565, row="e1"),
+        "loads_at": Trial(lambda c: c.quay),
     },
+    HoursRule: {
+        "code": Trial("NEW"),
+        "break_minutes": Trial(35),
+        "after_driving": Trial(245),
+        "after_work": Trial(365),
+        "stops_count": Trial(True),
+        "max_driving_minutes": Trial(545),
+        "max_duty_minutes": Trial(785),
+    },
+    OpeningPeriod: {"weekday": Trial(4), "opens": Trial(425), "closes": Trial(1505)},
+    FuelPrice: DATED | {"price": Trial(Decimal("1.2345"))},
+    Allocation: DATED | {"litres": Trial(8500)},
     Compartment: {
         "position": Trial(3, observe=layout_of_n1),
         "litres": Trial(6500),
@@ -118,14 +181,17 @@ FOR_PEOPLE = "Only people read it."
 ANY_SITE = dict.fromkeys(["name", "address", "note"], FOR_PEOPLE) | {
     "kind": "It says whether the row is a depot or a station, and never changes."
 }
-OF_STATIONS = ["depot", "opens", "closes", "service_minutes", "max_tanker_litres"]
+OF_STATIONS = ["depot", "service_minutes", "max_tanker_litres"]
+OF_DEPOTS = ["loading_minutes", "fuel", "products", "serves"]
 
 NOT_PLANNED_ON = {
     Product: {"name": FOR_PEOPLE},
     Depot: ANY_SITE | dict.fromkeys(OF_STATIONS, "Only stations use this column."),
-    Station: ANY_SITE | {"loading_minutes": "Only depots use this column."},
+    Station: ANY_SITE | dict.fromkeys(OF_DEPOTS, "Only depots use this column."),
     Tanker: {"name": FOR_PEOPLE},
     Compartment: {"tanker": "A compartment never moves to another tanker."},
+    HoursRule: {"name": FOR_PEOPLE, "retired": "Only a rule that no tanker follows is retired."},
+    OpeningPeriod: {"site": "A period never moves to another site."},
     OffRoad: {"reason": FOR_PEOPLE},
     Order: {"reference": FOR_PEOPLE, "note": FOR_PEOPLE},
     OrderLine: {"order": "A line never moves to another order."},
@@ -147,11 +213,13 @@ LEFT_OUT = {
     "snapshot": {
         "Product.retired": "It stops new orders. Those already placed are still planned.",
         "Depot.retired": "It stops the depot from being chosen for a plan.",
+        "HoursRule.code": "It only names the rule in messages.",
     },
     "drift": {"Distance": "A plan keeps the distances that it was made on."},
     "spreadsheet": {
         "Product": "The few products are added by hand or through the API.",
         "Depot": "The few depots are added by hand or through the API.",
+        "HoursRule": "The few rules are added by hand or through the API.",
         "OffRoad": "It is entered on the tanker's page or through the API.",
         "Order.cancelled": "An import cancels nothing, and an export leaves cancelled orders out.",
     },

@@ -2,8 +2,8 @@ import itertools
 from decimal import Decimal
 
 import pytest
-from django.utils import timezone
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
 from fleet.models import Station
 from fleet.supply import set_price
