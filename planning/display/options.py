@@ -39,6 +39,8 @@ def loading_options(change: LoadingChange) -> dict[str, Any]:
 
 
 def _loading_detail(change: LoadingChange, outcome: Outcome) -> str:
+    if outcome.fault:
+        return ""
     before, after = change.draft.trips_of(change.tanker.id), outcome.days[change.tanker.id]
     km = sum(after[number].km - trip.km for number, trip in before.items())
     trip = after[change.number]
@@ -68,7 +70,7 @@ def _names(move: Move, destination: Destination, outcome: Outcome) -> tuple[str,
     if destination.trip is None:
         return "Out of the plan", "Every part of the split order" if move.holders[1:] else ""
     tanker = move.draft.trips[destination.trip].tanker
-    stops = outcome.days[tanker][destination.trip].stops
+    stops = () if outcome.fault else outcome.days[tanker][destination.trip].stops
     stations = " → ".join(wording.station_of(move.draft.problem, stop.order) for stop in stops)
     if destination.position:
         return f"Stop {destination.position} of this trip", stations

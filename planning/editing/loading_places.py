@@ -27,11 +27,11 @@ class LoadingChange:
             raise EditError("That depot is not part of this plan.")
         if depot == self.depot:
             raise EditError(f"Trip {self.number} loads at {self.place} already.")
+        shortage = draft.stocks.shortage(depot, draft.litres_on(self.number))
+        if shortage and depot in self.tanker.loading_depots:
+            return Outcome({}, 0, shortage)
         routes = [
             (number, replace(route, loads_at=depot) if number == self.number else route)
             for number, route in routes_in(draft, self.tanker.id)
         ]
-        outcome = outcome_of(draft, self.tanker.id, routes)
-        if depot not in self.tanker.loading_depots:
-            return outcome
-        return outcome.unless(draft.stocks.shortage(depot, draft.litres_on(self.number)))
+        return outcome_of(draft, self.tanker.id, routes)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
-from planning.editing.outcomes import Outcome, Routes, outcome_of, routes_in
+from planning.editing.outcomes import Outcome, Routes, outcome_of, outright_fault, routes_in
 from planning.editing.splitting import share_out
 from planning.editing.stocks import Stocks
 from planning.solver import Route, Visit
@@ -72,6 +72,8 @@ class Move:
     def depot_chosen(self, destination: Destination, outcome: Outcome) -> str:
         """Name where the order's trip would load, if the move is what decides that."""
         problem = self.draft.problem
+        if outcome.fault:
+            return ""
         if destination.trip is not None:
             was = self.draft.trips[destination.trip]
             trip = outcome.days[was.tanker][destination.trip]
@@ -114,12 +116,8 @@ class Move:
         if self.holders and not any(map(draft.is_fixed, self.holders)):
             yield Destination()
 
-    def _best(self, tanker: str, choices: Iterable[Routes], shortage: str) -> Outcome:
-        outcomes = []
-        for routes in choices:
-            outcomes.append(outcome_of(self.draft, tanker, routes).unless(shortage))
-            if shortage or outcomes[-1].is_hopeless:
-                break
+    def _best(self, tanker: str, choices: Iterable[Routes]) -> Outcome:
+        outcomes = (outcome_of(self.draft, tanker, routes) for routes in choices)
         best = min(outcomes, key=lambda each: (bool(each.fault), round(each.cost_change, 6)))
         if self.source and self.draft.trips[self.source].tanker != tanker:
             return best + self._leaving_source
@@ -141,34 +139,43 @@ class Move:
         day = self._without(trip.tanker, lifted)
         place = [each for each, _ in day].index(number)
         visits, visit = day[place][1].visits, self._visit(lifted)
-
-        here, depots, shortage = depot_of(draft.problem, trip), list[str](), ""
+        if fault := self._outright_fault(day, Route(trip.tanker, (*visits, visit)), number):
+            return Outcome({}, 0, fault)
+        depots = [here := depot_of(draft.problem, trip)]
         if number != self.source:
             on_board = draft.litres_on(number)
             stocks, load = self._stocks.giving_back(here, on_board), on_board + self._litres
             if shortage := stocks.shortage(here, load):
                 depots = self._able_depots(trip.tanker, stocks, load)
+            if not depots:
+                return Outcome({}, 0, shortage)
         indices = range(len(visits), -1, -1) if position is None else [max(position - 1, 0)]
         routes = (
             Route(trip.tanker, (*visits[:index], visit, *visits[index:]), loads_at=depot)
-            for depot in depots or [here]
+            for depot in depots
             for index in indices
         )
         choices = ([*day[:place], (number, route), *day[place + 1 :]] for route in routes)
-        return self._best(trip.tanker, choices, "" if depots else shortage)
+        return self._best(trip.tanker, choices)
 
     def _alone(self, tanker: str) -> Outcome:
         lifted = [self.source] if self.source else []
         day, visits = self._without(tanker, lifted), (self._visit(lifted),)
-        allowed = self.draft.problem.tankers[tanker].loading_depots
-        depots = self._able_depots(tanker, self._stocks, self._litres)
-        shortages = () if depots else (self._stocks.shortage(d, self._litres) for d in allowed)
+        if fault := self._outright_fault(day, Route(tanker, visits), self.new_number):
+            return Outcome({}, 0, fault)
+        if not (depots := self._able_depots(tanker, self._stocks, self._litres)):
+            allowed = self.draft.problem.tankers[tanker].loading_depots
+            return Outcome({}, 0, " ".join(self._stocks.shortage(d, self._litres) for d in allowed))
         choices = (
             [*day[:place], (self.new_number, Route(tanker, visits, loads_at=depot)), *day[place:]]
-            for depot in depots or allowed
+            for depot in depots
             for place in range(len(day), -1, -1)  # later first, so that a tie delays no other trip
         )
-        return self._best(tanker, choices, " ".join(shortages))
+        return self._best(tanker, choices)
+
+    def _outright_fault(self, day: Routes, route: Route, number: int) -> str:
+        others = sum(bool(each.visits) for its_number, each in day if its_number != number)
+        return outright_fault(self.draft.problem, route, others + 1)
 
     def _able_depots(self, tanker: str, stocks: Stocks, load: Litres) -> list[str]:
         """Return where the tanker could take on the load: its own depot first, to win a tie."""

@@ -1,32 +1,26 @@
 """A tanker's day as routes that an edit can change, and what comes of driving them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from planning.editing.draft import Draft, Trips
-from planning.solver import Route, routes_of
-from planning.solver.rules.evaluator import evaluate_day
+from planning.solver import Fault, Problem, Route, routes_of
+from planning.solver.rules.evaluator import evaluate_day, why_unloadable
+from planning.solver.rules.faults import payload_faults, trip_count_faults
+from planning.solver.rules.loading import load
 
 Routes = list[tuple[int, Route]]  # one tanker's, with their numbers, in driving order
-
-# No other sequence or depot mends these, so they are named before any other.
-OF_THE_LOAD = ("capacity", "compartments", "dedicated", "no_meter", "payload")
-INCURABLE = ("max_trips", *OF_THE_LOAD, "tanker_not_allowed")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    days: dict[str, Trips]  # all the trips of each tanker that is touched
+    days: dict[str, Trips]  # all the trips of each tanker that is touched; maybe none, with a fault
     cost_change: float
     fault: str = ""  # the first rule broken
-    is_hopeless: bool = False  # whatever the sequence and the depot
 
     def __add__(self, other: "Outcome") -> "Outcome":
         change = self.cost_change + other.cost_change
         return Outcome(self.days | other.days, change, self.fault or other.fault)
-
-    def unless(self, fault: str) -> "Outcome":
-        """Add a fault that no single day shows."""
-        return replace(self, fault=fault) if fault and not self.is_hopeless else self
 
 
 def routes_in(draft: Draft, tanker: str) -> Routes:
@@ -43,8 +37,22 @@ def outcome_of(draft: Draft, tanker: str, routes: Routes) -> Outcome:
     driven = {number: route for number, route in routes if route.visits}
     day = evaluate_day(draft.problem, list(driven.values()))
     before = sum(trip.costs.total for trip in draft.trips_of(tanker).values())
-    days = {tanker: dict(zip(driven, day.trips, strict=True))}
-    if not day.faults:
-        return Outcome(days, day.cost - before)
-    first = min(day.faults, key=lambda f: (f.rule != "max_trips", f.rule not in INCURABLE))
-    return Outcome(days, day.cost - before, first.message, first.rule in INCURABLE)
+    trips = dict(zip(driven, day.trips, strict=True))
+    return Outcome({tanker: trips}, day.cost - before, day.faults[0].message if day.faults else "")
+
+
+def outright_fault(problem: Problem, route: Route, trip_count: int) -> str:
+    """Name a rule that the route breaks in any sequence and from any depot, without timing it.
+
+    `trip_count` is the tanker's, with this one.
+    """
+    return next((fault.message for fault in _outright_faults(problem, route, trip_count)), "")
+
+
+def _outright_faults(problem: Problem, route: Route, trip_count: int) -> Iterator[Fault]:
+    tanker = problem.tankers[route.tanker]
+    stops = [visit.litres or problem.orders[visit.order].litres for visit in route.visits]
+    yield from trip_count_faults(tanker, trip_count)
+    if load(tanker, stops) is None:
+        yield why_unloadable(problem, tanker, stops)
+    yield from payload_faults(problem, tanker, stops)
