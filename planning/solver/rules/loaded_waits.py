@@ -5,7 +5,7 @@ The scheduler takes the fewest breaks, but one more before a loading may let tha
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, product
 
 from planning.solver.rules import duty, scheduler
 from planning.solver.rules.itinerary import Itinerary
@@ -68,16 +68,23 @@ def _with_other_pauses(itinerary: Itinerary, best: Times) -> Times:
 
 
 def _other_pauses(itinerary: Itinerary, pauses: list[int]) -> Iterator[list[int]]:
-    """Yield them with one dropped, with one more that is taken empty, and with one moved there."""
+    """Yield them with one dropped or one more taken empty, then with the latter and another change.
+
+    That is a pause dropped, or a break at a stop where one on the road came too early.
+    """
+    empty = [
+        (trip[0], bit)
+        for trip in itinerary.trips
+        for bit in (BREAKS, LINGERS)
+        if not pauses[trip[0]] & bit
+        and (bit == BREAKS or (itinerary.stops_count and trip[0] and itinerary.leg[trip[0]]))
+    ]
     calls = range(itinerary.calls)
     taken = [(call, bit) for call in calls for bit in (LINGERS, BREAKS) if pauses[call] & bit]
-    empty = [
-        (call, BREAKS)
-        for call in calls
-        if itinerary.kind[call] == scheduler.LOADING and not pauses[call] & BREAKS
-    ]
-    moves = [[old, new] for old in taken for new in empty]
-    for changes in [*([change] for change in taken + empty), *moves]:
+    stops = [call for call in calls if itinerary.kind[call] == scheduler.STOP]
+    loaded = [(call, BREAKS) for call in stops if not pauses[call] & BREAKS]
+    pairs = product(taken + loaded * (itinerary.after_work < math.inf), empty)
+    for changes in chain(zip(taken + empty), pairs):
         other = list(pauses)
         for call, bit in changes:
             other[call] ^= bit

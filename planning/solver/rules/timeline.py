@@ -12,9 +12,10 @@ from planning.solver.model.problem import Period
 from planning.solver.rules import duty, scheduler
 from planning.solver.rules.itinerary import Itinerary
 from planning.solver.rules.timing import shortest
-from planning.solver.rules.tolerances import TOLERANCE, past
+from planning.solver.rules.tolerances import HOURS_ROUNDING, TOLERANCE, past
 
 SETTLED = TOLERANCE / 100  # minutes
+SURELY_THERE = 5e-5  # minutes: rounding in a file must leave no driving for after a short break
 
 
 class Moment(NamedTuple):
@@ -81,10 +82,11 @@ class Timeline:
         """A tanker sets out just in time, so a wait for its first loading is stated as a break."""
         event = self._starts[0].event
         arrival, start = times[event - 1] + self._lags[event], times[event]
-        if not self._has_rule or not past(start, arrival):
+        if not self._has_rule or start - arrival <= HOURS_ROUNDING:
             return pauses
-        began = min((at for at, end in pauses if at <= arrival <= end), default=arrival)
-        return sorted([(began, start), *(pause for pause in pauses if pause[0] != began)])
+        if taken := [pause for pause in pauses if pause[1] == arrival]:
+            return [(pause[0], start) if pause == taken[0] else pause for pause in pauses]
+        return sorted([*pauses, (arrival + SURELY_THERE, start + SURELY_THERE)])
 
     def _waiting(self, times: list[float], trips: list[tuple[Moment, Moment]]) -> float:
         return sum(
