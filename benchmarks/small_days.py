@@ -20,7 +20,16 @@ from types import ModuleType
 from typing import Any
 
 from planning import solver
-from tests.planning.solver import brute_force, hidden_stations, share_milp, small_days, verdict
+from tests.planning.solver import (
+    brute_force,
+    by_the_minute,
+    hidden_stations,
+    ruled_days,
+    share_milp,
+    small_days,
+    verdict,
+    whole_days,
+)
 from tests.planning.solver.verdict import Finding
 
 ProblemFile = dict[str, Any]
@@ -34,6 +43,11 @@ FAMILIES: dict[str, tuple[Callable[[int], ProblemFile], ModuleType]] = {
     "realistic-locks": (small_days.realistic_locked_day, share_milp),
     "pairs": (hidden_stations.pair_day, brute_force),
     "chains": (hidden_stations.chain_day, brute_force),
+    "hours": (ruled_days.hours_day, brute_force),
+    "terminals": (ruled_days.terminals_day, brute_force),
+    "all-rules": (ruled_days.ruled_day, brute_force),
+    "all-rules-splits": (ruled_days.ruled_split_day, brute_force),
+    "all-rules-locks": (ruled_days.ruled_locked_day, brute_force),
 }
 KINDS = (*verdict.SHORTFALLS, verdict.FALSE_CLAIM, verdict.INVALID, verdict.BEATS_ORACLE)
 
@@ -42,7 +56,8 @@ class CachedOracle:
     """An oracle's answers for one day, kept in a file until the day or the oracle changes."""
 
     def __init__(self, oracle: ModuleType, data: ProblemFile, folder: Path) -> None:
-        asked = json.dumps(data) + inspect.getsource(oracle) + inspect.getsource(brute_force)
+        sources = map(inspect.getsource, (oracle, brute_force, whole_days, by_the_minute))
+        asked = json.dumps(data) + "".join(sources)
         self._oracle = oracle
         self._file = folder / f"{hashlib.sha256(asked.encode()).hexdigest()[:20]}.json"
         self._answers = json.loads(self._file.read_text()) if self._file.exists() else {}
@@ -100,7 +115,7 @@ def _judge(family: str, seed: int, arguments: argparse.Namespace) -> tuple[list[
         plan, found = None, [Finding(verdict.INVALID, str(error))]
     else:
         cached = CachedOracle(oracle, data, arguments.out / "answers")
-        found = verdict.findings(problem, plan, cached)
+        found = [*verdict.findings(problem, plan, cached), *verdict.second_opinion(data, plan)]
     file = arguments.out / f"{family}-{seed}.json"
     if found:
         name = "; ".join(f"{finding.kind}: {finding.detail}" for finding in found)

@@ -11,6 +11,8 @@ from functools import cache, lru_cache
 from itertools import product as every_choice
 from operator import add, le
 
+from tests.planning.solver.whole_days import limited_stocks, needs_whole_days, whole_day_costs
+
 PRIORITIES = ("high", "normal", "low")
 SLACK = 1e-6
 
@@ -100,7 +102,7 @@ def outcomes(problem):
     split_already = {order for order, stops in locked.items() if stops + (order in rest) > 1}
     least = {}
     for (given, cut), cost in _fleet_costs(problem, rest, lines, wanted).items():
-        amounts = list(zip(lines, given, wanted, strict=True))
+        amounts = list(zip(lines, given[: len(lines)], wanted, strict=True))
         served = frozenset(locked) | {order for (order, _), got, _ in amounts if got}
         if all(got == asked for (order, _), got, asked in amounts if order in served):
             key = served, len(cut | split_already)
@@ -130,28 +132,28 @@ def _possible_stops(problem, rest, lines):
 
 
 def _fleet_costs(problem, rest, lines, wanted):
-    """Return the least cost of each (litres given along `lines`, orders cut)."""
+    """Return the least cost of each (litres given along `lines` then drawn from stocks, cuts)."""
     stops = list(_possible_stops(problem, rest, lines))
-    costs = {((0,) * len(lines), frozenset()): 0.0}
+    most = (*wanted, *limited_stocks(problem).values())
+    costs = {((0,) * len(most), frozenset()): 0.0}
     for tanker in problem.tankers.values():
-        wider = {}
-        for (mine, my_cuts), cost in _day_costs(problem, tanker, stops, wanted).items():
+        wider, fitting = {}, _fitting(problem, tanker, stops)
+        if needs_whole_days(problem):
+            days = whole_day_costs(problem, tanker, fitting, lines, wanted)
+        else:
+            days = _day_costs(problem, tanker, fitting, wanted)
+        for (mine, my_cuts), cost in days.items():
             for (others, cuts), before in costs.items():
                 given = tuple(map(add, mine, others))
-                if all(map(le, given, wanted)):
+                if all(map(le, given, most)):
                     key = given, cuts | my_cuts
                     wider[key] = min(cost + before, wider.get(key, math.inf))
         costs = wider
     return costs
 
 
-def _day_costs(problem, tanker, stops, wanted):
-    locked = sorted(
-        (t for t in problem.locked_trips if t.tanker == tanker.id), key=lambda t: t.start
-    )
-    loading = problem.depots[tanker.depot].loading_minutes
-    leg = cache(problem.travel.leg)
-    costs, reached, waiting = {}, defaultdict(list), deque()
+def _fitting(problem, tanker, stops):
+    """Return a function from a load's needs to the stops that could be added to it."""
 
     @cache
     def stops_that_fit(load):
@@ -163,6 +165,17 @@ def _day_costs(problem, tanker, stops, wanted):
             if order.allows(tanker.id) and light and _coverable(tanker.compartments, needs):
                 fitting.append((order, needs, laid_out, cut))
         return fitting
+
+    return stops_that_fit
+
+
+def _day_costs(problem, tanker, stops_that_fit, wanted):
+    locked = sorted(
+        (t for t in problem.locked_trips if t.tanker == tanker.id), key=lambda t: t.start
+    )
+    loading = problem.depots[tanker.depot].loading_minutes
+    leg = cache(problem.travel.leg)
+    costs, reached, waiting = {}, defaultdict(list), deque()
 
     def reach(step, state, figures):
         """The one short cut: the same state is not tried again later, dearer and further driven."""

@@ -15,6 +15,11 @@ ROOT = Path(__file__).parents[3]
 CASES = ROOT / "tests/data/cases"
 EDGE_ANSWERS = json.loads((CASES / "edge/answers.json").read_text())
 REPORTED_ANSWERS = json.loads((CASES / "reported/answers.json").read_text())
+RULE_ANSWERS = {
+    f"{folder}/{name}": answer
+    for folder in ("hours", "terminals")
+    for name, answer in json.loads((CASES / folder / "answers.json").read_text()).items()
+}
 REAL_COMPARTMENTS = [2000, 3500, 4000, 5000, 5400, 6000, 7000, 7850, 10000]
 
 

@@ -1,12 +1,18 @@
 """The oracles judge the solver, so they are held against each other and against known answers."""
 
+import json
+import math
+
 import pytest
 from hypothesis import given
 
 from planning.solver import Plan, evaluate, explain_unserved, parse_problem
 from tests.planning.solver import brute_force, share_milp, verdict
+from tests.planning.solver.ruled_days import ruled_locked_day, ruled_split_day
 from tests.planning.solver.small_days import (
+    CASES,
     REPORTED_ANSWERS,
+    RULE_ANSWERS,
     day,
     examples,
     locked_days,
@@ -16,6 +22,7 @@ from tests.planning.solver.small_days import (
     tanker,
     tight_days,
 )
+from tests.planning.solver.timed_days import retimed
 
 both_oracles = pytest.mark.parametrize("oracle", [brute_force, share_milp], ids=["brute", "milp"])
 
@@ -37,6 +44,39 @@ def test_the_milp_gives_the_reported_answers(name):
     problem, answer = reported(name), REPORTED_ANSWERS[name]
     best, served = share_milp.optimum(problem), problem.orders.keys() - set(answer["unserved"])
     assert best == pytest.approx(brute_force.standing(problem, served, best[3], answer["cost"]))
+
+
+@pytest.mark.parametrize("name", RULE_ANSWERS)
+def test_the_brute_force_gives_the_answers_for_hours_and_terminals(name):
+    """It goes minute by minute, so each five minutes are made one."""
+    data = json.loads((CASES / f"{name}.json").read_text())
+    travel = parse_problem(data).travel
+    minutes = [[None if n == math.inf else n for n in row] for row in travel.minutes.tolist()]
+    data["travel"]["minutes"] = minutes
+    data = retimed(data, lambda time: time and round(time / 5, 6))
+    for vehicle in data["vehicles"]:
+        vehicle |= {rate: 5 * vehicle.get(rate, 0) for rate in ("hour_cost", "wait_cost")}
+    problem, answer = parse_problem(data), RULE_ANSWERS[name]
+    expected = brute_force.standing(problem, problem.orders, 0, answer["cost"])
+    assert brute_force.optimum(problem) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("make_day", [ruled_split_day, ruled_locked_day])
+def test_whole_days_come_to_the_same_as_single_trips_under_the_older_rules(make_day, monkeypatch):
+    newer = {"breaks", "max_driving_minutes", "max_duty_minutes", "wait_cost", "loads_at"}
+    for seed in range(8):
+        data = make_day(seed) | {"not_before": 0}
+        data["depots"] = [{k: d[k] for k in ("id", "loading_minutes")} for d in data["depots"]]
+        data["vehicles"] = [{k: v[k] for k in v.keys() - newer} for v in data["vehicles"]]
+        data["locked_trips"] = [t for t in data.get("locked_trips", []) if "loads_at" not in t][:1]
+        for trip in data["locked_trips"]:
+            trip["breaks"] = []
+        for entry in data["orders"]:
+            entry.pop("windows", None)
+        by_trips = brute_force.outcomes(parse_problem(data))
+        with monkeypatch.context() as patch:
+            patch.setattr(brute_force, "needs_whole_days", lambda _: True)
+            assert brute_force.outcomes(parse_problem(data)) == pytest.approx(by_trips)
 
 
 @both_oracles

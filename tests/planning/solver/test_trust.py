@@ -10,9 +10,17 @@ from planning.solver import CannotPlanError, impossible_orders, parse_problem, s
 from tests.planning.solver import brute_force, share_milp
 from tests.planning.solver.brute_force import least_costs
 from tests.planning.solver.hidden_stations import chain_day, pair_day
+from tests.planning.solver.ruled_days import (
+    hours_day,
+    ruled_day,
+    ruled_locked_day,
+    ruled_split_day,
+    terminals_day,
+)
 from tests.planning.solver.small_days import (
     busy_day,
     day,
+    days_from,
     examples,
     locked_day,
     locked_days,
@@ -25,10 +33,19 @@ from tests.planning.solver.small_days import (
     tight_day,
     tight_days,
 )
-from tests.planning.solver.verdict import SHORTFALLS, findings, plan_or_none, without_proof
+from tests.planning.solver.verdict import (
+    SHORTFALLS,
+    findings,
+    plan_or_none,
+    second_opinion,
+    without_proof,
+)
 
 ITERATIONS = 2_000
 FULL_RUN = 300_000  # iterations: enough for every stage to be given its share
+RULED_RUN = 40_000
+RULED = [hours_day, terminals_day, ruled_day, ruled_split_day, ruled_locked_day]
+ruled_days = st.one_of(map(days_from, RULED))
 
 
 def assert_honest(problem, plan):
@@ -36,13 +53,13 @@ def assert_honest(problem, plan):
     assert [finding for finding in found if finding.kind not in SHORTFALLS] == []
 
 
-def best_plans(make_day, days, oracle):
+def best_plans(make_day, days, oracle, iterations=FULL_RUN):
     """Return auto's plans for a family's first days, once the oracle has found each the best."""
     plans, wrong = [], {}
     for seed in range(days):
-        problem = parse_problem(make_day(seed))
-        plan = plan_or_none(problem, FULL_RUN, seed)
-        if found := findings(problem, plan, oracle):
+        problem = parse_problem(data := make_day(seed))
+        plan = plan_or_none(problem, iterations, seed)
+        if found := findings(problem, plan, oracle) + second_opinion(data, plan):
             wrong[seed] = found
         plans.append(plan)
     assert wrong == {}
@@ -84,6 +101,25 @@ def test_the_search_reaches_the_best_plan_without_the_proof(make_day):
     with without_proof():
         plans = best_plans(make_day, 8, brute_force)
     assert sum("search" in keys_of(plan) for plan in plans) >= 4
+
+
+@pytest.mark.parametrize("make_day", RULED)
+def test_under_hours_and_terminals_a_run_gives_the_best_plan_with_a_bound(make_day):
+    plans = best_plans(make_day, 6, brute_force, RULED_RUN)
+    assert all(plan.unserved or plan.lower_bound is not None for plan in plans)
+
+
+@pytest.mark.parametrize("make_day", RULED)
+def test_under_hours_and_terminals_the_search_needs_no_proof(make_day):
+    with without_proof():
+        best_plans(lambda seed: make_day(seed + 6), 3, brute_force, RULED_RUN)
+
+
+@given(ruled_days, st.sampled_from([0, ITERATIONS]))
+@examples(40)
+def test_under_hours_and_terminals_a_short_run_is_still_honest(data, iterations):
+    problem = parse_problem(data)
+    assert_honest(problem, plan_or_none(problem, iterations))
 
 
 def test_recombination_has_days_to_choose_among_and_ends_on_the_best_plan():

@@ -4,6 +4,7 @@ import json
 from typing import NamedTuple
 from unittest import mock
 
+from benchmarks.check_plan import check
 from planning.solver import (
     CannotPlanError,
     check_plan,
@@ -57,6 +58,12 @@ def findings(problem, plan, oracle):
     shortfalls = _shortfalls(mine, best)
     claims = _false_claims(problem, plan, oracle, is_best=not shortfalls)
     return [*shortfalls, *(Finding(FALSE_CLAIM, claim) for claim in claims)]
+
+
+def second_opinion(data, plan):
+    """Return what the independent checker has against a plan for this problem file."""
+    faults = check(data, plan_to_json(plan))[0] if plan else []
+    return [Finding(INVALID, fault) for fault in faults]
 
 
 def _shortfalls(mine, best):
