@@ -4,13 +4,13 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
+from typing import Any
 
 import numpy as np
-import pyvrp
-from pyvrp.stop import MaxRuntime
 
 from planning.solver import Problem, Route, Visit
 from planning.solver.model.problem import Order, Tanker
+from planning.solver.model.rule_table import Rule, rules_used
 from planning.solver.model.tanker_types import tanker_types_of
 from planning.solver.rules.loading import weight_kg
 
@@ -21,6 +21,10 @@ ENDLESS = 10**12
 BY_VOLUME, FIXED_PRODUCTS = "100% of the volume", "fixed products"
 VOLUME_SHARES = {f"{percent}% of the volume": percent / 100 for percent in range(100, 70, -5)}
 WORKAROUNDS = (*VOLUME_SHARES, FIXED_PRODUCTS)
+NOT_TRANSLATED = {
+    *(Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.PAID_WAITING, Rule.SEVERAL_WINDOWS),
+    *(Rule.TERMINALS, Rule.STOCK, Rule.SURCHARGES, Rule.DEPOT_HOURS, Rule.NOT_BEFORE),
+}
 
 Dimension = tuple[Callable[[Order], float], Callable[[Tanker], float]]  # demand, capacity
 
@@ -29,14 +33,21 @@ def needs_workaround(problem: Problem) -> bool:
     return len(problem.products) > 1 or not all(t.metered for t in problem.tankers.values())
 
 
+def lacks_a_rule(problem: Problem) -> bool:
+    """Whether PyVRP would be given another problem than this one."""
+    return bool(rules_used(problem) & NOT_TRANSLATED)
+
+
 def solve_with_pyvrp(
     problem: Problem, workaround: str, seconds: float, seed: int
 ) -> tuple[list[Route], list[tuple[float, float]]]:
     """Return its routes, which may break rules, and (seconds, cost) at each better plan."""
+    import pyvrp  # the other methods can be measured without it
+
     kinds, orders = tanker_types_of(problem), list(problem.orders)
     data = _data(problem, kinds, list(_dimensions(problem, workaround)))
     began = time.monotonic()
-    result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False)
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, display=False)
     setup = time.monotonic() - began - sum(result.stats.runtimes)
     trace: list[tuple[float, float]] = []
     for at, step in zip(setup + np.cumsum(result.stats.runtimes), result.stats, strict=True):
@@ -85,9 +96,9 @@ def _whole(value: float) -> int:
     return round(min(value * SCALE, ENDLESS))
 
 
-def _data(
-    problem: Problem, kinds: list[list[Tanker]], dimensions: list[Dimension]
-) -> pyvrp.ProblemData:
+def _data(problem: Problem, kinds: list[list[Tanker]], dimensions: list[Dimension]) -> Any:
+    import pyvrp
+
     depots, orders = list(problem.depots), list(problem.orders.values())
     sites = [problem.travel.index[site] for site in depots + [order.station for order in orders]]
     km, minutes = (m[np.ix_(sites, sites)] for m in (problem.travel.km, problem.travel.minutes))

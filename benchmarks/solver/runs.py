@@ -5,8 +5,8 @@ import multiprocessing
 import resource
 import subprocess
 import sys
-import tempfile
 import time
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -24,6 +24,11 @@ class Trial:
     limit: float
     seed: int
     workaround: str = ""  # PyVRP's
+
+    @property
+    def name(self) -> str:
+        words = f"{self.case} {self.method} {self.limit:g}s {self.seed} {self.workaround}"
+        return "-".join(words.split())
 
 
 @dataclass
@@ -43,8 +48,10 @@ class Result:
 class Results:
     """Each result is saved as it comes, so that a benchmark can be stopped and resumed."""
 
-    def __init__(self, file: Path, cases: Path, checker: Path | None) -> None:
-        self._file, self._cases, self._checker = file, cases, checker
+    def __init__(self, folder: Path, cases: Mapping[str, Path], checker: Path | None) -> None:
+        self._file = file = folder / "runs.jsonl"
+        self._plans, self._cases, self._checker = folder / "plans", cases, checker
+        self._plans.mkdir(exist_ok=True)
         self.by_trial: dict[Trial, Result] = {}
         for line in file.read_text().splitlines() if file.exists() else []:
             saved = json.loads(line)
@@ -54,8 +61,9 @@ class Results:
     def of(self, trial: Trial) -> Result:
         if trial not in self.by_trial:
             with multiprocessing.get_context("fork").Pool(1) as process:
-                file = self._cases / f"{trial.case}.json"
-                result = process.apply(_run, (trial, file, self._checker))
+                plan_file = self._plans / f"{trial.name}.json"
+                files = self._cases[trial.case], plan_file, self._checker
+                result = process.apply(_run, (trial, *files))
             with self._file.open("a") as saved:
                 print(json.dumps(asdict(result)), file=saved)
             self.by_trial[trial] = result
@@ -63,7 +71,7 @@ class Results:
         return self.by_trial[trial]
 
 
-def _run(trial: Trial, file: Path, checker: Path | None) -> Result:
+def _run(trial: Trial, file: Path, plan_file: Path, checker: Path | None) -> Result:
     problem, result = solver.read_problem(file), Result(trial)
     began = time.monotonic()
     try:
@@ -74,9 +82,10 @@ def _run(trial: Trial, file: Path, checker: Path | None) -> Result:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     result.megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     if plan and not result.failure:
+        plan_file.write_text(json.dumps(solver.plan_to_json(plan)), encoding="utf-8")
         if plan.unserved:
             result.failure = f"{len(plan.unserved)} orders left out"
-        elif checker and (objection := _second_opinion(checker, file, plan)):
+        elif checker and (objection := _second_opinion(checker, file, plan_file)):
             result.failure = f"The checker refuses the plan: {objection}"
         else:
             result.cost, result.lower_bound = plan.cost, plan.lower_bound
@@ -109,10 +118,7 @@ def _run_pyvrp(problem: solver.Problem, result: Result) -> solver.Plan:
     return solver.Plan(evaluation.trips, solver.explain_unserved(problem, evaluation.trips))
 
 
-def _second_opinion(checker: Path, problem_file: Path, plan: solver.Plan) -> str:
-    with tempfile.TemporaryDirectory() as folder:
-        plan_file = Path(folder, "plan.json")
-        plan_file.write_text(json.dumps(solver.plan_to_json(plan)))
-        command = [sys.executable, checker, problem_file, plan_file]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
+def _second_opinion(checker: Path, problem_file: Path, plan_file: Path) -> str:
+    command = [sys.executable, checker, problem_file, plan_file]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     return f"{done.stdout}{done.stderr} (status {done.returncode})" if done.returncode else ""
