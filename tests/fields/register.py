@@ -59,9 +59,9 @@ def add_fuel(c):
     c.quay.products.add(c.diesel)
     c.quay.serves.add(c.north)
     c.n2.loads_at.set([c.north, c.quay])
-    c.e1.loads_at.set([c.east, c.quay])  # of no use until Quay serves East
+    add_tanker("E2", c.east, [5000]).loads_at.add(c.quay)  # of no use until Quay serves East
     today = {"product": c.diesel, "date": DATE}
-    FuelPrice.objects.create(depot=c.quay, price="1.2", **today)
+    c.lowest_price = FuelPrice.objects.create(depot=c.quay, price="1.2", **today)
     c.price = FuelPrice.objects.create(depot=c.north, price="1.3", **today)
     c.allocation = Allocation.objects.create(depot=c.north, litres=9000, **today)
 
@@ -104,6 +104,7 @@ PLANNED_ON = {
     Product: CODED | {"density": Trial(Decimal("0.8125"))},
     Depot: SITE
     | {
+        "retired": Trial(True, row="quay"),
         "loading_minutes": Trial(35),
         "fuel": Trial("none"),
         "products": Trial(lambda c: c.petrol, row="quay"),
@@ -145,7 +146,8 @@ PLANNED_ON = {
         "max_duty_minutes": Trial(785),
     },
     OpeningPeriod: {"weekday": Trial(4), "opens": Trial(425), "closes": Trial(1505)},
-    FuelPrice: DATED | {"price": Trial(Decimal("1.2345"))},
+    FuelPrice: DATED
+    | {"price": Trial(Decimal("1.2345")), "depot": Trial(lambda c: c.east, row="lowest_price")},
     Allocation: DATED | {"litres": Trial(8500)},
     Compartment: {
         "position": Trial(3, observe=layout_of_n1),
@@ -212,7 +214,6 @@ NOT_RECORDS = {
 LEFT_OUT = {
     "snapshot": {
         "Product.retired": "It stops new orders. Those already placed are still planned.",
-        "Depot.retired": "It stops the depot from being chosen for a plan.",
         "HoursRule.code": "It only names the rule in messages.",
     },
     "drift": {"Distance": "A plan keeps the distances that it was made on."},
