@@ -25,8 +25,8 @@ TRIP_COLOURS = 12
 STEP_ICONS = {
     "set-out": "truck",
     "loading": "droplet",
-    "waiting": "clock",
-    "break": "player-stop",
+    "waiting": "dots",
+    "break": "clock",
     "end": "arrow-right",
 }
 

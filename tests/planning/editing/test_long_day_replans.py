@@ -107,26 +107,32 @@ def test_new_trips_get_only_the_stock_that_the_locks_leave(c):
     assert loadings(replanned(c, plan, [1]))[2][1] == "North"
 
 
-@pytest.mark.parametrize("first_depot", ["N", "T"])
-@pytest.mark.parametrize("now", [390, 600, 900])
-def test_no_new_trip_nor_the_drive_to_it_is_in_the_past(c, first_depot, now):
+@pytest.mark.parametrize(
+    ("first_depot", "now", "may_load_at", "terminal_opens"),
+    [
+        ("T", 390, "NT", 400),  # N1 is on its way to the terminal
+        ("N", 600, "N", 600),  # it has left Birch for home
+        ("T", 600, "NT", 600 + 30 + 150),  # likewise, and could turn back by Birch
+        ("T", 900, "NT", 900 + 60),  # it is at home
+    ],
+)
+def test_no_new_trip_nor_the_drive_to_it_is_in_the_past(
+    c, first_depot, now, may_load_at, terminal_opens
+):
     Tanker.objects.update(hours_rule=None)
     Tanker.objects.filter(code="N2").update(**TWO_SHIFTS, fixed_cost=900)
     set_week(c.terminal, {DATE.weekday(): [(400, 780), (840, 1300)]})
     set_week(c.a, {DATE.weekday(): [(500, 1000), (1100, 1439)]})
     Order.objects.filter(pk=c.order_a.pk).update(cancelled=True)
     plan = plan_of(c, [("N1", first_depot, [c.order_b])])
-    home_at = plan.trips.get().end
     add_order(c.a, {c.diesel: 9000}, reference="late")
     add_order(c.b, {c.diesel: 15_000}, reference="only N2 is large enough")
     new = replanned(c, plan, [1], not_before=now)
     assert (new.trip_count, new.unserved_count) == (3, 0)
     assert min(trip.begins for trip in new.trips.exclude(number=1)) >= now
-    following = new.trips.get(tanker=c.n1, locked=False)
-    if now > 570:  # it has left Birch for home, which is an hour from the terminal
-        by_birch = now + min(now - 570, 180) + 150
-        assert not following.loads_at or following.start >= min(max(now, home_at) + 60, by_birch)
-        assert not following.loads_at or first_depot == "T"
+    problem = new.job.snapshot.problem
+    assert "".join(problem.tankers["N1"].loading_depots) == may_load_at
+    assert problem.loading_windows("T")[0][0] == terminal_opens
 
 
 def test_the_form_locks_a_trip_whose_tanker_is_on_the_way_to_its_terminal(c, visit, monkeypatch):

@@ -150,9 +150,7 @@ def test_tomorrows_hours_count_for_a_night_shift(cast):
     Tanker.objects.update(shift_start=1320, shift_end=1800)
     plan = draft_of(cast.dispatcher, cast.north, ("N1", [cast.order_a], None))
     open_on(cast.a, "Thu closed")
-    assert told(plan, cast) == [
-        "Alder has changed: hours on this day as every day → 00:00–24:00."
-    ]
+    assert told(plan, cast) == ["Alder has changed: hours on this day as every day → 00:00–24:00."]
 
 
 def test_the_price_at_the_only_source_spoils_no_draft(cast):
