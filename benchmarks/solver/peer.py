@@ -43,11 +43,12 @@ def solve_with_pyvrp(
 ) -> tuple[list[Route], list[tuple[float, float]]]:
     """Return its routes, which may break rules, and (seconds, cost) at each better plan."""
     import pyvrp  # the other methods can be measured without it
+    from pyvrp.stop import MaxRuntime
 
     kinds, orders = tanker_types_of(problem), list(problem.orders)
     data = _data(problem, kinds, list(_dimensions(problem, workaround)))
     began = time.monotonic()
-    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=seed, display=False)
+    result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False)
     setup = time.monotonic() - began - sum(result.stats.runtimes)
     trace: list[tuple[float, float]] = []
     for at, step in zip(setup + np.cumsum(result.stats.runtimes), result.stats, strict=True):
