@@ -20,7 +20,7 @@ from accounts.models import Change, User
 from accounts.scoping import require, signed_in
 from fleet.fuel_form import FuelForm
 from fleet.models import Allocation, FuelPrice, Site
-from fleet.terminals import terminals_for
+from fleet.terminals import serves_others, terminals_for
 
 TERMINALS_PER_PAGE = 20  # with 24 products each, still within the fields that one form may post
 CHANGES_SHOWN = 20
@@ -32,6 +32,7 @@ def fuel_page(request: HttpRequest) -> HttpResponse:
     user, date, is_post = signed_in(request), _date_asked(request), request.method == "POST"
     require(not is_post or FuelPrice.may_change(user))
     terminals = terminals_for(user).filter(retired=False).exclude(fuel=Site.Fuel.NONE)
+    terminals = terminals.order_by(serves_others().desc(), "code")
     pages = Paginator(terminals.prefetch_related("products", "opening_periods"), TERMINALS_PER_PAGE)
     page = pages.get_page(request.GET.get("page"))
     form = FuelForm(request.POST if is_post else None, user=user, date=date, terminals=list(page))

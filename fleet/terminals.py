@@ -30,11 +30,15 @@ def road_ends_for(user: Visitor) -> QuerySet[Site]:
     return Site.objects.scoped(user, lambda ids: Site.within(ids) | Depot.open_to(ids))
 
 
+def serves_others() -> Exists:
+    """For a query on depots."""
+    return Exists(Depot.serves.through.objects.filter(site=OuterRef("pk")))
+
+
 def without_bare_terminals(depots: QuerySet[Depot]) -> QuerySet[Depot]:
     """Leave out those that only serve others, and so have no orders or plans of their own."""
-    serving = Depot.serves.through.objects.filter(site=OuterRef("pk"))
     stations, tankers = (model.objects.filter(depot=OuterRef("pk")) for model in (Station, Tanker))
-    return depots.filter(~Exists(serving) | Q(Exists(stations)) | Q(Exists(tankers)))
+    return depots.filter(~serves_others() | Q(Exists(stations)) | Q(Exists(tankers)))
 
 
 def check_loads_at(home: Depot, listed: Iterable[Depot]) -> None:

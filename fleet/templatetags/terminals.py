@@ -2,8 +2,8 @@ from django import template
 from django.db.models import Exists, OuterRef
 
 from accounts.scoping import Visitor
-from fleet.models import Allocation, Depot, FuelPrice
-from fleet.terminals import terminals_for
+from fleet.models import Allocation, FuelPrice
+from fleet.terminals import serves_others, terminals_for
 
 register = template.Library()
 
@@ -13,7 +13,7 @@ def uses_terminals(user: Visitor) -> bool:
     """Whether prices and allocations are daily work for this user, and so belong in the menu."""
     depot = OuterRef("pk")
     in_use = (
-        Exists(Depot.serves.through.objects.filter(site=depot))
+        serves_others()
         | Exists(FuelPrice.objects.filter(depot=depot))
         | Exists(Allocation.objects.filter(depot=depot))
     )
