@@ -9,7 +9,7 @@ from accounts.audit import Record
 from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
 from fleet.week import WEEKDAYS
-from orders.windows import OpenSpan, Span, delivery_window, delivery_windows
+from orders.windows import OpenSpan, Span, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, litres, yes_or_no
 
@@ -102,11 +102,6 @@ class Order(Record):
             tankers = Tanker.objects.filter(depot=self.station.depot_id, retired=False)
             shifts = [shift for tanker in tankers for shift in tanker.shifts]
         return not self.allowed_starts(shifts)
-
-    def allowed_start(self, working: tuple[float, float] = (0, DAY)) -> tuple[float, float] | None:
-        """Return when unloading may start, or None when the station is shut throughout."""
-        opening = self.station.opens, self.station.closes
-        return delivery_window((self.earliest, self.latest), opening, working)
 
     def closed_reason(self) -> str:
         if not self.window:

@@ -55,8 +55,7 @@ class Prices(DatedFigures):
 
 class Allocations(DatedFigures):
     model = Allocation
-    serializer_class = supply.AllocationSerializer
+    serializer_class = supply.DrawnAllocationSerializer
 
     def get_serializer_class(self) -> Any:
-        is_one = self.action == "retrieve"
-        return supply.DrawnAllocationSerializer if is_one else self.serializer_class
+        return supply.AllocationSerializer if self.action == "list" else self.serializer_class

@@ -76,7 +76,7 @@ READS = [
     OWN_PLAN + "/destinations/?revision=0&order={order.pk}",
     *(f"/history/?{PERIOD}&{name}={{{name}.pk}}" for name in ("depot", "tanker")),
     f"/history/export.xlsx?{PERIOD}&depot={{depot.pk}}",
-    *(f"/export/{kind}.csv" for kind in ("stations", "tankers", "orders", "distances")),
+    *(f"/export/{kind}.csv" for kind in ("stations", "tankers", "orders", "distances", "prices")),
     "/admin/fleet/station/?depot__id__exact={depot.pk}",
     "/admin/orders/order/add/?station={station.pk}&tankers={tanker.pk}",
     "/admin/autocomplete/?app_label=orders&model_name=order&field_name=tankers&term={code}",
@@ -92,6 +92,7 @@ IMPORTS = [
     ("stations", "code,depot\nNEW,{depot.code}"),
     ("tankers", "code,compartments\n{tanker.code},900"),
     ("orders", "station,date,diesel\n{station.code},2026-04-01,900"),
+    ("prices", "depot,product,date,price\n{depot.code},diesel,2026-04-01,2"),
     ("distances", "from,to,km\n{own.depot.code},{other_station.code},9"),
 ]
 
