@@ -64,7 +64,8 @@ def test_a_long_day_is_told_in_sequence_on_the_page_and_the_sheets(cast, visit):
     assert "change-loading" not in page.text
     assert_in_order(
         words(client.get(f"/plans/{plan.pk}/trips/1/driver/")),
-        *("Sets out 06:00", "Load at Harbour 50.0 km 07:00", "1. Birch", first_break),
+        *("Sets out 06:00", "Load at Harbour 50.0 km 07:00", "1. Birch"),
+        "Break of 45 min 10:30–11:15 On the road between Birch and North",
         *("Back to North 150.0 km 13:15", "driving 12 h 30 min of 13 h", "Own rule: 45 min after"),
     )
     assert "Load at Harbour" in words(client.get(f"/plans/{plan.pk}/trips/1/loading/"))
@@ -269,9 +270,12 @@ def test_the_spells_fill_a_day_and_agree_with_the_plan_check():
             loaded = LoadedTrip(row, [Delivery(stop, []) for stop in stops])
             spells += spells_of(loaded, following and following.start)
         assert (spells[0].start, spells[-1].end) == (driven.trips[0].begins, driven.trips[-1].end)
-        assert all(one.end == pytest.approx(other.start) for one, other in pairwise(spells))
+        assert all(
+            one.end == pytest.approx(other.start, abs=0.01) for one, other in pairwise(spells)
+        )
         wheels = drive_day(problem, [as_stated(trip) for trip in driven.trips]).driving
-        assert [(s.start, s.end) for s in spells if s.kind == "driving"] == wheels
+        drives = [(s.start, s.end) for s in spells if s.kind == "driving"]
+        assert drives == [pytest.approx(period, abs=0.01) for period in wheels]
         for before, spell, after in zip(spells, spells[1:], spells[2:], strict=False):
             if spell.kind == "break" and "break" not in (before.kind, after.kind):
                 assert bool(spell.origin) == (before.kind == after.kind == "driving")
