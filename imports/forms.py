@@ -92,8 +92,8 @@ class ChoicesForm(forms.Form):
         columns = FORMATS[kind].schema.columns
         rows = choices_for(user, Depot)
         if kind == "prices":
-            self.fields["depot"].label = "Depot or terminal for rows that name none"
-            self.fields["date"].label = "Date for rows that have none"
+            self["depot"].label = "Depot or terminal for rows that name none"
+            self["date"].label = "Date for rows that have none"
         else:
             rows = without_bare_terminals(rows)
         depots = [(depot.code, depot.label) for depot in rows]

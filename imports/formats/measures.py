@@ -61,6 +61,8 @@ def measure_in(text: str) -> Measure:
         at += length
     if len(volumes) > 1:
         raise CellError("names two different volumes")
+    if "p" in words and re.search(r"[€$]|eur|usd", plain_text(text)):
+        raise CellError("has a “p”, which could be pence or per; write which")
     return Measure(min(volumes, default=None), 0.01 if CENTS.intersection(words) else None)
 
 
@@ -88,7 +90,9 @@ def _volume_at(words: list[str], at: int) -> tuple[float | None, int]:
         rest = at + 1 + (words[at + 1 : at + 2] == ["of"])
         litres, length = _volume_at(words, rest) if rest < len(words) else (None, 0)
         count = 1000 if word in THOUSANDS else int(word)
-        return (count * litres, rest - at + length) if litres else (count, 1)
+        if litres:
+            return count * litres, rest - at + length
+        return (count if is_rate or word in THOUSANDS else None), 1
     for length in (2, 1):
         if (name := "".join(words[at : at + length])) in VOLUMES:
             if VOLUMES[name] is None:

@@ -68,7 +68,7 @@ class Prices(Format):
         self, grid: Grid, options: Options, products: frozenset[str], parsed: Parsed
     ) -> Records:
         records = super().read(grid, options, products, parsed)
-        _refuse_units_elsewhere(grid, parsed)
+        _refuse_units_elsewhere(grid, parsed, max(records.lines, default=0))
         return records
 
     def complete(self, table: Table, targets: Targets, products: frozenset[str]) -> None:
@@ -102,16 +102,17 @@ class Prices(Format):
         drop_repeats(records, lambda at: tuple(str(each[at]).lower() for each in keys), "product")
 
 
-def _refuse_units_elsewhere(grid: Grid, parsed: Parsed) -> None:
-    """A title such as "Prices per m3" may be about either column, so its header must say it."""
+def _refuse_units_elsewhere(grid: Grid, parsed: Parsed, last_line: int) -> None:
+    """A title or footnote such as "All per m3" may be about either column, so each must say."""
     silent = [
         heading.label
         for heading in parsed.headings
         if heading.target in FIGURES and not any(measure_in(heading.label))
     ]
     for line, row in zip(grid.lines, grid.rows, strict=True):
-        if not silent or line >= (parsed.header_line or 0):
-            return
+        is_footnote = line > last_line and len(filled(row)) == 1
+        if not silent or (line >= (parsed.header_line or 0) and not is_footnote):
+            continue
         for text in map(text_of, filled(row)):
             if _names_another_unit(text):
                 raise SheetError(

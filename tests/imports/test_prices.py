@@ -37,6 +37,7 @@ def read(text):
         ("Prix (€/hl)", "125"),
         ("Price (c/L)", "125"),
         ("ppl", "125"),
+        ("HVO100 price", "1.25"),
         ("Rack price ($/US gal)", "4.73176473"),
         ("price", "1250 EUR/m3"),
     ],
@@ -76,6 +77,8 @@ def test_a_row_of_units_under_the_header_counts():
         ("Prices in EUR per 1000 L\nproduct,price\ndiesel,900", "Line 1 names a unit"),
         ("product,Price ex VAT,Price with VAT\ndiesel,1,2", "Two columns could be price"),
         ("product,Price (m3)\ndiesel,1250 L", "another unit than its header"),
+        ("product,price\ndiesel,900\nAll prices per m3", "Line 3 names a unit"),
+        ("product,Prijs (€ p/100 l)\ndiesel,125", "pence or per"),
         ("product,price\ndiesel,0", "is not from 0.0001"),
         ("product,allocation\ndiesel,-5", "is not from 0"),
         ("product,price\ndiesel,1\ndiesel,2", "other values for price"),
@@ -135,6 +138,7 @@ def test_the_page_asks_for_the_terminal_and_the_date_and_then_imports(cast, quay
     client = visit(cast.dispatcher)
     page = client.post("/import/prices/", {"cells": "product\tprice\ndiesel\t1.25"}, follow=True)
     assert "The file gives no depot." in page.text
+    assert "Date for rows that have none" in page.text
     address = page.request["PATH_INFO"]
     page = client.post(address, {"depot": "Q", "date": DATE}, follow=True)
     done = client.post(f"{address}confirm/", {"previewed": page.context["preview"].fingerprint})
