@@ -3,6 +3,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from fleet.models import OpeningPeriod, Site, Station
+from fleet.services import CLOSED
 from fleet.week import format_week, parse_periods, parse_week
 from imports.formats.places import Place, Point, doubts_about
 from imports.formats.weeks import DAYS
@@ -51,7 +52,7 @@ class StationImporter(CodedImporter):
             OpeningPeriod(site_id=site, weekday=weekday, opens=opens, closes=closes)
             for site, week in weeks.items()
             for weekday, periods in week.items()
-            for opens, closes in [*periods] or [(None, None)]
+            for opens, closes in periods or CLOSED
         ]
         OpeningPeriod.objects.bulk_create(rows, BATCH)
 

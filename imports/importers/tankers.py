@@ -89,7 +89,9 @@ class TankerImporter(CodedImporter):
         if given["depot"] == before["depot"]:
             return
         home = self.depots.find(given["depot"])
-        serving = {home.code, *(depot.code for depot in home.terminals.filter(retired=False))}
+        serving = {
+            row.code for row in Depot.objects.filter(Depot.open_to([home.pk]), retired=False)
+        }
         given["loads_at"] = tuple(code for code in before["loads_at"] if code in serving)
 
     def settle(self, before: Values, after: Values) -> None:
