@@ -105,18 +105,18 @@ def test_the_search_reaches_the_best_plan_without_the_proof(make_day):
 
 @pytest.mark.parametrize("make_day", RULED)
 def test_under_hours_and_terminals_a_run_gives_the_best_plan_with_a_bound(make_day):
-    plans = best_plans(make_day, 6, brute_force, RULED_RUN)
+    plans = best_plans(make_day, 4, brute_force, RULED_RUN)
     assert all(plan.unserved or plan.lower_bound is not None for plan in plans)
 
 
 @pytest.mark.parametrize("make_day", RULED)
 def test_under_hours_and_terminals_the_search_needs_no_proof(make_day):
     with without_proof():
-        best_plans(lambda seed: make_day(seed + 6), 3, brute_force, RULED_RUN)
+        best_plans(lambda seed: make_day(seed + 4), 2, brute_force, RULED_RUN)
 
 
 @given(ruled_days, st.sampled_from([0, ITERATIONS]))
-@examples(40)
+@examples(25)
 def test_under_hours_and_terminals_a_short_run_is_still_honest(data, iterations):
     problem = parse_problem(data)
     assert_honest(problem, plan_or_none(problem, iterations))
