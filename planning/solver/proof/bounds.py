@@ -98,6 +98,8 @@ class Bounds:
         priced = n <= MOST_ORDERS_PRICED and awareness.LP.covers(self._problem)
         steps = min(40 + 2 * n, 120) if priced else 200
         seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
+        if n <= MOST_ORDERS_PRICED_QUICKLY and q_routes.network.has_chains:
+            seconds /= 2  # only the LP knows chains, so it gains far more from the time
         self._ascent = ascend(q_routes, self._radial_costs, budget, seconds, steps)
         if priced:
             bound = max(self._before_tree().values())

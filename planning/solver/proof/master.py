@@ -25,6 +25,7 @@ from planning.solver.proof.listing import Column
 from planning.solver.proof.network import Floats, Network
 
 TRIPS, TANKERS, FIRST_TYPE = 0, 1, 2  # the places of the counts that a branch limits
+FENCE = 0.3  # of a typical order's dual
 PIVOTS_A_SLICE = 300
 LARGEST_PENALTY = 2.0**24  # in the units that HiGHS is given
 
@@ -64,6 +65,7 @@ class Master:
         sizes = len(network.stocks), len(self._chained), len(chains.is_equality)
         more = np.split(self._totals[-1] + 1 + np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
         self._stock_rows, self._approach_rows, self._chain_rows = more
+        self._fence = np.zeros(0, np.int32)
         self._known: set[tuple[int, int, tuple[int, ...]]] = set()
         self._highs = highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
@@ -99,9 +101,33 @@ class Master:
                 minutes = approach.minutes * network.tanker_types[index].is_shift_limited
                 entries = chains.of_approach[index, depot]
                 self._add(approach.cost, [row, self._rows[2, index]], [1.0, minutes], entries)
-        for row in (*range(n), *self._rows[0], *self._totals, *self._chain_rows):
+        for row in (*range(n), *self._rows[0], *self._totals):
             self._add(penalty, [row], [1.0])
         self._add(penalty, [self._totals[TANKERS]], [-1.0])
+        # A gap in a chain is worth about an empty drive. Any price for it gives a true bound.
+        approaches = (a.cost for each in network.tanker_types for a in each.approaches.values())
+        gap = min(max(approaches, default=0.0), penalty)
+        for row, is_equality in zip(self._chain_rows, chains.is_equality, strict=True):
+            for sign in (1.0, -1.0) if is_equality else (1.0,):
+                self._add(gap, [row], [sign])
+
+    def fence(self, near: Duals) -> None:
+        """Keep the orders' duals near these for a start, by letting their rows be missed cheaply.
+
+        An LP with few trips can seldom chain them, and duals at the penalty find no useful trips.
+        """
+        first = self._highs.getNumCol()
+        typical = float(np.abs(near.orders).mean())
+        for row, dual in enumerate(near.orders):
+            self._add(dual + FENCE * typical, [row], [1.0])
+            self._add(FENCE * typical - dual, [row], [-1.0])
+        self._fence = np.arange(first, self._highs.getNumCol(), dtype=np.int32)
+
+    def unfence(self) -> bool:
+        """Return whether there was a fence to take away."""
+        fence, self._fence = self._fence, self._fence[:0]
+        self._highs.changeColsBounds(len(fence), fence, np.zeros(len(fence)), np.zeros(len(fence)))
+        return bool(len(fence))
 
     def _add(
         self, cost: float, rows: list[int], values: list[float], chained: Entries | None = None

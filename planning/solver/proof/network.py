@@ -62,6 +62,7 @@ class Network:
         self.tanker_types: list[TankerType] = []
         self.origins: list[Origin] = []
         self._add_fleet(in_part, budget)
+        self.has_chains = any(each.is_chained for each in self.tanker_types)
         largest = np.ones(self.size, np.int64)
         for each in self.origins:
             largest = np.maximum(largest, self.type_of(each).most_litres * each.takes)

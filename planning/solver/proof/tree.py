@@ -58,6 +58,8 @@ class Tree:
         scale = upper_bound if 3 * bound < upper_bound < math.inf else bound
         self._penalty = 3 * scale + self.network.money_unit
         self._master = Master(self.network, self._penalty)
+        if self.network.has_chains:
+            self._master.fence(duals)
         self._settler = Settler(self.network)
         self._centre = duals
         self._seeded = False
@@ -65,6 +67,7 @@ class Tree:
         self._narrow = self._exact_width = max(NARROWEST, WIDTH_AN_ORDER * n)
         # The trips of an origin that one listing returns.
         types, origins = len(self.network.tanker_types), len(self.network.origins)
+        self._quick = max(1, self._narrow * types // origins)
         self._most = max(12, max(30, 2 * n // types) * types // origins)
         self._may_keep_all = n <= MOST_ORDERS_KEPT
         self._precision = cost_precision(self.network.problem) / 2  # leaves room for rounding
@@ -113,10 +116,11 @@ class Tree:
             branch.bound = max(branch.bound, bound)
             improving = self._master.add(c for c in listing.columns if c.reduced < -self._tolerance)
             self._master.add(listing.columns)
-            if improving:
+            is_exact = listing.complete_to >= -self._tolerance or not listing.narrow
+            if improving or (is_exact and self._master.unfence()):
                 continue
             count = _count_to_branch_on(solution.counts)
-            if listing.complete_to >= -self._tolerance or not listing.narrow:
+            if is_exact:
                 branch.duals, branch.priced_bound = solution.duals, bound
                 branch.counts, self._exact_width = solution.counts, width
                 return
@@ -146,7 +150,7 @@ class Tree:
             solution = master.solve(branch.limits, budget)
             # Duals that jump about find poor trips, so they are tried halfway from the last.
             centre = centre.blend(solution.duals, 0.5)
-            listing = lister.list_trips(centre, -self._tolerance, self._narrow, self._most, budget)
+            listing = lister.list_trips(centre, -self._tolerance, self._quick, self._most, budget)
             if not master.add(listing.columns):
                 self._centre = solution.duals if solution.value < self._penalty else self._centre
                 return solution
