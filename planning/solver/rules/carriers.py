@@ -69,7 +69,7 @@ class Carriers:
         """False only if no plan can deliver the order at one stop."""
         return any(
             self._fit(tanker, order) and self._may_come(tanker, order, way_of, whole=True)
-            for way_of in (self.reach.alone, self.reach.least)  # the first is quick to look up
+            for way_of in (self.reach.direct, self.reach.least)  # the first is quick to look up
             for tanker, *_ in self.allowed(order)
         )
 

@@ -36,7 +36,7 @@ class Crowding:
         self._tries_left = MOST_TRIED_ALONE
 
     def explain(self, order: Order) -> Unserved:
-        carriers, direct = self._carriers, self._carriers.reach.alone
+        carriers, direct = self._carriers, self._carriers.reach.direct
         whole = not order.may_split or carriers.may_go_whole(order)
         loading = carriers.whole(order) if whole else carriers.in_part(order)
         if not (able := carriers.reaching(loading, order, direct, whole=whole)):
@@ -73,7 +73,7 @@ class Crowding:
             if not whole:
                 depots += tanker.loading_depots
                 continue
-            for way in carriers.open_ways(tanker, order, carriers.reach.alone, whole=True):
+            for way in carriers.open_ways(tanker, order, carriers.reach.direct, whole=True):
                 if stocks.has_all(way.depot, order):
                     return None
                 depots.append(way.depot)
@@ -96,7 +96,7 @@ class Crowding:
             if not _has_hours(tanker):
                 able.append(group)
                 continue
-            for way in carriers.open_ways(tanker, order, carriers.reach.alone, whole=True):
+            for way in carriers.open_ways(tanker, order, carriers.reach.direct, whole=True):
                 hours = tanker.breaks, tanker.max_driving_minutes, tanker.max_duty_minutes
                 if (key := (tanker.depot, tanker.shift, hours, way.depot)) not in tried:
                     if surely_keeps_hours(self._problem, tanker, order, way):

@@ -29,13 +29,6 @@ class Way(NamedTuple):
     driving_back: float
 
 
-class RoundTrip(NamedTuple):
-    km_out: float
-    minutes_out: float
-    km_back: float
-    minutes_back: float
-
-
 def roams(tanker: Tanker) -> bool:
     """Whether it may load anywhere but at its own depot."""
     return tanker.loading_depots != (tanker.depot,)
@@ -51,10 +44,7 @@ class Reach:
             self._service[site] = min(self._service[site], order.service_minutes)
         self._known: dict[tuple[str, str, bool, bool], list[float]] = {}
 
-    def direct(self, depot: str, station: str) -> RoundTrip:
-        return RoundTrip(*self._travel.leg(depot, station), *self._travel.leg(station, depot))
-
-    def alone(self, tanker: Tanker, depot: str, station: str) -> Way:
+    def direct(self, tanker: Tanker, depot: str, station: str) -> Way:
         """The way of a day with no other stop."""
         leg, home = self._travel.leg, tanker.depot
         km_to, to = (0.0, 0.0) if depot == home else leg(home, depot)
