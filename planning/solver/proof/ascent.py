@@ -69,6 +69,7 @@ def _duals(network: Network, point: Floats) -> Duals:
         orders=orders,
         trips=(fixed - by_minute) / most_trips + scarcity - trip_dual,
         minutes=by_minute / np.array([each.shift_minutes for each in tanker_types]),
+        driving=np.zeros(len(tanker_types)),
         lanes=no_duals(network).lanes,
         stocks=stocks,
         constant=float(

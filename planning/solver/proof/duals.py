@@ -21,6 +21,7 @@ class Duals(NamedTuple):
     orders: Floats
     trips: Floats  # by type
     minutes: Floats  # by type, never negative
+    driving: Floats  # likewise, for a minute at the wheel
     lanes: Floats  # by origin, and by the depot at which the trip ends
     stocks: Floats  # a litre, never negative
     constant: float
@@ -29,7 +30,9 @@ class Duals(NamedTuple):
         """Return each order's dual less its fuel's price; minus infinity if it cannot be taken."""
         depot = origin.depot - network.size
         fuel = network.surcharges[depot] + network.draws[depot] @ self.stocks
-        return np.where(origin.takes, self.orders - fuel, -np.inf)
+        # A leg's minutes include the unloading at its end, which is no driving.
+        unloading = self.driving[origin.tanker_type] * network.roads.service[: network.size]
+        return np.where(origin.takes, self.orders - fuel + unloading, -np.inf)
 
     def bound(self, network: Network, lower_bounds: Floats, most_trips: float = math.inf) -> float:
         """`lower_bounds` holds the least reduced cost of a trip, or less, by its first stop."""
@@ -47,6 +50,7 @@ class Duals(NamedTuple):
             self.orders + fraction * (other.orders - self.orders),
             self.trips + fraction * (other.trips - self.trips),
             self.minutes + fraction * (other.minutes - self.minutes),
+            self.driving + fraction * (other.driving - self.driving),
             self.lanes + fraction * (other.lanes - self.lanes),
             self.stocks + fraction * (other.stocks - self.stocks),
             self.constant + fraction * (other.constant - self.constant),
@@ -57,7 +61,7 @@ def no_duals(network: Network) -> Duals:
     by_type = np.zeros(len(network.tanker_types))
     lanes = np.zeros((len(network.origins), len(network.depots)))
     return Duals(
-        np.zeros(network.size), by_type, by_type, lanes, np.zeros(len(network.stocks)), 0.0
+        np.zeros(network.size), by_type, by_type, by_type, lanes, np.zeros(len(network.stocks)), 0.0
     )
 
 

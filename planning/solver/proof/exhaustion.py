@@ -84,6 +84,8 @@ class Exhaustion:
     def _every_day(self, bounds: Bounds, budget: Budget) -> list[TankerSchedule] | None:
         most, days = DAYS_LISTED[-1], None
         network, q_routes = bounds.network(budget), bounds.q_routes(budget)
+        if not network.tanker_types:
+            return []
         if q_routes and (lister := Lister(q_routes)).keep_every_trip(4 * most, budget):
             listing = lister.list_trips(no_duals(network), ANY_COST, 0, most, budget)
             if listing.complete_to >= ANY_COST:

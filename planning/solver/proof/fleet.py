@@ -46,14 +46,15 @@ class TankerType:
         nodes: dict[str, int],
         depots: list[str],
         *,
-        may_chain: bool,
+        is_whole: bool,
     ) -> None:
-        """`depots` are those at which it could load something."""
+        """It could load something at the `depots`. `is_whole` says that no order is split."""
         problem, tanker = scope.problem, tankers[0]
         self.tankers, self.home = tankers, nodes[tanker.depot]
         self.minute_cost = tanker.hour_cost / 60
         locked = scope.carriers.locked[tanker.id]
-        self.is_chained = may_chain and roams(tanker) and not locked
+        # A trip whose calls at split orders are all left out would leave a gap in its chain.
+        self.is_chained = is_whole and roams(tanker) and not locked
         ends = (
             (depots if self.is_chained else tanker.loading_depots) if tanker.max_trips > 1 else ()
         )
@@ -82,6 +83,9 @@ class TankerType:
         self.most_litres = int(min(tanker.capacity, by_weight))
         # Whether the shift's length, and not only the count of trips, limits a day.
         self.is_shift_limited = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
+        # A split order's passes mix its unloading into the legs, which hides the driving.
+        self.most_driving = tanker.max_driving_minutes + HOURS_ROUNDING if is_whole else math.inf
+        self.is_driving_limited = math.isfinite(self.most_driving)
         self.can_work = bool(self.most_litres and periods and (self.approaches or locked))
 
 

@@ -60,7 +60,8 @@ class Levels:
             shift_end=float(tanker.shift[1]),
             km_matters=math.isfinite(tanker.max_trip_km),
             ready_matters=network.timed,
-            timing_matters=network.timed and (tanker.max_trips > 1 or len(self.periods) > 1),
+            timing_matters=tanker_type.is_driving_limited
+            or (network.timed and (tanker.max_trips > 1 or len(self.periods) > 1)),
             dual=duals.prizes(network, origin),
             codes=network.codes,
         )

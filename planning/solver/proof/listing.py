@@ -9,6 +9,7 @@ import numpy as np
 from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
+from planning.solver.proof.labels import Labels
 from planning.solver.proof.levels import Batch, Levels, spread
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints, Network
@@ -27,6 +28,7 @@ class Column(NamedTuple):
     stops: tuple[int, ...]
     cost: float  # without the tanker's fixed cost and its approach
     stretch: timing.Stretch
+    driving: float  # minutes
     reduced: float  # at the duals that it was listed for
 
     def draws(self, network: Network) -> Ints:
@@ -108,6 +110,8 @@ class Lister:
             a_trip = duals.trips[origin.tanker_type] + duals.lanes[index, end - n]
             reduced = trips["lower_bound"] + a_trip - prizes[paths].sum(axis=1)
             reduced += duals.minutes[origin.tanker_type] * trips["minutes"]
+            if rate := duals.driving[origin.tanker_type]:
+                reduced += rate * self._driving(index, trips, paths)
             under = reduced <= threshold
             batch = Batch(trips[under], paths[under], end)
             batch.trips["lower_bound"] = reduced[under]
@@ -136,16 +140,21 @@ class Lister:
         np.minimum.at(lower_bounds, firsts, reduced)
         return Listing(columns, lower_bounds, complete_to, bool(np.isfinite(dropped).any()))
 
+    def _driving(self, index: int, trips: Labels, paths: Ints) -> Floats:
+        unloading = self.network.roads.service[paths].sum(axis=1)
+        return trips["minutes"] - unloading - self.network.origins[index].loading
+
     def _columns(self, index: int, batch: Batch) -> list[Column]:
         network, origin, trips = self.network, self.network.origins[index], batch.trips
         tanker_type = network.type_of(origin)
         cost = tanker_type.tanker.km_cost * trips["km"] + tanker_type.minute_cost * trips["minutes"]
         cost += network.surcharges[origin.depot - network.size][batch.paths].sum(axis=1)
-        figures = [trips[name] for name in ("minutes", "ready", "latest", "lower_bound")]
+        figures = [trips[name] for name in ("minutes", "ready", "latest")]
+        figures += self._driving(index, trips, batch.paths), trips["lower_bound"]
         rows = np.column_stack([cost + tanker_type.tanker.trip_cost, *figures]).tolist()
         stops = map(tuple, batch.paths.tolist())
         lane = origin.tanker_type, index, batch.end
         return [
-            Column(*lane, path, cost, timing.Stretch(minutes, ready, latest, 0.0), reduced)
-            for path, (cost, minutes, ready, latest, reduced) in zip(stops, rows, strict=True)
+            Column(*lane, path, cost, timing.Stretch(minutes, ready, latest, 0.0), *rest)
+            for path, (cost, minutes, ready, latest, *rest) in zip(stops, rows, strict=True)
         ]

@@ -4,6 +4,7 @@
     Σ x[r] over trips with order j = visits[j]
     used[k] ≤ Σ x[r] over type k ≤ max_trips[k] used[k]
     Σ minutes[r] x[r] over type k ≤ shift[k] used[k]
+    Σ driving[r] x[r] over type k ≤ most_driving[k] used[k]
     Σ x[r], Σ used[k] and each used[k] lie within the branch's limits
     Σ litres[r] x[r] over trips that draw on stock s ≤ stock[s]
     for a chained type, Σ approach[k, a] over depots a = used[k], and the rows of chains.py
@@ -62,9 +63,11 @@ class Master:
         self._totals = n + 3 * types + np.arange(2)
         self._chains = chains = Chains(network)
         self._chained = [k for k, each in enumerate(network.tanker_types) if each.is_chained]
-        sizes = len(network.stocks), len(self._chained), len(chains.is_equality)
+        limited = [k for k, each in enumerate(network.tanker_types) if each.is_driving_limited]
+        sizes = len(network.stocks), len(self._chained), len(chains.is_equality), len(limited)
         more = np.split(self._totals[-1] + 1 + np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
-        self._stock_rows, self._approach_rows, self._chain_rows = more
+        self._stock_rows, self._approach_rows, self._chain_rows, driving_rows = more
+        self._driving_rows = dict(zip(limited, driving_rows.tolist(), strict=True))
         self._fence = np.zeros(0, np.int32)
         self._known: set[tuple[int, int, tuple[int, ...]]] = set()
         self._highs = highs = highspy.Highs()
@@ -77,6 +80,7 @@ class Master:
         lower = np.concatenate([lower, np.full(sizes[0], -np.inf), np.zeros(sizes[1] + sizes[2])])
         at_most = np.where(chains.is_equality, 0.0, np.inf)
         upper = np.concatenate([upper, np.ones(sizes[0]), np.zeros(sizes[1]), at_most])
+        lower, upper = np.append(lower, [-np.inf] * sizes[3]), np.append(upper, [0.0] * sizes[3])
         empty = np.zeros(len(lower), np.int32)
         highs.addRows(len(lower), lower, upper, 0, empty, empty[:0], np.zeros(0))
         self._fixed = np.array(
@@ -88,28 +92,30 @@ class Master:
                 for each in network.tanker_types
             ]
         ).T
-        for index in range(types):
-            rows = [*self._rows[:, index], self._totals[TANKERS]]
-            rows += (
-                [self._approach_rows[self._chained.index(index)]] if index in self._chained else []
-            )
-            self._add(
-                self._fixed[index], rows, [*-self._per_tanker[:, index], 1.0, -1.0][: len(rows)]
-            )
-        for index, row in zip(self._chained, self._approach_rows, strict=True):
-            for depot, approach in network.tanker_types[index].approaches.items():
-                minutes = approach.minutes * network.tanker_types[index].is_shift_limited
-                entries = chains.of_approach[index, depot]
-                self._add(approach.cost, [row, self._rows[2, index]], [1.0, minutes], entries)
+        approach_rows = dict(zip(self._chained, self._approach_rows, strict=True))
+        for index, tanker_type in enumerate(network.tanker_types):
+            used = [*zip(self._rows[:, index], -self._per_tanker[:, index], strict=True)]
+            used += [(self._totals[TANKERS], 1.0), *self._driving(index, -tanker_type.most_driving)]
+            used += [(approach_rows[index], -1.0)] if tanker_type.is_chained else []
+            self._add(self._fixed[index], used)
+        for index, row in approach_rows.items():
+            tanker_type = network.tanker_types[index]
+            for depot, (cost, minutes) in tanker_type.approaches.items():
+                approach = [
+                    (row, 1.0),
+                    (self._rows[2, index], minutes * tanker_type.is_shift_limited),
+                ]
+                approach += self._driving(index, minutes)
+                self._add(cost, approach + self._in_chains(chains.of_approach[index, depot]))
         for row in (*range(n), *self._rows[0], *self._totals):
-            self._add(penalty, [row], [1.0])
-        self._add(penalty, [self._totals[TANKERS]], [-1.0])
+            self._add(penalty, [(row, 1.0)])
+        self._add(penalty, [(self._totals[TANKERS], -1.0)])
         # A gap in a chain is worth about an empty drive. Any price for it gives a true bound.
         approaches = (a.cost for each in network.tanker_types for a in each.approaches.values())
         gap = min(max(approaches, default=0.0), penalty)
         for row, is_equality in zip(self._chain_rows, chains.is_equality, strict=True):
             for sign in (1.0, -1.0) if is_equality else (1.0,):
-                self._add(gap, [row], [sign])
+                self._add(gap, [(row, sign)])
 
     def fence(self, near: Duals) -> None:
         """Keep the orders' duals near these for a start, by letting their rows be missed cheaply.
@@ -119,8 +125,8 @@ class Master:
         first = self._highs.getNumCol()
         typical = float(np.abs(near.orders).mean())
         for row, dual in enumerate(near.orders):
-            self._add(dual + FENCE * typical, [row], [1.0])
-            self._add(FENCE * typical - dual, [row], [-1.0])
+            self._add(dual + FENCE * typical, [(row, 1.0)])
+            self._add(FENCE * typical - dual, [(row, -1.0)])
         self._fence = np.arange(first, self._highs.getNumCol(), dtype=np.int32)
 
     def unfence(self) -> bool:
@@ -129,31 +135,39 @@ class Master:
         self._highs.changeColsBounds(len(fence), fence, np.zeros(len(fence)), np.zeros(len(fence)))
         return bool(len(fence))
 
-    def _add(
-        self, cost: float, rows: list[int], values: list[float], chained: Entries | None = None
-    ) -> None:
-        for row, value in chained or ():
-            rows, values = [*rows, self._chain_rows[row]], [*values, value]
-        entries = len(rows), np.array(rows, np.int32), np.array(values)
-        self._highs.addCol(cost / self._unit, 0, np.inf, *entries)
+    def _add(self, cost: float, entries: Entries) -> None:
+        rows, values = zip(*entries, strict=True)
+        column = len(rows), np.array(rows, np.int32), np.array(values, np.float64)
+        self._highs.addCol(cost / self._unit, 0, np.inf, *column)
+
+    def _driving(self, tanker_type: int, minutes: float) -> Entries:
+        row = self._driving_rows.get(tanker_type)
+        return [] if row is None else [(row, minutes)]
+
+    def _in_chains(self, entries: Entries) -> Entries:
+        return [(self._chain_rows[row], value) for row, value in entries]
 
     def add(self, columns: Iterable[Column]) -> int:
         """Return how many of these trips were new."""
-        network, before = self.network, len(self._known)
+        before = len(self._known)
         for column in columns:
             if (key := (column.origin, column.end, column.stops)) not in self._known:
                 self._known.add(key)
-                rows = [*column.stops, *self._rows[:, column.tanker_type], self._totals[TRIPS]]
-                tanker_type = network.tanker_types[column.tanker_type]
-                minutes = column.stretch.minutes * tanker_type.is_shift_limited
-                values = [1.0] * (len(column.stops) + 2) + [minutes, 1.0]
-                if network.stocks:
-                    rows += self._stock_rows.tolist()
-                    values += (column.draws(network) / network.stock_litres).tolist()
-                self._add(
-                    column.cost, rows, values, self._chains.of_lane[column.origin, column.end]
-                )
+                self._add(column.cost, self._entries(column))
         return len(self._known) - before
+
+    def _entries(self, column: Column) -> Entries:
+        network, index = self.network, column.tanker_type
+        least, most, shift = self._rows[:, index]
+        entries = [(row, 1.0) for row in (*column.stops, least, most)]
+        entries.append(
+            (shift, column.stretch.minutes * network.tanker_types[index].is_shift_limited)
+        )
+        entries += [(self._totals[TRIPS], 1.0), *self._driving(index, column.driving)]
+        if network.stocks:
+            fractions = column.draws(network) / network.stock_litres
+            entries += zip(self._stock_rows, fractions, strict=True)
+        return entries + self._in_chains(self._chains.of_lane[column.origin, column.end])
 
     def solve(self, limits: Limits, budget: Budget) -> LpSolution:
         highs, types = self._highs, len(self.network.tanker_types)
@@ -189,9 +203,14 @@ class Master:
         def charge(entries: Entries) -> float:
             return -sum(on_chains[row] * value for row, value in entries)
 
+        driving = np.zeros(len(network.tanker_types))
+        for index, row in self._driving_rows.items():
+            driving[index] = max(-duals[row], 0.0)
+            per_tanker[index] -= driving[index] * network.tanker_types[index].most_driving
         for index in self._chained:
+            a_minute = driving[index] - by_type[2, index]
             per_tanker[index] += min(
-                cost - by_type[2, index] * minutes + charge(chains.of_approach[index, depot])
+                cost + a_minute * minutes + charge(chains.of_approach[index, depot])
                 for depot, (cost, minutes) in network.tanker_types[index].approaches.items()
             )
         lanes = no_duals(network).lanes
@@ -204,6 +223,7 @@ class Master:
             orders=orders,
             trips=-by_type[0] - by_type[1] - totals[TRIPS],
             minutes=-by_type[2],
+            driving=driving,
             lanes=lanes,
             stocks=stocks,
             constant=float(orders @ network.visits + counted - stocks @ network.stock_litres),

@@ -73,7 +73,7 @@ class Network:
         self.timed = (
             bool(np.isfinite(np.concatenate(ends)).any())
             or any(each.closes < math.inf for each in self.origins)
-            or any(each.is_shift_limited for each in self.tanker_types)
+            or any(each.is_shift_limited or each.is_driving_limited for each in self.tanker_types)
         )
 
     def type_of(self, origin: Origin) -> TankerType:
@@ -98,8 +98,7 @@ class Network:
             depot: np.array([has[node in in_part](depot, o) for node, o in enumerate(orders)])
             for depot in self.depots
         }
-        # A trip whose calls at split orders are all left out would leave a gap in its chain.
-        may_chain = not self._revisited.any()
+        is_whole = not self._revisited.any()
         fits: dict[Hashable, Flags] = {}
         for group in carriers.tanker_types:
             budget.spend()
@@ -119,7 +118,7 @@ class Network:
                     hours = depot.loading_minutes, min(opens, closes), closes
                     index = len(self.tanker_types)
                     origins[depot.id] = Origin(index, nodes[depot.id], *hours, supplied)
-            tanker_type = TankerType(self.scope, group, nodes, list(origins), may_chain=may_chain)
+            tanker_type = TankerType(self.scope, group, nodes, list(origins), is_whole=is_whole)
             if origins and tanker_type.can_work:
                 self.tanker_types.append(tanker_type)
                 self.origins += origins.values()

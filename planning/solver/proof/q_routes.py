@@ -152,12 +152,15 @@ class QRoutes:
     def minute_rate(self, index: int, duals: Duals) -> float:
         """Here and below, the index is an origin's."""
         origin = self.network.origins[index]
-        return self.network.type_of(origin).minute_cost + float(duals.minutes[origin.tanker_type])
+        dual = duals.minutes[origin.tanker_type] + duals.driving[origin.tanker_type]
+        return self.network.type_of(origin).minute_cost + float(dual)
 
     def setting_out(self, index: int, duals: Duals) -> float:
         """Return a trip's reduced cost at the depot's gate, with the least of its lanes' duals."""
         origin = self.network.origins[index]
-        loading = origin.loading * self.minute_rate(index, duals)
+        loading = origin.loading * (
+            self.minute_rate(index, duals) - duals.driving[origin.tanker_type]
+        )
         a_trip = self.network.type_of(origin).tanker.trip_cost + duals.trips[origin.tanker_type]
         return float(a_trip + loading + self._lanes(index, duals).min())
 

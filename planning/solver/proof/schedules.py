@@ -32,6 +32,7 @@ class TankerSchedule(NamedTuple):
     cost: float
     back: float
     reduced: float
+    driving: float = 0.0  # minutes; counted only where they are limited
 
     @property
     def stops(self) -> list[int]:
@@ -80,10 +81,14 @@ def join_trips(
 def _beginnings(index: int, tanker_type: TankerType) -> list[tuple[int, TankerSchedule]]:
     """Return the days that have no trip yet, each with the depot at which it waits to load."""
     fixed, start = tanker_type.tanker.fixed_cost, tanker_type.tanker.shift[0]
+    is_limited = tanker_type.is_driving_limited
     if not tanker_type.is_chained:
         return [(ANYWHERE, TankerSchedule(index, (), 0, tanker_type.day_cost, start, 0.0))]
     return [
-        (depot, TankerSchedule(index, (), 0, fixed + cost, start + minutes, 0.0))
+        (
+            depot,
+            TankerSchedule(index, (), 0, fixed + cost, start + minutes, 0.0, minutes * is_limited),
+        )
         for depot, (cost, minutes) in tanker_type.approaches.items()
     ]
 
@@ -95,6 +100,8 @@ class _Trips:
         self._columns, self._periods, self._timed = columns, tanker_type.periods, network.timed
         self._orders = [sum(1 << stop for stop in column.stops) for column in columns]
         self._ends = [column.end if tanker_type.is_chained else ANYWHERE for column in columns]
+        self._most_driving = tanker_type.most_driving
+        self._driving = [column.driving * tanker_type.is_driving_limited for column in columns]
         self._last_ends = tanker_type.home, ANYWHERE
         self._reduced = [column.reduced for column in columns]
         self._stretches = np.array([column.stretch for column in columns]).reshape(-1, 4)
@@ -104,27 +111,39 @@ class _Trips:
     def add_each_to(
         self, day: TankerSchedule, threshold: float, longer: Rivals, *, is_last: bool
     ) -> int:
-        """Keep the days that no other beats on both cost and return. Return the trips tried."""
+        """Keep the days that no other beats on every figure. Return the trips tried."""
         tried = bisect_right(self._reduced, threshold - day.reduced)
         if not tried:
             return 0
         backs = [day.back] * tried
         if self._timed:
             backs = _backs(self._stretches[:tried], self._periods, float(day.back)).tolist()
-        listed = zip(self._columns, self._orders, self._ends, backs, strict=False)
-        for trip, orders, end, back in listed:
+        listed = zip(self._columns, self._orders, self._ends, self._driving, backs, strict=False)
+        for trip, orders, end, driving, back in listed:
             if orders & day.orders or back == math.inf or (is_last and end not in self._last_ends):
+                continue
+            if (driven := day.driving + driving) > self._most_driving:
                 continue
             cost, served = day.cost + trip.cost, day.orders | orders
             reduced, rivals = day.reduced + trip.reduced, longer[served, end]
-            least = reduced if self._reduced_matters else math.inf
-            if not any(r.cost <= cost and r.back <= back and r.reduced <= least for r in rivals):
-                least = reduced if self._reduced_matters else -math.inf
+            margin = 0.0 if self._reduced_matters else math.inf
+            if not any(
+                r.cost <= cost
+                and r.back <= back
+                and r.driving <= driven
+                and r.reduced <= reduced + margin
+                for r in rivals
+            ):
                 rivals[:] = (
-                    r for r in rivals if r.cost < cost or r.back < back or r.reduced < least
+                    r
+                    for r in rivals
+                    if r.cost < cost
+                    or r.back < back
+                    or r.driving < driven
+                    or r.reduced < reduced - margin
                 )
-                trips = (*day.trips, trip)
-                rivals.append(TankerSchedule(day.tanker_type, trips, served, cost, back, reduced))
+                figures = served, cost, back, reduced, driven
+                rivals.append(TankerSchedule(day.tanker_type, (*day.trips, trip), *figures))
         return tried
 
 

@@ -19,7 +19,7 @@ from planning.solver.rules.locks import by_tanker, locked_route
 from planning.solver.rules.obstacles import next_open
 from planning.solver.rules.tolerances import HOURS_ROUNDING, LIMIT_ROUNDING, ROUNDING
 
-MOST_DAYS_TRIED, LEAST_TRIED_AN_ORDER = 240, 3  # by the evaluator, over all the orders
+MOST_DAYS_TRIED, LEAST_TRIED_AN_ORDER = 120, 3  # by the evaluator, over all the orders
 
 
 class Verdict(NamedTuple):

@@ -1,6 +1,7 @@
 import pytest
 
 from planning.solver import evaluate, explain_unserved, impossible_orders
+from planning.solver.rules import spare_time
 from tests.planning.solver.small_days import day, edge, order, route, tanker
 
 
@@ -107,3 +108,147 @@ def test_locked_trips_can_make_an_order_impossible(trips, fields, reason):
     )
     verdicts = [(entry.code, entry.reason) for entry in impossible_orders(problem).values()]
     assert verdicts == [("fleet_full", f"The locked trips of T1 leave {reason}.")] * bool(reason)
+
+
+EU = {"minutes": 45, "after_driving": 30}
+
+
+def with_terminal(truck, orders, home=None, terminal=None):
+    """C is a terminal, 30 km out."""
+    depots = [{"id": "D", "name": "Harbour", **(home or {})}, {"id": "C", **(terminal or {})}]
+    stations = [{"id": "A", "name": "Ash"}, {"id": "B", "name": "Birch"}]
+    return day([tanker(**truck)], orders, depots=depots, stations=stations)
+
+
+@pytest.mark.parametrize(
+    ("truck", "fields", "home", "code", "reason"),
+    [
+        ({}, {}, {"stock": {}}, "not_stocked", "only at Harbour, which has no Diesel."),
+        (
+            {},
+            {},
+            {"stock": {"diesel": 900}},
+            "allocation_too_small",
+            "The allocation of Diesel at Harbour is 900 L; the order needs 1,000 L.",
+        ),
+        (
+            {},
+            {"window": [0, 100]},
+            {"windows": [[90, 600]]},
+            "depot_closed",
+            "Harbour does not open until 01:30, so T1 cannot reach Birch before 01:50",
+        ),
+        (
+            {"shift": [360, 900]},
+            {},
+            {"windows": [[0, 300]]},
+            "depot_closed",
+            "Harbour closes at 05:00, and T1 cannot load there before 06:00.",
+        ),
+        (
+            {"max_driving_minutes": 39, "hours_rule": "EU rules"},
+            {},
+            {},
+            "driving_limit",
+            "at least 40 min to serve Birch; under EU rules its limit is 39 min a day.",
+        ),
+        ({"max_duty_minutes": 59}, {"service_minutes": 20}, {}, "duty_limit", "at least 1 h to"),
+        (
+            {"breaks": EU, "shift": [0, 84]},
+            {},
+            {},
+            "breaks_needed",
+            "(45 min after 30 min of driving), T1 cannot be back from Birch before 01:25",
+        ),
+        (
+            {"breaks": {"minutes": 10, "after_work": 50}},
+            {"service_minutes": 60},
+            {},
+            "breaks_needed",
+            "Loading or unloading takes 1 h, longer than T1's driver may work with no break",
+        ),
+        (
+            {"shift": [360, 900]},
+            {"windows": [[0, 100], [200, 370]]},
+            {},
+            "window_unreachable",
+            "before 06:20; the last of its 2 windows closes at 06:10.",
+        ),
+        (
+            {"shift": [360, 900]},
+            {"windows": [[0, 370], [890, 1000]]},
+            {},
+            "shift_too_short",
+            "a window closes at 06:10. The next opens at 14:50, and from that it cannot be back",
+        ),
+        (
+            {"loads_at": ["D", "C"], "shift": [0, 59]},
+            {},
+            {"stock": {}},
+            "shift_too_short",
+            "It would load at C. T1 cannot be back from Birch before 01:00",
+        ),
+    ],
+)
+def test_hours_and_depots_can_make_an_order_impossible(truck, fields, home, code, reason):
+    verdict = impossible_orders(with_terminal(truck, [order("O1", "B", 1000, **fields)], home))[
+        "O1"
+    ]
+    assert verdict.code == code
+    assert reason in verdict.reason
+
+
+def test_a_reason_gives_clock_times_and_the_time_before_which_nothing_may_load():
+    changes = [{"at": 60, "by": 60}]
+    problem = day(
+        orders=[order("O1", "B", 9, window=[0, 99])], not_before=90, clock_changes=changes
+    )
+    assert impossible_orders(problem)["O1"].reason == (
+        "No new trip can load before 02:30. "
+        "T1 cannot reach Birch before 02:50; the window closes at 02:39."
+    )
+
+
+@pytest.mark.parametrize(
+    ("may_split", "closes", "code", "reason"),
+    [
+        (False, 999, "not_stocked", "Diesel is at Harbour; petrol is at C. A trip loads at one"),
+        (True, 999, "fleet_full", "need several trips"),
+        (True, 10, "depot_closed", "have too little petrol. C closes at 00:10"),
+    ],
+)
+def test_products_at_different_depots_can_go_only_in_parts(may_split, closes, code, reason):
+    problem = with_terminal(
+        {"loads_at": ["D", "C"], "max_trips": 2},
+        [order("O1", "B", 1000, 1000, may_split=may_split)],
+        {"stock": {"diesel": None}},
+        {"stock": {"petrol": None}, "windows": [[0, closes]]},
+    )
+    (entry,) = explain_unserved(problem, [])
+    assert (entry.code, bool(impossible_orders(problem))) == (code, code != "fleet_full")
+    assert reason in entry.reason
+
+
+@pytest.mark.parametrize(
+    ("truck", "home", "code", "reason"),
+    [
+        ({}, {"stock": {"diesel": 1500}}, "allocation_used", "the other trips leave 500 L of it"),
+        ({"max_driving_minutes": 59}, {}, "fleet_full", "within the limit on a day's driving"),
+        ({"max_duty_minutes": 59}, {}, "fleet_full", "within the limit on a day's duty"),
+        ({"breaks": EU, "shift": [0, 104]}, {}, "fleet_full", "within the rule for breaks"),
+        ({"breaks": EU, "shift": [0, 105]}, {}, "not_placed", "though T1 has time"),
+    ],
+)
+def test_the_other_trips_use_up_fuel_and_hours(truck, home, code, reason):
+    orders = [order("O1", "A", 1000), order("O2", "B", 1000)]
+    problem = with_terminal({"max_trips": 2, **truck}, orders, home)
+    (entry,) = explain_unserved(problem, evaluate(problem, [route("T1", "O1")]).trips)
+    assert entry.code == code
+    assert reason in entry.reason
+
+
+def test_no_tanker_is_said_to_have_time_or_none_once_the_evaluator_is_spared(monkeypatch):
+    monkeypatch.setattr(spare_time, "MOST_DAYS_TRIED", 0)
+    problem = day([tanker(max_trips=2, breaks=EU)])
+    (entry,) = explain_unserved(problem, evaluate(problem, [route("T1", "O1")]).trips)
+    assert "no further trip was found within the drivers' hours" in entry.reason

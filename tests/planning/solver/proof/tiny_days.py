@@ -100,12 +100,14 @@ def tiny_day(seed, orders=3):
     if dice.random() < 0.3:
         km = data["travel"]["km"]
         data["travel"]["minutes"] = [[leg and dice.randint(1, 55) for leg in row] for row in km]
-    return _with_a_lock(dice, data) if dice.random() < 0.4 else parse_problem(data)
+    for _ in range(dice.choice([0, 0, 0, 1, 1, 2])):
+        _lock_a_trip(dice, data)
+    return parse_problem(data)
 
 
-def _with_a_lock(dice, data):
+def _lock_a_trip(dice, data):
     """Lock a trip as the evaluator times it, later in the day; some carry a part of an order."""
-    problem = parse_problem(data)
+    problem = parse_problem({**data, "not_before": 0})
     for _ in range(10):
         tanker, order = (dice.choice(list(of.values())) for of in (problem.tankers, problem.orders))
         share = {next(iter(order.litres)): 1} if order.may_split else None
@@ -127,11 +129,13 @@ def _with_a_lock(dice, data):
                 }
             ],
         }
+        trips = [*data.get("locked_trips", []), locked]
         try:
-            return parse_problem({**data, "locked_trips": [locked]})
+            parse_problem({**data, "locked_trips": trips})
         except ProblemError:
             continue
-    return problem
+        data["locked_trips"] = trips
+        return
 
 
 def best_plans(problem):
