@@ -12,6 +12,7 @@ import numpy as np
 
 from planning.solver.model.plan import Route
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.covers import Choice, Covers
 from planning.solver.proof.duals import Duals
 from planning.solver.proof.listing import Lister
 from planning.solver.proof.master import (
@@ -184,15 +185,16 @@ class Tree:
                 break
         if days is not None:
             self.days_listed += len(days)
-            choice, routes = self._settler.settle(
-                days,
-                branch.limits,
-                lambda covers: covers.cheapest(budget, self.upper_bound),
-                budget,
-                must_serve=True,
-                upper_bound=self.upper_bound,
+
+            def choose(covers: Covers) -> Choice:
+                """Every round's bound holds, even if time then runs out."""
+                choice = covers.cheapest(budget, self.upper_bound)
+                branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
+                return choice
+
+            _, routes = self._settler.settle(
+                days, branch.limits, choose, budget, must_serve=True, upper_bound=self.upper_bound
             )
-            branch.bound = max(branch.bound, min(choice.bound, branch.priced_bound + gap))
             if routes:
                 self.upper_bound = offer(routes)
         if not self._closed(branch.bound):
