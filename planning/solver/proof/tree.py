@@ -32,6 +32,7 @@ NARROWEST, WIDEST, WIDENING = 256, 262_144, 8  # labels a level
 WIDTH_AN_ORDER = 4
 DAYS_LISTED = (500, 2_000, 6_000)  # at a branch's first, second and last attempt
 NEARLY = 0.01  # of a trip's cost
+STALLED = 2e-4  # of the LP's value, gained in one round
 MOST_ORDERS_KEPT = 26  # beyond this there are nearly always too many trips to keep
 FEW_TRIPS = 8  # with so few, dividing on their number gains more than exact duals would
 
@@ -118,7 +119,9 @@ class Tree:
             improving = self._master.add(c for c in listing.columns if c.reduced < -self._tolerance)
             self._master.add(listing.columns)
             is_exact = listing.complete_to >= -self._tolerance or not listing.narrow
-            if improving or (is_exact and self._master.unfence()):
+            # Chains take many small steps to settle, and only an exact listing gives a bound.
+            hurried = self.network.has_chains and not is_exact and width < WIDEST
+            if (improving and not hurried) or (is_exact and self._master.unfence()):
                 continue
             count = _count_to_branch_on(solution.counts)
             if is_exact:
@@ -146,15 +149,19 @@ class Tree:
                 lister.list_trips(self._centre, reach, self._narrow, 4 * self._most, budget).columns
             )
             self._seeded = True
-        centre = self._centre
+        centre, before = self._centre, math.inf
         while True:
             solution = master.solve(branch.limits, budget)
+            if self.network.has_chains and before - solution.value < STALLED * before:
+                break
+            before = solution.value
             # Duals that jump about find poor trips, so they are tried halfway from the last.
             centre = centre.blend(solution.duals, 0.5)
             listing = lister.list_trips(centre, -self._tolerance, self._quick, self._most, budget)
             if not master.add(listing.columns):
-                self._centre = solution.duals if solution.value < self._penalty else self._centre
-                return solution
+                break
+        self._centre = solution.duals if solution.value < self._penalty else self._centre
+        return solution
 
     def _divide(self, branch: Branch, count: int, value: float) -> None:
         least, most = branch.limits
