@@ -46,7 +46,36 @@ def make_plans():
     edited = make_plan(cast.dispatcher, cast.north, date=next_day)
     move_order(cast.dispatcher, edited, edited.revision, moved.pk, Destination(tanker="N2"))
     make_plan(cast.admin, cast.north, cast.south, date=next_day)
+    make_long_day(cast, next_day + datetime.timedelta(7))
     submit_job(cast.dispatcher, Day(next_day, [cast.north]), method="two-phase")
+
+
+def make_long_day(cast, date):
+    """An approved plan of a third depot, with breaks, a second shift and a terminal."""
+    from fleet.hours_presets import add_preset
+    from fleet.models import Depot, Station
+    from planning.plans.approval import approve_plan
+    from tests.support.cast import add_order, add_road, add_tanker
+    from tests.support.sourcing import allocate, draft_of, open_on, price
+
+    west = Depot.objects.create(code="W", name="West", lat=53.4, lon=-8.5)
+    quay = Depot.objects.create(code="Q", name="Quay", lat=53.3, lon=-9, fuel="listed")
+    quay.serves.set([west])
+    quay.products.set([cast.diesel])
+    hill = Station.objects.create(code="H", name="Hill", depot=west, lat=54.5, lon=-8)
+    for one, other, km in (west, quay, 20), (west, hill, 130), (quay, hill, 140):
+        add_road(one, other, km)
+    shifts = dict(shift_start=240, shift_end=780, second_shift_start=810, second_shift_end=1380)
+    rule = add_preset(None, "EU")
+    tanker = add_tanker("W1", west, [9000], hours_rule=rule, wait_cost=12, **shifts)
+    tanker.loads_at.set([west, quay])
+    open_on(hill, "Mon-Fri 06:00-12:00, 14:00-20:00; Sun closed")
+    price(west, cast.diesel, "1.41", date)
+    price(quay, cast.diesel, "1.40", date)
+    allocate(quay, cast.diesel, 10_000, date)
+    early, late = (add_order(hill, {cast.diesel: 8000}, date, reference=r) for r in "12")
+    trips = ("W1", [early], "Q"), ("W1 (shift 2)", [late], None)
+    approve_plan(cast.admin, draft_of(cast.admin, west, *trips, date=date))
 
 
 def figures_of(plan):
@@ -65,6 +94,8 @@ def figures_of(plan):
                 "tanker": trip.tanker_code,
                 "locked": trip.locked,
                 "times": [trip.start, trip.end],
+                **({"breaks": trip.breaks, "shift": trip.shift} if trip.breaks else {}),
+                **({"loads_at": trip.loads_at.code} if trip.loads_at else {}),
                 "drops": [
                     f"{stop.station_code}: {drop.litres:g} L of {drop.product.code} "
                     f"from {drop.compartment}"

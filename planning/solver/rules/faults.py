@@ -14,7 +14,7 @@ from planning.solver.rules.hours import hours_faults
 from planning.solver.rules.loading import Litres, delivered, weight_kg
 from planning.solver.rules.locks import by_tanker
 from planning.solver.rules.supply import source_faults, stock_faults
-from planning.solver.rules.tolerances import LIMIT_ROUNDING, ROUNDING
+from planning.solver.rules.tolerances import HOURS_ROUNDING, LIMIT_ROUNDING, ROUNDING
 
 
 def stated_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
@@ -79,7 +79,7 @@ def time_faults(
         )
         yield Fault("shift", message, tanker.id)
     depot = problem.depots[trip.loads_at or tanker.depot]
-    if previous and trip.start < previous.end - slack:
+    if previous and trip.start < previous.end - _arrival_slack(previous, slack):
         there = f"reach {wording.site(problem, depot.id)}" if trip.loads_at else "be back"
         message = (
             f"{tanker.id} would not {there} until {clock(previous.end)}, "
@@ -97,7 +97,7 @@ def time_faults(
         windows = problem.orders[stop.order].windows
         if cause := _closed(problem, windows, stop.start, slack, "its window"):
             rule = "window"
-        elif stop.start < stop.arrival - slack:
+        elif stop.start < stop.arrival - _arrival_slack(trip, slack):
             rule, cause = "arrival", f"before it arrives at {clock(stop.arrival)}"
         else:
             continue
@@ -110,6 +110,11 @@ def time_faults(
             f"after its shift ends at {clock(tanker.shift[1])}."
         )
         yield Fault("shift", message, tanker.id)
+
+
+def _arrival_slack(trip: Trip, slack: float) -> float:
+    """After a break, an arrival rests on one more rounded figure."""
+    return HOURS_ROUNDING if trip.breaks and slack >= ROUNDING else slack
 
 
 def _is_locked(problem: Problem, trip: Trip) -> bool:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from planning.solver import ProblemError, parse_problem, read_problem
 from planning.solver.model import limits
+from planning.solver.model.rule_table import rules_used
 from tests.planning.solver.small_days import day, day_json, examples, order, tanker
 
 GONE = object()
@@ -49,6 +50,20 @@ def changed(data, path, value):
         ("vehicles.0.compartments", [1] * 13, "compartments: has 13 entries; the limit is 12"),
         ("vehicles.0.compartments.1", 0, "vehicles[0].compartments[1]: must be a number from 1"),
         ("vehicles.0.compartments.1", {"litres": 5, "products": ["gas"]}, "products[0]: unknown"),
+        ("vehicles.0.breaks", {}, "vehicles[0].breaks.minutes: this field is required"),
+        ("vehicles.0.breaks", {"minutes": 0}, "breaks.minutes: must be above 0"),
+        ("vehicles.0.breaks", {"minutes": 45, "after_drive": 9}, 'did you mean "after_driving"'),
+        ("vehicles.0.breaks", {"minutes": 45, "after_work": 0}, "after_work: must be a number"),
+        ("vehicles.0.max_duty_minutes", -1, "max_duty_minutes: must be a number from 0"),
+        ("vehicles.0.loads_at", [], "vehicles[0].loads_at: needs at least one depot"),
+        ("vehicles.0.loads_at", ["A"], 'vehicles[0].loads_at[0]: unknown depot "A"'),
+        ("depots.0.windows", [], "depots[0].windows: needs at least one window"),
+        ("depots.0.windows", [0, 60], "depots[0].windows[0]: must be a list, not 0"),
+        ("depots.0.windows", [[0, 1]] * 51, "windows: has 51 entries; the limit is 50"),
+        ("depots.0.stock", {"disel": 5}, "depots[0].stock.disel: unknown product"),
+        ("depots.0.stock", {"diesel": 0.5}, "depots[0].stock.diesel: must be a whole number"),
+        ("depots.0.surcharge", {"diesel": -0.01}, "surcharge.diesel: must be a number from 0"),
+        ("clock_changes", [{"at": 60}], "clock_changes[0].by: this field is required"),
         ("stations.0.id", "D", 'stations[0].id: duplicate id "D"'),
         ("stations.0.lat", 12, "stations[0].lon: this field is required"),
         ("stations.0.lat", 120, "stations[0].lat: must be a number from -90 to 90"),
@@ -92,8 +107,17 @@ LOCKED = {"vehicle": "T1", "start": 0, "stops": [{"order": "O1", "start": 10, "d
 FULL = day_json(
     [tanker(compartments=[{"litres": 6000, "products": ["diesel"]}], shift=[0, 600], max_trips=2)],
     [order("O1", "A", 3000, window=[0, 60], vehicles=["T1"], priority="low", may_split=True)],
-    locked_trips=[LOCKED],
+    locked_trips=[{**LOCKED, "loads_at": "D", "breaks": [{"start": 12, "minutes": 45}]}],
+    depots=[
+        {"id": "D", "windows": [[0, 9]], "stock": {"diesel": 9000}, "surcharge": {"petrol": 1}}
+    ],
+    clock_changes=[{"at": 60, "by": 60}],
+    not_before=5,
 )
+FULL["vehicles"][0] |= {
+    "breaks": {"minutes": 45, "after_driving": 15, "after_work": 60, "stops_count": True},
+    **{"max_driving_minutes": 90, "max_duty_minutes": 200, "wait_cost": 5, "loads_at": ["D"]},
+}
 scalars = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)
 anything = scalars | st.lists(scalars, max_size=2) | st.dictionaries(st.text(max_size=2), scalars)
 
@@ -106,6 +130,24 @@ def test_any_value_anywhere_is_read_or_refused_in_one_line(path, value):
     except ProblemError as error:
         message = str(error)
     assert len(message.splitlines()) <= 1
+
+
+def test_the_file_that_those_values_go_into_is_a_valid_one():
+    assert parse_problem(FULL).locked_trips[0].breaks[0].end == 57
+
+
+def test_windows_are_sorted_and_joined_and_replace_the_one_window():
+    several = order("O1", "A", 3000, windows=[[500, 600], [0, 100], [100, 150], [20, 30]])
+    read = day(orders=[several]).orders["O1"]
+    assert (read.window, read.windows) == ((0, 600), ((0, 150), (500, 600)))
+    with pytest.raises(ProblemError, match=r"orders\[0\].windows: cannot be given beside window"):
+        day(orders=[several | {"window": [0, 600]}])
+
+
+def test_fields_that_limit_nothing_bring_in_no_rule():
+    depot = {"id": "D", "stock": {"diesel": None, "petrol": None}, "surcharge": {"diesel": 0}}
+    truck = tanker(loads_at=["D"], breaks={"minutes": 45}, hours_rule="None")
+    assert not rules_used(day([truck], depots=[depot]))
 
 
 def test_defaults_and_zero_lines():
@@ -178,6 +220,6 @@ def test_a_missing_or_oversized_file_is_refused(tmp_path):
 
 def test_a_locked_trip_that_breaks_a_rule_is_refused():
     with pytest.raises(
-        ProblemError, match=r"locked_trips: T1 would start unloading at Ash at 01:30"
+        ProblemError, match=r"locked_trips: .*T1 would start unloading at Ash at 16:00"
     ):
-        parse_problem(changed(FULL, "locked_trips.0.stops.0.start", 90))
+        parse_problem(changed(FULL, "locked_trips.0.stops.0.start", 900))
