@@ -34,9 +34,11 @@ POLISH_FRACTION = 0.03
 SHORT_RUN = 3.0  # seconds; a shorter run does not recombine, and tries to prove only a smaller day
 MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
 PROOF_SECONDS_A_PAIR = 0.03  # of orders: a tiny day that resists proof does not use the whole limit
+WIDEST_GAP_CLOSED = 0.05  # between plan and bound, on any but a tiny day
 MILP_SECONDS_AN_ORDER = 0.01
 SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
 SECONDS_A_REASON = 1e-5  # for each left-out order and tanker type
+SECONDS_A_REASON_WITH_HOURS = 1e-3  # more for each left-out order, where days must be scheduled
 
 
 def warm_up() -> None:
@@ -119,11 +121,14 @@ class _Auto:
         )
         again = self._may_prove or self._bound is None or self._prover.is_under_way
         proof_seconds = self._proof_seconds(end) if again else 0.0
-        until = end - POLISH_FRACTION * budget - (0 if self._counted else milp + proof_seconds)
+        last = end - POLISH_FRACTION * budget
+        until = last - (0 if self._counted else milp + proof_seconds)
         self._search("search", "Search", lambda: rounds.search(until, milp))
         if milp and rounds.now() < end - (0 if self._counted else milp / 2):
             self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
-        if again:
+        if again and self._is_far_from_proof():
+            self._search("more_search", "More search", lambda: rounds.search(last, 0.0))
+        elif again:
             self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
@@ -157,6 +162,12 @@ class _Auto:
         columns = "Round", "Seconds", "Best cost", "Orders left out"
         details = {"table": table(columns, rows)} if len(rows) > 1 else {}
         run.close_stage(f"{done}: {self._outcome()}.", details)
+
+    def _is_far_from_proof(self) -> bool:
+        """Whether the bound is as good as it will get, and too far below the plan to close."""
+        if self._bound is None or self._prover.is_under_way or self._size <= TINY_DAY_ORDERS:
+            return False
+        return self._cost > self._bound * (1 + WIDEST_GAP_CLOSED)
 
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
@@ -211,5 +222,8 @@ class _Auto:
         began = time.monotonic()
         evaluate(self._problem, sample)
         a_trip = (time.monotonic() - began) / max(len(sample), 1)
-        reasons = self._unserved * self._searcher.model.tanker_types
-        return 1.5 * a_trip * len(self._routes) + SECONDS_A_REASON * reasons
+        model = self._searcher.model
+        a_reason = SECONDS_A_REASON * model.tanker_types
+        if model.has_hours or model.is_scheduled.any():
+            a_reason += SECONDS_A_REASON_WITH_HOURS
+        return 1.5 * a_trip * len(self._routes) + a_reason * self._unserved

@@ -35,8 +35,8 @@ from planning.solver.search.state import SearchState, any_stop, enqueue, objecti
 from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
 
 FAULTY_CENTRE_CHANCE = 0.15
-TAIL_SWAP_CHANCE = 0.2
-DAY_SWAP_CHANCE = 0.3
+TAIL_SWAP_CHANCE = 0.15
+DAY_SWAP_CHANCE = 0.4
 REFIT_HOPE = 0.4  # typical costs that a change of tanker or depot might still save
 
 
@@ -49,8 +49,8 @@ def anneal(
     for _ in range(steps):
         for move in range(1 + (model.most_trips > 1)):
             _step(model, solution, state, best, pool, move == 0)
-        state.overloaded_steps += solution.overloaded_days > 0
-        state.violated_steps += solution.violated_days > 0
+        state.overloaded_steps += min(solution.overloaded_days / state.overloaded_days_a_fault, 1.0)
+        state.violated_steps += min(solution.violated_days / state.violated_days_a_fault, 1.0)
     _add_up(model, solution)
 
 
@@ -105,7 +105,7 @@ def _step(
     bar = objective(solution, state) - state.temperature * math.log(uniform(state.rng))
     centre = _choose_centre(model, solution, state)
     if not rebuild:
-        swap_trips(model, solution, state, centre)
+        swap_trips(model, solution, state, centre, bar)
     elif draws_resequencing(model, solution, state, centre):
         resequence(model, solution, state, centre)
     elif not _rebuild(model, solution, state, centre, bar):

@@ -44,6 +44,7 @@ def build_model(
     model = Model(
         **fields,
         **_neighbour_fields(fields),
+        least_stop_cost=_least_stop_costs(fields),
         km_to=_transposed(fields["km"]),
         minutes_to=_transposed(fields["minutes"]),
         first_lock=deliveries.first_lock,
@@ -198,6 +199,12 @@ def _most_stops(fields: Fields, deliveries: Deliveries, most_trips: int) -> int:
     if deliveries.first_lock > len(deliveries.orders):
         stops += SPLIT_STOPS_A_TRIP * (most_trips + 1)
     return min(len(deliveries), stops + min(len(deliveries.locks), most_trips))
+
+
+def _least_stop_costs(fields: Fields) -> NDArray[np.float64]:
+    """Unloading may take the place of waiting that is paid."""
+    rate = max(min(np.subtract(fields["minute_cost"], fields["wait_cost"])), 0.0)
+    return rate * fields["service"][: fields["orders"]] * (fields["splitting"] == NEVER_SPLIT)
 
 
 def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -5,8 +5,9 @@ import numpy as np
 from planning.solver.search.model import Model
 from planning.solver.search.solution import NOWHERE, Solution
 
-COLD = 0.015  # the temperature from which the end of a round quenches
+COLD = 0.025  # the temperature from which the end of a round quenches
 QUENCH_FROM = 0.9
+POLISH_HEAT = 0.06  # a first temperature that leaves the plan's shape as it is
 
 
 class CoolingSchedule:

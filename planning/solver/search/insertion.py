@@ -8,12 +8,12 @@ from planning.solver.search.model import Model
 from planning.solver.search.new_trips import try_new_trips
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, refresh, touch
-from planning.solver.search.state import NO_PLACE, SearchState, offer
+from planning.solver.search.state import SearchState, offer
 from planning.solver.search.times import call_at, day_with
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
 MOST_SLOTS_SCANNED = 100
-NEIGHBOURS_SCANNED = 25
+NEIGHBOURS_SCANNED = 20
 
 
 @inner_kernel
@@ -33,7 +33,7 @@ def find_place(
 ) -> bool:
     """Breaks can only make a place dearer, and mostly do not. So they are priced for the place
     that is cheapest without them, and for the others only if they add to its cost."""
-    state.place_cost, state.place_tanker, state.is_careful = NO_PLACE, NOWHERE, careful
+    state.place_cost, state.place_tanker, state.is_careful = state.most_cost, NOWHERE, careful
     for is_exact in range(2):
         state.is_exact = is_exact > 0
         _scan(model, solution, state, delivery, careful)
@@ -43,7 +43,11 @@ def find_place(
         added = break_cost(model, solution, state, delivery, tanker, after, depot)
         if not added:
             break
-        cost, state.place_cost, state.place_tanker = state.place_cost + added, NO_PLACE, NOWHERE
+        cost, state.place_cost, state.place_tanker = (
+            state.place_cost + added,
+            state.most_cost,
+            NOWHERE,
+        )
         offer(state, cost, tanker, after, depot)
     return state.place_tanker != NOWHERE
 

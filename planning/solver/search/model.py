@@ -79,6 +79,7 @@ class Model(KernelStruct):
     splitting: Ints
     first_spare: Ints  # has one more entry than there are orders
     depot_km: Floats
+    least_stop_cost: Floats  # of its unloading; 0 if it may be split
     neighbours: IntRows  # nearest first, beginning with the order itself
 
     # By delivery. A line is one of its order's products.
@@ -126,3 +127,11 @@ class Model(KernelStruct):
 @inner_kernel
 def has_locks(model: Model) -> bool:
     return model.first_lock < model.deliveries
+
+
+@inner_kernel
+def usable_depot(model: Model, tanker_type: int, depot: int) -> int:
+    """A trip that comes from another tanker may have loaded where this one may not."""
+    if model.may_load[tanker_type][depot - model.deliveries]:
+        return depot
+    return model.option_depot[model.first_option[tanker_type]]

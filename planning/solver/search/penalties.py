@@ -2,14 +2,19 @@
 
 import math
 
+import numpy as np
+
 from planning.solver.search.best import Best
 from planning.solver.search.cooling import QUENCH_FROM
 from planning.solver.search.model import Model
 from planning.solver.search.state import FORBIDDEN, SearchState
 
 FAULTY_FRACTION, QUENCH_FAULTY_FRACTION = 0.65, 0.3  # of steps, that each fault's penalty aims at
-LEAST_AGILITY = 0.15
-ROUND_AGILITY = 30  # in all, so that penalties settle even within a short round
+DAYS_HELD_SOUND = 15  # a plan of more tanker days may have several faulty ones while it is hot
+VIOLATED_FRACTION, OVERLOADED_FRACTION = 0.5, 0.25  # of the days beyond those, at first
+LENIENT_UNTIL = 0.8
+LEAST_AGILITY, AGILE_ORDERS = 0.15, 60  # less on a larger day, where a fault takes longer to mend
+ROUND_AGILITY = 20  # in all, so that penalties settle even within a short round
 LOWEST_PENALTY, HIGHEST_PENALTY = 0.02, 1000  # times the first
 MINUTES_A_DELIVERY = 30  # of violation, that first cost as much as a typical delivery
 LITRES_TRADED_UNTIL = 0.8
@@ -22,6 +27,7 @@ class PenaltyManager:
         self._model, self._state, self._best = model, state, best
         self._mean_litres = float(model.ordered_litres.mean())
         self._overload = self._violation = 1.0  # times the first penalty
+        self._least_agility = LEAST_AGILITY * min(AGILE_ORDERS / model.orders, 1.0)
 
     def begin(self, strict: bool, split_allowance: int) -> None:
         model, state, best = self._model, self._state, self._best
@@ -42,13 +48,20 @@ class PenaltyManager:
         else:
             state.waiting_penalty, state.split_penalty = FORBIDDEN, FORBIDDEN_SPLIT
 
+    def tolerate(self, done: float) -> None:
+        """One faulty day in a large plan says little, and a high penalty would freeze the rest."""
+        days = max(np.count_nonzero(self._best.size > 1) - DAYS_HELD_SOUND, 0)
+        days *= max(1 - done / LENIENT_UNTIL, 0.0)
+        self._state.violated_days_a_fault = 1 + VIOLATED_FRACTION * days
+        self._state.overloaded_days_a_fault = 1 + OVERLOADED_FRACTION * days
+
     def adapt(self, steps: int, done: float, advance: float) -> None:
         """Raise a penalty while its fault is common, and lower it while it is rare."""
         state = self._state
-        agility = min(max(ROUND_AGILITY * advance, LEAST_AGILITY), 1.5)
+        agility = min(max(ROUND_AGILITY * advance, self._least_agility), 1.5)
         aim = FAULTY_FRACTION if done < QUENCH_FROM else QUENCH_FAULTY_FRACTION
 
-        def adapted(penalty: float, faulty_steps: int) -> float:
+        def adapted(penalty: float, faulty_steps: float) -> float:
             penalty *= math.exp(agility * (faulty_steps / steps - aim))
             # At a very high penalty the search freezes on its fault, so start again.
             return 1.0 if penalty > HIGHEST_PENALTY else max(penalty, LOWEST_PENALTY)

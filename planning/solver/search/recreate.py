@@ -1,5 +1,7 @@
 """Puts the queued orders back, one at a time, in a sequence drawn at random."""
 
+import numpy as np
+
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.cargo import is_cut, load_count, make_whole, nth_load
 from planning.solver.search.insertion import insert
@@ -7,9 +9,16 @@ from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
 from planning.solver.search.splitting import insert_in_loads
-from planning.solver.search.state import ANY_TYPE, FORBIDDEN, SearchState, objective, take_out
+from planning.solver.search.state import (
+    ANY_TYPE,
+    FORBIDDEN,
+    NO_PLACE,
+    SearchState,
+    objective,
+    take_out,
+)
 
-OPEN_LARGE_CHANCE = 0.6
+OPEN_LARGE_CHANCE = 0.75
 FORCE_CHANCE, FORCE_CHANCE_WITH_MISSING_ROADS = 0.05, 0.2
 SHUFFLE_PRIORITIES_CHANCE = 0.1
 WAITING_SPLITS = 2
@@ -20,7 +29,7 @@ STRICT_SPLIT_CHANCE, LENIENT_SPLIT_CHANCE, SPLIT_AGAIN_CHANCE = 0.05, 0.25, 0.6
 
 @inner_kernel
 def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: float) -> bool:
-    """Return False, with the work half done, once the objective passes `give_up_at`."""
+    """Return False, with the work half done, once the objective must pass `give_up_at`."""
     _sort_queue(model, state)
     rng = state.rng
     state.opening_fraction = uniform(rng) if uniform(rng) < OPEN_LARGE_CHANCE else 0.0
@@ -29,8 +38,16 @@ def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: f
         _force_queue(model, solution, state)
         return True
     for index in range(state.queue_count):
-        deliver(model, solution, state, state.queue[index], False)
-        if objective(solution, state) > give_up_at:
+        give_up_at -= model.least_stop_cost[state.queue[index]]
+    for index in range(state.queue_count):
+        order = state.queue[index]
+        give_up_at += model.least_stop_cost[order]
+        must_go_whole = give_up_at < np.inf and model.splitting[order] == NEVER_SPLIT
+        if must_go_whole:
+            state.most_cost = give_up_at - objective(solution, state)
+        delivered = deliver(model, solution, state, order, False)
+        state.most_cost = NO_PLACE
+        if (must_go_whole and not delivered) or objective(solution, state) > give_up_at:
             return False
     return True
 

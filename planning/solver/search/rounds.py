@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.solver.model.run import Run
+from planning.solver.search.cooling import POLISH_HEAT
 from planning.solver.search.model import OPTIONAL_SPLIT
 from planning.solver.search.recombine import Recombiner
 from planning.solver.search.searcher import ANY_NUMBER, SLICE, Searcher
@@ -21,7 +22,6 @@ ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds th
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
-POLISH_HEAT = 0.06
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
 

@@ -8,11 +8,12 @@ from planning.solver.search.solution import NOWHERE, Solution, refresh
 from planning.solver.search.state import SearchState, any_stop, enqueue, take_out
 
 MOST_TAKEN = 9  # stops, though the last string may pass it
+MOST_TAKEN_FROM_DAYS = 7  # where trips share a day, so that fewer stops find their way back
 LONGEST_STRING = 10
 SPLIT_STRING_CHANCE = 0.5
 SPARE_MORE_CHANCE = 0.7
 WHOLE_DAY_CHANCE = 0.01
-TWO_CENTRES_CHANCE = 0.15
+TWO_CENTRES_CHANCE = 0.1
 RETRIED_ORDERS = 6
 OTHER_LOADS_TAKEN = 4  # of a split order, at most and on average
 
@@ -20,7 +21,7 @@ OTHER_LOADS_TAKEN = 4  # of a split order, at most and on average
 @inner_kernel
 def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> None:
     rng, service = state.rng, state.service
-    wanted = 2 + randint(rng, MOST_TAKEN - 1)
+    wanted = 2 + randint(rng, (MOST_TAKEN if model.most_trips == 1 else MOST_TAKEN_FROM_DAYS) - 1)
     if solution.tanker_of[centre] != NOWHERE and uniform(rng) < WHOLE_DAY_CHANCE:
         _empty_day(model, solution, state, solution.tanker_of[centre])
     state.visit += 1

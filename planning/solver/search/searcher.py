@@ -14,7 +14,7 @@ from planning.solver.model.run import Run
 from planning.solver.search.anneal import anneal, serve, take_stock
 from planning.solver.search.best import Best
 from planning.solver.search.build import build_model
-from planning.solver.search.cooling import CoolingSchedule
+from planning.solver.search.cooling import POLISH_HEAT, CoolingSchedule
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
 from planning.solver.search.loads import Loads
 from planning.solver.search.model import (
@@ -204,6 +204,7 @@ class Searcher:
             self.state.split_allowance = ANY_NUMBER if ending else allowance
             self.state.temperature = cooling.temperature(done)
             self._penalties.tighten(done)
+            self._penalties.tolerate(done if heat > POLISH_HEAT else 1.0)
             self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)
             self.pool.thin()
             found_before, done_before = self.best.found, done

@@ -21,7 +21,7 @@ from planning.solver.search.cargo import (
     nth_load,
 )
 from planning.solver.search.loads import Loads, bulk_overload, shortfall
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, usable_depot
 from planning.solver.search.supply import Supply, draw_trip, put_back
 from planning.solver.search.times import Times, length_of, measure_times, violation_of
 
@@ -267,14 +267,13 @@ def _tidy(model: Model, solution: Solution, tanker: int) -> None:
 
 @inner_kernel
 def _mend_depots(model: Model, solution: Solution, tanker: int) -> None:
-    """A trip that came from another tanker may have loaded where this one may not."""
     nodes, tanker_type = solution.nodes[tanker], model.tanker_type[tanker]
     for trip in range(solution.trips[tanker]):
         start = solution.trip_start[tanker][trip]
         if nodes[start + 1] >= model.first_lock:
             nodes[start] = model.lock_depot[nodes[start + 1] - model.first_lock]
-        elif not model.may_load[tanker_type][nodes[start] - model.deliveries]:
-            nodes[start] = model.option_depot[model.first_option[tanker_type]]
+        else:
+            nodes[start] = usable_depot(model, tanker_type, nodes[start])
 
 
 @inner_kernel

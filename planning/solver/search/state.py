@@ -32,8 +32,10 @@ class SearchState(KernelStruct):
     waiting_penalty: float  # a litre
     split_penalty: float  # an order
     split_allowance: int  # how many orders may be split by choice
-    overloaded_steps: int
-    violated_steps: int
+    overloaded_steps: float
+    violated_steps: float
+    overloaded_days_a_fault: float  # a step with fewer counts only in part
+    violated_days_a_fault: float
     typical_cost: float  # an order's part of the cost: the unit of temperatures and penalties
 
     # The orders to insert in this step.
@@ -44,6 +46,7 @@ class SearchState(KernelStruct):
     splits_by_choice: int  # as the step stands
 
     # The cheapest place found for the delivery being inserted.
+    most_cost: float  # a place that costs this much is not looked for
     place_cost: float
     place_tanker: int
     place_after: int
@@ -82,6 +85,9 @@ class SearchState(KernelStruct):
             queued_at=np.full(model.orders, -1),
             sort_key=np.zeros(model.orders),
             opening_type=ANY_TYPE,
+            most_cost=NO_PLACE,
+            overloaded_days_a_fault=1,
+            violated_days_a_fault=1,
             slot_visit=np.zeros(slots),
             slots=np.zeros(model.deliveries + 1),
             rest=np.zeros(MAX_PRODUCTS),

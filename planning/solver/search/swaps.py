@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import inner_kernel
+from planning.solver.search.foresight import site_before
 from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model, has_locks
+from planning.solver.search.model import Model, usable_depot
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import (
     NOWHERE,
@@ -16,8 +18,11 @@ from planning.solver.search.solution import (
     touch,
 )
 from planning.solver.search.state import SearchState, objective
+from planning.solver.search.times import call_at, stretch_at
 
 TANKER_TYPES_TRIED = 8
+TRIP_SWAPS_DRAWN = 6
+TRIP_SWAP_HOPE = 0.3  # typical costs that a swap might save, to set against its lateness
 NEAR = 12  # neighbours
 
 
@@ -117,27 +122,65 @@ def swap_tails(model: Model, solution: Solution, state: SearchState, delivery: i
 
 
 @inner_kernel
-def swap_trips(model: Model, solution: Solution, state: SearchState, delivery: int) -> None:
-    """Swap a stop's trip, or the rest of its day, for some or none of another tanker's trips."""
+def swap_trips(
+    model: Model, solution: Solution, state: SearchState, delivery: int, bar: float
+) -> None:
+    """Swap a stop's trip, or the rest of its day, for some or none of another tanker's trips.
+
+    Most swaps make a day far too late, so several are drawn, and the first hopeful one is made.
+    """
     rng, one = state.rng, solution.tanker_of[delivery]
     if one == NOWHERE:
         return
-    neighbours = model.neighbours[model.site[delivery]]
-    other = solution.tanker_of[neighbours[randint(rng, model.neighbour_count)]]
-    if other == NOWHERE or uniform(rng) < 0.5:
-        other = _any_tanker(model, solution, state, model.tanker_type[one])
-    if one == other:
-        if has_locks(model) or model.has_terminals:
-            _move_trip(model, solution, state, one, solution.trip_of[delivery])
-        return
-    own, theirs = solution.trip_start[one], solution.trip_start[other]
-    trip, first = solution.trip_of[delivery], randint(rng, solution.trips[other] + 1)
-    if uniform(rng) < 0.3:
-        own_end, end = solution.trips[one], solution.trips[other]
-    else:
-        own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
-    one_part = own[trip], own[own_end]
-    _exchange(model, solution, state, one, one_part, other, (theirs[first], theirs[end]))
+    neighbours, most = model.neighbours[model.site[delivery]], bar - objective(solution, state)
+    own, trip = solution.trip_start[one], solution.trip_of[delivery]
+    for _ in range(TRIP_SWAPS_DRAWN):
+        other = solution.tanker_of[neighbours[randint(rng, model.neighbour_count)]]
+        if other == NOWHERE or uniform(rng) < 0.5:
+            other = _any_tanker(model, solution, state, model.tanker_type[one])
+        if one == other:
+            if model.timed or model.has_terminals:
+                _move_trip(model, solution, state, one, trip)
+            return
+        theirs, first = solution.trip_start[other], randint(rng, solution.trips[other] + 1)
+        if uniform(rng) < 0.3:
+            own_end, end = solution.trips[one], solution.trips[other]
+        else:
+            own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
+        one_part, other_part = (own[trip], own[own_end]), (theirs[first], theirs[end])
+        if model.timed:
+            lateness = _added_time_warp(model, solution, other, other_part, one, one_part)
+            lateness += _added_time_warp(model, solution, one, one_part, other, other_part)
+            if state.violation_penalty * lateness > most + TRIP_SWAP_HOPE * state.typical_cost:
+                continue
+        if _exchange(model, solution, state, one, one_part, other, other_part):
+            return
+
+
+@inner_kernel
+def _added_time_warp(
+    model: Model,
+    solution: Solution,
+    taker: int,
+    lost: tuple[int, int],
+    giver: int,
+    given: tuple[int, int],
+) -> float:
+    """Foresee the least by which the taker's day gets later, for these whole trips."""
+    tanker_type, times = model.tanker_type[taker], solution.times
+    day, here = (
+        stretch_at(times.before[taker], lost[0]),
+        site_before(model, solution, taker, lost[0]),
+    )
+    for position in range(given[0], given[1]):
+        node = solution.nodes[giver][position]
+        if node >= model.deliveries:
+            node = usable_depot(model, tanker_type, node)
+        day = timing.join(day, model.minutes[here][model.site[node]], call_at(model, node))
+        here = model.site[node]
+    back = model.minutes[here][solution.sites[taker][lost[1]]]
+    day = timing.join(day, back, stretch_at(times.after[taker], lost[1]))
+    return day.time_warp - solution.day_time_violation[taker]
 
 
 @inner_kernel
