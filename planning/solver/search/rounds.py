@@ -22,6 +22,7 @@ ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds th
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
+MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot round seldom finds again
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
 
@@ -68,7 +69,7 @@ class Rounds:
         """Run rounds, recombining between them for as long as that pays."""
         began, orders = self.now(), self._searcher.model.orders
         interval = milp_seconds * SEARCH_PER_MILP
-        recombine_at = began + interval
+        recombine_at, may_be_mild = began + interval, False
         while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
             if milp_seconds and self.now() >= recombine_at and left > interval / 2:
                 interval *= 1 if self.recombine(milp_seconds) else 2
@@ -77,7 +78,10 @@ class Rounds:
             ideal = self._seconds_for(orders * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * orders))
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
-            self._round(left / rounds_left, afresh=early and self._searcher.serves_all)
+            afresh = early and self._searcher.serves_all
+            is_mild = may_be_mild and not afresh and self._searcher.model.most_trips > 1
+            self._round(left / rounds_left, afresh=afresh, is_mild=is_mild)
+            may_be_mild = not is_mild and self._searcher.serves_all
 
     def polish(self, until: float) -> None:
         """Cool the best plan once more, or go on trying to serve what it leaves out."""
@@ -99,9 +103,9 @@ class Rounds:
             return steps / NOMINAL_STEPS_A_SECOND
         return steps * self._annealing_seconds / self._searcher.steps
 
-    def _round(self, seconds: float, *, afresh: bool = False) -> None:
+    def _round(self, seconds: float, *, afresh: bool = False, is_mild: bool = False) -> None:
         searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
-        heat = next(self._heats)
+        heat = MILD_HEAT if is_mild else next(self._heats)
         if not searcher.serves_all or searcher.splits_by_choice:
             self._serve_better(self._serving_fraction * seconds, heat)
         if afresh:
