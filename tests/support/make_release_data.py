@@ -65,7 +65,8 @@ def make_long_day(cast, date):
     hill = Station.objects.create(code="H", name="Hill", depot=west, lat=54.5, lon=-8)
     for one, other, km in (west, quay, 20), (west, hill, 130), (quay, hill, 140):
         add_road(one, other, km)
-    shifts = dict(shift_start=240, shift_end=780, second_shift_start=810, second_shift_end=1380)
+    shifts = {"shift_start": 240, "shift_end": 780}
+    shifts |= {"second_shift_start": 810, "second_shift_end": 1380}
     rule = add_preset(None, "EU")
     tanker = add_tanker("W1", west, [9000], hours_rule=rule, wait_cost=12, **shifts)
     tanker.loads_at.set([west, quay])

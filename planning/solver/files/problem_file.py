@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import os
 from collections.abc import Callable, Collection, Mapping
 from itertools import pairwise
@@ -11,18 +10,24 @@ from typing import TypeVar
 
 from planning.solver.files.fields import Field, object_from_pairs, show
 from planning.solver.files.plan_file import parse_trips
+from planning.solver.files.rule_fields import (
+    parse_break_rule,
+    parse_limit,
+    parse_loads_at,
+    parse_references,
+    parse_stock,
+    parse_windows,
+)
 from planning.solver.files.travel_file import parse_travel
 from planning.solver.model import limits
 from planning.solver.model.errors import ProblemError
 from planning.solver.model.problem import (
     ANY_TIME,
     PRIORITIES,
-    BreakRule,
     ClockChange,
     Compartment,
     Depot,
     Order,
-    Period,
     Problem,
     Product,
     Station,
@@ -142,73 +147,14 @@ def _depot(entry: Field, has_km: bool, products: Mapping[str, Product]) -> Depot
     return Depot(
         *_site(entry, has_km),
         loading_minutes=entry.get("loading_minutes", 0).number(),
-        windows=_windows(entry["windows"]) if entry["windows"].given else (ANY_TIME,),
-        stock=_stock(entry["stock"], products) if entry["stock"].given else None,
+        windows=parse_windows(entry["windows"]) if entry["windows"].given else (ANY_TIME,),
+        stock=parse_stock(entry["stock"], products) if entry["stock"].given else None,
         surcharge={product: rate for product in rates.value if (rate := rates[product].number())},
     )
 
 
-def _stock(entry: Field, products: Mapping[str, Product]) -> dict[str, float] | None:
-    """Return None where it limits nothing."""
-    stock = {
-        product: math.inf if litres is None else entry[product].whole(0, limits.MAX_FIGURE)
-        for product, litres in entry.record(products, "product").value.items()
-    }
-    return None if all(stock.get(product) == math.inf for product in products) else stock
-
-
-def _windows(entries: Field) -> tuple[Period, ...]:
-    """Return them in order, with those that touch made one."""
-    windows: list[Period] = []
-    for opens, closes in sorted(entry.period() for entry in entries.entries(limits.MAX_WINDOWS)):
-        if windows and opens <= windows[-1][1]:
-            windows[-1] = windows[-1][0], max(windows[-1][1], closes)
-        else:
-            windows.append((opens, closes))
-    if not windows:
-        entries.refuse("needs at least one window; leave it out to allow any time")
-    return tuple(windows)
-
-
-def _limit(entry: Field, least: float = 0) -> float:
-    return entry.number(least) if entry.given else math.inf
-
-
-def _break_rule(entry: Field) -> BreakRule | None:
-    """Return None where it never asks for a break."""
-    entry.record([field.name for field in dataclasses.fields(BreakRule)])
-    rule = BreakRule(
-        minutes=entry["minutes"].number(),
-        after_driving=_limit(entry["after_driving"], limits.LEAST_SPELL),
-        after_work=_limit(entry["after_work"], limits.LEAST_SPELL),
-        stops_count=entry.get("stops_count", False).flag(),
-    )
-    if not rule.minutes:
-        entry["minutes"].refuse("must be above 0")
-    return rule if min(rule.after_driving, rule.after_work) < math.inf else None
-
-
-def _loads_at(entries: Field, own: str, depots: Mapping[str, Depot]) -> tuple[str, ...] | None:
-    listed = _references(entries, depots, "depot")
-    if listed is None or listed == {own}:
-        return None
-    if not listed:
-        entries.refuse("needs at least one depot; leave it out to load at the vehicle's own")
-    return tuple(depot for depot in depots if depot in listed)
-
-
 def _station(entry: Field, has_km: bool) -> Station:
     return Station(*_site(entry.record(("id", "name", "lat", "lon")), has_km))
-
-
-def _references(entries: Field, known: Collection[str], noun: str) -> frozenset[str] | None:
-    if not entries.given:
-        return None
-    # Site access lists can run to millions of names in all, so try them at once first.
-    names = entries.sequence()
-    if set(map(type, names)) <= {str} and all(map(known.__contains__, names)):
-        return frozenset(names)
-    return frozenset(entry.reference(known, noun) for entry in entries.entries())
 
 
 def _compartment(entry: Field, products: Mapping[str, Product]) -> Compartment:
@@ -217,7 +163,7 @@ def _compartment(entry: Field, products: Mapping[str, Product]) -> Compartment:
     entry.record(("litres", "products"))
     return Compartment(
         entry["litres"].whole(1, limits.MAX_LITRES),
-        _references(entry["products"], products, "product"),
+        parse_references(entry["products"], products, "product"),
     )
 
 
@@ -240,14 +186,14 @@ def _tanker(entry: Field, depots: Mapping[str, Depot], products: Mapping[str, Pr
         hour_cost=entry.get("hour_cost", 0).number(),
         max_trips=entry.get("max_trips", 1).whole(1, limits.MAX_TRIPS),
         shift=entry["shift"].period() if entry["shift"].given else ANY_TIME,
-        max_trip_km=_limit(entry["max_trip_km"]),
-        max_payload_kg=_limit(entry["max_payload_kg"]),
-        breaks=_break_rule(entry["breaks"]) if entry["breaks"].given else None,
-        max_driving_minutes=_limit(entry["max_driving_minutes"]),
-        max_duty_minutes=_limit(entry["max_duty_minutes"]),
+        max_trip_km=parse_limit(entry["max_trip_km"]),
+        max_payload_kg=parse_limit(entry["max_payload_kg"]),
+        breaks=parse_break_rule(entry["breaks"]) if entry["breaks"].given else None,
+        max_driving_minutes=parse_limit(entry["max_driving_minutes"]),
+        max_duty_minutes=parse_limit(entry["max_duty_minutes"]),
         hours_rule=entry.get("hours_rule", "").text(),
         wait_cost=entry.get("wait_cost", 0).number(),
-        loads_at=_loads_at(entry["loads_at"], own, depots),
+        loads_at=parse_loads_at(entry["loads_at"], own, depots),
     )
 
 
@@ -269,7 +215,7 @@ def _order(
     if entry["window"].given and entry["windows"].given:
         entry["windows"].refuse("cannot be given beside window")
     window = entry["window"].period() if entry["window"].given else ANY_TIME
-    windows = _windows(entry["windows"]) if entry["windows"].given else (window,)
+    windows = parse_windows(entry["windows"]) if entry["windows"].given else (window,)
     return Order(
         id=entry["id"].text(),
         station=entry["station"].reference(stations, "station"),
@@ -277,7 +223,7 @@ def _order(
         window=(windows[0][0], windows[-1][1]),
         gaps=tuple((one[1], other[0]) for one, other in pairwise(windows)),
         service_minutes=entry.get("service_minutes", 0).number(),
-        tankers=_references(entry["vehicles"], tankers, "vehicle"),
+        tankers=parse_references(entry["vehicles"], tankers, "vehicle"),
         priority=priority.value,
         may_split=entry.get("may_split", False).flag(),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.search.best import Best, mark_changed, note_if_best
 from planning.solver.search.cargo import add_up_lines, make_whole
+from planning.solver.search.measuring import refresh, undo
 from planning.solver.search.model import PRIORITY_LEVELS, Model
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import deliver, recreate
@@ -22,15 +23,7 @@ from planning.solver.search.service import (
     clear_tally,
     set_stops,
 )
-from planning.solver.search.solution import (
-    NOWHERE,
-    Solution,
-    count_stops,
-    is_sound,
-    keep,
-    refresh,
-    undo,
-)
+from planning.solver.search.solution import NOWHERE, Solution, count_stops, is_sound, keep
 from planning.solver.search.state import SearchState, any_stop, enqueue, objective
 from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
 

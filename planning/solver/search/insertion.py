@@ -4,10 +4,11 @@ from planning.solver.backends.compiled_rules import tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import break_cost, fuel_cost, time_cost
 from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model
 from planning.solver.search.new_trips import try_new_trips
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, refresh, touch
+from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, touch
 from planning.solver.search.state import SearchState, offer
 from planning.solver.search.times import call_at, day_with
 

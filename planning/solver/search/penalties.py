@@ -50,8 +50,8 @@ class PenaltyManager:
 
     def tolerate(self, done: float) -> None:
         """One faulty day in a large plan says little, and a high penalty would freeze the rest."""
-        days = max(np.count_nonzero(self._best.size > 1) - DAYS_HELD_SOUND, 0)
-        days *= max(1 - done / LENIENT_UNTIL, 0.0)
+        working = int(np.count_nonzero(self._best.size > 1))
+        days = max(working - DAYS_HELD_SOUND, 0) * max(1 - done / LENIENT_UNTIL, 0.0)
         self._state.violated_days_a_fault = 1 + VIOLATED_FRACTION * days
         self._state.overloaded_days_a_fault = 1 + OVERLOADED_FRACTION * days
 

@@ -5,9 +5,10 @@ import numpy as np
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.cargo import is_cut, load_count, make_whole, nth_load
 from planning.solver.search.insertion import insert
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
+from planning.solver.search.solution import NOWHERE, Solution, count_stops
 from planning.solver.search.splitting import insert_in_loads
 from planning.solver.search.state import (
     ANY_TYPE,

@@ -2,8 +2,9 @@
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import added_km_past, site_before, time_cost
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model
-from planning.solver.search.solution import Solution, refresh
+from planning.solver.search.solution import Solution
 from planning.solver.search.state import SearchState, objective
 from planning.solver.search.supply import price_of_trip
 from planning.solver.search.times import call_at, day_with

@@ -5,9 +5,10 @@ at the cost of driving; the step that makes them then judges the day as it does 
 """
 
 from planning.solver.backends.jit import inner_kernel
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, refresh, touch
+from planning.solver.search.solution import NOWHERE, Solution, touch
 from planning.solver.search.state import SearchState
 from planning.solver.search.tour import Tour, activate, leg, reversal_cost, reverse, swap_stretches
 

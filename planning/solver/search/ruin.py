@@ -2,9 +2,10 @@
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.cargo import is_cut, load_count, nth_load
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import OPTIONAL_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, refresh
+from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState, any_stop, enqueue, take_out
 
 MOST_TAKEN = 9  # stops, though the last string may pass it

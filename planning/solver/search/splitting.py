@@ -7,10 +7,11 @@ from planning.solver.search.cargo import load_count, nth_load, resize
 from planning.solver.search.filling import fill, round_down
 from planning.solver.search.foresight import fuel_cost
 from planning.solver.search.insertion import cheapest_position, find_place, list_roomy_trips, place
+from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model
 from planning.solver.search.new_trips import lone_trip, try_new_trips
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import NOWHERE, Solution, count_stops, refresh
+from planning.solver.search.solution import NOWHERE, Solution, count_stops
 from planning.solver.search.state import NO_PLACE, SearchState, any_stop, take_out
 
 LAST_LOAD_CHANCE = 0.5  # of placing all the rest at once, if it has any place

@@ -6,17 +6,10 @@ from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import site_before
 from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.measuring import cost_on_type, refresh
 from planning.solver.search.model import Model, usable_depot
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import (
-    NOWHERE,
-    Solution,
-    copy_nodes,
-    cost_on_type,
-    idle_tanker,
-    refresh,
-    touch,
-)
+from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, idle_tanker, touch
 from planning.solver.search.state import SearchState, objective
 from planning.solver.search.times import call_at, stretch_at
 
