@@ -65,6 +65,10 @@ def _restore_sqlite(file: Path) -> None:
             verdict = error
         if verdict != "ok":
             raise BackupError(f"{file} is damaged: {verdict}")
+        # SQLite reads a missing end as zeros, which its check may take for free space or data.
+        size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        if file.stat().st_size < backup.execute(size).fetchone()[0]:
+            raise BackupError(f"{file} is damaged: its end is missing.")
         found = backup.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [OUR_TABLE])
         _require_ours(file, bool(found.fetchall()))
         backup.backup(connection.connection)

@@ -7,6 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
 
+from config.backups import OUR_TABLE
 from fleet.models import Depot
 
 pytestmark = pytest.mark.usefixtures("transactional_db")
@@ -47,4 +48,15 @@ def test_only_tankroute_data_is_saved_or_restored(tmp_path, monkeypatch):
         other.execute("CREATE TABLE recipes (name)")
     cause = "holds no Tankroute data" if connection.vendor == "sqlite" else "is not a backup"
     assert cause in refusal("restore", tmp_path / "other")
+    monkeypatch.undo()
+
+
+def test_a_sqlite_backup_that_lacks_even_its_last_byte_is_refused(tmp_path, monkeypatch):
+    file = tmp_path / "backup"
+    with closing(sqlite3.connect(file)) as whole:
+        whole.executescript(f"CREATE TABLE {OUR_TABLE} (name); CREATE TABLE empty (name);")
+    file.write_bytes(file.read_bytes()[:-1])
+    monkeypatch.setattr(connection.introspection, "table_names", list)
+    cause = "its end is missing" if connection.vendor == "sqlite" else "is not a backup"
+    assert cause in refusal("restore", file)
     monkeypatch.undo()
