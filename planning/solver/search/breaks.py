@@ -8,7 +8,7 @@ from planning.solver.backends.kernel_struct import Floats, Ints, KernelStruct
 from planning.solver.rules.timing import Stretch
 from planning.solver.search.cargo import KEY_BITS, KEY_MASK
 from planning.solver.search.model import ANY_TIME_WINDOW, Model
-from planning.solver.search.times import length_of, violation_of
+from planning.solver.search.times import least_overrun, length_of, violation_of
 
 ANSWER_BITS = 15
 
@@ -49,21 +49,35 @@ def overhead(
         key = ((key ^ key >> 9) + breaks.node_key[nodes[position]]) & KEY_MASK
     slot = key >> breaks.shift
     if breaks.keys[slot] != key:
-        plain = _list_calls(model, breaks.scheduler, tanker_type, nodes, size)
-        day = _schedule(model, breaks.scheduler, tanker_type, plain)
-        violation = violation_of(model, tanker_type, day) - violation_of(model, tanker_type, plain)
+        _list_calls(model, breaks.scheduler, tanker_type, nodes, size)
+        answer = _ask(model, breaks.scheduler, tanker_type)
         breaks.keys[slot] = key
-        breaks.answers[2 * slot] = tolerances.past(violation, 0.0)
-        breaks.answers[2 * slot + 1] = max(length_of(day) - length_of(plain), 0.0)
+        breaks.answers[2 * slot], breaks.answers[2 * slot + 1] = answer
     return breaks.answers[2 * slot], breaks.answers[2 * slot + 1]
 
 
 @inner_kernel
-def _schedule(model: Model, s: Scheduler, tanker_type: int, plain: Stretch) -> Stretch:
-    """The exact search is dear, so it is left out where it could not do better."""
+def _ask(model: Model, s: Scheduler, tanker_type: int) -> tuple[float, float]:
+    plain, worked, driving = timing.free_from(s.shift_start, 0.0), 0.0, 0.0
+    for call in range(s.calls):
+        opens, closes = s.opens[s.first_window[call]], s.closes[s.last_window[call]]
+        plain = timing.join(plain, s.leg[call], timing.call(opens, closes, s.minutes[call]))
+        worked, driving = worked + s.leg[call] + s.minutes[call], driving + s.leg[call]
     day = scheduler.follow(s, True)
+    if not (plain.time_warp or least_overrun(model, tanker_type, worked, driving)):
+        day = _bettered(model, s, tanker_type, plain, day)
+    violation = violation_of(model, tanker_type, day, worked, driving)
+    violation -= violation_of(model, tanker_type, plain, worked, driving)
+    return tolerances.past(violation, 0.0), max(length_of(day) - length_of(plain), 0.0)
+
+
+@inner_kernel
+def _bettered(
+    model: Model, s: Scheduler, tanker_type: int, plain: Stretch, day: Stretch
+) -> Stretch:
+    """The exact search is dear, so it is left out where the greedy day is good enough."""
     enough = timing.shortest(plain) if model.wait_cost[tanker_type] else model.max_duty[tanker_type]
-    if plain.time_warp or not (day.time_warp or tolerances.past(timing.shortest(day), enough)):
+    if not (day.time_warp or tolerances.past(timing.shortest(day), enough)):
         return day
     length = scheduler.search(s)
     if length < np.inf and (day.time_warp or length < timing.shortest(day)):
@@ -72,8 +86,8 @@ def _schedule(model: Model, s: Scheduler, tanker_type: int, plain: Stretch) -> S
 
 
 @inner_kernel
-def _list_calls(model: Model, s: Scheduler, tanker_type: int, nodes: Ints, size: int) -> Stretch:
-    """Hand a day to the scheduler, as `rules/itinerary.py` does; return it without its pauses."""
+def _list_calls(model: Model, s: Scheduler, tanker_type: int, nodes: Ints, size: int) -> None:
+    """Hand a day to the scheduler, as `rules/itinerary.py` does."""
     _set_rule(model, s, tanker_type)
     here = model.site[model.depot[tanker_type]]
     for position in range(size - 1):
@@ -95,12 +109,6 @@ def _list_calls(model: Model, s: Scheduler, tanker_type: int, nodes: Ints, size:
             scheduler.add_call(s, scheduler.LOADING, leg, minutes, first, last)
     leg, window = model.minutes[here][model.site[nodes[size - 1]]], model.home_window[tanker_type]
     scheduler.add_call(s, scheduler.HOME, leg, 0.0, window, window)
-
-    day = timing.free_from(s.shift_start, 0.0)
-    for call in range(s.calls):
-        opens, closes = s.opens[s.first_window[call]], s.closes[s.last_window[call]]
-        day = timing.join(day, s.leg[call], timing.call(opens, closes, s.minutes[call]))
-    return day
 
 
 @inner_kernel

@@ -32,7 +32,7 @@ def hours_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tan
     slack_of = {tanker.id: each for tanker, each in zip(samples, slack, strict=True)}
     starts = [trip.start + slack_of[trip.tanker] for trip in deliveries.locks]
     return {
-        "has_hours": min(limits) < np.inf or any(tanker.wait_cost for tanker in samples),
+        "has_hours": min(limits) < np.inf or any(t.wait_cost or t.breaks for t in samples),
         "is_scheduled": np.array(is_scheduled),
         "slack": slack,
         "shift_start": [tanker.shift[0] for tanker in samples],
@@ -44,8 +44,23 @@ def hours_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tan
         "after_driving": [rule.after_driving for rule in rules] + slack,
         "after_work": [rule.after_work for rule in rules] + slack,
         "stops_count": [rule.stops_count for rule in rules],
+        **_least_break_fields(problem, samples),
         **_window_fields(problem, deliveries, starts, shift_end.tolist()),
         **_pin_fields(problem, deliveries),
+    }
+
+
+def _least_break_fields(problem: Problem, samples: Sequence[Tanker]) -> Fields:
+    """A locked trip's own pauses count as work in the search, so its tanker is left out."""
+    locked = {trip.tanker for trip in problem.locked_trips}
+    rules = [NO_RULE if t.id in locked else t.breaks or NO_RULE for t in samples]
+    return {
+        "breaks_a_minute": [1 / rule.after_work for rule in rules],
+        "breaks_a_drive": [0.0 if rule.stops_count else 1 / rule.after_driving for rule in rules],
+        "shift_minutes": [
+            np.inf if rule is NO_RULE else tanker.shift[1] - tanker.shift[0]
+            for tanker, rule in zip(samples, rules, strict=True)
+        ],
     }
 
 

@@ -26,10 +26,9 @@ def time_cost(
     if not model.has_hours:
         return state.violation_penalty * (day.time_warp - before)
     tanker_type, driving = model.tanker_type[tanker], solution.day_driving[tanker] + added_driving
-    violation = violation_of(model, tanker_type, day)
-    violation += tolerances.past(driving, model.max_driving[tanker_type])
-    idle = length_of(day) - solution.day_minutes[tanker] - added_driving - added_service
-    waiting = model.wait_cost[tanker_type] * (idle - solution.day_idle[tanker])
+    worked = solution.day_minutes[tanker] + added_driving + added_service
+    violation = violation_of(model, tanker_type, day, worked, driving)
+    waiting = model.wait_cost[tanker_type] * (length_of(day) - worked - solution.day_idle[tanker])
     return state.violation_penalty * (violation - before) + waiting
 
 

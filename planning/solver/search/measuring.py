@@ -157,12 +157,12 @@ def _measure_hours(model: Model, solution: Solution, tanker: int) -> float:
     legs, last = solution.leg_minutes[tanker], solution.size[tanker] - 1
     approach = model.minutes[sites[last]][sites[0]]
     day = measure_times(model, solution.times, tanker, nodes, approach, legs, last)
-    violation, length = violation_of(model, tanker_type, day), length_of(day)
-    violation += tolerances.past(solution.day_driving[tanker], model.max_driving[tanker_type])
+    worked, driving = solution.day_minutes[tanker], solution.day_driving[tanker]
+    violation, length = violation_of(model, tanker_type, day, worked, driving), length_of(day)
     if last and model.is_scheduled[tanker_type]:
         added = overhead(model, solution.breaks, tanker_type, nodes, last + 1)
         violation, length = violation + added[0], length + added[1]
-    solution.day_idle[tanker] = length - solution.day_minutes[tanker]
+    solution.day_idle[tanker] = length - worked
     solution.day_time_violation[tanker] = violation
     return violation
 

@@ -113,6 +113,9 @@ class Model(KernelStruct):
     after_driving: Floats
     after_work: Floats
     stops_count: Ints
+    breaks_a_minute: Floats  # that a minute of work needs, at the least
+    breaks_a_drive: Floats  # and a minute of driving
+    shift_minutes: Floats  # infinite where those two say nothing
     slack: Floats  # for its locked trips' rounded times
     fixed_cost: Floats  # with whatever its locked trips cost beyond these rates
     trip_cost: Floats

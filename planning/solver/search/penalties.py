@@ -13,8 +13,9 @@ FAULTY_FRACTION, QUENCH_FAULTY_FRACTION = 0.65, 0.3  # of steps, that each fault
 DAYS_HELD_SOUND = 15  # a plan of more tanker days may have several faulty ones while it is hot
 VIOLATED_FRACTION, OVERLOADED_FRACTION = 0.5, 0.25  # of the days beyond those, at first
 LENIENT_UNTIL = 0.8
+SHORT_ROUND, LONG_ROUND = 400, 1500  # steps an order: none of that leniency, and all of it
 LEAST_AGILITY, AGILE_ORDERS = 0.15, 60  # less on a larger day, where a fault takes longer to mend
-ROUND_AGILITY = 20  # in all, so that penalties settle even within a short round
+ROUND_AGILITY = 30  # in all, so that penalties settle even within a short round
 LOWEST_PENALTY, HIGHEST_PENALTY = 0.02, 1000  # times the first
 MINUTES_A_DELIVERY = 30  # of violation, that first cost as much as a typical delivery
 LITRES_TRADED_UNTIL = 0.8
@@ -48,17 +49,26 @@ class PenaltyManager:
         else:
             state.waiting_penalty, state.split_penalty = FORBIDDEN, FORBIDDEN_SPLIT
 
-    def tolerate(self, done: float) -> None:
-        """One faulty day in a large plan says little, and a high penalty would freeze the rest."""
+    def tolerate(self, done: float, round_steps: float) -> None:
+        """One faulty day in a large plan says little, and a high penalty would freeze the rest.
+
+        But a short round would have no time to mend many.
+        """
+        length = (round_steps / self._model.orders - SHORT_ROUND) / (LONG_ROUND - SHORT_ROUND)
         working = int(np.count_nonzero(self._best.size > 1))
         days = max(working - DAYS_HELD_SOUND, 0) * max(1 - done / LENIENT_UNTIL, 0.0)
+        days *= min(max(length, 0.0), 1.0)
         self._state.violated_days_a_fault = 1 + VIOLATED_FRACTION * days
         self._state.overloaded_days_a_fault = 1 + OVERLOADED_FRACTION * days
 
     def adapt(self, steps: int, done: float, advance: float) -> None:
         """Raise a penalty while its fault is common, and lower it while it is rare."""
         state = self._state
-        agility = min(max(ROUND_AGILITY * advance, self._least_agility), 1.5)
+        is_stuck = (
+            done >= QUENCH_FROM and max(state.overloaded_steps, state.violated_steps) == steps
+        )
+        least_agility = LEAST_AGILITY if is_stuck else self._least_agility
+        agility = min(max(ROUND_AGILITY * advance, least_agility), 1.5)
         aim = FAULTY_FRACTION if done < QUENCH_FROM else QUENCH_FAULTY_FRACTION
 
         def adapted(penalty: float, faulty_steps: float) -> float:

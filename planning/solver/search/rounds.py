@@ -19,6 +19,7 @@ PATIENCE = 3000  # times the square of the day's size: steps with no gain that e
 QUICK_STEPS_AN_ORDER = 500
 SHORTEST_ROUND = 2000  # steps an order
 ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds than from many
+ROUND_STEPS_A_PAIR_OF_DAYS = 55  # where trips must also be packed into days
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
@@ -68,6 +69,8 @@ class Rounds:
     def search(self, until: float, milp_seconds: float) -> None:
         """Run rounds, recombining between them for as long as that pays."""
         began, orders = self.now(), self._searcher.model.orders
+        has_days = self._searcher.model.most_trips > 1
+        a_pair = ROUND_STEPS_A_PAIR_OF_DAYS if has_days else ROUND_STEPS_A_PAIR
         interval = milp_seconds * SEARCH_PER_MILP
         recombine_at, may_be_mild = began + interval, False
         while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
@@ -75,11 +78,11 @@ class Rounds:
                 interval *= 1 if self.recombine(milp_seconds) else 2
                 recombine_at = self.now() + interval
                 continue
-            ideal = self._seconds_for(orders * max(SHORTEST_ROUND, ROUND_STEPS_A_PAIR * orders))
+            ideal = self._seconds_for(orders * max(SHORTEST_ROUND, a_pair * orders))
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
             afresh = early and self._searcher.serves_all
-            is_mild = may_be_mild and not afresh and self._searcher.model.most_trips > 1
+            is_mild = may_be_mild and has_days and not afresh
             self._round(left / rounds_left, afresh=afresh, is_mild=is_mild)
             may_be_mild = not is_mild and self._searcher.serves_all
 

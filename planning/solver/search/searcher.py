@@ -197,14 +197,15 @@ class Searcher:
         """
         self._penalties.begin(strict, 0)
         cooling = CoolingSchedule(self.model, self.solution, self.state.typical_cost, heat)
-        done = progress()
+        done, first_step = progress(), self.steps
         while done < 1 and not self._run.should_stop():
             allowance = self.splits_by_choice if splits is None else splits
             ending = strict and done >= LITRES_TRADED_UNTIL
             self.state.split_allowance = ANY_NUMBER if ending else allowance
             self.state.temperature = cooling.temperature(done)
             self._penalties.tighten(done)
-            self._penalties.tolerate(done if heat > POLISH_HEAT else 1.0)
+            round_steps = (self.steps - first_step) / done if done and heat > POLISH_HEAT else 0.0
+            self._penalties.tolerate(done, round_steps)
             self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)
             self.pool.thin()
             found_before, done_before = self.best.found, done

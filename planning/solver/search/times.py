@@ -13,6 +13,7 @@ from planning.solver.rules.timing import Stretch
 from planning.solver.search.model import Model, has_locks
 
 FIGURES = len(Stretch._fields)
+JUST_UNDER = 1 - 1e-5  # work that exactly fills its spells needs no break after the last
 
 
 class Times(KernelStruct):
@@ -60,8 +61,25 @@ def day_with(
 
 
 @inner_kernel
-def violation_of(model: Model, tanker_type: int, day: Stretch) -> float:
-    return day.time_warp + tolerances.past(timing.shortest(day), model.max_duty[tanker_type])
+def violation_of(
+    model: Model, tanker_type: int, day: Stretch, worked: float, driving: float
+) -> float:
+    """Return the minutes that a day with so much work and driving is late, or past its limits."""
+    return (
+        max(day.time_warp, least_overrun(model, tanker_type, worked, driving))
+        + tolerances.past(timing.shortest(day), model.max_duty[tanker_type])
+        + tolerances.past(driving, model.max_driving[tanker_type])
+    )
+
+
+@inner_kernel
+def least_overrun(model: Model, tanker_type: int, worked: float, driving: float) -> float:
+    """The work, and the breaks that it needs in any case, must fit in the shift."""
+    breaks = max(
+        worked * model.breaks_a_minute[tanker_type], driving * model.breaks_a_drive[tanker_type]
+    )
+    minutes = worked + int(breaks * JUST_UNDER) * model.break_minutes[tanker_type]
+    return tolerances.past(minutes, model.shift_minutes[tanker_type])
 
 
 @inner_kernel

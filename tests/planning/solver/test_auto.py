@@ -88,7 +88,7 @@ def test_a_seed_and_a_count_give_one_plan_whatever_the_clock():
 
 
 def test_every_stage_runs_in_a_long_count_and_none_makes_the_plan_dearer():
-    problem = small_day({f"S{n}": 1500 + 370 * (n % 9) for n in range(64)}, [9000] * 30)
+    problem = small_day({f"S{n}": 1500 + 310 * (n % 11) for n in range(64)}, [9000] * 30)
     heard = []
 
     plan = solve(problem, iterations=LONG_RUN, time_limit=NO_LIMIT, on_progress=heard.append)

@@ -149,36 +149,38 @@ def _travel(rng, sites):
 
 
 def small_day(litres, tankers, priorities=None, may_split=False):
+    return parse_problem(small_day_json(litres, tankers, priorities, may_split))
+
+
+def small_day_json(litres, tankers, priorities=None, may_split=False):
     """One diesel order for each station, on a spiral, and one-trip tankers of these sizes."""
-    return parse_problem(
-        {
-            "format": "tankroute-problem/1",
-            "products": [{"id": "diesel"}],
-            "depots": [{"id": "depot", "lat": 0, "lon": 0}],
-            "stations": [
-                {
-                    "id": name,
-                    "lat": n**0.5 * math.sin(2.4 * n) / 9,
-                    "lon": n**0.5 * math.cos(2.4 * n) / 9,
-                }
-                for n, name in enumerate(litres, 1)
-            ],
-            "vehicles": [
-                {"id": f"T{n}", "depot": "depot", "compartments": [size]}
-                for n, size in enumerate(tankers)
-            ],
-            "orders": [
-                {
-                    "id": name,
-                    "station": name,
-                    "litres": {"diesel": amount},
-                    "priority": (priorities or {}).get(name, "normal"),
-                    "may_split": may_split,
-                }
-                for name, amount in litres.items()
-            ],
-        }
-    )
+    return {
+        "format": "tankroute-problem/1",
+        "products": [{"id": "diesel"}],
+        "depots": [{"id": "depot", "lat": 0, "lon": 0}],
+        "stations": [
+            {
+                "id": name,
+                "lat": n**0.5 * math.sin(2.4 * n) / 9,
+                "lon": n**0.5 * math.cos(2.4 * n) / 9,
+            }
+            for n, name in enumerate(litres, 1)
+        ],
+        "vehicles": [
+            {"id": f"T{n}", "depot": "depot", "compartments": [size]}
+            for n, size in enumerate(tankers)
+        ],
+        "orders": [
+            {
+                "id": name,
+                "station": name,
+                "litres": {"diesel": amount},
+                "priority": (priorities or {}).get(name, "normal"),
+                "may_split": may_split,
+            }
+            for name, amount in litres.items()
+        ],
+    }
 
 
 def searcher_for(problem, seed=0):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from planning.solver import evaluate, read_problem
+from planning.solver import evaluate, parse_problem, read_problem
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.locks import open_orders
 from planning.solver.search.insertion import insert
@@ -20,6 +20,7 @@ from tests.planning.solver.search.random_days import (
     random_real_day,
     searcher_for,
     small_day,
+    small_day_json,
 )
 
 ROOT = Path(__file__).parents[4]
@@ -131,3 +132,15 @@ print(plan.cost, plan.optimal)
     )
     assert plain == compiled
     assert plain.split()[-2:] == ["120.0", "True"]
+
+
+def test_a_short_round_on_a_large_plan_ends_with_its_faults_mended():
+    """A long round lets many days be faulty. A short one that did would find no valid plan."""
+    data = small_day_json({f"S{n}": 2000 + 370 * (n % 9) for n in range(200)}, [9000] * 90)
+    for vehicle in data["vehicles"]:
+        vehicle |= {"max_trips": 3, "shift": [0, 800], "fixed_cost": 300}
+    searcher = searcher_for(parse_problem(data))
+    first = searcher.cost
+    anneal(searcher, 10_000)
+    assert searcher.cost < 0.97 * first
+    assert searcher.cost < 1.01 * searcher.solution.cost
