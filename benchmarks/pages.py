@@ -69,7 +69,10 @@ def time_edits(client: Any, plan: Any) -> None:
         require_page(client.get(f"{plan.get_absolute_url()}destinations/", query, headers=HTMX))
 
     times: dict[str, list[float]] = {}
-    stops = Stop.objects.filter(trip__plan=plan).values_list("order", "trip__number")
+    # A trip's only stop would take the trip with it, and leave nothing to go back to.
+    stops = Stop.objects.filter(trip__plan=plan, position__gt=1).values_list(
+        "order", "trip__number"
+    )
     for order, trip in list(stops)[:: len(stops) // RUNS][:RUNS]:
         steps = {
             "List an order's possible places": timed(list_places, order),
