@@ -13,7 +13,7 @@ from api.serializers.fields import (
 )
 from api.serializers.trips import TankerDaySerializer, TripSerializer, WarningSerializer
 from fleet.models import Depot
-from planning.display.days import extent_of, working_days
+from planning.display.days import extent_of, spells_by_trip, working_days
 from planning.display.long_driving import long_driving
 from planning.display.times import PlanTimes
 from planning.models import Method, Plan, PlanJob, UnservedOrder
@@ -111,7 +111,7 @@ class PlanSerializer(PlanSummarySerializer):
             for trip in plan.trips.all()
         )
         days = working_days(plan.job.snapshot, trips)
-        spells = {number: its for day in days for number, its in day.spells.items()}
+        spells = spells_by_trip(days)
         cast(dict[str, Any], self.context).update(times=PlanTimes(plan), days=days, spells=spells)
         return super().to_representation(plan)
 

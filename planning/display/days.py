@@ -13,7 +13,7 @@ from planning.models.plans import shift_label
 from planning.plans.loads import LoadedTrip
 from planning.solver.model.problem import Tanker
 from planning.solver.model.wording import duration
-from planning.solver.rules.hours import describe_breaks
+from planning.solver.rules.hours import describe_breaks, has_limits
 
 
 class Hours(NamedTuple):
@@ -85,11 +85,6 @@ class TankerDay:
         return has_limits(self.vehicle)
 
 
-def has_limits(vehicle: Tanker) -> bool:
-    longest = min(vehicle.max_driving_minutes, vehicle.max_duty_minutes)
-    return bool(vehicle.breaks) or longest < math.inf
-
-
 def _finite(limit: float) -> float | None:
     return limit if limit < math.inf else None
 
@@ -119,3 +114,7 @@ def extent_of(days: Iterable[TankerDay]) -> tuple[float, float]:
 
 def working_days(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> list[TankerDay]:
     return [day for day in tanker_days(snapshot, trips) if day.trips]
+
+
+def spells_by_trip(days: Iterable[TankerDay]) -> dict[int, list[Spell]]:
+    return {number: spells for day in days for number, spells in day.spells.items()}

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from planning.display.days import has_limits
 from planning.models import Snapshot
+from planning.solver.rules.hours import has_limits
 
 
 class Features(NamedTuple):

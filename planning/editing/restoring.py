@@ -8,7 +8,7 @@ from fleet.models import Depot, Site, Tanker
 from fleet.roads import roads_between
 from planning import solver
 from planning.models import Snapshot
-from planning.models.plans import shift_label
+from planning.snapshots.shifts import second_shift_ids
 from planning.snapshots.snapshot import NO_END
 from planning.snapshots.travel import pack_with_roads
 from planning.solver.rules.driving import depot_of
@@ -99,12 +99,11 @@ def _restore_vehicles(
 
 def _register(new: Snapshot, pk: int, shift: int) -> str:
     """Return the vehicle's id."""
-    code = Tanker.objects.get(pk=pk).code
-    vehicle = shift_label(code, shift)
+    tanker = Tanker.objects.get(pk=pk)
+    vehicle = tanker.code
     if shift == 2:
-        while Tanker.objects.filter(code=vehicle).exists():
-            vehicle += "′"
-        new.row_ids.setdefault("second_shifts", {})[vehicle] = code
+        vehicle = second_shift_ids([tanker])[tanker]
+        new.row_ids.setdefault("second_shifts", {})[vehicle] = tanker.code
     new.row_ids["tankers"][vehicle] = pk
     return vehicle
 

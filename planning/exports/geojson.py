@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from planning.display.days import working_days
+from planning.display.days import spells_by_trip, working_days
 from planning.display.features import features_of
 from planning.display.roads import road_shapes, sites_of, way_of
 from planning.display.times import PlanTimes
@@ -28,7 +28,7 @@ def plan_features(plan: Plan) -> Json:
     snapshot, trips, times = plan.job.snapshot, loaded_trips(plan.trips.all()), PlanTimes(plan)
     problem, says_more = snapshot.problem, any(features_of(snapshot))
     points, shapes = points_of(problem), road_shapes(snapshot, trips)
-    spells = {n: its for day in working_days(snapshot, trips) for n, its in day.spells.items()}
+    spells = spells_by_trip(working_days(snapshot, trips))
 
     def more_about(trip: Trip) -> Json:
         way = way_of(snapshot, trip)

@@ -6,7 +6,7 @@ A plan made under any of the optional rules has more columns, after the usual on
 from collections.abc import Sequence
 from typing import Any
 
-from planning.display.days import extent_of, working_days
+from planning.display.days import extent_of, spells_by_trip, working_days
 from planning.display.features import features_of
 from planning.display.times import PlanTimes
 from planning.models import Plan, Stop, Trip
@@ -24,7 +24,7 @@ class PlanTables:
         self._plan, self._snapshot, self._times = plan, plan.job.snapshot, PlanTimes(plan)
         self._trips = loaded_trips(plan.trips.all())
         self._days = working_days(self._snapshot, self._trips)
-        self._spells = {number: its for day in self._days for number, its in day.spells.items()}
+        self._spells = spells_by_trip(self._days)
         self._says_more = any(features_of(self._snapshot))
 
     def workbook(self) -> dict[str, Table]:

@@ -28,7 +28,8 @@ def shifts_of(
     booked: dict[int, list[Booking]] = {}
     for booking in bookings:
         booked.setdefault(booking.tanker_id, []).append(booking)
-    clock, ids = DayClock.of(date), _second_shift_ids(tankers)
+    clock = DayClock.of(date)
+    ids = second_shift_ids([row for row in tankers if len(row.shifts) > 1])
     return [
         Shift(
             tanker.code if number == 1 else ids[tanker],
@@ -65,8 +66,8 @@ def _free(shift: Span, date: datetime.date, bookings: Sequence[Booking]) -> Span
     return start, max(start, end)
 
 
-def _second_shift_ids(tankers: Sequence[Tanker]) -> dict[Tanker, str]:
-    ids = {row: shift_label(row.code, 2) for row in tankers if len(row.shifts) > 1}
+def second_shift_ids(tankers: Sequence[Tanker]) -> dict[Tanker, str]:
+    ids = {row: shift_label(row.code, 2) for row in tankers}
     # Every tanker's code counts, since a replan may bring back one that is off the road.
     taken = set(Tanker.objects.values_list("code", flat=True)) if ids else set()
     for tanker in ids:

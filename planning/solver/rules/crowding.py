@@ -1,6 +1,5 @@
 """Why a plan leaves out an order that some other plan might serve."""
 
-import math
 from collections.abc import Hashable, Sequence
 
 from planning.solver.model import wording
@@ -8,6 +7,7 @@ from planning.solver.model.plan import Fault, Route, Trip, Unserved, Visit
 from planning.solver.model.problem import Order, Tanker
 from planning.solver.rules.carriers import Carriers, TankerType
 from planning.solver.rules.evaluator import evaluate_day
+from planning.solver.rules.hours import has_limits
 from planning.solver.rules.locks import by_tanker
 from planning.solver.rules.obstacles import describe, surely_keeps_hours
 from planning.solver.rules.spare_time import SpareTime, Verdict
@@ -93,7 +93,7 @@ class Crowding:
         tried: dict[Hashable, Fault | None] = {}
         for group in groups:
             tanker = group[0]
-            if not _has_hours(tanker):
+            if not has_limits(tanker):
                 able.append(group)
                 continue
             for way in carriers.open_ways(tanker, order, carriers.reach.direct, whole=True):
@@ -124,7 +124,7 @@ class Crowding:
             lack = f"{verb} no time for another trip that would serve it"
             if limits := [words for rule, words in _LIMITS.items() if rule in verdict.rules]:
                 lack += f" within {wording.listing(limits)}"
-        elif any(map(_has_hours, tankers)):
+        elif any(map(has_limits, tankers)):
             lack = "no further trip was found within the drivers' hours"
         else:
             return not_placed(order)
@@ -135,11 +135,6 @@ class Crowding:
 def _not_alone(order: Order, code: str, cause: str) -> Unserved:
     rest = "No trip was found that gets there by way of other stations."
     return Unserved(order.id, code, f"On a trip of its own: {cause} {rest}")
-
-
-def _has_hours(tanker: Tanker) -> bool:
-    limit = min(tanker.max_driving_minutes, tanker.max_duty_minutes)
-    return tanker.breaks is not None or limit < math.inf
 
 
 def _ids(groups: list[TankerType]) -> list[str]:

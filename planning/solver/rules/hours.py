@@ -39,6 +39,12 @@ def _figures(tanker: Tanker, day: Day) -> Iterator[tuple[str, str, float, float,
         yield "breaks", "be on duty for {} with no break", worked, rule.after_work, HOURS_ROUNDING
 
 
+def has_limits(tanker: Tanker) -> bool:
+    """Whether its driver must take breaks, or has a limit on driving or duty."""
+    longest = min(tanker.max_driving_minutes, tanker.max_duty_minutes)
+    return tanker.breaks is not None or longest < math.inf
+
+
 def limit_name(tanker: Tanker) -> str:
     """Return the words that lead to a limit's figure."""
     return f"under {tanker.hours_rule} its limit is" if tanker.hours_rule else "its limit is"

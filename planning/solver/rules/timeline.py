@@ -42,9 +42,8 @@ class Timeline:
         self._starts: list[Moment] = []
         self._limits = scheduler.limits_of(itinerary)
         self._duty = duty.begin(itinerary.shift_start)
-        self._has_rule = itinerary.has_rule
         for call in range(itinerary.calls):
-            if self._has_rule:
+            if self._itinerary.has_rule:
                 self._approach(call)
             else:
                 self._after += itinerary.leg[call]
@@ -82,7 +81,7 @@ class Timeline:
         """A tanker sets out just in time, so a wait for its first loading is stated as a break."""
         event = self._starts[0].event
         arrival, start = times[event - 1] + self._lags[event], times[event]
-        if not self._has_rule or start - arrival <= HOURS_ROUNDING:
+        if not self._itinerary.has_rule or start - arrival <= HOURS_ROUNDING:
             return pauses
         if taken := [pause for pause in pauses if pause[1] == arrival]:
             return [(pause[0], start) if pause == taken[0] else pause for pause in pauses]
@@ -184,5 +183,5 @@ class Timeline:
         self._after += itinerary.minutes[call]
         if kind == scheduler.PINNED_BREAK:
             self._spell_began = self._now
-        if self._has_rule:
+        if self._itinerary.has_rule:
             self._duty = scheduler.called(itinerary, self._duty, call, window)
