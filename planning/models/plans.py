@@ -127,6 +127,8 @@ class Trip(Scoped):
     wait_cost = money_field(default=Decimal(0))
     surcharge = money_field(default=Decimal(0))
     locked = models.BooleanField(default=False)  # edits and replans leave it exactly as it is
+    # It had left when this plan was made, so its times are as reported or then expected.
+    begun = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["number"]
