@@ -19,7 +19,10 @@ class OrderAdmin(RecordAdmin):
     autocomplete_fields = ["station", "tankers"]
     date_hierarchy = "date"
     list_display = ["station", "date", "reference", "total_litres", "window", "priority"]
-    list_filter = [("station__depot", admin.RelatedOnlyFieldListFilter), "priority", "cancelled"]
+    list_filter = [
+        ("station__depot", admin.RelatedOnlyFieldListFilter),
+        *("priority", "one_off", "cancelled"),
+    ]
     list_select_related = ["station"]
     ordering = ["-date", "id"]
     search_fields = ["reference", "station__code", "station__name"]

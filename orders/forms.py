@@ -20,7 +20,7 @@ class OrderForm(RecordForm[Order]):
         model = Order
         fields = [
             *("date", "station", "reference", "earliest", "latest", "service_minutes"),
-            *("priority", "may_split", "tankers", "note", "cancelled"),
+            *("priority", "may_split", "tankers", "note", "one_off", "cancelled"),
         ]
         widgets = {"date": DateInput, "tankers": forms.CheckboxSelectMultiple}
 

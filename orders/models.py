@@ -54,6 +54,9 @@ class Order(Record):
         help_text="Choose none to allow any.",
     )
     note = models.CharField(max_length=300, blank=True)
+    one_off = models.BooleanField(
+        "one-off", default=False, help_text="Left out when this day's orders are copied to another."
+    )
     cancelled = models.BooleanField(default=False, help_text="Left out of new plans.")
 
     class Meta:
@@ -131,6 +134,7 @@ class Order(Record):
             "May split": yes_or_no(self.may_split),
             "Only these tankers": ", ".join(tanker.code for tanker in self.tankers.all()),
             "Note": self.note,
+            "One-off": yes_or_no(self.one_off),
             "Cancelled": yes_or_no(self.cancelled),
         }
 

@@ -71,7 +71,7 @@ class OrderSerializer(RecordSerializer):
         fields = [
             *("id", "date", "station", "reference", "litres", "earliest", "latest"),
             *("service_minutes", "priority", "may_split", "tankers", "note", "cancelled"),
-            "approved_plan",
+            *("one_off", "approved_plan"),
         ]
 
     def held(self, record: Order, name: str) -> list[Any]:

@@ -53,6 +53,7 @@ class OrderQuery(DatedQuery):
     station = CodeField(Station)
     reference = serializers.CharField(allow_blank=True)
     priority = serializers.ChoiceField(Priority.choices)
+    one_off = serializers.BooleanField()
     cancelled = serializers.BooleanField()
 
 

@@ -31,7 +31,7 @@ KINDS: dict[str, type[Model]] = {
 
 _ANY_SITE = {"name", "address", "note", "kind"}
 NOT_COMPARED: dict[type[Model], set[str]] = {
-    Order: {"reference", "note"},
+    Order: {"reference", "note", "one_off"},
     Tanker: {"name"},
     Product: {"name"},
     HoursRule: {"name", "retired"},

@@ -195,7 +195,11 @@ NOT_PLANNED_ON = {
     HoursRule: {"name": FOR_PEOPLE, "retired": "Only a rule that no tanker follows is retired."},
     OpeningPeriod: {"site": "A period never moves to another site."},
     OffRoad: {"reason": FOR_PEOPLE},
-    Order: {"reference": FOR_PEOPLE, "note": FOR_PEOPLE},
+    Order: {
+        "reference": FOR_PEOPLE,
+        "note": FOR_PEOPLE,
+        "one_off": "It only keeps the order out of a copied day.",
+    },
     OrderLine: {"order": "A line never moves to another order."},
 }
 
