@@ -40,6 +40,7 @@ class Copied(NamedTuple):
     orders: int
     skipped: int
     shut: int  # left out too, for the station's opening hours
+    one_off: int  # and these, which belong to their own day
 
 
 @transaction.atomic
@@ -118,15 +119,23 @@ def _check(
 
 @transaction.atomic
 def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
-    """Give each station that has no order on the grid's day its orders from `source`."""
-    originals = list(_with_parts(Grid(source, grid.depots).orders()))
+    """Give each station that has no order on the grid's day its orders from `source`.
+
+    A one-off order is not copied, nor does it stand in for its station's usual ones.
+    """
+    ordered = list(_with_parts(Grid(source, grid.depots).orders()))
+    originals = [order for order in ordered if not order.one_off]
     stations = _hold_stations(user, grid, {order.station_id for order in originals})
-    idle = stations.keys() - set(grid.orders().values_list("station", flat=True))
+    idle = stations.keys() - set(
+        grid.orders().filter(one_off=False).values_list("station", flat=True)
+    )
+    taken = set(grid.orders().values_list("station", "reference"))
     contents, pins, shut = [], [], 0
     for original in originals:
         lines = original.lines.all()
         litres = {line.product_id: line.litres for line in lines if not line.product.retired}
-        if litres and original.station_id in idle:
+        is_taken = (original.station_id, original.reference) in taken
+        if litres and original.station_id in idle and not is_taken:
             if grid.is_shut(stations[original.station_id], original):
                 shut += 1
                 continue
@@ -140,7 +149,8 @@ def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
     pin.objects.bulk_create(pin(order=copy, tanker=tanker) for copy, tanker in pins)
     action = f"Copied from {source.day} {source:%b %Y}"
     Change.objects.bulk_create(new_change(user, copy, action) for copy in copies)
-    return Copied(len(copies), len(originals) - len(copies) - shut, shut)
+    skipped = len(originals) - len(copies) - shut
+    return Copied(len(copies), skipped, shut, len(ordered) - len(originals))
 
 
 def _hold_stations(user: User, grid: Grid, ids: Collection[int]) -> dict[int, Station]:

@@ -117,11 +117,13 @@ def copy_orders(request: HttpRequest) -> HttpResponse:
 def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> None:
     day = f"{source.day} {source:%b %Y}"
     try:
-        copied, skipped, shut = copy_day(signed_in(request), grid, source)
+        copied, skipped, shut, one_off = copy_day(signed_in(request), grid, source)
     except IntegrityError:
         messages.error(request, f"{JUST_ADDED} Nothing was copied; try again.")
         return
     text = f"Copied {copied:,} order{pluralize(copied)} from {day}."
+    if one_off:
+        text += f" Left out {one_off:,} one-off order{pluralize(one_off)}."
     if skipped:
         text += (
             f" Left out {skipped:,} for stations that have an order for this day already,"
@@ -131,5 +133,7 @@ def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> No
         text += f" Left out {shut:,} for stations that are closed then."
     if copied:
         messages.success(request, text)
+    elif skipped or shut or one_off:
+        messages.warning(request, text)
     else:
-        messages.warning(request, text if skipped or shut else f"There are no orders on {day}.")
+        messages.warning(request, f"There are no orders on {day}.")

@@ -4,7 +4,7 @@ import django_tables2 as tables
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from orders.forms import DayForm, OrderForm
 from orders.models import Order, Priority
@@ -31,9 +31,10 @@ class OrderTable(tables.Table):
         if record.cancelled:
             return format_html('<span class="badge">{}</span>', "Cancelled")
         colour = "bg-red-lt" if record.priority == Priority.HIGH else "bg-transparent"
-        return format_html(
-            '<span class="badge {}">{}</span>', colour, record.get_priority_display()
-        )
+        badges = [(colour, record.get_priority_display())]
+        if record.one_off:
+            badges.append(("bg-purple-lt", "One-off"))
+        return format_html_join(" ", '<span class="badge {}">{}</span>', badges)
 
 
 class OrderList(ListPage):

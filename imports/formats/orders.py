@@ -133,6 +133,12 @@ class Orders(Format):
                 "only these tankers, allowed tankers, allowed vehicles",
             ),
             Column("note", Text(300), "Any remark", common.NOTE_WORDS),
+            Column(
+                "one_off",
+                yes_or_no(),
+                "Left out when its day is copied: yes or no",
+                "once only, one time only, einmalig",
+            ),
         ],
         subject="order, ordered, delivery, requested",
         is_unit=is_a_unit,

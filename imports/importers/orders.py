@@ -22,7 +22,16 @@ from sheets.grid import squash, tidy, word_set
 
 Key = tuple[datetime.date, str, str]  # date, station's code and reference
 
-DETAILS = ("earliest", "latest", "priority", "may_split", "service_minutes", "tankers", "note")
+DETAILS = (
+    "earliest",
+    "latest",
+    "priority",
+    "may_split",
+    "service_minutes",
+    "tankers",
+    "note",
+    "one_off",
+)
 ADDED_UP = "Where an order has several lines of one product, their litres are added up."
 
 

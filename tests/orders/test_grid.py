@@ -163,6 +163,17 @@ def test_copying_takes_whole_orders_and_overwrites_none(cast, client):
     assert Order.objects.filter(date=NEXT_DAY).count() == 3
 
 
+def test_a_one_off_order_is_not_copied_and_keeps_no_usual_order_out(cast, client):
+    rush = add_order(cast.a, {cast.petrol: 50}, reference="rush", one_off=True)
+    add_order(cast.a, {cast.petrol: 7}, date=NEXT_DAY, reference="short", one_off=True)
+    add_order(cast.b, {cast.petrol: 1}, date=NEXT_DAY, one_off=True)  # has the usual reference
+    page = client.post(f"/orders/day/copy/?date={NEXT_DAY}", {"source": DATE}, follow=True)
+    assert "Copied 1 order from 25 Mar 2026. Left out 1 one-off order. Left out 1 for" in page.text
+    assert figures(page) == [("A", 0, 7), ("A", 3000, 2000), ("B", 0, 1)]
+    assert save(client, edit(rush, cast.petrol, 50, 60)).text.count(">One-off<") == 1
+    assert Order.objects.get(pk=rush.pk, one_off=True).total_litres == 60
+
+
 def test_managers_only_read_and_other_depots_stay_out_of_reach(cast, client, visit):
     manager = visit(cast.manager)
     assert manager.get(URL).text.count(" readonly") == 4
