@@ -244,6 +244,7 @@ INSTALLED_APPS = [
     "orders",
     "imports",
     "planning",
+    "deliveries",
     "api",
     "config",
 ]

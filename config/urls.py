@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("orders.urls")),
     path("", include("imports.urls")),
     path("", include("planning.urls")),
+    path("", include("deliveries.urls")),
     path("", include("api.urls")),
     path("admin/", admin.site.urls),
     path("healthz", health.alive, name="health"),

@@ -1,6 +1,7 @@
 """A plan's real minutes, as the clocks show them."""
 
 import datetime
+import math
 
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -48,8 +49,12 @@ class PlanTimes:
 
 
 def minutes_now(date: datetime.date) -> int:
+    return math.floor(minutes_at(date, timezone.now()))
+
+
+def minutes_at(date: datetime.date, moment: datetime.datetime) -> float:
     """Return the real minutes since the date's midnight; before it, they are negative."""
-    return int((timezone.now() - _midnight(date)).total_seconds() // 60)
+    return (moment - _midnight(date)).total_seconds() / 60
 
 
 def _midnight(date: datetime.date) -> datetime.datetime:

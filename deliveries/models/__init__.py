@@ -1,0 +1,15 @@
+from deliveries.models.drivers import Driver, DriverDay
+from deliveries.models.outcomes import Delivery, Shortfall
+from deliveries.models.reports import Kind, Reason, Report, ReportLine, Source
+
+__all__ = [
+    "Delivery",
+    "Driver",
+    "DriverDay",
+    "Kind",
+    "Reason",
+    "Report",
+    "ReportLine",
+    "Shortfall",
+    "Source",
+]

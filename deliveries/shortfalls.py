@@ -1,0 +1,120 @@
+"""Litres that an order was to get and did not, and what becomes of them."""
+
+import datetime
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F, QuerySet
+
+from accounts.audit import editing, new_change
+from accounts.models import User
+from accounts.scoping import require
+from deliveries.models import Delivery, Report, Shortfall
+from fleet.models import Product
+from orders.models import Order
+from orders.services import set_lines
+from portal import company, figures
+
+
+@dataclass(frozen=True)
+class Short:
+    order: Order
+    reports: list[Report]  # of its stops that fell short
+    litres: dict[Product, int]  # that nobody has decided about
+    decisions: list[Shortfall]
+
+    @property
+    def total(self) -> int:
+        return sum(self.litres.values())
+
+
+def shorts_on(date: datetime.date, depots: Collection[int]) -> list[Short]:
+    """Return the orders that these depots' tankers left short, decided or not."""
+    return _shorts(Delivery.objects.filter(day__date=date, day__depot__in=depots))
+
+
+def _shorts(deliveries: QuerySet[Delivery]) -> list[Short]:
+    fell_short = deliveries.filter(report__lines__litres__lt=F("report__lines__planned"))
+    orders = Order.objects.filter(pk__in=set(fell_short.values_list("order", flat=True)))
+    made = defaultdict(list)
+    rows = Delivery.objects.filter(order__in=orders).select_related("report__day__tanker")
+    for delivery in rows.prefetch_related("report__lines__product"):
+        made[delivery.order_id].append(delivery.report)
+    orders = orders.select_related("station").prefetch_related("lines", "shortfalls__new_order")
+    return [short for order in orders if (short := _short(order, made[order.pk]))]
+
+
+def _short(order: Order, reports: list[Report]) -> Short | None:
+    planned = sum((report.planned_litres for report in reports), Counter[int]())
+    delivered = sum((report.litres for report in reports), Counter[int]())
+    # Two tankers that were both sent to it had more planned between them than was ordered.
+    ordered = Counter({line.product_id: line.litres for line in order.lines.all()})
+    missing = (planned & ordered) - delivered
+    if not missing:
+        return None
+    decisions = list(order.shortfalls.all())
+    for decision in decisions:
+        missing -= Counter({int(pk): litres for pk, litres in decision.litres.items()})
+    products = {line.product_id: line.product for report in reports for line in report.lines.all()}
+    fell_short = [report for report in reports if report.planned_litres - report.litres]
+    return Short(order, fell_short, {products[pk]: n for pk, n in missing.items()}, decisions)
+
+
+@company.read_once()
+@transaction.atomic
+def settle_shortfall(user: User, order: Order, date: datetime.date | None) -> Shortfall:
+    """Order what is missing for `date`, or with None do without it. Raises ValidationError.
+
+    Repeating it returns the first decision.
+    """
+    rows = Order.objects.editable_by(user).filter(pk=order.pk)
+    require(rows.exists())
+    list(Order.objects.filter(pk=order.pk).select_for_update(no_key=True))
+    shorts = _shorts(Delivery.objects.filter(order=order))
+    if not shorts:
+        raise ValidationError(f"The order {order} is not short.")
+    short = shorts[0]
+    if not short.litres:
+        return short.decisions[-1]
+    new_order = _order_again(user, short, date) if date else None
+    outcome = f"ordered again for {date:%d %b %Y}" if date else "not ordered again"
+    new_change(user, order, f"{figures.litres(short.total)} short, {outcome}").save()
+    litres = {product.pk: amount for product, amount in short.litres.items()}
+    return Shortfall.objects.create(order=order, litres=litres, new_order=new_order, user=user)
+
+
+def _order_again(user: User, short: Short, date: datetime.date) -> Order:
+    old = short.order
+    if date < company.today():
+        raise ValidationError("A shortfall is ordered for today or a later day.")
+    order = Order(
+        date=date,
+        station=old.station,
+        reference=_free_reference(old, date),
+        service_minutes=old.service_minutes,
+        priority=old.priority,
+        may_split=old.may_split,
+        note=old.note,
+        one_off=True,
+    )
+    if date > old.date and date > company.today():  # today's window is likely to have closed
+        order.earliest, order.latest = old.earliest, old.latest
+        if order.is_shut_out():
+            order.earliest = order.latest = None
+    with editing(user, order):
+        order.full_clean()
+        order.save()
+        order.tankers.set(old.tankers.all())
+        set_lines(order, short.litres)
+    return order
+
+
+def _free_reference(old: Order, date: datetime.date) -> str:
+    taken = set(old.station.orders.filter(date=date).values_list("reference", flat=True))
+    first = f"Shortfall {old.date.day} {old.date:%b}"
+    names = itertools.chain([first], (f"{first} ({n})" for n in itertools.count(2)))
+    return next(name for name in names if name not in taken)
