@@ -6,6 +6,7 @@ from planning.models import StopRequest
 from planning.views import (
     approval,
     compare,
+    discarding,
     editing,
     history,
     home,
@@ -53,6 +54,7 @@ urlpatterns = [
     plan_path("undo/", editing.undo, name="plan-undo"),
     plan_path("lock/", editing.lock, name="plan-lock"),
     plan_path("copy/", editing.copy, name="plan-copy"),
+    plan_path("discard/", discarding.discard, name="plan-discard"),
     plan_path("replan/", replan.replan_page, name="plan-replan"),
     plan_path("compare/", compare.compare_page, name="plan-compare"),
     plan_path("plan.json", paper.export, {"kind": "plan"}, name="plan-file"),

@@ -46,6 +46,7 @@ class JobSerializer(serializers.ModelSerializer[PlanJob]):
     progress = ProgressSerializer()
     plan = serializers.IntegerField(source="plan.pk", allow_null=True)
     requested_by = serializers.CharField(source="requested_by.username", allow_null=True)
+    discarded_by = serializers.CharField(source="discarded_by.username", allow_null=True)
 
     class Meta:
         model = PlanJob
@@ -53,6 +54,7 @@ class JobSerializer(serializers.ModelSerializer[PlanJob]):
             *("id", "date", "depots", "method", "time_limit", "seed", "order_count"),
             *("status", "finished", "message", "progress", "plan"),
             *("requested_by", "created_at", "started_at", "finished_at", "pruned_at"),
+            *("discarded_by", "discarded_at"),
         ]
 
 
@@ -163,10 +165,13 @@ def _without_drops(plan: Plan) -> list[LoadedTrip]:
     ]
 
 
-class ApprovalSerializer(Strict):
+class RevisionSerializer(Strict):
     revision = serializers.IntegerField(
         min_value=0, required=False, help_text="Refuse if the plan is at another revision."
     )
+
+
+class ApprovalSerializer(RevisionSerializer):
     replaces = serializers.ListField(
         child=IdField(), required=False, help_text="Approved plans that this one may supersede."
     )

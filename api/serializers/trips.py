@@ -78,8 +78,9 @@ class TripSerializer(serializers.ModelSerializer[Trip]):
             *("cost", "fixed_cost", "trip_cost", "km_cost", "hour_cost"),
             *("start", "departure", "end", "locked", "stops"),
             *("shift", "loads_at", "ends_at", "sets_out", "start_timestamp", "end_timestamp"),
-            *("breaks", "waits", "wait_cost", "surcharge"),
+            *("breaks", "waits", "wait_cost", "surcharge", "begun"),
         ]
+        extra_kwargs = {"begun": {"help_text": "It had left when the plan was made."}}
 
     def get_loads_at(self, trip: Trip) -> str:
         return (trip.loads_at or trip.depot).code

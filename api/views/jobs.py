@@ -42,7 +42,7 @@ class Jobs(Collection):
         queue.sweep()  # so that a poll never shows a dead worker's job as running
 
     def with_parts(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        rows = rows.select_related("requested_by", "plan").defer("plan__stages")
+        rows = rows.select_related("requested_by", "discarded_by", "plan").defer("plan__stages")
         return rows.prefetch_related("depots")
 
     @extend_schema(

@@ -9,12 +9,20 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.scoping import signed_in
-from api.serializers.planning import ApprovalSerializer, PlanSerializer, PlanSummarySerializer
+from api.errors import ApiError
+from api.serializers.planning import (
+    ApprovalSerializer,
+    JobSerializer,
+    PlanSerializer,
+    PlanSummarySerializer,
+    RevisionSerializer,
+)
 from api.serializers.queries import PlanQuery
 from api.views.base import Collection
 from planning.exports import KINDS, export_plan
 from planning.models import Plan
 from planning.plans.approval import approve_plan
+from planning.pruning.discarding import DiscardError, discard_draft
 from planning.pruning.explaining import pruned_job_behind
 from portal.downloads import CONTENT_TYPES, download
 
@@ -40,7 +48,7 @@ class Plans(Collection):
         if "id" in self.kwargs and not isinstance(error, APIException):
             plan = int(self.kwargs["id"])
             if job := pruned_job_behind(error, self.request.user, pruned_plan=plan):
-                error = NotFound(job.pruning_note)
+                error = NotFound(job.message)
         return super().handle_exception(error)
 
     @extend_schema(summary="Approve a plan", request=ApprovalSerializer)
@@ -51,6 +59,18 @@ class Plans(Collection):
         seen = self.validated(ApprovalSerializer, request.data).validated_data
         approve_plan(signed_in(request), plan, **seen)
         return self.show(plan)
+
+    @extend_schema(summary="Discard a draft", request=RevisionSerializer, responses=JobSerializer)
+    @action(["POST"], detail=True)
+    def discard(self, request: Request, **kwargs: Any) -> Response:
+        """Deletes the draft, and answers with its job, which stays."""
+        plan = self.find_to_change()
+        seen = self.validated(RevisionSerializer, request.data).validated_data
+        try:
+            job = discard_draft(signed_in(request), plan, **seen)
+        except DiscardError as error:
+            raise ApiError(409, "not_discardable", str(error)) from error
+        return Response(JobSerializer(job, context=self.get_serializer_context()).data)
 
     @extend_schema(
         summary="Download a plan as a file",

@@ -121,6 +121,8 @@ def set_locked(
     tankers = {number: plan.job.snapshot.vehicle_of(code, shift) for number, code, shift in rows}
     if unknown := set(numbers) - tankers.keys():
         raise EditError(f"This plan has no trip {min(unknown)}.")
+    if not locked and (begun := plan.trips.filter(number__in=numbers, begun=True).first()):
+        raise EditError(f"{begun} had begun when this plan was made, so it cannot be unlocked.")
     trips = "trip" if len(numbers) == 1 else "trips"
     action = f"{'Locked' if locked else 'Unlocked'} {trips} {listing(map(str, sorted(numbers)))}"
     if plan.trips.filter(number__in=numbers, locked=not locked).update(locked=locked):

@@ -61,7 +61,10 @@ class PlanJob(DepotDay):
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
     pruned_at = models.DateTimeField(null=True)  # since when its snapshot is empty
-    pruned_plan = models.PositiveBigIntegerField(null=True, db_index=True)  # its draft's id
+    # The id that its draft had, once that is pruned or discarded.
+    pruned_plan = models.PositiveBigIntegerField(null=True, db_index=True)
+    discarded_at = models.DateTimeField(null=True)
+    discarded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         verbose_name = "job"
@@ -98,7 +101,8 @@ class PlanJob(DepotDay):
     def pruning_note(self) -> str:
         if not self.pruned_at:
             return ""
-        what = f"Draft plan {self.pruned_plan}" if self.pruned_plan else "This job's problem file"
+        with_draft = self.pruned_plan and not self.discarded_at
+        what = f"Draft plan {self.pruned_plan}" if with_draft else "This job's problem file"
         day = dateformat.format(timezone.localdate(self.pruned_at), "j M Y")
         return f"{what} was cleared away on {day} to save room."
 

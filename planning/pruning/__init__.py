@@ -1,1 +1,1 @@
-"""Clears away old drafts and the snapshots of jobs that made no plan."""
+"""Clears away drafts, old or discarded, and the snapshots of old jobs that have no plan."""

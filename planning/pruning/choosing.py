@@ -24,7 +24,8 @@ def old_jobs(before: datetime.datetime) -> QuerySet[PlanJob]:
     old_draft = ~Exists(trail.filter(at__gte=before)) & Q(
         status=JobStatus.DONE, plan__status=PlanStatus.DRAFT, date__lt=timezone.localdate(before)
     )
-    jobs = PlanJob.objects.filter(old_draft | Q(status__in=MADE_NO_PLAN, plan=None))
+    no_plan = Q(status__in=MADE_NO_PLAN, plan=None) | Q(discarded_at__lt=before)
+    jobs = PlanJob.objects.filter(old_draft | no_plan)
     return jobs.filter(pruned_at=None, created_at__lt=before).exclude(finished_at__gte=before)
 
 

@@ -1,4 +1,4 @@
-"""Tells a request that failed because of pruning from any other."""
+"""Tells a request that failed because of pruning or discarding from any other."""
 
 from django.db import InterfaceError, OperationalError
 
@@ -7,10 +7,11 @@ from planning.models import PlanJob
 
 
 def pruned_job_behind(error: Exception, user: Visitor, **lookup: int) -> PlanJob | None:
-    """Return the job that the failed request was about, if it is pruned and the user may see it.
+    """Return the job that the failed request was about, if that explains it and is the user's.
 
     Mostly the error is a 404. But rows that go in the middle of a request can fail it in any way.
     """
     if isinstance(error, OperationalError | InterfaceError):
         return None
-    return PlanJob.objects.visible_to(user).filter(pruned_at__isnull=False, **lookup).first()
+    jobs = PlanJob.objects.visible_to(user).filter(**lookup)
+    return jobs.exclude(pruned_at=None, discarded_at=None).first()

@@ -70,7 +70,7 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponse:
     is_poll = "HX-Request" in request.headers
     if is_poll and job.is_finished:
         return HttpResponseClientRefresh()
-    if job.status == JobStatus.DONE and not job.pruned_at:
+    if job.status == JobStatus.DONE and not job.pruned_plan:
         return redirect(job.plan)
     context: dict[str, Any] = {"job": job, "may_change": job.may_change(request.user)}
     if job.status == JobStatus.QUEUED:

@@ -1,4 +1,4 @@
-"""What the addresses of a pruned plan or problem file answer."""
+"""What the addresses of a pruned or discarded plan, or of a pruned problem file, answer."""
 
 from collections.abc import Callable
 from functools import wraps

@@ -173,6 +173,7 @@ ROUTES = {
     "plan-undo": Route(None, OWNER, PLAN),
     "plan-lock": Route(None, OWNER, PLAN, REVISION | {"trip": 1, "locked": "on"}),
     "plan-copy": Route(None, OWNER, PLAN, REVISION),
+    "plan-discard": Route(None, OWNER, PLAN, REVISION),
     "plan-replan": Route(OWNER, OWNER, PLAN, REVISION | {"time_limit": 5}),
     "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
     # The API, beside RECORDS
@@ -195,6 +196,7 @@ ROUTES = {
     "api:plan-list": Route(SIGNED_IN),
     "api:plan-detail": Route(MEMBERS, args=PLAN),
     "api:plan-export": Route(MEMBERS, args=f"{PLAN} geojson"),
+    "api:plan-discard": Route(None, OWNER, PLAN, {}),
     "api:plan-approve": Route(None, OWNER, PLAN),
     # The admin site, beside RECORDS
     "admin:index": Route(SIGNED_IN),

@@ -87,6 +87,7 @@ class Command(BaseCommand):
         for job, plan, room in pruning.run():
             if list_jobs:
                 what = f"draft plan {plan}" if plan else job.get_status_display().lower()
+                what = "discarded draft" if job.discarded_at else what
                 self.stdout.write(f"{job}, {job.date}, {job.depot_names}: {what}, {_size(room)}")
         if not (cleared := _cleared(pruning)):
             since = timezone.localdate(pruning.before)
