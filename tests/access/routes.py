@@ -176,6 +176,8 @@ ROUTES = {
     "plan-discard": Route(None, OWNER, PLAN, REVISION),
     "plan-replan": Route(OWNER, OWNER, PLAN, REVISION | {"time_limit": 5}),
     "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
+    # A driver's link opens these, and no account does. test_driver_links.py tries real links.
+    "driver-phone": Route(SPENT, args="not-a-token"),
     # The API, beside RECORDS
     "api-docs": Route(SIGNED_IN),
     "api-nowhere": Route(NOWHERE._replace(anonymous=404)),
