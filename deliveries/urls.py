@@ -1,5 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
+    path("", include("deliveries.drivers.urls")),
     path("", include("deliveries.phone.urls")),
 ]

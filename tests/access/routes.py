@@ -135,7 +135,9 @@ ROUTES = {
         body={"edits": "[[{other_station.pk}, null, {product.pk}, 0, 500]]"},
         query=f"{DAY}&depot={{depot.pk}}",
     ),
-    "order-copy": Route(post=OWNER, body={"source": str(DATE)}, query="depot={depot.pk}"),
+    "order-copy": Route(
+        post=OWNER, body={"source": str(DATE)}, query="date=2098-01-01&depot={depot.pk}"
+    ),
     "import-any": Route(SIGNED_IN),
     "import": Route(DISPATCHERS, DISPATCHERS, "stations", {"cells": "code\nNew"}),
     "import-preview": Route(PERSONAL, PERSONAL, UPLOAD, {}),
@@ -178,6 +180,10 @@ ROUTES = {
     "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
     # A driver's link opens these, and no account does. test_driver_links.py tries real links.
     "driver-phone": Route(SPENT, args="not-a-token"),
+    # Drivers' records
+    "driver-list": Route(SIGNED_IN),
+    "driver-add": Route(DISPATCHERS, DISPATCHERS),
+    "driver-edit": Route(MEMBERS, OWNER, "{driver.pk}"),
     # The API, beside RECORDS
     "api-docs": Route(SIGNED_IN),
     "api-nowhere": Route(NOWHERE._replace(anonymous=404)),

@@ -18,6 +18,12 @@ from django.utils import timezone
 
 from accounts.models import ApiToken, Role
 from accounts.tokens import issue_token
+from deliveries.assigning import assign_driver
+from deliveries.entries import Entry
+from deliveries.links import token_for
+from deliveries.models import Driver, DriverDay, Source
+from deliveries.recording import record
+from deliveries.shortfalls import settle_shortfall
 from fleet.models import (
     Allocation,
     Depot,
@@ -35,6 +41,7 @@ from planning.jobs.queue import claim_next
 from planning.jobs.requests import submit_job
 from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
+from portal import company
 from portal.models import Company
 from tests.support.api import bearer
 from tests.support.cast import DATE, add_order, add_road, add_tanker, add_user
@@ -71,12 +78,42 @@ def make_side(word, lat, product, terminal):
     side.trips = [(side.tanker, [side.order])]
     side.approved, side.plan = (plan_with(side.user, [side.depot], side.trips) for _ in range(2))
     approve_plan(side.user, side.approved)
+    add_day_under_way(side)
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")
     issue_token(side.user, word)
     side.token = side.user.api_tokens.get()
     side.upload = Upload.begin(side.user, "stations", word, f"code,name\n{code}1,New".encode())
     return side
+
+
+def add_day_under_way(side):
+    """It is today, so that its link works, and DATE is left free to be planned again.
+
+    Its one trip is loaded. Stop 1 failed and is settled, stop 2 is short, and stop 3 is to come.
+    """
+    today, word, product = company.today(), side.word, side.product
+    stations = [side.station, side.station, side.other_station]
+    orders = [
+        add_order(station, {product: 1000}, today, reference=f"{word} {n}")
+        for n, station in enumerate(stations, 1)
+    ]
+    side.failed_order, side.short_order, side.coming_order = orders
+    side.driven = plan_with(side.user, [side.depot], [(side.tanker, orders)], date=today)
+    approve_plan(side.user, side.driven)
+    side.driver = Driver.objects.create(
+        code=f"{side.code}D", name=f"{word} driver", depot=side.depot
+    )
+    side.day = assign_driver(side.user, DriverDay.of(side.driven.trips.get()), side.driver)
+    side.link = token_for(side.day)
+    for entry in (
+        Entry("loaded", "loaded", trip=1),
+        Entry("failed", "failed", trip=1, stop=1, reason="closed", note=word),
+        Entry("short", "delivered", trip=1, stop=2, litres={product.pk: 600}, note=word),
+    ):
+        side.report = record(side.day, entry, Source.PHONE).report
+    side.delivery = side.report.delivery
+    side.shortfall = settle_shortfall(side.user, side.failed_order, None)
 
 
 def make_world():

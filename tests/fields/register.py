@@ -9,6 +9,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+from deliveries.models import Driver
 from fleet.models import (
     Allocation,
     Compartment,
@@ -41,6 +42,7 @@ def add_rows(cast):
     c.past_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(-6), last_day=days(-5))
     c.coming_repair = OffRoad.objects.create(tanker=c.n2, first_day=days(5), last_day=days(6))
     c.repair = OffRoad.objects.create(tanker=c.n3, first_day=days(-1), last_day=days(1))
+    c.driver = Driver.objects.create(code="D1", name="Driver One", depot=c.north)
     add_hours(c)
     add_fuel(c)
     return c
@@ -81,6 +83,7 @@ ROWS = {
     Distance: "road",
     Order: "order_b",
     OrderLine: "line",
+    Driver: "driver",
 }
 
 
@@ -201,6 +204,9 @@ NOT_PLANNED_ON = {
         "one_off": "It only keeps the order out of a copied day.",
     },
     OrderLine: {"order": "A line never moves to another order."},
+    Driver: dict.fromkeys(
+        ["code", "name", "depot", "phone", "retired"], "Plans are for tankers, whoever drives them."
+    ),
 }
 
 # Apps and models that have no fields in the tables above.
@@ -208,6 +214,11 @@ NOT_RECORDS = {
     "accounts": "People and their history.",
     "imports": "Uploads, until they become records.",
     "planning": "What planning makes.",
+    "deliveries.DriverDay": "It says who drives a day that is already planned.",
+    "deliveries.Report": "What happened, which nobody edits.",
+    "deliveries.ReportLine": "A part of its report.",
+    "deliveries.Delivery": "It follows from the reports.",
+    "deliveries.Shortfall": "A decision. Plans rest on the order that it makes.",
     "fleet.Site": "Its rows are tried as depots and as stations.",
     "fleet.Membership": "It says who may see a depot.",
     "fleet.AddressAnswer": "A cache of the address service's answers, which nobody edits.",

@@ -11,9 +11,9 @@ from planning.snapshots.snapshot import order_id
 from tests.support.cast import DATE, add_order
 
 
-def plan_with(user, depots, trips, *, optimal=False):
+def plan_with(user, depots, trips, *, optimal=False, date=DATE):
     """`trips` is [(tanker, [order or (order, litres by product code), ...]), ...]."""
-    submit_job(user, Day(DATE, depots))
+    submit_job(user, Day(date, depots))
     job = claim_next("test")
     problem = job.snapshot.problem
     routes = [solver.Route(tanker.code, tuple(map(_visit, orders))) for tanker, orders in trips]

@@ -1,0 +1,1 @@
+"""The pages of drivers as records, and their spreadsheets."""
