@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from fleet.hours_presets import add_preset
-from fleet.models import Depot, Product, Station
+from fleet.models import Depot, Product, Station, Tanker
 from fleet.services import CompartmentSpec, set_loads_at, set_week
 from fleet.week import parse_week
 from orders.models import Order, Priority
@@ -103,39 +103,49 @@ def _add_company() -> None:
         set_week(station, parse_week(week))
     terminal = add_terminal(list(depots.values()))
     rule = add_preset(None, "EU")
-    diesel = demo_products()["diesel"]
     for code, (home, build) in FLEET.items():
-        layout = [
-            CompartmentSpec(litres, [diesel] if position == build.diesel_only else [])
-            for position, litres in enumerate(build.compartments, start=1)
-        ]
-        tanker = add_tanker(
-            depots[home],
-            layout,
-            code=code,
-            name=build.name,
-            metered=build.metered,
-            fixed_cost=Decimal(build.fixed_cost),
-            trip_cost=Decimal(20),
-            km_cost=Decimal(build.km_cost),
-            hour_cost=Decimal(30),
-            max_trips=3,
-            wait_cost=Decimal(20),
-            max_payload_kg=build.payload_kg,
-            hours_rule=rule,
-            **(TWO_SHIFTS if code == "E5" else DAY_SHIFT),
-        )
+        shifts = TWO_SHIFTS if code == "E5" else DAY_SHIFT
+        tanker = build_tanker(depots[home], code, build, max_trips=3, hours_rule=rule, **shifts)
         if build is not SMALL:
             set_loads_at(tanker, [depots[home], terminal])
 
 
-def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
-    _, lat, lon = DEPOTS[home]
-    bearing, reach = chance.uniform(0, math.tau), math.sqrt(chance.uniform(0.03, 1))
-    opens, closes = chance.choice([(None, None), (360, 1320), (420, 1260)])
+def build_tanker(depot: Depot, code: str, build: Build, **fields: Any) -> Tanker:
+    diesel = demo_products()["diesel"]
+    layout = [
+        CompartmentSpec(litres, [diesel] if position == build.diesel_only else [])
+        for position, litres in enumerate(build.compartments, start=1)
+    ]
+    return add_tanker(
+        depot,
+        layout,
+        code=code,
+        name=build.name,
+        metered=build.metered,
+        fixed_cost=Decimal(build.fixed_cost),
+        trip_cost=Decimal(20),
+        km_cost=Decimal(build.km_cost),
+        hour_cost=Decimal(30),
+        wait_cost=Decimal(20),
+        max_payload_kg=build.payload_kg,
+        **fields,
+    )
+
+
+def point_near(lat: float, lon: float, chance: random.Random, scale: float = 1) -> dict[str, float]:
+    bearing, reach = chance.uniform(0, math.tau), scale * math.sqrt(chance.uniform(0.03, 1))
     return {
         "lat": round(lat + 0.42 * reach * math.sin(bearing), 5),
         "lon": round(lon + 0.55 * reach * math.cos(bearing), 5),
+    }
+
+
+def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
+    _, lat, lon = DEPOTS[home]
+    point = point_near(lat, lon, chance)
+    opens, closes = chance.choice([(None, None), (360, 1320), (420, 1260)])
+    return {
+        **point,
         "opens": opens,
         "closes": closes,
         "service_minutes": chance.choice([20, 25, 30]),
@@ -154,17 +164,17 @@ def add_orders(depots: list[Depot], date: datetime.date) -> None:
         if code in stations and chance.random() < share:
             earliest, latest = chance.choice(WINDOWS) if chance.random() < 0.35 else (None, None)
             priority = Priority.HIGH if chance.random() < 0.1 else Priority.NORMAL
-            litres = _litres(products, chance)
+            litres = invent_litres(products, chance)
             station, window = stations[code], {"earliest": earliest, "latest": latest}
-            if _has_time(Order(date=date, station=station, **window)):
+            if has_time(Order(date=date, station=station, **window)):
                 add_order(date, station, litres, priority=priority, **window)
 
 
-def _has_time(order: Order) -> bool:
+def has_time(order: Order) -> bool:
     return any(closes - opens >= SHORTEST_WINDOW for opens, closes in order.allowed_starts())
 
 
-def _litres(products: dict[str, Product], chance: random.Random) -> dict[Product, int]:
+def invent_litres(products: dict[str, Product], chance: random.Random) -> dict[Product, int]:
     litres = {
         products[code]: chance.randrange(least, most + 1, 500)
         for code, (share, least, most) in DEMAND.items()

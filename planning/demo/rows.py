@@ -10,8 +10,7 @@ from django.db.models.lookups import In
 
 from fleet.models import Depot, Product, Site, Station, Tanker
 from fleet.services import CompartmentSpec, set_compartments
-from orders.models import Order
-from orders.services import set_lines
+from orders.models import Order, OrderLine
 
 PRODUCTS = {
     "diesel": ("Diesel", "0.835"),
@@ -46,8 +45,12 @@ def add_tanker(depot: Depot, layout: Sequence[CompartmentSpec], **fields: Any) -
 
 def add_order(
     date: datetime.date, station: Station, litres: Mapping[Product, int], **fields: Any
-) -> None:
-    set_lines(Order.objects.create(date=date, station=station, **fields), litres)
+) -> Order:
+    order = Order.objects.create(date=date, station=station, **fields)
+    OrderLine.objects.bulk_create(
+        OrderLine(order=order, product=product, litres=amount) for product, amount in litres.items()
+    )
+    return order
 
 
 def stations_to_supply(depots: Sequence[Depot], date: datetime.date) -> dict[str, Station]:

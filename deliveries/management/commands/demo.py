@@ -6,9 +6,10 @@ from django.conf import settings
 from django.core.management import BaseCommand
 from django.db import transaction
 
-from fleet.models import Depot
-from planning.demo.history import HISTORY_DAYS, load_history
-from planning.demo.invented import NOTE, load_invented_company
+from deliveries.demo.days import HISTORY_DAYS, load_past, load_today
+from deliveries.demo.drivers import add_drivers
+from deliveries.demo.lakeside import load_lakeside
+from planning.demo.invented import load_invented_company
 from planning.demo.paper import load_paper_case
 from planning.demo.people import ACCOUNTS, load_accounts, read_passwords
 from planning.demo.terminal import demo_terminals
@@ -18,7 +19,10 @@ from portal.files import write_private
 
 def add_history_option(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--history-days", type=int, default=HISTORY_DAYS, help="past days of the demo to plan"
+        "--history-days",
+        type=int,
+        default=HISTORY_DAYS,
+        help="past days of the demo to plan; with 0, today is not planned either",
     )
 
 
@@ -32,7 +36,12 @@ class Command(BaseCommand):
     def handle(self, *args: Any, history_days: int, history_only: bool, **options: Any) -> None:
         if not history_only:
             self.load_companies()
-        if planned := load_history(list(Depot.objects.filter(note=NOTE)), history_days):
+        if history_days < 1:
+            return
+        if depot := load_today():
+            self.stdout.write(f"The demo's day at {depot.label} is under way: see Today.")
+            self.stdout.flush()
+        if planned := load_past(history_days):
             self.stdout.write(f"The demo's history has gained {planned} planned days.")
 
     def load_companies(self) -> None:
@@ -40,6 +49,8 @@ class Command(BaseCommand):
         today = company.today()
         with transaction.atomic():
             paper, invented = load_paper_case(today), load_invented_company(today)
+            invented += load_lakeside(invented)
+            add_drivers(invented)
             # Those who work at a terminal are the ones who may enter its prices.
             depots = [*paper, *invented, *demo_terminals()]
             passwords = load_accounts(depots, read_passwords(password_file))
