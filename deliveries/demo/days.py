@@ -29,7 +29,7 @@ HISTORY_DAYS = 28
 UNDER_WAY = "demo-under-way"  # begins the key of such a day's job
 UNDER_WAY_FOR = 4 * 60  # minutes, like the next two
 USUAL_START = 5 * 60
-REPAIR = 90
+REPAIR = 110
 PLANNED_AT = datetime.time(16)  # on the day before
 LEFT_FOR = datetime.timedelta(hours=2)  # after which a day under way is carried on
 ONE_DAY = datetime.timedelta(1)

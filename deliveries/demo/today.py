@@ -11,7 +11,7 @@ from deliveries.demo.logbook import Logbook
 from deliveries.models import Kind, Reason
 from deliveries.progress import Progress, Step
 
-BROKEN_FOR = 20  # minutes, like the next three
+BROKEN_FOR = (20, 5, 40, 60, 80, 100)  # minutes, like the next three
 SILENT_FOR = 75  # since the first report that did not come
 LATE_SINCE = 5
 LATE_BY = 20  # past the window's closing
@@ -64,24 +64,21 @@ def _waits(steps: list[Done], at: float, last: Step) -> float:
 
 
 def _break_down(logbook: Logbook, free: Timetables, now: float) -> Progress | None:
-    """Stop the tanker that is on a trip with most stops to go."""
-    at = max(now - BROKEN_FOR, 0)
-    to_go = {
-        progress: stops
-        for progress, steps in free.items()
-        if (
-            stops := [d for d in steps if d.step.stop and d.minute > at and _has_left(d, steps, at)]
-        )
-    }
-    if progress := max(to_go, key=lambda each: len(to_go[each]), default=None):
-        drive(logbook, progress, _until(free[progress], at), {})
-        note = "Air leak in the brakes. Parked in a lay-by, and the fitter is on the way."
-        logbook.add(progress, Kind.BROKEN, at, to_go[progress][0].run, note=note)
-    return progress
+    """Stop the tanker that has fuel on board for most stops, as lately as one had any."""
+    for at in (now - minutes for minutes in BROKEN_FOR):
+        on_board = {progress: _on_board(steps, at) for progress, steps in free.items()}
+        if any(on_board.values()):
+            progress = max(on_board, key=lambda each: len(on_board[each]))
+            drive(logbook, progress, _until(free[progress], at), {})
+            note = "Air leak in the brakes. Parked in a lay-by, and the fitter is on the way."
+            logbook.add(progress, Kind.BROKEN, at, on_board[progress][0].run, note=note)
+            return progress
+    return None
 
 
-def _has_left(stop: Done, steps: list[Done], at: float) -> bool:
-    return any(done.step is stop.run.loading for done in _until(steps, at))
+def _on_board(steps: list[Done], at: float) -> list[Done]:
+    begun = {done.run for done in _until(steps, at)}
+    return [done for done in steps if done.run in begun and done.step.stop and done.minute > at]
 
 
 def _deliver_short(logbook: Logbook, free: Timetables, now: float) -> Progress | None:
