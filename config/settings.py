@@ -245,6 +245,7 @@ INSTALLED_APPS = [
     "imports",
     "planning",
     "deliveries",
+    "reports",
     "api",
     "config",
 ]

@@ -8,7 +8,6 @@ from planning.views import (
     compare,
     discarding,
     editing,
-    history,
     home,
     jobs,
     new_job,
@@ -30,9 +29,6 @@ def plan_path(
 urlpatterns = [
     path("", home.home, name="home"),
     path("today/", home.today, name="today"),
-    path("history/", history.history, name="history"),
-    path("history/export.xlsx", history.export, {"kind": "xlsx"}, name="history-xlsx"),
-    path("history/export.csv", history.export, {"kind": "csv"}, name="history-csv"),
     path("plan/", new_job.new_job, name="job-new"),
     path("setup/", setup.setup_page, name="setup"),
     path("jobs/", jobs.JobList.as_view(), name="job-list"),

@@ -10,9 +10,9 @@ from api.serializers.fields import CodeField, DateField
 from fleet.models import Depot, Product, Site, Station, Tanker
 from fleet.terminals import road_ends_for, terminals_for
 from orders.models import Priority
-from planning.history.periods import Grain
 from planning.models import JobStatus, PlanStatus
 from portal.views import search
+from reports.history.periods import Grain
 
 
 class CodedQuery(ListQuery):

@@ -7,7 +7,7 @@ from accounts.scoping import signed_in
 from api.serializers.history import HistorySerializer
 from api.serializers.queries import HistoryQuery
 from api.views.base import Endpoint
-from planning.history.forms import ReportForm
+from reports.history.forms import ReportForm
 
 
 class History(Endpoint):

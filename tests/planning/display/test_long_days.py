@@ -21,13 +21,13 @@ from planning.editing.edits import load_at
 from planning.editing.replanning import replan
 from planning.exports import export_plan
 from planning.exports.tables import PlanTables
-from planning.history.periods import Period
-from planning.history.report import Report
 from planning.models import Stop, Trip
 from planning.plans.approval import approve_plan
 from planning.plans.loads import Delivery, LoadedTrip
 from planning.plans.storing import read_solution
 from planning.solver.rules.driving import as_stated, drive_day
+from reports.history.periods import Period
+from reports.history.report import Report
 from tests.support.api import Api
 from tests.support.cast import DATE, add_order, add_user
 from tests.support.long_days import long_plan, plan_of, stretch

@@ -6,11 +6,11 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from planning.history.export import unit_of
-from planning.history.periods import Grain, Period
-from planning.history.report import Line, Report
-from planning.history.totals import TANKER_MEASURES, Measure
 from planning.models import Plan
+from reports.history.export import unit_of
+from reports.history.periods import Grain, Period
+from reports.history.report import Line, Report
+from reports.history.totals import TANKER_MEASURES, Measure
 
 PLANS_SHOWN = 40
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from planning.history.report import Line, Report
-from planning.history.totals import TANKER_MEASURES, Measure
+from reports.history.report import Line, Report
+from reports.history.totals import TANKER_MEASURES, Measure
 
 Table = tuple[list[str], list[list[Any]]]
 

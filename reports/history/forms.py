@@ -8,9 +8,9 @@ from django.utils import timezone
 from accounts.models import User
 from fleet.models import Depot, Tanker
 from fleet.terminals import without_bare_terminals
-from planning.history.periods import ONE_DAY, Grain, Period, add_months
-from planning.history.report import Report
 from portal.forms import DateInput
+from reports.history.periods import ONE_DAY, Grain, Period, add_months
+from reports.history.report import Report
 
 DEFAULT_DAYS = 14
 MAX_DAYS = 1830

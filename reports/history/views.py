@@ -6,11 +6,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.scoping import signed_in
-from planning.history.export import report_tables
-from planning.history.forms import ReportForm, presets
-from planning.history.page import HistoryPage
 from portal import company
 from portal.downloads import download
+from reports.history.export import report_tables
+from reports.history.forms import ReportForm, presets
+from reports.history.page import HistoryPage
 from sheets.export import to_csv, to_xlsx
 
 

@@ -12,11 +12,11 @@ from django.db.models import Count, F, QuerySet, Sum
 
 from accounts.models import User
 from fleet.models import Depot, Tanker
-from planning.history.periods import Grain, Period, first_day
-from planning.history.totals import MEASURES, TANKER_MEASURES, Measure, Totals
 from planning.models import Plan, PlanStatus, Trip, UnservedOrder
 from planning.models.plans import COST_FIELDS
 from portal import company
+from reports.history.periods import Grain, Period, first_day
+from reports.history.totals import MEASURES, TANKER_MEASURES, Measure, Totals
 
 TRIP_SUMS = {
     "cost": Sum(reduce(add, map(F, COST_FIELDS))),
