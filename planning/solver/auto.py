@@ -17,9 +17,12 @@ from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
+from planning.solver.rules.rest_of_day import rest_of, whole_day_routes
+from planning.solver.rules.standing import cost_of
 from planning.solver.search.evening import even_out
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
+from planning.solver.search.steadying import steadied
 from planning.solver.two_phase.instance import table
 
 # Fractions of the time.
@@ -47,14 +50,16 @@ def warm_up() -> None:
 
 
 def solve_auto(problem: Problem, run: Run) -> Plan:
-    impossible = impossible_orders(problem)
-    orders = [order for order in open_orders(problem) if order.id not in impossible]
-    prover = proof.Prover(problem, impossible)
-    if not orders or not problem.tankers:
-        return _plan(problem, _locked_routes(problem), prover)
-    start = _two_phase(problem, run)
-    run.open_stage("first_plan", "First plan")
-    return _Auto(problem, orders, Searcher(problem, orders, run), prover, run).solve(start)
+    rest = rest_of(problem)
+    run.settled_cost = evaluate(problem, whole_day_routes(problem, [])).cost
+    impossible = impossible_orders(rest)
+    orders = [order for order in open_orders(rest) if order.id not in impossible]
+    prover, routes = proof.Prover(rest, impossible), _locked_routes(rest)
+    if orders and rest.tankers:
+        start = _two_phase(rest, run)
+        run.open_stage("first_plan", "First plan")
+        routes = _Auto(rest, orders, Searcher(rest, orders, run), prover, run).solve(start)
+    return _plan(problem, routes, prover, run.settled_cost)
 
 
 def _locked_routes(problem: Problem) -> list[Route]:
@@ -77,12 +82,15 @@ def _two_phase(problem: Problem, run: Run) -> list[Route]:
         return []
 
 
-def _plan(problem: Problem, routes: Sequence[Route], prover: proof.Prover) -> Plan:
-    require_begun_orders(problem, {visit.order for route in routes for visit in route.visits})
-    evaluation = evaluate(problem, routes)
+def _plan(problem: Problem, routes: Sequence[Route], prover: proof.Prover, settled: float) -> Plan:
+    """The routes and the prover are for the rest of the day."""
+    planned = {visit.order for route in routes for visit in route.visits}
+    require_begun_orders(rest_of(problem), planned)
+    evaluation = evaluate(problem, whole_day_routes(problem, routes))
     if evaluation.faults:
         raise InvalidPlanError(evaluation.faults[0].message)
     bound, optimal = prover.final_claim(routes)
+    bound = None if bound is None else bound + settled
     return Plan(evaluation.trips, explain_unserved(problem, evaluation.trips), bound, optimal)
 
 
@@ -105,11 +113,12 @@ class _Auto:
         self._prover, self._has_tried_proof = prover, False
         self._bound: float | None = None
         self._is_proven = False
+        self._knows_cheapest = False  # though the plan in hand may be a steadier one
         self._routes: list[Route] = []
         self._taken = 0  # how many best plans the searcher had found, when the routes were taken
         self._cost, self._unserved = 0.0, len(problem.orders)
 
-    def solve(self, start: Sequence[Route]) -> Plan:
+    def solve(self, start: Sequence[Route]) -> list[Route]:
         run, rounds, budget = self._run, self._rounds, self._budget
         self._first_plan(start)
         self._search("quick_search", "Quick search", lambda: rounds.quick(QUICK_FRACTION * budget))
@@ -120,6 +129,7 @@ class _Auto:
             MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
         )
         again = self._may_prove or self._bound is None or self._prover.is_under_way
+        again = again and not self._knows_cheapest
         proof_seconds = self._proof_seconds(end) if again else 0.0
         last = end - POLISH_FRACTION * budget
         until = last - (0 if self._counted else milp + proof_seconds)
@@ -132,21 +142,33 @@ class _Auto:
             self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
-        return _plan(self._problem, even_out(self._problem, self._routes), self._prover)
+        if self._problem.previous_trips:
+            self._keep_previous_trips()
+        return even_out(self._problem, self._routes)
 
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher
+        source = "Each order in its cheapest place"
+        if self._problem.previous_trips:
+            searcher.start_from_previous()
+            source = "The previous trips that still fit, and each other order in its cheapest place"
         searcher.serve_waiting()
         before = searcher.rank
         searcher.offer(start)
-        kept = start and searcher.rank < before
+        if start and searcher.rank < before:
+            source = "The two-phase plan is the start"
         self._take_routes()
-        source = "The two-phase plan is the start" if kept else "Each order in its cheapest place"
         self._run.close_stage(f"{source}: {self._outcome()}.")
+
+    def _keep_previous_trips(self) -> None:
+        self._run.open_stage("steady", "Previous trips")
+        self._routes = steadied(self._problem, self._routes)
+        self._run.report(cost_of(self._problem, self._routes), self._unserved)
+        self._run.close_stage(f"Undid the changes that save too little: {self._outcome()}.")
 
     def _search(self, key: str, title: str, work: Callable[[], object]) -> None:
         run, searcher, log = self._run, self._searcher, self._rounds.log
-        if self._is_proven or run.should_stop():
+        if self._is_done or run.should_stop():
             return
         run.open_stage(key, title)
         steps, weighed = searcher.steps, self._rounds.days_weighed
@@ -158,10 +180,16 @@ class _Auto:
             weighed = self._rounds.days_weighed - weighed
             done = f"Chose among {wording.count(weighed, 'tanker day')} from the search"
             done = done if weighed else "No other tanker days from the search could save anything"
-        rows = [(r.action, round(r.seconds, 1), wording.money(r.cost), r.unserved) for r in log]
+        rows = [(r.action, round(r.seconds, 1), self._money(r.cost), r.unserved) for r in log]
         columns = "Round", "Seconds", "Best cost", "Orders left out"
         details = {"table": table(columns, rows)} if len(rows) > 1 else {}
         run.close_stage(f"{done}: {self._outcome()}.", details)
+
+    @property
+    def _is_done(self) -> bool:
+        """The cheapest plan may still move or drop more orders than need be."""
+        searcher = self._searcher
+        return self._is_proven and not (searcher.charge_for_moves or searcher.rank.dropped)
 
     def _is_far_from_proof(self) -> bool:
         """Whether the bound is as good as it will get, and too far below the plan to close."""
@@ -188,6 +216,7 @@ class _Auto:
         run.open_stage(key, title)
         self._has_tried_proof = True
         found = self._prover.prove(self._routes, run, max(seconds, 0.0))
+        self._knows_cheapest = found.proven and bool(self._problem.previous_trips)
         if found.routes is not None:
             self._searcher.offer(found.routes)
             self._take_routes()
@@ -197,7 +226,7 @@ class _Auto:
         elif self._bound is None:
             summary = "No bound was found."
         else:
-            summary = f"No plan that serves these orders costs under {wording.money(self._bound)}."
+            summary = f"No plan that serves these orders costs under {self._money(self._bound)}."
         run.close_stage(summary)
 
     def _take_routes(self) -> None:
@@ -208,9 +237,13 @@ class _Auto:
             searcher.serve_waiting()
             searcher.return_to_best()
             self._taken, self._routes = searcher.best.found, searcher.routes()
-            self._cost, self._unserved = searcher.solution.cost, searcher.unserved()
+            self._cost = searcher.solution.cost - searcher.charge_for_moves
+            self._unserved = searcher.unserved()
             self._bound, self._is_proven = self._prover.claim(self._routes)
         self._run.report(self._cost, self._unserved)
+
+    def _money(self, cost: float) -> str:
+        return wording.money(cost + self._run.settled_cost)
 
     def _outcome(self) -> str:
         trips, left_out = wording.count(len(self._routes), "trip"), self._unserved
@@ -222,8 +255,8 @@ class _Auto:
         began = time.monotonic()
         evaluate(self._problem, sample)
         a_trip = (time.monotonic() - began) / max(len(sample), 1)
-        model = self._searcher.model
+        model, passes = self._searcher.model, 3 if self._problem.previous_trips else 1
         a_reason = SECONDS_A_REASON * model.tanker_types
         if model.has_hours or model.is_scheduled.any():
             a_reason += SECONDS_A_REASON_WITH_HOURS
-        return 1.5 * a_trip * len(self._routes) + a_reason * self._unserved
+        return 1.5 * a_trip * len(self._routes) * passes + a_reason * self._unserved

@@ -9,7 +9,7 @@ from planning.solver import parse_problem, plan_from_json
 from tankroute.schemas import schema_text
 
 TRIP = {
-    **{"vehicle": "T1", "loads_at": "D", "start": 0, "km": 20, "cost": 20},
+    **{"vehicle": "T1", "loads_at": "D", "begun": False, "start": 0, "km": 20, "cost": 20},
     "stops": [
         {
             "order": "O1",
@@ -19,6 +19,17 @@ TRIP = {
     ],
     "breaks": [{"start": 12, "minutes": 45}],
 }
+BEGUN = {
+    **{"vehicle": "T2", "loads_at": "D", "sets_out": 0, "start": 0, "departure": 1},
+    "stops": [
+        {
+            **{"order": "O2", "arrival": 8, "start": 9, "end": 10},
+            "drops": [{"compartment": 1, "product": "diesel", "litres": 1}],
+        }
+    ],
+    **{"end": 25, "ends_at": "D", "breaks": [{"start": 10, "minutes": 5}]},
+}
+RESUMES = {"at": 25, "site": "D", "driven": 17, "driven_since_break": 10, "rested_at": 15}
 PROBLEM = {
     "$schema": "problem.schema.json",
     "format": "tankroute-problem/1",
@@ -39,7 +50,8 @@ PROBLEM = {
             **{"max_trip_km": 99, "max_payload_kg": 9000, "loads_at": ["D"], "hours_rule": "Own"},
             **{"max_driving_minutes": 90, "max_duty_minutes": 200},
             "breaks": {"minutes": 45, "after_driving": 15, "after_work": 60, "stops_count": True},
-        }
+        },
+        {"id": "T2", "depot": "D", "compartments": [4000], "resumes": RESUMES},
     ],
     "orders": [
         {
@@ -53,6 +65,9 @@ PROBLEM = {
         **{"kmh": 60, "detour": 1.2},
     },
     "locked_trips": [TRIP],
+    "begun_trips": [BEGUN],
+    "previous_trips": [{"vehicle": "T1", "orders": ["O2"], "loads_at": "D"}],
+    "change_cost": 3,
     "not_before": 5,
     "clock_changes": [{"at": 60, "by": 60}],
 }

@@ -21,6 +21,7 @@ READERS_ONLY = {
     "a period does not end before it starts": r"before it starts",
     "the matrices are square, and cover every site": r"but travel.sites lists|does not list",
     "locked trips keep the rules": r"^locked_trips: (?!must be|has )",
+    "a begun day's times run forwards": r"which is before|only for a vehicle",
 }
 # The readers pass over these. The schemas say what the product writes there.
 UNREAD = {
@@ -170,9 +171,13 @@ def alone(kind, path):
     """A file with no lock to break and little else, so that one fault cannot hide another."""
     data = json.loads(json.dumps(FULL[kind]))
     part = path.partition(".")[0]
-    if kind == "plan" or part == "locked_trips":
+    if kind == "plan" or part in ("locked_trips", "begun_trips", "previous_trips"):
         return data
+    if not path.startswith("vehicles.1"):
+        data = without(data, "begun_trips", "previous_trips", "vehicles.1.resumes")
     emptied = {"orders", "vehicles", "clock_changes"} - {part}
+    if path.startswith("vehicles.1"):
+        emptied.remove("orders")
     if part == "orders":
         emptied.remove("vehicles")
     return without(data, "locked_trips") | {name: [] for name in emptied}

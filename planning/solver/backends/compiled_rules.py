@@ -75,6 +75,11 @@ class Scheduler(KernelStruct):
     length_matters: bool
     fuss_matters: bool
 
+    is_resumed: bool
+    rested_at: float
+    parked_at: float
+    driven: float
+
     opens: Floats
     closes: Floats
 

@@ -35,6 +35,7 @@ def trip_to_json(trip: Trip) -> dict[str, Any]:
     return {
         "vehicle": trip.tanker,
         **({"loads_at": trip.loads_at} if trip.loads_at else {}),
+        **({"begun": True} if trip.begun else {}),
         "start": _figure(trip.start),
         "km": _figure(trip.km),
         "cost": _figure(trip.costs.total),
@@ -85,7 +86,12 @@ def plan_from_json(problem: Problem, data: object) -> Plan:
 
 def parse_trips(problem: Problem, entries: Field) -> tuple[Trip, ...]:
     most = limits.MAX_TANKERS * limits.MAX_TRIPS
-    return drive_as_stated(problem, [_stated(problem, entry) for entry in entries.entries(most)])
+    stated = [_stated(problem, entry) for entry in entries.entries(most)]
+    trips = drive_as_stated(problem, stated)
+    for entry, said, trip in zip(entries.entries(), stated, trips, strict=True):
+        if said.begun and not trip.begun:
+            entry["begun"].refuse("the problem has no begun trip with this start and these stops")
+    return trips
 
 
 def _stated(problem: Problem, entry: Field) -> Stated:
@@ -97,20 +103,22 @@ def _stated(problem: Problem, entry: Field) -> Stated:
         [_call(problem, stop) for stop in entry["stops"].entries()],
         entry.get("loads_at", problem.tankers[tanker].depot).reference(problem.depots, "depot"),
         [Break(b.record()["start"].number(most=_ANY_SIZE), b["minutes"].number()) for b in breaks],
+        entry.get("begun", False).flag(),
     )
 
 
 def _call(problem: Problem, stop: Field) -> Call:
     order = stop.record()["order"].reference(problem.orders, "order")
-    drops = tuple(
-        Drop(
-            drop.record()["compartment"].whole(1, limits.MAX_COMPARTMENTS),
-            drop["product"].reference(problem.products, "product"),
-            drop["litres"].whole(1, limits.MAX_LITRES),
-        )
-        for drop in stop["drops"].entries()
-    )
+    drops = tuple(parse_drop(problem, drop) for drop in stop["drops"].entries())
     return Call(order, drops, stop["start"].number(most=_ANY_SIZE))
+
+
+def parse_drop(problem: Problem, drop: Field) -> Drop:
+    return Drop(
+        drop.record()["compartment"].whole(1, limits.MAX_COMPARTMENTS),
+        drop["product"].reference(problem.products, "product"),
+        drop["litres"].whole(1, limits.MAX_LITRES),
+    )
 
 
 def _unserved(problem: Problem, entry: Field) -> Unserved:

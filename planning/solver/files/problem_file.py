@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from planning.solver.files.fields import Field, object_from_pairs, show
 from planning.solver.files.plan_file import parse_trips
+from planning.solver.files.replan_fields import parse_previous_trips, with_begun_trips
 from planning.solver.files.rule_fields import (
     parse_break_rule,
     parse_limit,
@@ -71,8 +72,9 @@ def parse_problem(data: object) -> Problem:
     root = Field(data).record()
     if root["format"].text() != PROBLEM_FORMAT:
         root["format"].refuse(f'must be "{PROBLEM_FORMAT}", not {show(root["format"].value)}')
-    lists = ("products", "depots", "stations", "vehicles", "orders", "locked_trips")
-    root.record(("$schema", "format", "name", "travel", "clock_changes", "not_before", *lists))
+    lists = ("products", "depots", "stations", "vehicles", "orders", "clock_changes")
+    replans = ("locked_trips", "begun_trips", "previous_trips", "not_before", "change_cost")
+    root.record(("$schema", "format", "name", "travel", *lists, *replans))
     if root["$schema"].given:  # for editors
         root["$schema"].text()
     root["orders"].sequence(limits.MAX_ORDERS)  # the limit most likely to be met comes first
@@ -104,9 +106,12 @@ def parse_problem(data: object) -> Problem:
         clock_changes=tuple(
             map(_clock_change, root.get("clock_changes", []).entries(limits.MAX_CLOCK_CHANGES))
         ),
+        not_before=root.get("not_before", 0).number(),
+        change_cost=root.get("change_cost", 0).number(),
     )
-    problem = _with_locked_trips(problem, root.get("locked_trips", []))
-    return dataclasses.replace(problem, not_before=root.get("not_before", 0).number())
+    previous = parse_previous_trips(problem, root.get("previous_trips", []))
+    problem = with_begun_trips(dataclasses.replace(problem, previous_trips=previous), root)
+    return _with_locked_trips(problem, root.get("locked_trips", []))
 
 
 def _by_id(
@@ -233,6 +238,8 @@ def _order(
 
 def _with_locked_trips(problem: Problem, entries: Field) -> Problem:
     trips = parse_trips(problem, entries)
+    if any(trip.begun for trip in trips):
+        entries.refuse("a trip that has begun belongs only in begun_trips")
     faults = locked_trip_faults(problem, trips) or delivery_faults(problem, trips, in_part=True)
     if faults:
         entries.refuse(faults[0].message.removesuffix("."))

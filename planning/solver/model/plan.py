@@ -1,7 +1,8 @@
 """What the solver returns, and the bare routes that the evaluator turns into it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from operator import add
 from typing import Any
 
 
@@ -39,6 +40,9 @@ class Costs:
     def total(self) -> float:
         return self.fixed + self.trip + self.km + self.hours + self.waiting + self.surcharge
 
+    def __add__(self, other: "Costs") -> "Costs":
+        return Costs(*map(add, astuple(self), astuple(other)))
+
 
 @dataclass(frozen=True)
 class Break:
@@ -65,6 +69,7 @@ class Trip:
     loads_at: str | None = None  # None is the tanker's own depot
     ends_at: str | None = None  # likewise
     sets_out: float | None = None  # from its own depot, if the day's first trip loads elsewhere
+    begun: bool = False  # it has left, so it is a fact that no rule judges
 
     @property
     def begins(self) -> float:
@@ -126,6 +131,10 @@ class Route:
     visits: tuple[Visit, ...]
     locked: Trip | None = None  # keep this trip's times and drops instead of working them out
     loads_at: str | None = None  # None is the tanker's own depot; a locked trip has its own
+
+    @property
+    def is_begun(self) -> bool:
+        return self.locked is not None and self.locked.begun
 
 
 @dataclass(frozen=True)

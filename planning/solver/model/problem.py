@@ -1,6 +1,7 @@
 """A day to plan. Volumes are litres, and times are real minutes from the date's midnight."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -67,6 +68,23 @@ class BreakRule:
 
 
 @dataclass(frozen=True)
+class Resumption:
+    """Where and when a tanker with begun trips is free again, and its driver's hours by then."""
+
+    at: float
+    site: str | None  # a depot; None is its last begun stop
+    driven: float  # minutes, today
+    driven_since_break: float
+    rested_at: float  # when its last full break ended, or else its duty began
+
+    # These follow from its begun trips.
+    place: str  # that depot, or that stop's station
+    began: float  # its duty
+    parked_at: float  # since when it is known to stand still
+    cost_home: float = 0.0  # of going straight home; set only in the rest of a day
+
+
+@dataclass(frozen=True)
 class Tanker:
     """An entry of the problem file's `vehicles`."""
 
@@ -88,6 +106,26 @@ class Tanker:
     hours_rule: str = ""  # what messages call the three fields above
     wait_cost: float = 0.0
     loads_at: tuple[str, ...] | None = None  # in the depots' order; None is its own alone
+    resumes: Resumption | None = None
+
+    @property
+    def origin(self) -> str:
+        """The site from which it goes to its first loading that is not begun."""
+        return self.resumes.place if self.resumes else self.depot
+
+    @property
+    def driven(self) -> float:
+        """Minutes, before that."""
+        return self.resumes.driven if self.resumes else 0.0
+
+    @property
+    def driving_left(self) -> float:
+        return self.max_driving_minutes - self.driven
+
+    @property
+    def duty_left(self) -> float:
+        worked = self.resumes.at - self.resumes.began if self.resumes else 0.0
+        return self.max_duty_minutes - worked
 
     @property
     def loading_depots(self) -> tuple[str, ...]:
@@ -145,6 +183,15 @@ class ClockChange:
     by: float
 
 
+@dataclass(frozen=True)
+class PreviousTrip:
+    """A trip that the plan being replaced had still to make. It may no longer be possible."""
+
+    tanker: str
+    orders: tuple[str, ...]
+    loads_at: str | None = None  # None is the tanker's own depot
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Each mapping is keyed by id, in the file's order."""
@@ -158,7 +205,38 @@ class Problem:
     name: str = ""
     locked_trips: tuple[Trip, ...] = ()  # every plan holds these exactly as they are
     clock_changes: tuple[ClockChange, ...] = ()  # only for the times that messages show
-    not_before: float = 0.0  # only a locked trip may start loading earlier
+    not_before: float = 0.0  # only for a locked or begun trip may a tanker set out or load earlier
+    begun_trips: tuple[Trip, ...] = ()
+    previous_trips: tuple[PreviousTrip, ...] = ()  # in driving order
+    change_cost: float = 0.0  # what an order must save to leave its previous tanker
+
+    @cached_property
+    def begun_days(self) -> Mapping[str, list[Trip]]:
+        """The begun trips of each tanker that has any, in driving order."""
+        days: dict[str, list[Trip]] = {}
+        for trip in sorted(self.begun_trips, key=lambda trip: (trip.start, trip.end)):
+            days.setdefault(trip.tanker, []).append(trip)
+        return days
+
+    @cached_property
+    def left_by_begun(self) -> Mapping[str, Mapping[str, int]]:
+        """The litres still to go of each order that has a stop on a begun trip. Most have none."""
+        left: dict[str, Counter[str]] = {}
+        for stop in (stop for trip in self.begun_trips for stop in trip.stops):
+            litres = left.setdefault(stop.order, Counter(self.orders[stop.order].litres))
+            for drop in stop.drops:
+                litres[drop.product] -= drop.litres
+        return {order: dict(+litres) for order, litres in left.items()}
+
+    @cached_property
+    def tankers_with_locks(self) -> frozenset[str]:
+        return frozenset(trip.tanker for trip in self.locked_trips)
+
+    def earliest_move(self, tanker: Tanker) -> float:
+        """Return when it may leave its origin. A day that opens with a locked trip may sooner."""
+        if not (resumes := tanker.resumes):
+            return max(tanker.shift[0], self.not_before)
+        return max(resumes.at, self.not_before) if resumes.site else resumes.at
 
     def loading_windows(self, depot: str) -> tuple[Period, ...]:
         """Return when a trip that is not locked may start loading there."""

@@ -19,8 +19,10 @@ from planning.solver.model.problem import (
     Compartment,
     Depot,
     Order,
+    PreviousTrip,
     Problem,
     Product,
+    Resumption,
     Station,
     Tanker,
     Travel,
@@ -34,17 +36,20 @@ class Effect(Enum):
 
 class Rule(Enum):
     ACCESS = "allowed tankers", Effect.TIGHTENS
+    BEGUN = "trips that have begun", Effect.LOOSENS  # no rule judges them
     BREAKS = "drivers' breaks", Effect.TIGHTENS
     DEDICATED = "dedicated compartments", Effect.TIGHTENS
     DEPOT_HOURS = "depots' opening hours", Effect.TIGHTENS
     DRIVING_LIMIT = "limits on a day's driving", Effect.TIGHTENS
     DUTY_LIMIT = "limits on a day's duty", Effect.TIGHTENS
     LOCKS = "locked trips", Effect.LOOSENS  # their tankers' fixed costs are paid already
-    NOT_BEFORE = "a time before which no new trip may load", Effect.TIGHTENS
+    NOT_BEFORE = "a time before which no new trip may start", Effect.TIGHTENS
     NO_METER = "tankers with no meter", Effect.TIGHTENS
     PAID_WAITING = "a cost for waiting", Effect.TIGHTENS
     PAYLOAD = "payload limits", Effect.TIGHTENS
+    PREVIOUS = "an earlier plan to keep to", Effect.LOOSENS  # it changes no plan's cost
     PRIORITIES = "priorities", Effect.LOOSENS
+    RESUMED = "tankers that are under way", Effect.LOOSENS  # one may be nearer a depot
     SEVERAL_TRIPS = "several trips for a tanker", Effect.LOOSENS
     SEVERAL_WINDOWS = "several windows for an order", Effect.TIGHTENS  # as gaps in one
     SHIFTS = "shifts", Effect.TIGHTENS
@@ -70,7 +75,10 @@ FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
         **_plain("products depots stations tankers orders travel name clock_changes"),
         "locked_trips": Rule.LOCKS,
         "not_before": Rule.NOT_BEFORE,
+        "begun_trips": Rule.BEGUN,
+        **dict.fromkeys(["previous_trips", "change_cost"], Rule.PREVIOUS),
     },
+    PreviousTrip: _plain("tanker orders loads_at"),
     Product: _plain("id name density"),
     ClockChange: _plain("at by"),
     Depot: {
@@ -94,7 +102,12 @@ FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
         "max_duty_minutes": Rule.DUTY_LIMIT,
         "wait_cost": Rule.PAID_WAITING,
         "loads_at": Rule.TERMINALS,
+        "resumes": Rule.RESUMED,
     },
+    Resumption: dict.fromkeys(
+        _plain("at site driven driven_since_break rested_at place began parked_at cost_home"),
+        Rule.RESUMED,
+    ),
     BreakRule: dict.fromkeys(_plain("minutes after_driving after_work stops_count"), Rule.BREAKS),
     Order: {
         **_plain("id station litres service_minutes"),
@@ -108,6 +121,7 @@ FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
         **_plain("tanker start stops departure end km costs"),
         "breaks": Rule.BREAKS,
         **dict.fromkeys(["loads_at", "ends_at", "sets_out"], Rule.TERMINALS),
+        "begun": Rule.BEGUN,
     },
     Break: dict.fromkeys(["start", "minutes"], Rule.BREAKS),
     Stop: _plain("order start drops arrival end km"),

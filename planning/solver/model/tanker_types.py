@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from functools import cache
 from operator import attrgetter
 
@@ -11,21 +11,21 @@ from planning.solver.model.problem import Problem, Tanker
 NO_PART_IN_LOADING = {
     *("id", "depot", "max_trips", "shift", "max_trip_km"),
     *("fixed_cost", "trip_cost", "km_cost", "hour_cost", "wait_cost"),
-    *("breaks", "max_driving_minutes", "max_duty_minutes", "hours_rule", "loads_at"),
+    *("breaks", "max_driving_minutes", "max_duty_minutes", "hours_rule", "loads_at", "resumes"),
 }
 
 
-def tanker_types_of(problem: Problem) -> list[list[Tanker]]:
+def tanker_types_of(problem: Problem, apart: Collection[str] = ()) -> list[list[Tanker]]:
     """Tankers of one type differ only in id, and the same orders allow them.
 
-    One with locked trips is a type of its own. All is in the file's order.
+    One with locked trips, or named in `apart`, is a type of its own. All is in the file's order.
     """
-    locked = {trip.tanker for trip in problem.locked_trips}
+    single = problem.tankers_with_locks.union(apart)
     access_lists = list({order.tankers for order in problem.orders.values() if order.tankers})
     groups: dict[Hashable, list[Tanker]] = defaultdict(list)
     for tanker in problem.tankers.values():
         access = bytes(tanker.id in allowed for allowed in access_lists)
-        alike = tanker if tanker.id in locked else dataclasses.replace(tanker, id="")
+        alike = tanker if tanker.id in single else dataclasses.replace(tanker, id="")
         groups[alike, access].append(tanker)
     return list(groups.values())
 

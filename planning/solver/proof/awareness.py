@@ -5,7 +5,8 @@ A rule that only tightens may go under a bound's `ignores`: the bound stays true
 
 from planning.solver.model.rule_table import Awareness, Rule
 
-_RANKING = {Rule.LOCKS, Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING}
+_RANKING = {Rule.LOCKS, Rule.PREVIOUS, Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING}
+_KNOWN = _RANKING | {Rule.RESUMED}  # a begun trip itself is never seen here
 _LOADS = {Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD}
 _TIMES = {Rule.SHIFTS, Rule.WINDOWS}
 _HOURS = {Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.PAID_WAITING}
@@ -14,26 +15,24 @@ _FUEL = {Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
 
 # trivial.py
 TRIVIAL = Awareness(
-    knows=_RANKING | {Rule.SURCHARGES, Rule.TERMINALS},
+    knows=_KNOWN | {Rule.SURCHARGES, Rule.TERMINALS},
     ignores=_LOADS | _TIMES | _HOURS | _GAPS | {Rule.STOCK, Rule.TRIP_LENGTH},
 )
 
 # radial.py, over network.py
 RADIAL = Awareness(
-    knows=_RANKING | _LOADS | _FUEL, ignores=_TIMES | _HOURS | _GAPS | {Rule.TRIP_LENGTH}
+    knows=_KNOWN | _LOADS | _FUEL, ignores=_TIMES | _HOURS | _GAPS | {Rule.TRIP_LENGTH}
 )
 
 # q_routes.py and ascent.py, over network.py. Listing prunes by their tables, so the LP and the
 # proof stand aside whenever these do.
 Q_ROUTES = Awareness(
-    knows=_RANKING | _LOADS | _TIMES | _FUEL, ignores=_HOURS | _GAPS | {Rule.TRIP_LENGTH}
+    knows=_KNOWN | _LOADS | _TIMES | _FUEL, ignores=_HOURS | _GAPS | {Rule.TRIP_LENGTH}
 )
 
 # master.py and tree.py, over the trips of labels.py, levels.py and listing.py. A rule that labels
 # keep must be in their dominance too.
-LP = Awareness(
-    knows=_RANKING | _LOADS | _TIMES | _FUEL | {Rule.TRIP_LENGTH}, ignores=_HOURS | _GAPS
-)
+LP = Awareness(knows=_KNOWN | _LOADS | _TIMES | _FUEL | {Rule.TRIP_LENGTH}, ignores=_HOURS | _GAPS)
 
 # Listing and its dominance, and joining in schedules.py. Under these rules alone a listed day is a
 # real one, at its real cost.
@@ -41,4 +40,4 @@ LISTING = Awareness(knows=_RANKING | _LOADS | _TIMES | {Rule.TRIP_LENGTH})
 
 # covers.py and exhaustion.py, with day_search.py for the rules that `LISTING` lacks. Their plans
 # are taken for real ones, so they ignore nothing.
-PROOF = Awareness(knows=_RANKING | _LOADS | _TIMES | _HOURS | _GAPS | _FUEL | {Rule.TRIP_LENGTH})
+PROOF = Awareness(knows=_KNOWN | _LOADS | _TIMES | _HOURS | _GAPS | _FUEL | {Rule.TRIP_LENGTH})

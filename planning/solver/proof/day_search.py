@@ -16,6 +16,7 @@ from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Order, Period
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.covers import Option
+from planning.solver.proof.locked_costs import opening_cost
 from planning.solver.proof.network import Network
 from planning.solver.rules import scheduler
 from planning.solver.rules.driving import depot_of
@@ -59,8 +60,8 @@ class DaySearch:
         self._doubt = math.inf  # the least that a way may cost which the evaluator could not judge
         self._work, self._serial = 0, count()
         self._queue: list[tuple[float, int, _Partial]] = []
-        held = (locked.held if locked else tanker.fixed_cost) - self._alone
-        self._push(_Partial((), orders, listed.trips, 0, tanker.depot, tanker.shift[0], 0.0, held))
+        held = (locked.held if locked else opening_cost(tanker)) - self._alone
+        self._push(_Partial((), orders, listed.trips, 0, tanker.origin, tanker.shift[0], 0.0, held))
 
     def options(self, listed: Option) -> list[Option]:
         """The real days found, and one that stands for all the ways not yet judged."""
@@ -180,7 +181,7 @@ class DaySearch:
             next_open(windows, partial.clock + minutes - SLACK) if minutes < math.inf else minutes
         )
         driven = partial.driven + minutes
-        if start < math.inf and driven <= tanker.max_driving_minutes + HOURS_ROUNDING:
+        if start < math.inf and driven <= tanker.driving_left + HOURS_ROUNDING:
             cost = partial.cost + self._leg_cost(partial.here, site) + stay / 60 * tanker.hour_cost
             yield partial._replace(here=site, clock=start + stay, driven=driven, cost=cost)
 

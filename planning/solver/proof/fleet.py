@@ -15,7 +15,7 @@ from planning.solver.rules.tolerances import EVALUATED, HOURS_ROUNDING, LIMIT_RO
 
 
 class Approach(NamedTuple):
-    """The drive from a tanker's own depot to its first loading."""
+    """The drive from a tanker's origin to its first loading."""
 
     cost: float
     minutes: float
@@ -53,17 +53,19 @@ class TankerType:
         self.tankers, self.home = tankers, nodes[tanker.depot]
         self.minute_cost = tanker.hour_cost / 60
         locked = scope.carriers.locked[tanker.id]
+        has_approached = tanker.id in scope.locked_costs  # those hold its least approach
         # A trip whose calls at split orders are all left out would leave a gap in its chain.
-        self.is_chained = is_whole and roams(tanker) and not locked
+        self.is_chained = is_whole and roams(tanker) and not has_approached
         ends = (
             (depots if self.is_chained else tanker.loading_depots) if tanker.max_trips > 1 else ()
         )
         self.ends = sorted({self.home, *(nodes[depot] for depot in ends)})
-        legs = {nodes[depot]: problem.travel.leg(tanker.depot, depot) for depot in depots}
+        legs = {nodes[depot]: problem.travel.leg(tanker.origin, depot) for depot in depots}
+        is_paid = roams(tanker)  # else it leads home, which the tanker drives in any case
         self.approaches = {
-            node: Approach(tanker.km_cost * km + self.minute_cost * minutes, minutes)
+            node: Approach(is_paid * (tanker.km_cost * km + self.minute_cost * minutes), minutes)
             for node, (km, minutes) in legs.items()
-            if km < math.inf and not locked  # which have paid for the least approach
+            if km < math.inf and not has_approached
         }
         self.least_approach = min((each.cost for each in self.approaches.values()), default=0.0)
 
@@ -84,14 +86,14 @@ class TankerType:
         # Whether the shift's length, and not only the count of trips, limits a day.
         self.is_shift_limited = tanker.max_trips > 1 and math.isfinite(self.shift_minutes)
         # A split order's passes mix its unloading into the legs, which hides the driving.
-        self.most_driving = tanker.max_driving_minutes + HOURS_ROUNDING if is_whole else math.inf
+        self.most_driving = tanker.driving_left + HOURS_ROUNDING if is_whole else math.inf
         self.is_driving_limited = math.isfinite(self.most_driving)
-        self.can_work = bool(self.most_litres and periods and (self.approaches or locked))
+        self.can_work = bool(self.most_litres and periods and (self.approaches or has_approached))
 
 
 def _most_work(tanker: Tanker) -> float:
     """Return the most minutes that a day can hold beside its breaks."""
-    duty = min(tanker.shift[1] - tanker.shift[0], tanker.max_duty_minutes) + 2 * HOURS_ROUNDING
+    duty = min(tanker.shift[1] - tanker.shift[0], tanker.duty_left) + 2 * HOURS_ROUNDING
     if not (rule := tanker.breaks) or math.isinf(duty + rule.after_work):
         return duty
     spell, pause = rule.after_work + HOURS_ROUNDING, max(rule.minutes - HOURS_ROUNDING, 0.0)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
-from planning.solver.proof.locked_costs import locked_costs
+from planning.solver.proof.locked_costs import locked_costs, may_save_on_the_way
 from planning.solver.rules.carriers import RULING_OUT, Carriers
 from planning.solver.rules.locks import by_tanker, locked_orders, open_orders
 from planning.solver.rules.standing import Standing, standing_of
@@ -23,7 +23,11 @@ class Scope:
         self.forced = self.begun | {order.id for order in self.orders if self._must_split(order)}
 
         days = by_tanker(problem.locked_trips)
-        self.locked_costs = {tanker: locked_costs(problem, day) for tanker, day in days.items()}
+        self.locked_costs = {
+            tanker.id: locked_costs(problem, tanker, days[tanker.id])
+            for tanker in problem.tankers.values()
+            if days[tanker.id] or may_save_on_the_way(tanker)
+        }
         # What no plan can avoid. With no order left, no new trip can change what those trips cost.
         self.locked_cost = sum(
             each.least if self.orders else each.alone for each in self.locked_costs.values()

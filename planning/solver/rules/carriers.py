@@ -23,7 +23,7 @@ RULING_OUT = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
-    | {Rule.NOT_BEFORE, Rule.STOCK, Rule.TERMINALS},
+    | {Rule.NOT_BEFORE, Rule.PREVIOUS, Rule.RESUMED, Rule.STOCK, Rule.TERMINALS},
     ignores={Rule.PAID_WAITING, Rule.SURCHARGES},
 )
 
@@ -124,9 +124,12 @@ class Carriers:
         )
 
     def _driving_left(self, locked: list[Trip]) -> float:
-        """A tanker that roams may save driving by a new trip, so it is given no limit here."""
+        """A tanker that roams may save driving by a new trip, so it is given no limit here.
+
+        Nor is one that resumes, since each way counts its drive to the depot as well.
+        """
         tanker = self.problem.tankers[locked[0].tanker]
-        if roams(tanker) or tanker.max_driving_minutes == math.inf:
+        if roams(tanker) or tanker.resumes or tanker.max_driving_minutes == math.inf:
             return math.inf
         driving = drive_day(self.problem, [as_stated(trip) for trip in locked]).driving
         return tanker.max_driving_minutes + HOURS_ROUNDING - sum(b - a for a, b in driving)

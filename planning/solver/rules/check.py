@@ -9,7 +9,7 @@ from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
 from planning.solver.rules.driving import as_stated, depot_of, drive_as_stated
 from planning.solver.rules.faults import delivery_faults, stated_trip_faults
-from planning.solver.rules.locks import inner_breaks
+from planning.solver.rules.locks import inner_breaks, served_orders
 from planning.solver.rules.tolerances import ROUNDING, stated_cost_slack
 
 
@@ -25,6 +25,7 @@ def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
         *_completeness_faults(problem, plan),
         *_bound_faults(problem, plan),
         *_lock_faults(problem, plan),
+        *_begun_faults(problem, plan),
     ]
 
 
@@ -65,7 +66,7 @@ def _figure_faults(problem: Problem, plan: Plan, driven: tuple[Trip, ...]) -> It
 
 
 def _completeness_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
-    visited = {stop.order for trip in plan.trips for stop in trip.stops}
+    visited = served_orders(problem, plan.trips)
     listed = Counter(entry.order for entry in plan.unserved)
     explained = {entry.order for entry in plan.unserved if entry.code and entry.reason}
     for order in problem.orders:
@@ -94,6 +95,18 @@ def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
             start = wording.time(problem, locked.start)
             message = f"{locked.tanker}'s locked trip at {start} is changed or missing."
             yield Fault("locked", message, locked.tanker)
+
+
+def _begun_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    facts, stated = (
+        Counter(
+            (trip.tanker, trip.start, trip.loads_at, trip.stops) for trip in trips if trip.begun
+        )
+        for trips in (problem.begun_trips, plan.trips)
+    )
+    for tanker, start, *_ in (facts - stated) or (stated - facts):
+        message = f"{tanker}'s trip at {wording.time(problem, start)} is not as it has begun."
+        yield Fault("begun", message, tanker)
 
 
 def _same_trip(problem: Problem, one: Trip, other: Trip) -> bool:

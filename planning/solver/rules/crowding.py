@@ -98,7 +98,9 @@ class Crowding:
                 continue
             for way in carriers.open_ways(tanker, order, carriers.reach.direct, whole=True):
                 hours = tanker.breaks, tanker.max_driving_minutes, tanker.max_duty_minutes
-                if (key := (tanker.depot, tanker.shift, hours, way.depot)) not in tried:
+                if (
+                    key := (tanker.depot, tanker.shift, tanker.resumes, hours, way.depot)
+                ) not in tried:
                     if surely_keeps_hours(self._problem, tanker, order, way):
                         tried[key] = None
                     elif not able and self._tries_left and len(tried) < MOST_TRIED_AN_ORDER:

@@ -11,8 +11,10 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from planning.solver.model.plan import Break, Costs, Drop, Stop, Trip
-from planning.solver.model.problem import Period, Problem, Tanker
+from planning.solver.model.plan import Break, Drop, Stop, Trip
+from planning.solver.model.problem import Period, Problem, Resumption, Tanker
+from planning.solver.rules.begun import WayOn, is_still_to_come, led_on, take_fact
+from planning.solver.rules.costing import leg_or_zero, running_costs, trip_costs
 from planning.solver.rules.tolerances import HOURS_ROUNDING, TOLERANCE
 
 
@@ -32,12 +34,24 @@ class Stated(NamedTuple):
     calls: Sequence[Call]
     loads_at: str | None = None
     breaks: Sequence[Break] = ()
+    begun: bool = False  # then the problem has its other times
 
 
 class Day(NamedTuple):
     trips: tuple[Trip, ...]
-    driving: list[Period]  # when the wheels turn
+    driving: list[Period]  # when the wheels turn, after any begun trips
     clashes: list[Break]  # the breaks that fall in work, in another break or after the day
+    way_on: WayOn | None = None  # of a tanker that resumes
+
+    @property
+    def planned(self) -> list[Trip]:
+        return [trip for trip in self.trips if not trip.begun]
+
+    @property
+    def end(self) -> float:
+        if self.way_on and not self.planned:
+            return self.way_on.arrival
+        return (self.planned or self.trips)[-1].end
 
 
 def calls_of(trip: Trip) -> list[Call]:
@@ -45,7 +59,7 @@ def calls_of(trip: Trip) -> list[Call]:
 
 
 def as_stated(trip: Trip) -> Stated:
-    return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, trip.breaks)
+    return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, trip.breaks, trip.begun)
 
 
 def depot_of(problem: Problem, trip: Trip) -> str:
@@ -55,10 +69,14 @@ def depot_of(problem: Problem, trip: Trip) -> str:
 
 def sites_of(problem: Problem, trip: Trip) -> list[str]:
     """Return every site on the trip's way, from where its km begin to where they end."""
-    own = problem.tankers[trip.tanker].depot
+    tanker = problem.tankers[trip.tanker]
+    own, resumes = tanker.depot, tanker.resumes
     approach = [] if trip.sets_out is None else [own]
     stations = [problem.orders[stop.order].station for stop in trip.stops]
-    return [*approach, trip.loads_at or own, *stations, trip.ends_at or own]
+    is_last_begun = trip.begun and trip.stops == problem.begun_days[tanker.id][-1].stops
+    via = [resumes.site] if is_last_begun and resumes and resumes.site else []
+    way_on = dict.fromkeys([*via, trip.ends_at or own])
+    return [*approach, trip.loads_at or own, *stations, *way_on]
 
 
 def drive_as_stated(problem: Problem, stated: Sequence[Stated]) -> tuple[Trip, ...]:
@@ -75,46 +93,87 @@ def drive_as_stated(problem: Problem, stated: Sequence[Stated]) -> tuple[Trip, .
 
 def drive_day(problem: Problem, stated: Sequence[Stated]) -> Day:
     """Drive one tanker's trips, which are in driving order."""
-    driver = _Driver(problem, problem.tankers[stated[0].tanker], stated)
-    trips = list(map(driver.make_trip, stated, [*stated[1:], None]))
-    if driver.breaks:
-        trips[-1] = dataclasses.replace(trips[-1], breaks=(*trips[-1].breaks, *driver.breaks))
-    return Day(tuple(trips), driver.driving, driver.clashes + driver.breaks)
+    tanker = problem.tankers[stated[0].tanker]
+    if tanker.resumes or tanker.id in problem.begun_days:
+        return _drive_on(problem, tanker, stated)
+    return _Driver(problem, tanker, [b for trip in stated for b in trip.breaks]).drive(stated)
+
+
+def _drive_on(problem: Problem, tanker: Tanker, stated: Sequence[Stated]) -> Day:
+    """The way on from where a tanker resumes belongs to its last begun trip.
+
+    In the rest of a day, which lacks that trip, the first has what that way adds to going home.
+    """
+    begun, resumes = problem.begun_days.get(tanker.id, []), tanker.resumes
+    unmatched = list(begun)
+    facts = [
+        take_fact(unmatched, each.start, [c.order for c in each.calls]) if each.begun else None
+        for each in stated
+    ]
+    breaks = [
+        pause
+        for each, fact in zip(stated, facts, strict=True)
+        for pause in each.breaks
+        if not fact or (resumes and is_still_to_come(pause, resumes))
+    ]
+    planned = [each for each, fact in zip(stated, facts, strict=True) if not fact]
+    day = _Driver(problem, tanker, breaks).drive(planned)
+    trips = list(day.trips)
+    if resumes and (way := day.way_on):
+        if last := [n for n, fact in enumerate(facts) if fact and fact is begun[-1]]:
+            facts[last[0]] = led_on(problem, begun[-1], resumes, way)
+        elif trips:
+            costs = dataclasses.replace(trips[0].costs, fixed=way.costs.total - resumes.cost_home)
+            pauses = *way.breaks, *trips[0].breaks
+            trips[0] = dataclasses.replace(trips[0], costs=costs, breaks=pauses)
+    return day._replace(trips=tuple(fact or trips.pop(0) for fact in facts))
 
 
 class _Driver:
     """Drives as soon as the tanker is free, except during the stated breaks."""
 
-    def __init__(self, problem: Problem, tanker: Tanker, stated: Sequence[Stated]) -> None:
-        self._problem, self._tanker, self._first = problem, tanker, stated[0]
-        self.breaks = sorted((b for trip in stated for b in trip.breaks), key=attrgetter("start"))
+    def __init__(self, problem: Problem, tanker: Tanker, breaks: Sequence[Break]) -> None:
+        self._problem, self._tanker, self._is_on_duty = problem, tanker, False
+        self.breaks = sorted(breaks, key=attrgetter("start"))
         self.driving: list[Period] = []
         self.clashes: list[Break] = []
-        self._here, self._clock = tanker.depot, 0.0
+        self._here, self._clock = tanker.origin, 0.0
         self._km = self._worked = 0.0  # on this trip
         self._taken: list[Break] = []
         self._last_break: Break | None = None  # since the last loading or unloading
 
-    def make_trip(self, stated: Stated, following: Stated | None) -> Trip:
+    def drive(self, stated: Sequence[Stated]) -> Day:
+        resumes = self._tanker.resumes
+        way_on = self._resume(resumes, next(iter(stated), None)) if resumes else None
+        trips = list(map(self._make_trip, stated, [*stated[1:], None]))
+        if self.breaks and trips:
+            trips[-1] = dataclasses.replace(trips[-1], breaks=(*trips[-1].breaks, *self.breaks))
+        return Day(tuple(trips), self.driving, self.clashes + self.breaks, way_on)
+
+    def _resume(self, resumes: Resumption, following: Stated | None) -> WayOn:
+        tanker, self._clock, self._is_on_duty = self._tanker, resumes.at, True
+        depot = (following and following.loads_at) or tanker.depot
+        if depot != self._here:
+            self._travel(self._here, leaves := self._problem.earliest_move(tanker))
+            self._clock = max(self._clock, leaves)
+        km, arrival = self._travel(depot, following.start if following else math.inf)
+        idle = (following.start if following else arrival) - resumes.at - self._worked
+        costs = running_costs(tanker, km, self._worked, idle)
+        return WayOn(depot, arrival, km, costs, tuple(self._taken))
+
+    def _make_trip(self, stated: Stated, following: Stated | None) -> Trip:
         problem, tanker = self._problem, self._tanker
         depot = problem.depots[stated.loads_at or tanker.depot]
         self._km, self._worked, self._taken = 0.0, 0.0, []
-        is_first = stated is self._first
+        is_first, self._is_on_duty = not self._is_on_duty, True
         began = self._set_out(depot.id, stated.start) if is_first else stated.start
         departure = self._work(stated.start, depot.loading_minutes)
         stops = tuple(map(self._stop, stated.calls))
         ends_at = (following and following.loads_at) or tanker.depot
         end = self._travel(ends_at, following.start if following else math.inf)[1]
         idle = (following.start if following else end) - began - self._worked
-        drops = (drop for stop in stops for drop in stop.drops) if depot.surcharge else ()
-        costs = Costs(
-            fixed=tanker.fixed_cost if is_first else 0.0,
-            trip=tanker.trip_cost,
-            km=self._km * tanker.km_cost,
-            hours=self._worked / 60 * tanker.hour_cost,
-            waiting=idle / 60 * tanker.wait_cost if idle > TOLERANCE else 0.0,
-            surcharge=sum((d.litres * depot.surcharge.get(d.product, 0.0) for d in drops), 0.0),
-        )
+        running = running_costs(tanker, self._km, self._worked, idle)
+        costs = trip_costs(tanker, depot, stops, running, tanker.fixed_cost if is_first else 0.0)
         return Trip(
             *(tanker.id, stated.start, stops, departure, end, self._km, costs),
             breaks=tuple(self._taken),
@@ -172,8 +231,3 @@ class _Driver:
             self.driving.append((self._clock, self._clock + minutes))
         self._clock += minutes
         return minutes
-
-
-def leg_or_zero(problem: Problem, origin: str, destination: str) -> tuple[float, float]:
-    km, minutes = problem.travel.leg(origin, destination)
-    return (0.0, 0.0) if math.isinf(km) else (km, minutes)

@@ -43,6 +43,13 @@ def begin(time: float) -> Duty:
     return Duty(day, day, 0.0, Parked(0.0, time, 0.0), 0.0)
 
 
+def resume(time: float, rested_at: float, parked_at: float, driven: float) -> Duty:
+    """A day that is under way cannot start later, and neither can its spell."""
+    parked = Parked(parked_at - time, parked_at, parked_at - rested_at)
+    spell = Stretch(time - rested_at, time, rested_at, 0.0)
+    return Duty(call(time, time, 0.0), spell, driven, parked, 0.0)
+
+
 def driving_left(duty: Duty, limits: Limits) -> float:
     left = min(limits.after_driving - duty.driven, limits.after_work - shortest(duty.spell))
     return max(left, 0.0)

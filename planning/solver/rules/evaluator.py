@@ -20,6 +20,7 @@ from planning.solver.rules.faults import (
 from planning.solver.rules.hours import describe_breaks
 from planning.solver.rules.loading import Litres, delivered, load, needs_of
 from planning.solver.rules.locks import by_tanker, inner_breaks, locked_route
+from planning.solver.rules.rest_of_day import rest_of
 from planning.solver.rules.supply import stock_faults
 from planning.solver.rules.timetable import is_on_time, timetable
 from planning.solver.rules.tolerances import EVALUATED, LOCK_SLACK, ROUNDING, past
@@ -50,7 +51,8 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
         day = evaluate_day(problem, [routes[position] for position in positions])
         trips.update(zip(positions, day.trips, strict=True))
         faults += day.faults
-    faults += quantity_faults(problem, (s for route in routes for s in _stop_loads(problem, route)))
+    planned = (route for route in routes if not route.is_begun)
+    faults += quantity_faults(problem, (s for each in planned for s in _stop_loads(problem, each)))
     faults += stock_faults(problem, trips.values())
     return Evaluation(tuple(trips[position] for position in range(len(routes))), tuple(faults))
 
@@ -59,29 +61,38 @@ def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
     """Work out one tanker's routes, without asking whether split orders and stocks add up."""
     if not routes:
         return Evaluation((), ())
-    tanker, has_locks = problem.tankers[routes[0].tanker], any(route.locked for route in routes)
-    starts, breaks = timetable(problem, tanker, routes)
-    stated = [_state(problem, route, times) for route, times in zip(routes, starts, strict=True)]
+    tanker, planned = problem.tankers[routes[0].tanker], [r for r in routes if not r.is_begun]
+    has_locks = any(route.locked for route in planned)
+    starts, breaks = timetable(problem, tanker, planned)
+    stated = [_state(problem, route, [] if route.is_begun else starts.pop(0)) for route in routes]
     day = _drive(problem, stated, breaks)
     faults = list(day_faults(problem, day, ROUNDING if has_locks else EVALUATED))
     if tanker.breaks and any(fault.rule in LATENESS for fault in faults):
-        faults = _blame_breaks(problem, tanker, routes, faults)
+        faults = _blame_breaks(problem, tanker, planned, faults)
     elif has_locks and not faults:
         day = _with_stated_breaks(problem, routes, stated, breaks, day)
-    loads = zip(routes, day.trips, strict=True)
+    if planned and not faults and tanker.id not in rest_of(problem).tankers:
+        message = f"{tanker.id} cannot get home within its limits, so it makes no further trip."
+        faults.append(Fault("out_of_service", message, tanker.id))
+    loads = zip(planned, day.planned, strict=True)
     faults[:0] = (fault for route, trip in loads for fault in _load_faults(problem, route, trip))
     return Evaluation(day.trips, tuple(faults))
 
 
 def locked_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
-    """Check trips that are to be locked, as days of their own with any breaks that those need."""
-    days = ([locked_route(trip) for trip in day] for day in by_tanker(trips).values())
-    faults = [fault for routes in days for fault in evaluate_day(problem, routes).faults]
+    """Check trips that are to be locked, as days of their own with any breaks that those need.
+
+    Each day follows on from its tanker's begun trips.
+    """
+    faults: list[Fault] = []
+    for tanker, day in by_tanker(trip for trip in trips if not trip.begun).items():
+        routes = [locked_route(trip) for trip in (*problem.begun_days.get(tanker, ()), *day)]
+        faults += (f for f in evaluate_day(problem, routes).faults if f.rule != "not_before")
     return [*faults, *stock_faults(problem, trips)]
 
 
 def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
-    """Return unlocked routes that evaluate to the same stops as these trips."""
+    """Return routes that evaluate to the same stops. Only those of begun trips are locked."""
     routes = []
     for trip in trips:
         shares = [(stop.order, dict(delivered(stop.drops))) for stop in trip.stops]
@@ -89,7 +100,9 @@ def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
             Visit(order, None if litres == problem.orders[order].litres else litres)
             for order, litres in shares
         )
-        routes.append(Route(trip.tanker, tuple(visits), loads_at=trip.loads_at))
+        routes.append(
+            Route(trip.tanker, tuple(visits), trip if trip.begun else None, trip.loads_at)
+        )
     return routes
 
 
@@ -104,7 +117,8 @@ def _stop_loads(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
 
 def _state(problem: Problem, route: Route, starts: Sequence[float]) -> Stated:
     if trip := route.locked:
-        return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, inner_breaks(trip))
+        breaks = () if trip.begun else inner_breaks(trip)
+        return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, breaks, trip.begun)
     stops = [litres for _, litres in _stop_loads(problem, route)]
     drops = load(problem.tankers[route.tanker], stops) or [()] * len(stops)
     calls = map(Call, (visit.order for visit in route.visits), drops, starts[1:])
@@ -147,7 +161,7 @@ def _with_stated_breaks(
 ) -> Day:
     """Put back the breaks that a locked trip had on its way in and out, where they still serve."""
     for number, route in enumerate(routes):
-        if not (trip := route.locked) or not trip.stops:
+        if not (trip := route.locked) or trip.begun or not trip.stops:
             continue
         next_start = stated[number + 1].start if number + 1 < len(stated) else math.inf
         gaps = [(trip.stops[-1].end, next_start), *[(-math.inf, trip.start)] * (number == 0)]

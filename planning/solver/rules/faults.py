@@ -7,7 +7,7 @@ from functools import partial
 from itertools import pairwise
 
 from planning.solver.model import wording
-from planning.solver.model.plan import Drop, Fault, Trip
+from planning.solver.model.plan import Break, Drop, Fault, Trip
 from planning.solver.model.problem import Period, Problem, Tanker
 from planning.solver.rules.driving import Day, as_stated, drive_day, sites_of
 from planning.solver.rules.hours import hours_faults
@@ -22,19 +22,48 @@ def stated_trip_faults(problem: Problem, trips: Sequence[Trip]) -> list[Fault]:
     faults: list[Fault] = []
     for own in by_tanker(trips).values():
         day = drive_day(problem, [as_stated(trip) for trip in own])
-        faults += (fault for trip in day.trips for fault in load_faults(problem, trip))
+        faults += (fault for trip in day.planned for fault in load_faults(problem, trip))
         faults += day_faults(problem, day, ROUNDING)
     return [*faults, *stock_faults(problem, trips)]
 
 
 def day_faults(problem: Problem, day: Day, slack: float) -> Iterator[Fault]:
-    """All of one tanker's rules, but for what is in its compartments."""
-    for previous, trip in zip([None, *day.trips], day.trips, strict=False):
+    """All of one tanker's rules, but for what is in its compartments. Begun trips have none."""
+    if not (planned := day.planned):
+        return
+    yield from _resuming_faults(problem, day, slack)
+    for previous, trip in zip([None, *planned], planned, strict=False):
         yield from source_faults(problem, trip)
         yield from road_faults(problem, trip)
         yield from time_faults(problem, trip, previous, slack)
     yield from hours_faults(problem, day)
     yield from trip_count_faults(problem.tankers[day.trips[0].tanker], len(day.trips))
+
+
+def _resuming_faults(problem: Problem, day: Day, slack: float) -> Iterator[Fault]:
+    first, way = day.planned[0], day.way_on
+    tanker = problem.tankers[first.tanker]
+    if not way:
+        if tanker.id in problem.begun_days:
+            message = f"{tanker.id} is out of service for the rest of the day."
+            yield Fault("out_of_service", message, tanker.id)
+    elif math.isinf(problem.travel.leg(tanker.origin, way.depot)[0]):
+        yield Fault("no_road", _no_road(problem, tanker.origin, way.depot), tanker.id)
+    elif first.start < way.arrival - _arrival_slack(way.breaks, slack):
+        yield _overlap(problem, first, way.arrival)
+
+
+def _no_road(problem: Problem, *leg: str) -> str:
+    return "No road leads from {} to {}.".format(*(wording.site(problem, site) for site in leg))
+
+
+def _overlap(problem: Problem, trip: Trip, arrival: float) -> Fault:
+    there = f"reach {wording.site(problem, trip.loads_at)}" if trip.loads_at else "be back"
+    message = (
+        f"{trip.tanker} would not {there} until {wording.time(problem, arrival)}, "
+        f"and its next trip starts at {wording.time(problem, trip.start)}."
+    )
+    return Fault("overlap", message, trip.tanker)
 
 
 def trip_count_faults(tanker: Tanker, trips: int) -> Iterator[Fault]:
@@ -56,9 +85,7 @@ def road_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
     served = orders[:1] * (trip.sets_out is not None) + orders + orders[-1:]
     for leg, order in zip(pairwise(sites_of(problem, trip)), served, strict=False):
         if math.isinf(problem.travel.leg(*leg)[0]):
-            origin, destination = (wording.site(problem, site) for site in leg)
-            message = f"No road leads from {origin} to {destination}."
-            yield Fault("no_road", message, tanker.id, order.id)
+            yield Fault("no_road", _no_road(problem, *leg), tanker.id, order.id)
     if trip.km > tanker.max_trip_km + LIMIT_ROUNDING:
         message = (
             f"{tanker.id}'s trip would be {wording.km(trip.km)}; "
@@ -72,32 +99,28 @@ def time_faults(
 ) -> Iterator[Fault]:
     """The shift, the trip before, the depot's hours, and each stop's window."""
     tanker, clock = problem.tankers[trip.tanker], partial(wording.time, problem)
-    if trip.begins < tanker.shift[0] - slack:
+    if trip.begins < tanker.shift[0] - slack and not tanker.resumes:
         message = (
             f"{tanker.id} would {'start loading' if trip.sets_out is None else 'set out'} at "
             f"{clock(trip.begins)}, before its shift starts at {clock(tanker.shift[0])}."
         )
         yield Fault("shift", message, tanker.id)
     depot = problem.depots[trip.loads_at or tanker.depot]
-    if previous and trip.start < previous.end - _arrival_slack(previous, slack):
-        there = f"reach {wording.site(problem, depot.id)}" if trip.loads_at else "be back"
-        message = (
-            f"{tanker.id} would not {there} until {clock(previous.end)}, "
-            f"and its next trip starts at {clock(trip.start)}."
-        )
-        yield Fault("overlap", message, tanker.id)
+    if previous and trip.start < previous.end - _arrival_slack(previous.breaks, slack):
+        yield _overlap(problem, trip, previous.end)
     where = wording.site(problem, depot.id)
     if cause := _closed(problem, depot.windows, trip.start, slack, "it"):
         message = f"{tanker.id} would start loading at {where} at {clock(trip.start)}, {cause}."
         yield Fault("depot_hours", message, tanker.id)
-    elif trip.start < problem.not_before - slack and not _is_locked(problem, trip):
-        message = f"{tanker.id} would have to load at {where} before {clock(problem.not_before)}."
+    elif trip.begins < problem.not_before - slack and not _is_locked(problem, trip):
+        act = "load at" if trip.sets_out is None else "set out for"
+        message = f"{tanker.id} would have to {act} {where} before {clock(problem.not_before)}."
         yield Fault("not_before", message, tanker.id)
     for stop in trip.stops:
         windows = problem.orders[stop.order].windows
         if cause := _closed(problem, windows, stop.start, slack, "its window"):
             rule = "window"
-        elif stop.start < stop.arrival - _arrival_slack(trip, slack):
+        elif stop.start < stop.arrival - _arrival_slack(trip.breaks, slack):
             rule, cause = "arrival", f"before it arrives at {clock(stop.arrival)}"
         else:
             continue
@@ -112,9 +135,9 @@ def time_faults(
         yield Fault("shift", message, tanker.id)
 
 
-def _arrival_slack(trip: Trip, slack: float) -> float:
+def _arrival_slack(breaks: Sequence[Break], slack: float) -> float:
     """After a break, an arrival rests on one more rounded figure."""
-    return HOURS_ROUNDING if trip.breaks and slack >= ROUNDING else slack
+    return HOURS_ROUNDING if breaks and slack >= ROUNDING else slack
 
 
 def _is_locked(problem: Problem, trip: Trip) -> bool:
@@ -195,14 +218,18 @@ def payload_faults(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) ->
 def delivery_faults(
     problem: Problem, trips: Sequence[Trip], *, in_part: bool = False
 ) -> list[Fault]:
-    stops = ((stop.order, delivered(stop.drops)) for trip in trips for stop in trip.stops)
+    planned = (trip for trip in trips if not trip.begun)
+    stops = ((stop.order, delivered(stop.drops)) for trip in planned for stop in trip.stops)
     return list(quantity_faults(problem, stops, in_part=in_part))
 
 
 def quantity_faults(
     problem: Problem, stops: Iterable[tuple[str, Litres]], *, in_part: bool = False
 ) -> Iterator[Fault]:
-    """Each visited order gets what it asked for. `in_part` lets a split order be unfinished."""
+    """Each visited order gets what it asked for. `in_part` lets a split order be unfinished.
+
+    The stops are those of trips that have not begun, and make up what the others leave.
+    """
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     visits: Counter[str] = Counter()
     for order_id, litres in stops:
@@ -214,11 +241,13 @@ def quantity_faults(
             message = f"{name} is at {visits[order_id]} stops, and may not be split."
             yield Fault("split", message, order=order_id)
             continue
-        for product in {**order.litres, **total}:
-            wanted, given = order.litres.get(product, 0), total[product]
+        litres = problem.left_by_begun.get(order_id, order.litres)
+        needs = "still needs" if order_id in problem.left_by_begun else "ordered"
+        for product in {**litres, **total}:
+            wanted, given = litres.get(product, 0), total[product]
             if given > wanted or (given < wanted and not (in_part and order.may_split)):
                 message = (
                     f"{name} would get {wording.litres(given)} of "
-                    f"{wording.product(problem, product)}, and ordered {wording.litres(wanted)}."
+                    f"{wording.product(problem, product)}, and {needs} {wording.litres(wanted)}."
                 )
                 yield Fault("quantity", message, order=order_id)

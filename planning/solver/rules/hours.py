@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Break, Fault, Trip
-from planning.solver.model.problem import BreakRule, Problem, Tanker
+from planning.solver.model.problem import BreakRule, Problem, Resumption, Tanker
+from planning.solver.rules.begun import is_still_to_come
 from planning.solver.rules.driving import Day, as_stated, drive_day
 from planning.solver.rules.tolerances import EVALUATED, HOURS_ROUNDING
 
@@ -28,13 +29,14 @@ def hours_faults(problem: Problem, day: Day) -> Iterator[Fault]:
 
 
 def _figures(tanker: Tanker, day: Day) -> Iterator[tuple[str, str, float, float, float]]:
+    resumes = tanker.resumes
     if (limit := tanker.max_driving_minutes) < math.inf:
-        driven = sum(end - start for start, end in day.driving)
+        driven = tanker.driven + sum(end - start for start, end in day.driving)
         yield "max_driving", "drive {} in the day", driven, limit, EVALUATED
-    on_duty = day.trips[-1].end - day.trips[0].begins
+    on_duty = day.end - (resumes.began if resumes else day.trips[0].begins)
     yield "max_duty", "be on duty for {}", on_duty, tanker.max_duty_minutes, HOURS_ROUNDING
     if rule := tanker.breaks:
-        driven, worked = longest_drive(day, rule), _longest_spell(day, rule)
+        driven, worked = longest_drive(day, rule, resumes), _longest_spell(day, rule, resumes)
         yield "breaks", "drive {} with no break", driven, rule.after_driving, HOURS_ROUNDING
         yield "breaks", "be on duty for {} with no break", worked, rule.after_work, HOURS_ROUNDING
 
@@ -62,12 +64,13 @@ def describe_breaks(tanker: Tanker) -> str:
 
 def unbroken_driving(problem: Problem, trips: Sequence[Trip], rule: BreakRule) -> float:
     """Return the most that one tanker, with these trips in order, drives between such breaks."""
-    return longest_drive(drive_day(problem, [as_stated(trip) for trip in trips]), rule)
+    day = drive_day(problem, [as_stated(trip) for trip in trips])
+    return longest_drive(day, rule, problem.tankers[trips[0].tanker].resumes)
 
 
-def longest_drive(day: Day, rule: BreakRule) -> float:
-    breaks = _full_breaks(day, rule)
-    longest, driven, stopped = 0.0, 0.0, -math.inf
+def longest_drive(day: Day, rule: BreakRule, resumes: Resumption | None) -> float:
+    breaks, longest = _full_breaks(day, rule, resumes), 0.0
+    driven, stopped = (resumes.driven_since_break, resumes.parked_at) if resumes else (0, -math.inf)
     for start, end in day.driving:
         if rule.stops_count and start - stopped >= rule.minutes - HOURS_ROUNDING:
             driven = 0.0
@@ -78,13 +81,18 @@ def longest_drive(day: Day, rule: BreakRule) -> float:
     return longest
 
 
-def _longest_spell(day: Day, rule: BreakRule) -> float:
-    breaks = _full_breaks(day, rule)
-    starts = [day.trips[0].begins, *(pause.end for pause in breaks)]
-    ends = [*(pause.start for pause in breaks), day.trips[-1].end]
+def _longest_spell(day: Day, rule: BreakRule, resumes: Resumption | None) -> float:
+    """A break that is overdue when a tanker resumes is due at that moment."""
+    breaks = _full_breaks(day, rule, resumes)
+    first = max(resumes.rested_at, resumes.at - rule.after_work) if resumes else day.trips[0].begins
+    starts = [first, *(pause.end for pause in breaks)]
+    ends = [*(pause.start for pause in breaks), day.end]
     return max(end - start for start, end in zip(starts, ends, strict=True))
 
 
-def _full_breaks(day: Day, rule: BreakRule) -> list[Break]:
+def _full_breaks(day: Day, rule: BreakRule, resumes: Resumption | None) -> list[Break]:
     least = rule.minutes - HOURS_ROUNDING
-    return [pause for trip in day.trips for pause in trip.breaks if pause.minutes >= least]
+    breaks = [pause for trip in day.trips for pause in trip.breaks if pause.minutes >= least]
+    if not resumes:
+        return breaks
+    return sorted((b for b in breaks if is_still_to_come(b, resumes)), key=lambda b: b.start)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from planning.solver.model.plan import Route, Trip
 from planning.solver.model.problem import BreakRule, Period, Problem, Tanker
 from planning.solver.rules import scheduler
-from planning.solver.rules.driving import depot_of, leg_or_zero
+from planning.solver.rules.costing import leg_or_zero
+from planning.solver.rules.driving import depot_of
 from planning.solver.rules.locks import inner_breaks
 from planning.solver.rules.scheduler import PINNED, PINNED_BREAK
 from planning.solver.rules.tolerances import HOURS_ROUNDING
@@ -49,6 +50,7 @@ class Itinerary:
     With `slack`, a locked trip is taken to start that much later and end on time, and the limits
     are that much wider. That absorbs the rounding of its stated times. If it is the day's first,
     the shift starts earlier instead, since the tanker sets out just in time for its true start.
+    The routes are those after any begun trips.
     """
 
     def __init__(
@@ -57,16 +59,23 @@ class Itinerary:
         rule = tanker.breaks or NO_RULE
         self.break_minutes, self.stops_count = rule.minutes, rule.stops_count
         self.after_driving, self.after_work = rule.after_driving + slack, rule.after_work + slack
-        self.shift_start, self.slack = tanker.shift[0], slack
-        if routes and routes[0].locked:
-            self.shift_start -= slack
+        self.shift_start, self.slack = problem.earliest_move(tanker), slack
+        self.is_resumed = tanker.resumes is not None
+        self.rested_at = self.parked_at = self.driven = 0.0
+        if resumes := tanker.resumes:
+            self.shift_start, self.driven = resumes.at, resumes.driven_since_break
+            self.rested_at, self.parked_at = resumes.rested_at, resumes.parked_at
+        elif routes and routes[0].locked:
+            self.shift_start = tanker.shift[0] - slack
         self.length_matters = self.fuss_matters = True
         self.opens, self.closes = list[float](), list[float]()
         self.kind, self.leg, self.minutes = list[int](), list[float](), list[float]()
         self.first_window, self.last_window = list[int](), list[int]()
         self.trips: list[range] = []  # each route's calls
 
-        self._problem, self._here = problem, tanker.depot
+        self._problem, self._here = problem, tanker.origin
+        if self.is_resumed:
+            self._wait_to_leave(tanker, routes)
         for route in routes:
             first = len(self.kind)
             if route.locked:
@@ -91,6 +100,13 @@ class Itinerary:
     def has_choice_of_windows(self) -> bool:
         return len(self.opens) > self.calls
 
+    def _wait_to_leave(self, tanker: Tanker, routes: Sequence[Route]) -> None:
+        """The wait is a call with no work, so that a break can be taken in it."""
+        heading = (routes[0].locked or routes[0]).loads_at if routes else None
+        leaves = self._problem.earliest_move(tanker)
+        if leaves > self.shift_start and (heading or tanker.depot) != self._here:
+            self._add(scheduler.LOADING, 0.0, 0.0, [(leaves, math.inf)])
+
     def _add_route(self, route: Route, depot_id: str) -> None:
         depot = self._problem.depots[depot_id]
         windows = self._problem.loading_windows(depot_id)
@@ -100,7 +116,7 @@ class Itinerary:
             self._visit(scheduler.STOP, order.station, order.service_minutes, order.windows)
 
     def _add_locked(self, trip: Trip) -> None:
-        start = trip.start + (self.slack if self.trips else 0.0)
+        start = trip.start + (self.slack if self.trips or self.is_resumed else 0.0)
         depot = depot_of(self._problem, trip)
         self._visit(scheduler.LOADING, depot, trip.departure - start, [(start, start)])
         for pinned in pinned_calls(self._problem, trip):

@@ -93,7 +93,7 @@ def _other_pauses(itinerary: Itinerary, pauses: list[int]) -> Iterator[list[int]
 
 def _length_as_chosen(itinerary: Itinerary) -> float:
     """Return the day's least length; infinity if it is late or a break is overdue."""
-    limits, now = scheduler.limits_of(itinerary), duty.begin(itinerary.shift_start)
+    limits, now = scheduler.limits_of(itinerary), scheduler.first_duty(itinerary)
     overdue = 0.0
     for call, pauses in enumerate(itinerary.pauses):
         if pauses & LINGERS:

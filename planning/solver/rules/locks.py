@@ -17,7 +17,7 @@ from planning.solver.rules.tolerances import HOURS_ROUNDING
 def by_tanker(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
     """Return each tanker's trips in driving order. One with none has an empty list."""
     days: dict[str, list[Trip]] = defaultdict(list)
-    for trip in sorted(trips, key=lambda trip: (trip.start, trip.end)):
+    for trip in sorted(trips, key=lambda trip: (not trip.begun, trip.start, trip.end)):
         days[trip.tanker].append(trip)
     return days
 
@@ -54,6 +54,12 @@ def locked_orders(problem: Problem) -> set[str]:
     """Return the orders with a stop on a locked trip. If one is open too, it has been *begun*:
     it is split already, and every plan must deliver the rest."""
     return {stop.order for trip in problem.locked_trips for stop in trip.stops}
+
+
+def served_orders(problem: Problem, trips: Iterable[Trip]) -> set[str]:
+    """An order that begun trips leave short is served only if another trip brings the rest."""
+    finished = {order for order, litres in problem.left_by_begun.items() if not litres}
+    return finished.union(stop.order for trip in trips if not trip.begun for stop in trip.stops)
 
 
 def legs_onward(problem: Problem, trip: Trip) -> list[tuple[float, float]]:

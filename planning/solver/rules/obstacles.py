@@ -41,7 +41,7 @@ class _Day(NamedTuple):
     arrives: float
     unloads: float
     back: float
-    duty: float  # the least minutes
+    duty: float  # the least minutes, with any already worked
 
 
 def next_open(windows: Sequence[Period], time: float) -> float:
@@ -66,7 +66,7 @@ def obstacle(problem: Problem, tanker: Tanker, order: Order, way: Way) -> Obstac
     if miss := past(way.km, tanker.max_trip_km):
         return Obstacle("trip_too_long", miss, tanker, way)
     driving = way.driving_out + way.driving_back
-    if miss := past(driving, tanker.max_driving_minutes + HOURS_ROUNDING):
+    if miss := past(driving, tanker.driving_left + HOURS_ROUNDING):
         return Obstacle("driving_limit", miss, tanker, way)
     day = partial(_day, problem, tanker, order, way)
     if not (miss := _lateness(tanker, order, day(depot_hours=True, rule=tanker.breaks))):
@@ -87,6 +87,8 @@ def obstacle(problem: Problem, tanker: Tanker, order: Order, way: Way) -> Obstac
 
 def surely_keeps_hours(problem: Problem, tanker: Tanker, order: Order, way: Way) -> bool:
     """Whether a direct way that has no obstacle is too short to need a break or pass the duty."""
+    if tanker.resumes:
+        return False
     rule = tanker.breaks or BreakRule(0.0)
     day = _day(problem, tanker, order, way, depot_hours=True, rule=None)
     may_load_later = problem.depots[way.depot].windows[0][1] == math.inf
@@ -106,8 +108,8 @@ def _day(
     depot_hours: bool,
     rule: BreakRule | None,
 ) -> _Day:
-    depot, service, start = problem.depots[way.depot], order.service_minutes, tanker.shift[0]
-    loading = depot.loading_minutes
+    depot, service = problem.depots[way.depot], order.service_minutes
+    start, loading = _sets_out(problem, tanker), depot.loading_minutes
     out, back = way.minutes_to + loading + way.minutes_out, way.minutes_back
     duty = out + service + back
     if rule:
@@ -119,9 +121,16 @@ def _day(
     arrives = max(loads + loading + way.minutes_out, start + out)
     unloads = next_open(order.windows, arrives)
     home = max(unloads + service + back, start + duty)
-    if depot_hours and depot.windows[-1][1] < math.inf:
+    if tanker.resumes:
+        duty = home - tanker.resumes.began
+    elif depot_hours and depot.windows[-1][1] < math.inf:
         duty = max(duty, home - depot.windows[-1][1] + way.minutes_to)
     return _Day(loads, arrives, unloads, home, duty)
+
+
+def _sets_out(problem: Problem, tanker: Tanker) -> float:
+    has_locks = tanker.id in problem.tankers_with_locks
+    return tanker.shift[0] if has_locks else problem.earliest_move(tanker)
 
 
 def _with_breaks(rule: BreakRule, work: float, driving: float, stays: Sequence[float]) -> float:
@@ -157,7 +166,7 @@ def describe(problem: Problem, order: Order, found: Obstacle) -> str:
     )
     day = partial(_day, problem, tanker, order, way)
     if code == "no_road":
-        legs = (home, depot), (depot, station), (station, home)
+        legs = (wording.site(problem, tanker.origin), depot), (depot, station), (station, home)
         minutes = way.minutes_to, way.minutes_out, math.inf
         return "No road leads from {} to {}.".format(*legs[minutes.index(math.inf)])
     if code == "trip_too_long":
@@ -168,9 +177,10 @@ def describe(problem: Problem, order: Order, found: Obstacle) -> str:
     if code == "depot_closed":
         return _depot_closed(problem, order, found)
     if code == "driving_limit":
+        driven = f", after {wording.duration(tanker.driven)} so far" if tanker.driven else ""
         cause = (
             f"{tanker.id} would drive at least "
-            f"{wording.duration(way.driving_out + way.driving_back)} to serve {station}; "
+            f"{wording.duration(way.driving_out + way.driving_back)} to serve {station}{driven}; "
             f"{limit_name(tanker)} {wording.duration(tanker.max_driving_minutes)} a day."
         )
     elif code != "breaks_needed":
@@ -183,16 +193,26 @@ def describe(problem: Problem, order: Order, found: Obstacle) -> str:
             f"Loading or unloading takes {wording.duration(_longest_stay(problem, order, way))}, "
             f"longer than {tanker.id}'s driver may work with no break ({describe_breaks(tanker)})."
         )
-    if code != "driving_limit" and problem.not_before > tanker.shift[0] + way.minutes_to:
-        cause = f"No new trip can load before {wording.time(problem, problem.not_before)}. {cause}"
+    if code != "driving_limit":
+        cause = _what_holds_back(problem, tanker, way) + cause
     return cause if way.depot == tanker.depot else f"It would load at {depot}. {cause}"
+
+
+def _what_holds_back(problem: Problem, tanker: Tanker, way: Way) -> str:
+    now, start = problem.not_before, _sets_out(problem, tanker)
+    if now > start + way.minutes_to or start > tanker.shift[0]:
+        act = "start" if way.minutes_to else "load"
+        return f"No new trip can {act} before {wording.time(problem, now)}. "
+    if tanker.resumes:
+        return f"{tanker.id} is busy until {wording.time(problem, start + way.minutes_to)}. "
+    return ""
 
 
 def _depot_closed(problem: Problem, order: Order, found: Obstacle) -> str:
     tanker, way, clock = found.tanker, found.way, partial(wording.time, problem)
     day = _day(problem, tanker, order, way, depot_hours=True, rule=None)
     depot, windows = wording.site(problem, way.depot), problem.depots[way.depot].windows
-    there = max(tanker.shift[0] + way.minutes_to, problem.not_before)
+    there = max(_sets_out(problem, tanker) + way.minutes_to, problem.not_before)
     if day.loads == math.inf:
         return (
             f"{depot} closes at {clock(windows[-1][1])}, "

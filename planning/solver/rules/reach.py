@@ -17,7 +17,7 @@ KM, MINUTES, DRIVING = "km", "minutes", "driving"
 
 
 class Way(NamedTuple):
-    """From home to a depot, on to a station, and home again. Infinite where no road leads."""
+    """From its origin to a depot, on to a station, and home. Infinite where no road leads."""
 
     depot: str
     km: float  # of the trip that calls at the station
@@ -25,7 +25,7 @@ class Way(NamedTuple):
     minutes_out: float
     minutes_back: float
     minutes_on: float  # from the station to the nearest depot at which the trip could end
-    driving_out: float  # from home; unlike the minutes, without the stops on the way
+    driving_out: float  # from its origin; unlike the minutes, without the stops on the way
     driving_back: float
 
 
@@ -47,7 +47,7 @@ class Reach:
     def direct(self, tanker: Tanker, depot: str, station: str) -> Way:
         """The way of a day with no other stop."""
         leg, home = self._travel.leg, tanker.depot
-        km_to, to = (0.0, 0.0) if depot == home else leg(home, depot)
+        km_to, to = self._km_to(tanker, depot), leg(tanker.origin, depot)[1]
         (km_out, out), (km_back, back) = leg(depot, station), leg(station, home)
         return Way(depot, km_to + km_out + km_back, to, out, back, back, to + out, back)
 
@@ -57,7 +57,7 @@ class Reach:
         reloads = roams(tanker) and tanker.max_trips > 1
         ends = {home, *tanker.loading_depots} if reloads else {home}
         km = least(KM, depot, station) + min(least(KM, end, station, back=True) for end in ends)
-        km += 0.0 if reloads else self._travel.leg(home, depot)[0]
+        km += 0.0 if reloads else self._km_to(tanker, depot)
         driving_out = driving_back = 0.0
         if tanker.breaks or tanker.max_driving_minutes < math.inf:
             driving_out = self.to_depot(tanker, depot, DRIVING) + least(DRIVING, depot, station)
@@ -75,9 +75,13 @@ class Reach:
 
     def to_depot(self, tanker: Tanker, depot: str, figure: str = MINUTES) -> float:
         """Return the least minutes from setting out to being at the depot."""
-        if depot == tanker.depot or tanker.max_trips == 1:
-            return self._travel.leg(tanker.depot, depot)[1]
-        return self._least(figure, tanker.depot, depot, reloads=True)
+        if depot == tanker.origin or tanker.max_trips == 1 or not roams(tanker):
+            return self._travel.leg(tanker.origin, depot)[1]
+        return self._least(figure, tanker.origin, depot, reloads=True)
+
+    def _km_to(self, tanker: Tanker, depot: str) -> float:
+        """A tanker that resumes drives that way as a part of its last begun trip."""
+        return 0.0 if tanker.resumes else self._travel.leg(tanker.depot, depot)[0]
 
     def _least(
         self, figure: str, depot: str, site: str, *, back: bool = False, reloads: bool = False

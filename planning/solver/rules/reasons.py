@@ -6,12 +6,14 @@ from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.model.rule_table import Awareness, Rule
+from planning.solver.rules.begun_reasons import with_begun_causes
 from planning.solver.rules.carriers import RULING_OUT, Carriers, TankerType
 from planning.solver.rules.crowding import Crowding, not_placed
 from planning.solver.rules.evaluator import why_unloadable
 from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.locks import locked_orders
 from planning.solver.rules.obstacles import Obstacle, describe
+from planning.solver.rules.rest_of_day import rest_of
 from planning.solver.rules.tolerances import TOLERANCE
 
 # For saying that a tanker could take an order, or has time. Any rule that it ignored, even one
@@ -21,20 +23,27 @@ CROWDING = Awareness(
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
     | {Rule.NOT_BEFORE, Rule.PAID_WAITING, Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
+    | {Rule.PREVIOUS, Rule.RESUMED}
 )
 
 
 def impossible_orders(problem: Problem) -> dict[str, Unserved]:
     """Return, by order id, the orders that provably no plan can serve."""
+    if problem.begun_trips:
+        verdicts = impossible_orders(rest_of(problem)).values()
+        return {each.order: each for each in with_begun_causes(problem, verdicts)}
     if not RULING_OUT.covers(problem):
         return {}
     judge, locked = _Judge(problem), locked_orders(problem)
-    verdicts = (judge.impossible(o) for o in problem.orders.values() if o.id not in locked)
-    return {verdict.order: verdict for verdict in verdicts if verdict}
+    judged = (judge.impossible(o) for o in problem.orders.values() if o.id not in locked)
+    return {verdict.order: verdict for verdict in judged if verdict}
 
 
 def explain_unserved(problem: Problem, trips: Sequence[Trip]) -> tuple[Unserved, ...]:
-    """Explain each order that is on none of these trips."""
+    """Explain each order that is on none of these trips, or that begun ones leave short."""
+    if problem.begun_trips:
+        planned = [trip for trip in trips if not trip.begun]
+        return tuple(with_begun_causes(problem, explain_unserved(rest_of(problem), planned)))
     served = {stop.order for trip in trips for stop in trip.stops}
     left_out = [order for order in problem.orders.values() if order.id not in served]
     if not left_out or not RULING_OUT.covers(problem):

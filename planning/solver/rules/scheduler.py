@@ -20,6 +20,7 @@ from planning.solver.rules.duty import (
     linger_in_time,
     make_call,
     overrun,
+    resume,
     take_break,
     take_pinned_break,
 )
@@ -55,6 +56,12 @@ class Scheduler(Protocol):
     length_matters: bool  # else any schedule that is on time will do
     fuss_matters: bool
 
+    # A day that resumes does so at `shift_start`, with these counts.
+    is_resumed: bool
+    rested_at: float
+    parked_at: float
+    driven: float
+
     # By window.
     opens: Any
     closes: Any
@@ -88,6 +95,15 @@ def limits_of(s: Scheduler) -> Limits:
     return Limits(s.break_minutes, s.after_driving, s.after_work, s.stops_count != 0)
 
 
+def first_duty(s: Scheduler) -> Duty:
+    """A break that is overdue when a tanker resumes is due at that moment."""
+    if not s.is_resumed:
+        return begin(s.shift_start)
+    rested_at = max(s.rested_at, s.shift_start - s.after_work + s.slack)
+    driven = min(s.driven, s.after_driving - s.slack)
+    return resume(s.shift_start, rested_at, s.parked_at, driven)
+
+
 def may_linger(s: Scheduler, duty: Duty, call: int) -> bool:
     return s.stops_count != 0 and duty.driven > 0 and s.leg[call] > TOLERANCE
 
@@ -116,7 +132,7 @@ def called(s: Scheduler, duty: Duty, call: int, window: int) -> Duty:
 
 def follow(s: Scheduler, uses_waits: bool) -> Stretch:
     """Pause only where needed or, with `uses_waits`, free. An overdue break counts as time warp."""
-    limits, duty, overdue = limits_of(s), begin(s.shift_start), 0.0
+    limits, duty, overdue = limits_of(s), first_duty(s), 0.0
     for call in range(s.calls):
         pauses = 0
         if may_linger(s, duty, call) and _lingering_helps(s, duty, call):
@@ -124,7 +140,8 @@ def follow(s: Scheduler, uses_waits: bool) -> Stretch:
         duty = arrived(s, duty, call)
         window = _next_window(s, duty, call)
         after = called(s, duty, call, window)
-        is_free = uses_waits and call > 0 and s.opens[window] - duty.day.ready >= limits.minutes
+        is_on_duty = call > 0 or s.is_resumed != 0
+        is_free = uses_waits and is_on_duty and s.opens[window] - duty.day.ready >= limits.minutes
         if may_break(s, call) and (is_free or overrun(after, limits) > 0):
             duty, pauses = take_break(duty, limits.minutes), pauses | BREAKS
             window = _next_window(s, duty, call)
@@ -151,7 +168,7 @@ def search(s: Scheduler) -> float:
     """Choose the shortest day, then the earliest. Return its length; infinity if it is late."""
     _find_latest_starts(s)
     s.level, s.label_count, s.overflowed = 0, 0, False
-    _keep(s, begin(s.shift_start), 0.0, NO_LABEL, 0, 0)
+    _keep(s, first_duty(s), 0.0, NO_LABEL, 0, 0)
     for call in range(s.calls):
         first, s.level = s.level, s.label_count
         for label in range(first, s.level):
@@ -186,7 +203,8 @@ def _arrive(s: Scheduler, duty: Duty, call: int, parent: int, pauses: int) -> No
     each = FUSS_LOADED if s.kind[call] == STOP else FUSS_EMPTY
     fuss = s.labels[parent][FUSS] + (each + FUSS_ON_THE_ROAD) * duty.breaks
     _try_windows(s, duty, fuss, call, parent, pauses)
-    if may_break(s, call) and duty.spell.minutes > 0 and not overrun(duty, limits_of(s)):
+    has_worked = duty.spell.minutes > 0 or s.is_resumed != 0
+    if may_break(s, call) and has_worked and not overrun(duty, limits_of(s)):
         fuss += each
         _try_windows(s, take_break(duty, s.break_minutes), fuss, call, parent, pauses | BREAKS)
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from planning.solver.model.plan import Route, Trip, Visit
 from planning.solver.model.problem import Order, Period, Problem, Tanker
-from planning.solver.rules.driving import depot_of, leg_or_zero
+from planning.solver.rules.costing import leg_or_zero
+from planning.solver.rules.driving import depot_of
 from planning.solver.rules.evaluator import evaluate_day, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route
 from planning.solver.rules.obstacles import next_open
@@ -113,7 +114,11 @@ class SpareTime:
         problem, index = self._problem, self._problem.travel.index
         trips = [self._calls(trip) for trip in self._days[tanker.id]]
         home = _Call(tanker.depot, [tanker.shift], 0.0)
-        calls = [home, *(call for trip in trips for call in trip), home]
+        calls = [
+            home._replace(site=tanker.origin),
+            *(call for trip in trips for call in trip),
+            home,
+        ]
         legs = [leg_or_zero(problem, a.site, b.site)[1] for a, b in pairwise(calls)]
         ready, due = [tanker.shift[0]], [tanker.shift[1]]
         for call, leg in zip(calls[1:], legs, strict=True):
@@ -134,9 +139,11 @@ class SpareTime:
                     figures = (
                         *(index[depot.id], index[calls[before + 1].site]),
                         *(loads + depot.loading_minutes, due[before + 1] + ROUNDING),
-                        tanker.max_trip_km + LIMIT_ROUNDING - (0.0 if position else km),
-                        tanker.max_driving_minutes - driven,
-                        tanker.max_duty_minutes - driven - worked - depot.loading_minutes,
+                        tanker.max_trip_km
+                        + LIMIT_ROUNDING
+                        - (0.0 if position or tanker.resumes else km),
+                        tanker.driving_left - driven,
+                        tanker.duty_left - driven - worked - depot.loading_minutes,
                     )
                     yield _Slot(tanker, position, depot.id), figures
             before += sum(map(len, trips[position : position + 1]))

@@ -33,10 +33,12 @@ def source_faults(problem: Problem, trip: Trip) -> Iterator[Fault]:
 
 
 def stock_faults(problem: Problem, trips: Iterable[Trip]) -> Iterator[Fault]:
-    """All of a plan's trips together must keep within each stock."""
+    """All of a plan's trips together must keep within each stock, or what begun trips leave."""
     if all(depot.stock is None for depot in problem.depots.values()):
         return
-    for (depot, product), litres in drawn(problem, trips).items():
+    lifted = drawn(problem, problem.begun_trips)
+    for (depot, product), planned in drawn(problem, (t for t in trips if not t.begun)).items():
+        litres = lifted[depot, product] + planned
         if 0 < (stock := problem.depots[depot].stock_of(product)) < litres:
             message = (
                 f"The trips would load {wording.litres(litres)} of "

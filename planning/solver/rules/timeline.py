@@ -33,15 +33,16 @@ class Times(NamedTuple):
 class Timeline:
     def __init__(self, itinerary: Itinerary) -> None:
         self._itinerary = itinerary
-        self._opens, self._closes = [itinerary.shift_start], [math.inf]  # by event
+        self._duty = scheduler.first_duty(itinerary)
+        self._opens, self._closes = [itinerary.shift_start], [self._duty.day.latest]  # by event
         self._lags = [0.0]  # least minutes since the event before
         self._links: list[tuple[int, int, float]] = []  # the same between any two events
         self._pauses: list[tuple[Moment, int]] = []  # a start, and the event that ends it
         self._event, self._after = 0, 0.0  # the moment reached so far
-        self._spell_began = self._parked = self._now
+        self._spell_began = Moment(0, -self._duty.spell.minutes)
+        self._parked = Moment(0, self._duty.parked.minutes)
         self._starts: list[Moment] = []
         self._limits = scheduler.limits_of(itinerary)
-        self._duty = duty.begin(itinerary.shift_start)
         for call in range(itinerary.calls):
             if self._itinerary.has_rule:
                 self._approach(call)
@@ -69,7 +70,8 @@ class Timeline:
                 opens[loading.event] = max(latest[loading.event], times[loading.event])
             times = self._earliest(opens)
         pauses = [(times[at.event] + at.after, times[end]) for at, end in self._pauses]
-        pauses = self._with_first_wait(pauses, times)
+        if not self._itinerary.is_resumed:
+            pauses = self._with_first_wait(pauses, times)
         return Times(
             [times[start.event] + start.after for start in starts],
             [Break(start, end - start) for start, end in pauses if past(end, start)],

@@ -49,7 +49,7 @@ def _choose(itinerary: Itinerary) -> bool:
         if not itinerary.has_rule:
             return _is_on_time_without_choices(itinerary)
         day = scheduler.follow(itinerary, False)
-        needs_none = not past(sum(itinerary.leg), itinerary.after_driving)
+        needs_none = not (itinerary.is_resumed or past(sum(itinerary.leg), itinerary.after_driving))
         if needs_none and not any(itinerary.pauses) and shortest(day) <= itinerary.after_work:
             return not day.time_warp
     length = scheduler.search(itinerary)

@@ -19,6 +19,8 @@ AROUND_LOCKS = Awareness(knows=TWO_PHASE.knows - {Rule.BREAKS, Rule.DRIVING_LIMI
 def two_phase_refusal(problem: Problem) -> str | None:
     """Name the problem's rules that the method cannot keep, if it has any."""
     rules = wording.listing(TWO_PHASE.unknown_in(problem))
+    if problem.begun_trips:
+        rules = Rule.BEGUN.words
     if not rules and problem.locked_trips and (spanning := AROUND_LOCKS.unknown_in(problem)):
         rules = f"{wording.listing(spanning)} around locked trips"
     return f"The two-phase method cannot plan with {rules}. Use the auto method." if rules else None

@@ -16,6 +16,7 @@ from planning.solver.search.resequencing import draws_resequencing, resequence
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.ruin import ruin
 from planning.solver.search.service import (
+    DROPPED,
     SPLIT_BY_CHOICE,
     SPLIT_ORDERS,
     TALLY_SIZE,
@@ -31,6 +32,7 @@ FAULTY_CENTRE_CHANCE = 0.15
 TAIL_SWAP_CHANCE = 0.15
 DAY_SWAP_CHANCE = 0.4
 REFIT_HOPE = 0.4  # typical costs that a change of tanker or depot might still save
+DROP_WEIGHT = 0.25  # of a split's penalty, for leaving out an order that was served before
 
 
 @kernel
@@ -182,7 +184,7 @@ def _penalty_of_change(state: SearchState) -> float:
     for level in range(PRIORITY_LEVELS):
         if change[level]:
             return state.waiting_penalty * change[level] + state.split_penalty * splits
-    return state.split_penalty * splits
+    return state.split_penalty * (splits + DROP_WEIGHT * change[DROPPED])
 
 
 @inner_kernel

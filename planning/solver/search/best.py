@@ -7,7 +7,7 @@ from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
 from planning.solver.rules.tolerances import FLOAT_STEP
 from planning.solver.search.cargo import copy_lines
 from planning.solver.search.model import Model
-from planning.solver.search.service import FURTHER_STOPS, SPLIT_ORDERS, TALLY_SIZE
+from planning.solver.search.service import DROPPED, FURTHER_STOPS, TALLY_SIZE
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, is_sound
 
 
@@ -74,8 +74,8 @@ def _note_deliveries(model: Model, solution: Solution, best: Best, nodes: Ints, 
 
 @inner_kernel
 def _ranks_ahead(model: Model, solution: Solution, tally: Ints, best: Best) -> bool:
-    """By litres, then split orders, then cost. Of two equal plans, fewer stops suit a driver."""
-    for entry in range(SPLIT_ORDERS + 1):
+    """By litres, split orders, dropped ones, then cost. Of equals, fewer stops suit a driver."""
+    for entry in range(DROPPED + 1):
         if tally[entry] != best.tally[entry]:
             return tally[entry] < best.tally[entry]
     margin = model.least_gain + 16 * FLOAT_STEP * best.cost  # a running total drifts

@@ -7,7 +7,7 @@ from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import Floats, Ints, KernelStruct
 from planning.solver.rules.timing import Stretch
 from planning.solver.search.cargo import KEY_BITS, KEY_MASK
-from planning.solver.search.model import ANY_TIME_WINDOW, Model
+from planning.solver.search.model import ANY_TIME_WINDOW, Model, leaving_time
 from planning.solver.search.times import least_overrun, length_of, violation_of
 
 ANSWER_BITS = 15
@@ -26,7 +26,9 @@ class Breaks(KernelStruct):
 
     def __init__(self, model: Model) -> None:
         is_used, rng = model.is_scheduled.any(), np.random.default_rng(0)
-        bits, calls = (ANSWER_BITS, model.most_nodes + len(model.pin_kind)) if is_used else (0, 0)
+        bits, calls = (
+            (ANSWER_BITS, model.most_nodes + len(model.pin_kind) + 1) if is_used else (0, 0)
+        )
         super().__init__(
             scheduler=Scheduler(calls, model.window_opens, model.window_closes),
             node_key=rng.integers(KEY_MASK, size=len(model.site)),
@@ -58,7 +60,7 @@ def overhead(
 
 @inner_kernel
 def _ask(model: Model, s: Scheduler, tanker_type: int) -> tuple[float, float]:
-    plain, worked, driving = timing.free_from(s.shift_start, 0.0), 0.0, 0.0
+    plain, worked, driving = scheduler.first_duty(s).day, 0.0, 0.0
     for call in range(s.calls):
         opens, closes = s.opens[s.first_window[call]], s.closes[s.last_window[call]]
         plain = timing.join(plain, s.leg[call], timing.call(opens, closes, s.minutes[call]))
@@ -89,7 +91,12 @@ def _bettered(
 def _list_calls(model: Model, s: Scheduler, tanker_type: int, nodes: Ints, size: int) -> None:
     """Hand a day to the scheduler, as `rules/itinerary.py` does."""
     _set_rule(model, s, tanker_type)
-    here = model.site[model.depot[tanker_type]]
+    here, leaves = model.origin[tanker_type], leaving_time(model, tanker_type, nodes)
+    if not s.is_resumed:
+        s.shift_start = leaves
+    elif leaves > s.shift_start:
+        window = model.leaving_window
+        scheduler.add_call(s, scheduler.LOADING, 0.0, 0.0, window, window)
     for position in range(size - 1):
         node, following = nodes[position], nodes[position + 1]
         leg, minutes, here = (
@@ -119,6 +126,8 @@ def _set_rule(model: Model, s: Scheduler, tanker_type: int) -> None:
         model.stops_count[tanker_type],
     )
     s.after_driving, s.after_work = model.after_driving[tanker_type], model.after_work[tanker_type]
+    s.is_resumed, s.driven = model.is_resumed[tanker_type], model.driven_since_break[tanker_type]
+    s.rested_at, s.parked_at = model.rested_at[tanker_type], model.parked_at[tanker_type]
     s.length_matters = model.wait_cost[tanker_type] > 0 or model.max_duty[tanker_type] < np.inf
 
 

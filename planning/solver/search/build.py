@@ -11,6 +11,7 @@ from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.tolerances import TOLERANCE, cost_precision, smallest_rate
 from planning.solver.search.build_hours import NEVER, Fields, hours_fields
+from planning.solver.search.build_replan import previous_fields, resuming_fields
 from planning.solver.search.build_supply import supply_fields
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
@@ -28,10 +29,12 @@ def build_model(
     fields = (
         _order_fields(deliveries)
         | _line_fields(problem, deliveries)
-        | _node_fields(problem, deliveries)
+        | _node_fields(problem, deliveries, samples)
         | _type_fields(problem, tanker_types, len(deliveries))
         | hours_fields(problem, deliveries, samples)
         | supply_fields(problem, samples, len(deliveries))
+        | resuming_fields(problem, samples)
+        | previous_fields(problem, deliveries, tanker_types)
         | layout_fields
     )
     kg = np.array([weight_kg(problem, [order.litres]) for order in deliveries.orders])
@@ -84,7 +87,7 @@ def _line_fields(problem: Problem, deliveries: Deliveries) -> Fields:
     }
 
 
-def _node_fields(problem: Problem, deliveries: Deliveries) -> Fields:
+def _node_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tanker]) -> Fields:
     """Locked trips are filled in later."""
     travel, orders, locks = problem.travel, deliveries.orders, deliveries.locks
     last_stops = (problem.orders[trip.stops[-1].order] for trip in locks)
@@ -94,7 +97,13 @@ def _node_fields(problem: Problem, deliveries: Deliveries) -> Fields:
     service += (depot.loading_minutes for depot in problem.depots.values())
     site = np.array([*deliveries.order_of, *range(len(orders), len(places))])
     depot_node = {depot: node for node, depot in enumerate(problem.depots, len(deliveries))}
+    origins = {depot: site[node] for depot, node in depot_node.items()}
+    for tanker in samples:
+        if tanker.origin not in origins:
+            origins[tanker.origin] = len(places)
+            places.append(travel.index[tanker.origin])
     return {
+        "origin": [origins[tanker.origin] for tanker in samples],
         "km": travel.km.take(places, 0).take(places, 1),
         "minutes": travel.minutes.take(places, 0).take(places, 1),
         "site": site,
@@ -116,7 +125,6 @@ def _type_fields(problem: Problem, tanker_types: Sequence[list[Tanker]], deliver
         "max_kg": np.array([tanker.max_payload_kg for tanker in samples]),
         "max_km": [tanker.max_trip_km for tanker in samples],
         "max_trips": np.minimum([tanker.max_trips for tanker in samples], deliveries),
-        "fixed_cost": [tanker.fixed_cost for tanker in samples],
         "trip_cost": [tanker.trip_cost for tanker in samples],
         "km_cost": [tanker.km_cost for tanker in samples],
         "minute_cost": [tanker.hour_cost / 60 for tanker in samples],
@@ -182,9 +190,13 @@ def _bridge_missing_roads(fields: Fields) -> None:
     km = fields["km"]
     missing = np.isinf(km)
     fields["has_missing_roads"] = missing.any()
+    fields["longest_km"] = np.inf
     if fields["has_missing_roads"]:
         km[missing] = fields["minutes"][missing] = 0
         longest_trip = km.max(axis=1)[fields["site"]].sum() + 1
+        if fields["has_resumed"]:
+            longest_trip += km[fields["origin"]].max()
+        fields["longest_km"] = longest_trip
         km[missing] = 2 * longest_trip
         fields["max_km"] = np.minimum(fields["max_km"], longest_trip)
 

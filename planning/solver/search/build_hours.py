@@ -37,8 +37,8 @@ def hours_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tan
         "slack": slack,
         "shift_start": [tanker.shift[0] for tanker in samples],
         "shift_end": shift_end,
-        "max_driving": [tanker.max_driving_minutes for tanker in samples],
-        "max_duty": [tanker.max_duty_minutes for tanker in samples],
+        "max_driving": [tanker.driving_left for tanker in samples],
+        "max_duty": [tanker.duty_left for tanker in samples],
         "wait_cost": [tanker.wait_cost / 60 for tanker in samples],
         "break_minutes": [rule.minutes for rule in rules],
         "after_driving": [rule.after_driving for rule in rules] + slack,
@@ -52,7 +52,7 @@ def hours_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tan
 
 def _least_break_fields(problem: Problem, samples: Sequence[Tanker]) -> Fields:
     """A locked trip's own pauses count as work in the search, so its tanker is left out."""
-    locked = {trip.tanker for trip in problem.locked_trips}
+    locked = problem.tankers_with_locks
     rules = [NO_RULE if t.id in locked else t.breaks or NO_RULE for t in samples]
     return {
         "breaks_a_minute": [1 / rule.after_work for rule in rules],
@@ -83,6 +83,7 @@ def _window_fields(
     lists += map(problem.loading_windows, problem.depots)
     orders, sites = len(deliveries.orders), len(lists)
     lists += ([(-np.inf, end)] for end in shift_ends)
+    lists.append([(problem.not_before, np.inf)])
     first = np.cumsum([0, *map(len, lists)])
     by_node = np.array([*deliveries.order_of, *range(orders, sites - 1)]) + 1
     opens, closes = np.array([window for windows in lists for window in windows]).T
@@ -91,7 +92,8 @@ def _window_fields(
         "window_closes": closes,
         "first_window": first[by_node],
         "last_window": first[by_node + 1] - 1,
-        "home_window": first[sites:-1],
+        "home_window": first[sites:-2],
+        "leaving_window": first[-2],
         "opens": opens[first[by_node]],
         "closes": np.minimum(closes[first[by_node + 1] - 1], NEVER),
     }

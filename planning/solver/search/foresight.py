@@ -68,7 +68,7 @@ def fuel_cost(
 @inner_kernel
 def site_before(model: Model, solution: Solution, tanker: int, position: int) -> int:
     if position == 0:
-        return model.site[model.depot[model.tanker_type[tanker]]]
+        return model.origin[model.tanker_type[tanker]]
     return solution.sites[tanker][position - 1]
 
 

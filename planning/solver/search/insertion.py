@@ -5,7 +5,7 @@ from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import break_cost, fuel_cost, time_cost
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.measuring import refresh
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, move_cost
 from planning.solver.search.new_trips import try_new_trips
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, touch
@@ -62,6 +62,9 @@ def _scan(
         tanker = solution.touched[index]
         for trip in range(solution.trips[tanker]):
             _try_trip(model, solution, state, delivery, tanker * model.most_trips + trip, careful)
+    previous = model.was_on[model.site[delivery]] if model.change_cost else NOWHERE
+    for trip in range(0 if previous == NOWHERE else solution.trips[previous]):
+        _try_trip(model, solution, state, delivery, previous * model.most_trips + trip, careful)
     # A trip with less room would cost more in overload than the best place does in all.
     overload = max(state.place_cost, 0.0) / state.overload_penalty + tolerances.TOLERANCE
     least_room = solution.cargo.litres[delivery] - overload
@@ -136,13 +139,14 @@ def _try_loading(
     kg = solution.trip_kg[tanker][trip] + solution.cargo.kg[delivery]
     bulk = bulk_overload(model, tanker_type, litres, kg)
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
-    fuel = fuel_cost(model, solution, state, delivery, nodes[starts[trip]])
-    bar = state.place_cost - fuel - state.overload_penalty * max(0.0, bulk - overload)
+    anywhere = fuel_cost(model, solution, state, delivery, nodes[starts[trip]])
+    anywhere += move_cost(model, delivery, tanker_type)
+    bar = state.place_cost - anywhere - state.overload_penalty * max(0.0, bulk - overload)
     cost, after = cheapest_position(model, solution, state, delivery, tanker, trip, bar, careful)
     if after != NOWHERE:
         first, end = starts[trip] + 1, starts[trip + 1]
         unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, delivery)
-        cost += fuel + state.overload_penalty * (max(bulk, unloaded) - overload)
+        cost += anywhere + state.overload_penalty * (max(bulk, unloaded) - overload)
         offer(state, cost, tanker, after, NOWHERE)
 
 

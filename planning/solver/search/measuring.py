@@ -10,7 +10,7 @@ from planning.solver.search.cargo import (
     copy_lines,
 )
 from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model, usable_depot
+from planning.solver.search.model import Model, approach_in_trip, move_cost, usable_depot
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, keep
 from planning.solver.search.supply import draw_trip, put_back
 from planning.solver.search.times import length_of, measure_times, violation_of
@@ -65,6 +65,10 @@ def cost_on_type(model: Model, solution: Solution, tanker: int, tanker_type: int
     """Return what a tanker's day would cost at the rates of a type from the same depot."""
     if solution.trips[tanker] == 0:
         return 0.0
+    moves = 0.0
+    for position in range(solution.size[tanker] if model.change_cost else 0):
+        if solution.nodes[tanker][position] < model.first_lock:
+            moves += move_cost(model, solution.nodes[tanker][position], tanker_type)
     return (
         model.fixed_cost[tanker_type]
         + model.trip_cost[tanker_type] * solution.trips[tanker]
@@ -72,6 +76,8 @@ def cost_on_type(model: Model, solution: Solution, tanker: int, tanker_type: int
         + model.minute_cost[tanker_type] * solution.day_minutes[tanker]
         + model.wait_cost[tanker_type] * solution.day_idle[tanker]
         + solution.day_surcharge[tanker]
+        - model.homeward_cost[tanker_type]
+        + moves
     )
 
 
@@ -138,7 +144,7 @@ def _measure_minutes(model: Model, solution: Solution, tanker: int) -> None:
         solution.leg_minutes[tanker],
     )
     last = solution.size[tanker] - 1
-    driving, service = model.minutes[sites[last]][sites[0]], 0.0
+    driving, service = model.minutes[model.origin[model.tanker_type[tanker]]][sites[0]], 0.0
     for position in range(last):
         leg = legs[position] = model.minutes[sites[position]][sites[position + 1]]
         driving += leg
@@ -155,11 +161,13 @@ def _measure_hours(model: Model, solution: Solution, tanker: int) -> float:
         solution.sites[tanker],
     )
     legs, last = solution.leg_minutes[tanker], solution.size[tanker] - 1
-    approach = model.minutes[sites[last]][sites[0]]
+    approach = model.minutes[model.origin[tanker_type]][sites[0]]
     day = measure_times(model, solution.times, tanker, nodes, approach, legs, last)
     worked, driving = solution.day_minutes[tanker], solution.day_driving[tanker]
     violation, length = violation_of(model, tanker_type, day, worked, driving), length_of(day)
-    if last and model.is_scheduled[tanker_type]:
+    if not last:
+        violation, length = 0.0, worked  # it goes home or stays there, whatever the hour
+    elif model.is_scheduled[tanker_type]:
         added = overhead(model, solution.breaks, tanker_type, nodes, last + 1)
         violation, length = violation + added[0], length + added[1]
     solution.day_idle[tanker] = length - worked
@@ -189,7 +197,11 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
     sites, leg_km = solution.sites[tanker], solution.leg_km[tanker]
     day_overload = day_km = extra_km = 0.0
     here = sites[0] = model.site[nodes[0]]
-    approach = model.km[model.site[model.depot[tanker_type]]][here] if model.has_terminals else 0.0
+    approach = 0.0
+    if (model.has_terminals or model.has_resumed) and solution.trips[tanker]:
+        whole = model.km[model.origin[tanker_type]][here]
+        approach = approach_in_trip(model, tanker_type, whole)
+        day_km = whole - approach
     for trip in range(solution.trips[tanker]):
         first, end = starts[trip] + 1, starts[trip + 1]
         litres, kg, km = 0, 0.0, 0.0 if trip else approach

@@ -31,6 +31,7 @@ class Model(KernelStruct):
     timed: bool  # some window or shift ends, or some tanker has hours or is scheduled
     has_hours: bool  # some tanker's driving or duty is limited, or its waiting is paid
     has_terminals: bool  # some tanker may load away from its own depot
+    has_resumed: bool  # some tanker's day is under way
     has_supply: bool  # some stock is limited, or some fuel has a surcharge
     minutes_matter: bool  # it is timed, or some tanker is paid by the hour
     has_missing_roads: bool
@@ -41,9 +42,12 @@ class Model(KernelStruct):
     locked_cost: float
     smallest_rate: float
     least_gain: float  # the least saving that counts as one
+    longest_km: float  # of any real trip, where roads are missing
+    change_cost: float  # for a delivery that has left its previous tanker
 
     # By site: one for each order, then for each locked trip, then the depots. The way from its
     # depot to a locked trip is all the km to its last stop, and the ways from it start there.
+    # Last come the stations at which tankers resume.
     km: FloatRows
     minutes: FloatRows
     km_to: FloatRows  # the transposes, so that the legs to a site lie together in memory
@@ -60,6 +64,7 @@ class Model(KernelStruct):
     # By window.
     window_opens: Floats
     window_closes: Floats
+    leaving_window: int  # opens at the problem's `not_before`
 
     # By locked trip. A pin is one of its calls for the scheduler.
     lock_depot: Ints  # as a node
@@ -81,6 +86,9 @@ class Model(KernelStruct):
     depot_km: Floats
     least_stop_cost: Floats  # of its unloading; 0 if it may be split
     neighbours: IntRows  # nearest first, beginning with the order itself
+    was_served: Ints  # by the previous trips
+    was_on: Ints  # one of the tankers that had it, or -1
+    is_move: FlagRows  # and by type; only with a `change_cost`
 
     # By delivery. A line is one of its order's products.
     allowed: FlagRows  # and by type
@@ -92,6 +100,12 @@ class Model(KernelStruct):
     # By type.
     first_tanker: Ints  # has one more entry than there are types
     depot: Ints  # its own, as a node
+    origin: Ints  # as a site
+    is_resumed: Ints
+    rested_at: Floats  # these three as it resumes
+    parked_at: Floats
+    driven_since_break: Floats
+    homeward_cost: Floats  # of the drive from its origin, which it makes even with no trip
     loads_elsewhere: Ints
     may_load: FlagRows  # and by depot
     first_option: Ints  # in `option_depot`; has one more entry than there are types
@@ -103,7 +117,8 @@ class Model(KernelStruct):
     max_kg: Floats
     max_km: Floats
     max_trips: Ints
-    shift_start: Floats
+    shift_start: Floats  # or when it resumes
+    leaves: Floats  # its origin, at the earliest; see `leaving_time`
     shift_end: Floats
     home_window: Ints
     max_driving: Floats  # less what its locked trips drive up to their last stops
@@ -130,6 +145,32 @@ class Model(KernelStruct):
 @inner_kernel
 def has_locks(model: Model) -> bool:
     return model.first_lock < model.deliveries
+
+
+@inner_kernel
+def leaving_time(model: Model, tanker_type: int, nodes: Ints) -> float:
+    """Return when a tanker with these trips may first move or load, its depots' hours aside."""
+    if model.is_resumed[tanker_type]:
+        is_held = model.site[nodes[0]] != model.origin[tanker_type]
+    else:
+        is_held = not model.first_lock <= nodes[1] < model.deliveries
+    return model.leaves[tanker_type] if is_held else model.shift_start[tanker_type]
+
+
+@inner_kernel
+def approach_in_trip(model: Model, tanker_type: int, km: float) -> float:
+    """Return the part of the way to its first loading that counts in a tanker's first trip.
+
+    One that resumes drives it on a begun trip. A missing road must still make the trip too long.
+    """
+    return 0.0 if model.is_resumed[tanker_type] and km <= model.longest_km else km
+
+
+@inner_kernel
+def move_cost(model: Model, delivery: int, tanker_type: int) -> float:
+    if model.change_cost and model.is_move[model.site[delivery]][tanker_type]:
+        return model.change_cost
+    return 0.0
 
 
 @inner_kernel

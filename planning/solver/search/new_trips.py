@@ -10,7 +10,7 @@ from planning.solver.search.foresight import (
     time_cost,
 )
 from planning.solver.search.loads import bulk_overload, shortfall
-from planning.solver.search.model import Model, has_locks
+from planning.solver.search.model import Model, approach_in_trip, has_locks, move_cost
 from planning.solver.search.rng import randint
 from planning.solver.search.solution import NOWHERE, Solution, idle_tanker
 from planning.solver.search.state import ANY_TYPE, SearchState, offer
@@ -45,6 +45,7 @@ def try_new_trips(
     fraction = 1.0 - state.opening_fraction * (1.0 - litres / model.capacity[tanker_type])
     too_far = tolerances.past(km, model.max_km[tanker_type])
     cost = cost * fraction + state.violation_penalty * too_far
+    cost += move_cost(model, delivery, tanker_type)
     if not model.loads_elsewhere[tanker_type]:
         cost += fuel_cost(model, solution, state, delivery, model.depot[tanker_type])
     if cost >= state.place_cost or bulk_overload(model, tanker_type, litres, kg):
@@ -140,7 +141,8 @@ def _added_km_past(
     model: Model, solution: Solution, site: int, tanker: int, trip: int, there: int
 ) -> float:
     """The way to the depot is a part of the trip before, or of the day's first."""
-    position, limit = solution.trip_start[tanker][trip], model.max_km[model.tanker_type[tanker]]
+    tanker_type = model.tanker_type[tanker]
+    position, limit = solution.trip_start[tanker][trip], model.max_km[tanker_type]
     a, b = site_before(model, solution, tanker, position), solution.sites[tanker][position]
     km = model.km[there][site] + model.km[site][b]
     if trip:
@@ -149,8 +151,9 @@ def _added_km_past(
         )
         return added + tolerances.past(km, limit)
     old_first = 0 if solution.trips[tanker] else NOWHERE
-    added = added_km_past(model, solution, tanker, old_first, -model.km[a][b])
-    return added + tolerances.past(km + model.km[a][there], limit)
+    saved = approach_in_trip(model, tanker_type, model.km[a][b])
+    km += approach_in_trip(model, tanker_type, model.km[a][there])
+    return added_km_past(model, solution, tanker, old_first, -saved) + tolerances.past(km, limit)
 
 
 @inner_kernel

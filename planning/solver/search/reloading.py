@@ -3,7 +3,7 @@
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import added_km_past, site_before, time_cost
 from planning.solver.search.measuring import refresh
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, approach_in_trip
 from planning.solver.search.solution import Solution
 from planning.solver.search.state import SearchState, objective
 from planning.solver.search.supply import price_of_trip
@@ -72,6 +72,9 @@ def _change(
     waiting = model.wait_cost[tanker_type] * solution.day_idle[tanker]
     if change - waiting >= bar and not solution.day_violation[tanker]:
         return bar
+    if not trip:
+        km_in = approach_in_trip(model, tanker_type, model.km[a][there])
+        km_in -= approach_in_trip(model, tanker_type, model.km[a][here])
     too_far = added_km_past(model, solution, tanker, trip, km_out if trip else km_in + km_out)
     if trip:
         too_far += added_km_past(model, solution, tanker, trip - 1, km_in)

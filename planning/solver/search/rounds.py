@@ -16,6 +16,7 @@ from planning.solver.search.searcher import ANY_NUMBER, SLICE, Searcher
 
 NOMINAL_STEPS_A_SECOND = 100_000
 PATIENCE = 3000  # times the square of the day's size: steps with no gain that end the search
+STEADY_PATIENCE = 300  # where the previous trips are the start, and moves have a price
 QUICK_STEPS_AN_ORDER = 500
 SHORTEST_ROUND = 2000  # steps an order
 ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds than from many
@@ -23,6 +24,7 @@ ROUND_STEPS_A_PAIR_OF_DAYS = 55  # where trips must also be packed into days
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
+STEADY_HEATS = (0.14, 0.35)
 MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot round seldom finds again
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
@@ -43,7 +45,8 @@ class Rounds:
         self._annealing_seconds = 0.0
         self._last_gain = (searcher.rank, 0)
         self._serving_fraction = 0.7
-        self._heats = cycle(HEATS)
+        self._is_steady = searcher.model.change_cost > 0
+        self._heats = cycle(STEADY_HEATS if self._is_steady else HEATS)
         self._attempts = count()
         self.days_weighed = 0
         self.log: list[Round] = []
@@ -59,7 +62,8 @@ class Rounds:
             self._last_gain = searcher.rank, searcher.steps
         splits = searcher.rank.split_orders + self._waiting_to_split()
         size = searcher.model.orders + SPLIT_ORDER_SIZE * splits
-        return searcher.steps - self._last_gain[1] > PATIENCE * size**2
+        patience = STEADY_PATIENCE if self._is_steady else PATIENCE
+        return searcher.steps - self._last_gain[1] > patience * size**2
 
     def quick(self, most_seconds: float) -> None:
         """Get a good plan early, for a dispatcher who stops the job and for the proof."""
@@ -81,7 +85,7 @@ class Rounds:
             ideal = self._seconds_for(orders * max(SHORTEST_ROUND, a_pair * orders))
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
-            afresh = early and self._searcher.serves_all
+            afresh = early and self._searcher.serves_all and not self._is_steady
             is_mild = may_be_mild and has_days and not afresh
             self._round(left / rounds_left, afresh=afresh, is_mild=is_mild)
             may_be_mild = not is_mild and self._searcher.serves_all

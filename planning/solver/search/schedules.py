@@ -35,7 +35,7 @@ class Numbering:
         self._problem = problem
         self.deliveries = Deliveries(problem, orders)
         self.orders_locked_whole = len(locked_orders(problem) - {order.id for order in orders})
-        types = tanker_types_of(problem)
+        types = tanker_types_of(problem, {trip.tanker for trip in problem.previous_trips})
         self.tanker_types = [tankers[: len(self.deliveries)] for tankers in types]
         self._tanker_ids = [tanker.id for tankers in self.tanker_types for tanker in tankers]
         self._depot_ids = list(problem.depots)

@@ -26,9 +26,10 @@ from planning.solver.search.model import (
 )
 from planning.solver.search.penalties import LITRES_TRADED_UNTIL, PenaltyManager
 from planning.solver.search.pool import Pool, index_days
+from planning.solver.search.previous_start import previous_start
 from planning.solver.search.schedules import Numbering, TankerSchedule
-from planning.solver.search.service import SPLIT_BY_CHOICE, SPLIT_ORDERS
-from planning.solver.search.solution import NOWHERE, Solution
+from planning.solver.search.service import DROPPED, SPLIT_BY_CHOICE, SPLIT_ORDERS
+from planning.solver.search.solution import NOWHERE, Solution, is_sound
 from planning.solver.search.state import SearchState
 
 SLICE = 200  # steps between looks at the clock
@@ -53,7 +54,8 @@ class Rank(NamedTuple):
 
     left_out: tuple[int, ...]  # litres, by priority
     split_orders: int
-    cost: float
+    dropped: int  # orders left out that the previous trips served
+    cost: float  # with what its moves are charged
 
 
 class Searcher:
@@ -61,7 +63,7 @@ class Searcher:
 
     def __init__(self, problem: Problem, orders: Sequence[Order], run: Run) -> None:
         """`orders` are those to plan, with the litres that locked trips leave of them."""
-        self._run = run
+        self._problem, self._run = problem, run
         self._numbering = numbering = Numbering(problem, orders)
         self._out_of_play = len(problem.orders) - len(orders) - numbering.orders_locked_whole
         self.model, layouts = build_model(problem, numbering.deliveries, numbering.tanker_types)
@@ -76,12 +78,26 @@ class Searcher:
 
     @property
     def cost(self) -> float:
-        return self.best.cost
+        return self.best.cost - self.charge_for_moves
+
+    @property
+    def charge_for_moves(self) -> float:
+        """What the best plan's cost holds, in the kernels, for stops that have changed tanker."""
+        model, best = self.model, self.best
+        if not model.change_cost:
+            return 0.0
+        is_stop = (np.arange(model.most_nodes) < best.size[:, None]) & (
+            best.nodes < model.first_lock
+        )
+        orders, types = model.site[best.nodes[is_stop]], model.tanker_type[is_stop.nonzero()[0]]
+        return model.change_cost * int(model.is_move[orders, types].sum())
 
     @property
     def rank(self) -> Rank:
         tally = self.best.tally.tolist()
-        return Rank(tuple(tally[:PRIORITY_LEVELS]), tally[SPLIT_ORDERS], self.cost)
+        return Rank(
+            tuple(tally[:PRIORITY_LEVELS]), tally[SPLIT_ORDERS], tally[DROPPED], self.best.cost
+        )
 
     @property
     def serves_all(self) -> bool:
@@ -126,6 +142,15 @@ class Searcher:
     def offer(self, routes: Sequence[Route]) -> None:
         """Work on these routes from now on. They become the best plan if they beat it."""
         self.move_to(*self._numbering.schedules(self.model, routes))
+
+    def start_from_previous(self) -> None:
+        """Work on what still fits of the previous trips, or else on nothing."""
+        routes = previous_start(self._problem, self._numbering.deliveries)
+        days, litres = self._numbering.schedules(self.model, routes)
+        if all(len(day.nodes) <= self.model.most_nodes for day in days):
+            self.move_to(days, litres)
+        if not is_sound(self.solution):  # a split order that was taken out had been a short cut
+            self.move_to([])
 
     def move_to(
         self, days: Iterable[TankerSchedule], line_litres: NDArray[np.int64] | None = None

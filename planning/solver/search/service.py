@@ -8,9 +8,10 @@ from planning.solver.search.model import FORCED_SPLIT, OPTIONAL_SPLIT, PRIORITY_
 
 # A tally holds the litres left out at each priority, and then these counts.
 SPLIT_ORDERS = PRIORITY_LEVELS
-SPLIT_BY_CHOICE = SPLIT_ORDERS + 1
-FURTHER_STOPS = SPLIT_ORDERS + 2  # beyond each order's first
-TALLY_SIZE = SPLIT_ORDERS + 3
+DROPPED = SPLIT_ORDERS + 1  # orders left out that the previous trips served
+SPLIT_BY_CHOICE = SPLIT_ORDERS + 2
+FURTHER_STOPS = SPLIT_ORDERS + 3  # beyond each order's first
+TALLY_SIZE = SPLIT_ORDERS + 4
 
 
 class Service(KernelStruct):
@@ -38,6 +39,7 @@ def add_to_tally(model: Model, tally: Ints, order: int, stops: int, sign: int) -
     """Count an order with this many stops in, or with a sign of -1 out."""
     if stops == 0:
         tally[model.priority[order]] += sign * model.ordered_litres[order]
+        tally[DROPPED] += sign * model.was_served[order]
     elif stops > 1 or model.splitting[order] == FORCED_SPLIT:
         tally[SPLIT_ORDERS] += sign
         tally[SPLIT_BY_CHOICE] += sign * int(model.splitting[order] == OPTIONAL_SPLIT)

@@ -8,7 +8,7 @@ from planning.solver.search.filling import fill, round_down
 from planning.solver.search.foresight import fuel_cost
 from planning.solver.search.insertion import cheapest_position, find_place, list_roomy_trips, place
 from planning.solver.search.measuring import refresh
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, move_cost
 from planning.solver.search.new_trips import lone_trip, try_new_trips
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops
@@ -168,6 +168,7 @@ def _try_part_in_trip(
         litres = fill(model, solution, state, delivery, most, tanker_type, slot)
         if litres and (cost < 0 or litres >= LEAST_PART * min(most, model.capacity[tanker_type])):
             cost += fuel_cost(model, solution, state, delivery, solution.nodes[tanker][first])
+            cost += move_cost(model, delivery, tanker_type)
             state.place_cost, state.place_tanker = cost, tanker
             state.place_after, state.place_depot = after, NOWHERE
             _consider(model, solution, state, delivery, noise / litres)

@@ -10,7 +10,7 @@ from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import FloatRows, Floats, Ints, KernelStruct
 from planning.solver.rules.timing import Stretch
-from planning.solver.search.model import Model, has_locks
+from planning.solver.search.model import Model, has_locks, leaving_time
 
 FIGURES = len(Stretch._fields)
 JUST_UNDER = 1 - 1e-5  # work that exactly fills its spells needs no break after the last
@@ -89,6 +89,14 @@ def length_of(day: Stretch) -> float:
 
 
 @inner_kernel
+def _setting_out(model: Model, tanker_type: int, leaves: float) -> Stretch:
+    """A tanker that resumes is on duty already, so its wait to leave is a part of its day."""
+    if model.is_resumed[tanker_type]:
+        return Stretch(0.0, leaves, model.shift_start[tanker_type], 0.0)
+    return timing.free_from(leaves, 0.0)
+
+
+@inner_kernel
 def measure_times(
     model: Model, times: Times, tanker: int, nodes: Ints, approach: float, legs: Floats, last: int
 ) -> Stretch:
@@ -98,11 +106,12 @@ def measure_times(
         times.before[tanker],
         times.after[tanker],
     )
-    day, drive = timing.free_from(model.shift_start[tanker_type], 0.0), approach
+    day, drive = _setting_out(model, tanker_type, leaving_time(model, tanker_type, nodes)), approach
     for position in range(last):
         _note(before, position, day)
         day, drive = timing.join(day, drive, _call_in(model, nodes, position)), legs[position]
     _note(before, last, day)
+    _note(before, 0, _setting_out(model, tanker_type, model.leaves[tanker_type]))  # of a new trip
 
     rest = timing.due_by(model.shift_end[tanker_type], 0.0)
     day = timing.join(day, drive, rest)

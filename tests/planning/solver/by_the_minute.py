@@ -48,14 +48,15 @@ class Timing(NamedTuple):
     stood_loaded: int
 
 
-def hours_of(tanker):
+def hours_of(tanker, sets_out_from=0):
     rule = tanker.breaks
     breaks = (
         (int(rule.minutes), rule.after_driving, rule.after_work, rule.stops_count)
         if rule
         else (0, math.inf, math.inf, False)
     )
-    return Hours(tanker.shift, *breaks, tanker.max_driving_minutes, tanker.max_duty_minutes)
+    shift = max(tanker.shift[0], sets_out_from), tanker.shift[1]
+    return Hours(shift, *breaks, tanker.max_driving_minutes, tanker.max_duty_minutes)
 
 
 def steps_of(problem, tanker, trips):

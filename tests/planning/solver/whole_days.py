@@ -60,7 +60,9 @@ def whole_day_costs(problem, tanker, stops_that_fit, lines, wanted):
                 break  # waiting only adds to it
             if not trips:
                 costs[outcome] = cost
-            elif timing := _best_timing(hours_of(tanker), steps_of(problem, tanker, trips)):
+                continue
+            hours = hours_of(tanker, 0 if trips[0][2] else problem.not_before)
+            if timing := _best_timing(hours, steps_of(problem, tanker, trips)):
                 cost += (timing.duty - worked) / 60 * tanker.wait_cost
                 costs[outcome] = min(cost, costs.get(outcome, math.inf))
     return costs
