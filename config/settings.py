@@ -295,13 +295,17 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"job": {"()": "planning.jobs.logs.JobFormatter"}},
-    "filters": {"outage": {"()": "planning.jobs.outages.OutageFilter"}},
+    "filters": {
+        "outage": {"()": "planning.jobs.outages.OutageFilter"},
+        "links": {"()": "deliveries.phone.logs.HideLinks"},
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "job"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "planning": {"level": "INFO"},
         "celery.worker.consumer.consumer": {"filters": ["outage"]},
-        "django.request": {"filters": ["outage"]},
+        "django.request": {"filters": ["outage", "links"]},
+        "waitress": {"filters": ["links"]},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -184,6 +184,8 @@ ROUTES = {
     "driver-list": Route(SIGNED_IN),
     "driver-add": Route(DISPATCHERS, DISPATCHERS),
     "driver-edit": Route(MEMBERS, OWNER, "{driver.pk}"),
+    "driver-phone-sync": Route(SPENT, args="not-a-token"),
+    "driver-phone-worker": Route(ANYONE),
     # The API, beside RECORDS
     "api-docs": Route(SIGNED_IN),
     "api-nowhere": Route(NOWHERE._replace(anonymous=404)),

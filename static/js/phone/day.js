@@ -1,0 +1,88 @@
+// The day as the driver should see it: the server's, with the entries that it has yet to hear of.
+
+const ENDS_A_STEP = ["loaded", "delivered", "failed", "back"];
+
+/** Names a step in any plan: trips keep their numbers, but stops may change their positions. */
+const subjectOf = (trip, step) => `${trip.number}/${step.order ?? step.kind}`;
+
+function add(total, byProduct, sign = 1) {
+  for (const [product, amount] of Object.entries(byProduct ?? {})) {
+    total[product] = (total[product] ?? 0) + sign * amount;
+  }
+  return total;
+}
+
+function link(day) {
+  const reports = new Map(day.log.map((report) => [report.key, report]));
+  day.steps = day.trips.flatMap((trip) => {
+    trip.returns = trip.returns.map((key) => reports.get(key));
+    for (const step of trip.steps) {
+      const full = (step.compartments ?? []).filter((each) => each.litres);
+      step.litres = full.reduce((total, each) => add(total, { [each.product]: each.litres }), {});
+      Object.assign(step, { trip, subject: subjectOf(trip, step), report: reports.get(step.report) });
+    }
+    return trip.steps;
+  });
+}
+
+function strike(day, key) {
+  const report = day.log.find((each) => each.key === key);
+  if (!report) return;
+  report.stands = false;
+  for (const step of day.steps) if (step.report === report) step.report = null;
+  if (day.breakdown?.key === key) day.breakdown = null;
+  if (report.kind === "repaired") {
+    day.breakdown = day.log.filter((each) => each.stands && each.kind === "broken").pop();
+  }
+}
+
+function apply(day, { entry, about, status }) {
+  const report = { ...entry, ...about, stands: entry.kind !== "withdrawn", is_waiting: status === "waiting" };
+  const alike = day.steps.filter((step) => step.subject === about.subject);
+  const step = alike.find((each) => each.trip.plan === entry.plan) ?? alike[0];
+  strike(day, entry.corrects);
+  day.log.push(report);
+  if (step && ENDS_A_STEP.includes(entry.kind)) step.report = report;
+  if (step && entry.kind === "returned") step.trip.returns.push(report);
+  if (entry.kind === "broken") day.breakdown ??= report;
+  if (entry.kind === "repaired") day.breakdown = null;
+  if (entry.kind === "seen" && entry.plan === day.plan) {
+    day.has_trace = true;
+    if (day.news) day.news.is_seen = true;
+  }
+}
+
+function leftOnBoard(trip) {
+  const [loading, ...stops] = trip.steps.slice(0, -1);
+  if (!trip.steps.some((step) => step.report)) return null;
+  const left = { ...(loading.report?.litres ?? trip.load) };
+  for (const stop of stops) {
+    if (stop.report || !stop.is_stranded) add(left, (stop.report ?? stop).litres, -1);
+  }
+  for (const report of trip.returns) if (report.stands) add(left, report.litres, -1);
+  const some = Object.entries(left).filter(([, amount]) => amount > 0);
+  return some.length ? Object.fromEntries(some) : null;
+}
+
+function conclude(day, asHeard) {
+  const last = day.steps.map((step) => Boolean(step.report)).lastIndexOf(true);
+  day.steps.forEach((step, place) => {
+    // With a breakdown the server knows better: a replan may have settled a step with no report.
+    step.is_passed = !step.report && (place < last || Boolean(asHeard.breakdown && step.is_passed));
+    step.is_stranded = Boolean(day.breakdown) && !step.report && !step.is_passed;
+  });
+  day.lastDone = day.steps[last];
+  day.next = day.steps.find((step) => !step.report && !step.is_passed && !step.is_stranded);
+  for (const trip of day.trips) trip.left = leftOnBoard(trip);
+}
+
+export function dayWith(asHeard, items) {
+  const day = JSON.parse(JSON.stringify(asHeard));
+  const heard = new Set(day.log.map((report) => report.key));
+  link(day);
+  for (const item of items) {
+    if (["waiting", "sent"].includes(item.status) && !heard.has(item.entry.key)) apply(day, item);
+  }
+  conclude(day, asHeard);
+  return day;
+}
