@@ -70,6 +70,11 @@ def test_a_day_is_entered_from_the_keyboard_alone(grid):
     grid.get_by_role("button", name="Wed 25 Mar").press("Enter")
     expect(summary).to_contain_text("15,100 L in 3 orders")
 
+    grid.set_viewport_size({"width": 390, "height": 800})
+    cell = grid.locator(".cell", has=grid.get_by_label("Petrol for Birch"))
+    assert cell.evaluate("cell => getComputedStyle(cell, '::before').content") == '"Petrol"'
+    assert grid.locator(".order-grid").evaluate("table => table.scrollWidth") <= 390
+
 
 def test_a_colleagues_change_is_shown_before_it_is_kept_or_replaced(grid, cast):
     status = grid.locator("#grid-status")
