@@ -4,15 +4,18 @@ Text is made here, as filters on thousands of figures would take most of a page'
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from html import escape
 from typing import Any
 
 from django.urls import reverse
+from django.utils.safestring import SafeString
 
 from planning.display.days import TankerDay
 from planning.display.features import Features
 from planning.display.roads import way_of
 from planning.display.steps import Step, steps_of
-from planning.display.stops import is_share, window_text
+from planning.display.stops import goes_no_further, is_share, window_text
 from planning.display.tanker import draw_tanker, product_class
 from planning.display.timeline import draw_trip
 from planning.display.times import PlanTimes
@@ -46,13 +49,18 @@ class TripCards:
         facts = figures.km(trip.km), f"{trip.fill_percent:.0f}% full", figures.money(trip.cost)
         sheet, drops = (trip.plan_id, trip.number), dict(loaded.deliveries)
         movable = self.may_edit and not (trip.locked or trip.number in self.snapshot.locked_numbers)
+        way, last = way_of(self.snapshot, trip), loaded.deliveries[-1].stop
+        is_cut_short = goes_no_further(trip, last)
         return {
             "number": str(trip.number),
             "colour": f"colour-{trip.number % TRIP_COLOURS}",
+            "tanker": day.label,
+            "cells": self._cells(day, loaded),
             "locked": trip.locked,
+            "begun": trip.begun,
             "movable": movable,
             "may_load_elsewhere": movable and len(day.vehicle.loading_depots) > 1,
-            "way": way_of(self.snapshot, trip),
+            "way": way._replace(ends_at="") if is_cut_short else way,
             "facts": " · ".join([self.times.span(trip.begins, trip.end), *facts]),
             "loading_sheet": reverse("trip-loading-sheet", args=sheet),
             "driver_sheet": reverse("trip-driver-sheet", args=sheet),
@@ -61,11 +69,30 @@ class TripCards:
             "steps": [
                 self._stop(step.stop, drops[step.stop])
                 if step.stop
-                else step._asdict() | {"icon": icon(STEP_ICONS[step.kind])}
+                else step._asdict() | {"icon": self._icons[step.kind]}
                 for step in steps_of(trip, spells, self.times)
-                if self._is_news(trip, step)
+                if self._is_news(trip, step) or (is_cut_short and step.kind == "end")
             ],
         }
+
+    @cached_property
+    def _icons(self) -> dict[str, str]:
+        return {kind: icon(name) for kind, name in STEP_ICONS.items()}
+
+    def _cells(self, day: TankerDay, loaded: LoadedTrip) -> SafeString:
+        """The row's cells from the tanker to the cost."""
+        trip = loaded.trip
+        cells = {
+            "tanker": day.label,
+            "times": self.times.span(trip.begins, trip.end),
+            "stations": ", ".join(str(stop) for stop, _ in loaded.deliveries),
+            "figure litres": figures.grouped(trip.litres),
+            "figure fill": f"{trip.fill_percent:.0f}%",
+            "figure km": figures.grouped(trip.km),
+            "figure cost": figures.money(trip.cost),
+        }
+        parts = (f'<div class="{k}" role="cell">{escape(text)}</div>' for k, text in cells.items())
+        return SafeString("".join(parts))
 
     def _is_news(self, trip: Trip, step: Step) -> bool:
         """Loading at home and coming back to it go without saying."""
@@ -89,11 +116,10 @@ class TripCards:
             "name": str(stop),
             "time": self.times.at(stop.start),
             "notes": " · ".join(note for note in notes if note),
-            "drops": [
-                (
-                    product_class(drop.product_id),
-                    f"{drop.product_name} {figures.litres(drop.litres)} from {drop.compartment}",
-                )
-                for drop in drops
-            ],
+            "drops": SafeString(" ".join(map(_drop, drops))),
         }
+
+
+def _drop(drop: Drop) -> str:
+    text = f"{escape(drop.product_name)} {figures.litres(drop.litres)} from {drop.compartment}"
+    return f'<span class="{product_class(drop.product_id)}">{text}</span>'

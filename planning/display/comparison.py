@@ -61,11 +61,11 @@ def _figures(plan: Plan, totals: Totals, kinds: list[str]) -> dict[str, Figure]:
         return f"{figures.money(amount)} {plan.currency}"
 
     return {
-        "Total cost": (plan.cost, money),
+        "Planned cost": (plan.cost, money),
         **{f"Cost of {COST_KINDS[k].lower()}": (totals.costs[k], money) for k in kinds},
-        "Distance": (plan.km, figures.km),
-        "Delivered": (plan.litres, figures.litres),
-        "Fill rate (%)": (totals.fill_percent, partial(figures.grouped, places=1)),
+        "Planned distance": (plan.km, figures.km),
+        "Planned litres": (plan.litres, figures.litres),
+        "Planned fill (%)": (totals.fill_percent, partial(figures.grouped, places=1)),
         "Tankers": (len(totals.tankers), figures.grouped),
         "Trips": (plan.trip_count, figures.grouped),
         "Unserved orders": (plan.unserved_count, figures.grouped),

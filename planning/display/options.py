@@ -15,11 +15,19 @@ class Option(NamedTuple):
     outcome: Outcome
     label: str
     detail: str = ""
+    trip: str = ""  # its number; with the tanker, what the page narrows the list by
+    tanker: str = ""
 
 
 def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
     options = [
-        Option(destination_value(destination), outcome, *_names(move, destination, outcome))
+        Option(
+            destination_value(destination),
+            outcome,
+            *_names(move, destination, outcome),
+            trip=str(destination.trip or ""),
+            tanker=destination.tanker or "",
+        )
         for destination in move.destinations()
         if destination.tanker or destination.in_shares or not new_trips_only
         if not move.changes_nothing(outcome := move.to(destination))

@@ -52,6 +52,8 @@ def changeable_parts(
             "grip": icon("grip-vertical"),
             "locked": icon("lock"),
             "unlocked": icon("lock-open"),
+            "loading": icon("droplet"),
+            "driver": icon("truck"),
         },
         "may_change": may_change,
         "may_edit": may_edit,

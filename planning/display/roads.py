@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fleet.roads.shapes import shapes_for
+from planning.display.stops import goes_no_further
 from planning.models import Snapshot, Trip
 from planning.plans.loads import LoadedTrip
 from planning.snapshots.travel import points_of
@@ -29,7 +30,8 @@ def way_of(snapshot: Snapshot, trip: Trip) -> Way:
 def sites_of(snapshot: Snapshot, loaded: LoadedTrip) -> list[str]:
     origin, depot, end = way_of(snapshot, loaded.trip)
     stations = (stop.station_code for stop, _ in loaded.deliveries)
-    return [*filter(None, [origin]), depot, *stations, end]
+    back = [] if goes_no_further(loaded.trip, loaded.deliveries[-1].stop) else [end]
+    return [*filter(None, [origin]), depot, *stations, *back]
 
 
 def road_shapes(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> dict[Leg, list[list[float]]]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from planning.display.spells import Spell
+from planning.display.stops import goes_no_further
 from planning.display.times import PlanTimes
 from planning.models import Stop, Trip
 from planning.solver.model.wording import duration
@@ -26,6 +27,8 @@ def steps_of(trip: Trip, spells: list[Spell], times: PlanTimes) -> list[Step]:
         for place, spell in enumerate(spells)
     )
     end = f"{'On' if trip.ends_at_id else 'Back'} to {trip.ending_place}"
+    if (last := spells[last_stop].stop) and goes_no_further(trip, last):
+        end = f"Ends at {last}"
     steps = [
         *(_step(spell, times) for spell in spells[:arrived]),
         Step("end", times.at(trip.end), end),

@@ -4,7 +4,7 @@ import math
 
 from planning import solver
 from planning.display.times import PlanTimes
-from planning.models import Stop
+from planning.models import Stop, Trip
 from planning.snapshots.snapshot import NO_END, order_id
 from planning.solver.rules.tolerances import ROUNDING
 
@@ -19,6 +19,11 @@ def window_of(problem: solver.Problem, stop: Stop) -> tuple[float, float]:
 def window_text(problem: solver.Problem, stop: Stop, times: PlanTimes) -> str:
     opens, closes = window_of(problem, stop)
     return times.span(opens or None, None if math.isinf(closes) else closes)
+
+
+def goes_no_further(trip: Trip, last: Stop) -> bool:
+    """Whether a trip ends at its last stop, as one does whose tanker broke down."""
+    return trip.begun and trip.end <= last.end + ROUNDING
 
 
 def is_share(problem: solver.Problem, stop: Stop) -> bool:

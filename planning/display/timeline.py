@@ -64,6 +64,8 @@ def _bars(problem: Problem, trip: Trip, spells: list[Spell], times: PlanTimes) -
 
 def _window(problem: Problem, trip: Trip, stop: Stop, times: PlanTimes) -> Iterator[Bar]:
     opens, closes = window_of(problem, stop)
+    if opens > trip.end or closes < trip.start:  # a begun trip may have missed it altogether
+        return
     if opens > trip.start or closes < trip.end:
         # Cut to the trip, and in lanes by turns, so that windows do not hide each other.
         cut = " cut-start" * (opens < trip.start) + " cut-end" * (closes > trip.end)

@@ -72,6 +72,7 @@ class PlanTables:
             ("trips", plan.trip_count),
             ("unserved_orders", plan.unserved_count),
             *(("clock_change", text) for text in changes),
+            ("note", "Times, litres, km and costs are as planned, not as delivered."),
         ]
 
     def _trip_table(self) -> Table:

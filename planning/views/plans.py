@@ -32,9 +32,9 @@ class PlanTable(tables.Table):
     method = tables.Column("Method", accessor="job__method")
     trip_count = FigureColumn(figures.grouped, "Trips")
     unserved_count = FigureColumn(figures.grouped, "Unserved")
-    litres = FigureColumn(figures.litres, "Delivered")
-    km = FigureColumn(figures.km, "Distance")
-    cost = FigureColumn(figures.money)
+    litres = FigureColumn(figures.litres, "Planned litres")
+    km = FigureColumn(figures.km, "Planned km")
+    cost = FigureColumn(figures.money, "Planned cost")
 
     def render_id(self, record: Plan) -> str:
         return str(record)

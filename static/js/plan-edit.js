@@ -1,7 +1,9 @@
 // Moving orders, changing where a trip loads, undoing and locking.
 // The server judges every edit, and sends the parts to redraw.
 
-const pane = document.getElementById("trips");
+import { list, pane, reveal, search } from "./plan-list.js";
+import { allowNarrowing } from "./plan-options.js";
+
 const dialog = document.getElementById("move-dialog");
 const NO_ANSWER = "The server did not confirm that. Reload the page to see the plan as it stands.";
 
@@ -17,6 +19,11 @@ function pickUp(item) {
   return { order: item.dataset.order, source: tripOf(item) };
 }
 
+function refuse(textContent) {
+  const note = Object.assign(document.createElement("p"), { className: "refused", textContent });
+  document.getElementById("outcome").replaceChildren(note);
+}
+
 // One request at a time, since each must name the revision that the last one left.
 async function ask(verb, url, values, options) {
   if (pane.classList.contains("busy")) return false;
@@ -26,53 +33,93 @@ async function ask(verb, url, values, options) {
   const request = { source: pane, values: { ...values, revision: revision() }, ...options };
   await htmx.ajax(verb, url, request).catch(() => {});
   pane.classList.remove("busy");
-  if (!answered) {
-    const note = Object.assign(document.createElement("p"), { className: "refused", textContent: NO_ANSWER });
-    document.getElementById("outcome").replaceChildren(note);
-  }
+  if (!answered) refuse(NO_ANSWER);
   return answered;
 }
 
-async function change(url, values) {
+// Returns a function that finds a part again once its row is redrawn. An order may be on another trip by then.
+function bookmark(part) {
+  const item = part.closest("[data-order]");
+  const source = tripOf(part);
+  if (!item) return () => document.getElementById(part.id) ?? document.getElementById(`open-${source}`);
+  return () => {
+    const items = [...list.querySelectorAll(`[data-order="${item.dataset.order}"]`)];
+    const found = items.find((each) => tripOf(each) === source) ?? items[0];
+    return (part.matches(".grip") && found?.querySelector(".grip")) || found;
+  };
+}
+
+async function change(url, values, focused = document.activeElement) {
   const before = revision();
-  if (!(await ask("POST", url, values, { swap: "none" }))) return;
+  const { scrollTop } = list;
+  const findAgain = list.contains(focused) ? bookmark(focused) : null;
+  if (!(await ask("POST", url, values, { swap: "none settle:0ms" }))) return;
   // What kept the plan from approval may be gone, and only the whole page says.
   if ("clashes" in pane.dataset && revision() !== before) location.reload();
   for (const input of document.querySelectorAll('input[name="revision"]')) input.value = revision();
   document.dispatchEvent(new Event("plan:changed"));
+  list.scrollTop = scrollTop; // redrawn rows came closed, which made the list shorter for a moment
+  const part = findAgain && (findAgain() ?? list.querySelector(".opener"));
+  if (!part || document.activeElement === search) return; // the next search may have begun
+  reveal(part);
+  part.focus();
 }
 
-async function move(values) {
-  await change(pane.dataset.move, values);
-  const grips = [...pane.querySelectorAll(`li[data-order="${values.order}"] .grip`)];
-  (grips.find((grip) => tripOf(grip) === values.source) ?? grips[0])?.focus();
+// `by` is the stop or its handle, which keeps the focus.
+function move(by, to) {
+  change(pane.dataset.move, { ...pickUp(by.closest("li")), to }, by);
 }
 
-async function loadAt(trip, depot) {
-  await change(pane.dataset.loadAt, { trip, depot });
-  pane.querySelector(`#trip-${trip} .change-loading`)?.focus();
+let offeredBy = null;
+
+async function offer(by, url, values) {
+  let typed = "";
+  const typeAhead = ({ key, ctrlKey, metaKey }) => {
+    if (key === "Backspace") typed = typed.slice(0, -1);
+    else if (key.length === 1 && !ctrlKey && !metaKey) typed += key;
+  };
+  pane.addEventListener("keydown", typeAhead, true);
+  const answered = await ask("GET", url, values, { target: dialog, swap: "innerHTML settle:0ms" });
+  pane.removeEventListener("keydown", typeAhead, true);
+  if (!answered) return;
+  offeredBy = by;
+  dialog.showModal();
+  allowNarrowing(dialog, typed);
 }
 
-async function offer(url, values) {
-  if (await ask("GET", url, values, { target: dialog, swap: "innerHTML" })) dialog.showModal();
+function offerDestinations(by, more) {
+  offer(by, pane.dataset.destinations, { ...pickUp(by.closest("li")), ...more });
+}
+
+let pointer = {}; // kept for when the list scrolls under it
+
+// An order dropped on a trip's row, open or not, goes to its cheapest place on that trip.
+function aim({ clientX = pointer.clientX, clientY = pointer.clientY }) {
+  pointer = { clientX, clientY };
+  if (!pane.classList.contains("dragging")) return;
+  list.querySelector(".aimed-at")?.classList.remove("aimed-at");
+  document.elementFromPoint(clientX, clientY)?.closest(".trip:has(.grip) .trip-row")?.classList.add("aimed-at");
 }
 
 // Breaks and waits are listed among the stops, so a stop's place counts only what can be dragged.
 function dropped({ item, from, to, oldIndex, oldDraggableIndex: oldPlace, newDraggableIndex: newPlace }) {
   pane.classList.remove("dragging");
+  const row = list.querySelector(".aimed-at");
+  row?.classList.remove("aimed-at");
   // Put it back: the list shows only what the server has accepted.
   item.remove();
   from.insertBefore(item, from.children[oldIndex] ?? null);
-  if (from === to && oldPlace === newPlace) return;
-  if (to.dataset.zone === "new") offer(pane.dataset.destinations, { ...pickUp(item), new: 1 });
-  else if (tripOf(to)) move({ ...pickUp(item), to: `trip:${tripOf(to)}:${newPlace + 1}` });
-  else if (tripOf(from)) move({ ...pickUp(item), to: "out" });
+  if (row && tripOf(row) !== tripOf(from)) return move(item, `trip:${tripOf(row)}`);
+  if (row || (from === to && oldPlace === newPlace)) return;
+  if (to.dataset.zone === "new") offerDestinations(item, { new: 1 });
+  else if (tripOf(to)) move(item, `trip:${tripOf(to)}:${newPlace + 1}`);
+  else if (tripOf(from)) move(item, "out");
 }
 
 function allowDragging() {
-  for (const list of pane.querySelectorAll(".stops:has(.grip), [data-zone]")) {
-    if (Sortable.get(list)) continue;
-    Sortable.create(list, {
+  for (const stops of pane.querySelectorAll(".stops:has(.grip), [data-zone]")) {
+    if (Sortable.get(stops)) continue;
+    Sortable.create(stops, {
       group: "orders",
       draggable: "[data-order]",
       handle: ".grip",
@@ -86,14 +133,26 @@ function allowDragging() {
   }
 }
 
-function nudge(event) {
-  const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-  if (!step || !event.target.matches(".trip .grip")) return;
-  event.preventDefault();
-  const item = event.target.closest("li");
+function nudge(by, step) {
+  const item = by.closest("li");
   const items = [...item.parentElement.querySelectorAll("[data-order]")];
   const place = items.indexOf(item) + step;
-  if (items[place]) move({ ...pickUp(item), to: `trip:${tripOf(item)}:${place + 1}` });
+  if (items[place]) move(by, `trip:${tripOf(item)}:${place + 1}`);
+}
+
+function editByKey(event) {
+  const { key, shiftKey, target } = event;
+  const step = { ArrowUp: -1, ArrowDown: 1 }[key];
+  const isStop = target.matches("[data-order]");
+  if (isStop && !target.querySelector(".grip")) {
+    if (key === "Enter") refuse(`Trip ${tripOf(target)} ${target.closest(".trip").querySelector(".begun") ? "has begun" : "is locked"}, so its orders stay on it.`);
+  } else if (isStop && key === "Enter") {
+    event.preventDefault();
+    offerDestinations(target);
+  } else if (step && tripOf(target) && (target.matches(".grip") || (isStop && shiftKey))) {
+    event.preventDefault();
+    nudge(target, step);
+  }
 }
 
 function undoByKey(event) {
@@ -103,21 +162,23 @@ function undoByKey(event) {
 
 pane.addEventListener("click", ({ target }) => {
   const lock = target.closest(".lock");
-  if (lock) change(pane.dataset.lock, { trip: tripOf(lock), locked: lock.getAttribute("aria-pressed") !== "true" });
+  if (lock) change(pane.dataset.lock, { trip: tripOf(lock), locked: lock.getAttribute("aria-pressed") !== "true" }, lock);
   else if (target.closest("#undo:enabled")) change(pane.dataset.undo, {});
-  else if (target.closest(".grip")) offer(pane.dataset.destinations, pickUp(target.closest("li")));
-  else if (target.closest(".change-loading")) offer(pane.dataset.loadingPlaces, { trip: tripOf(target) });
+  else if (target.closest(".grip")) offerDestinations(target.closest(".grip"));
+  else if (target.closest(".change-loading")) offer(target, pane.dataset.loadingPlaces, { trip: tripOf(target) });
 });
 
 if (dialog) {
   allowDragging();
   document.addEventListener("plan:changed", allowDragging);
   document.addEventListener("keydown", undoByKey);
-  pane.addEventListener("keydown", nudge);
+  document.addEventListener("pointermove", aim);
+  list.addEventListener("scroll", aim);
+  list.addEventListener("keydown", editByKey);
   dialog.addEventListener("submit", ({ target: form, submitter }) => {
     if (submitter.value !== "chosen") return;
     const to = new FormData(form).get("to");
-    if (form.dataset.number) loadAt(form.dataset.number, to);
-    else move({ ...form.dataset, to });
+    if (form.dataset.number) change(pane.dataset.loadAt, { trip: form.dataset.number, depot: to }, offeredBy);
+    else move(offeredBy, to);
   });
 }

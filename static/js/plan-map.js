@@ -53,11 +53,11 @@ function span(line) {
 }
 
 function drawTrip(card) {
-  const { trip, from, depot, to } = card.dataset;
+  const { trip, tanker, from, depot, to } = card.dataset;
   const colour = [...card.classList].find((name) => name.startsWith("colour-"));
-  const title = card.querySelector("h2").textContent;
+  const title = `Trip ${trip}, tanker ${tanker}`;
   const stops = [...card.querySelectorAll("[data-site]")];
-  const codes = [depot, ...stops.map((stop) => stop.dataset.site), to];
+  const codes = [depot, ...stops.map((stop) => stop.dataset.site), to].filter(Boolean);
   const legs = codes.slice(1).map((code, place) => legLine(codes[place], code));
   const longest = legs.reduce((best, leg) => (span(leg) > span(best) ? leg : best));
   const route = L.polyline(legs.flat(), { className: `route ${colour}` }).addTo(drawn);
@@ -67,7 +67,7 @@ function drawTrip(card) {
     ...[route, ...approach].map((line) => line.bindTooltip(text("div", loading ? `${title}\n${loading}` : title), { sticky: true })),
     pin(middleOf(longest), `tag ${colour}`, `#${trip}`, "", title).setZIndexOffset(-1000),
     ...stops.map((stop, place) => {
-      const detail = `${title}\nStop ${place + 1} at ${stop.querySelector("time").textContent}`;
+      const detail = `${title}\nStop ${place + 1}, ${card.querySelector(".begun") ? "at" : "planned for"} ${stop.querySelector("time").textContent}`;
       return sitePin(stop.dataset.site, `stop ${colour}`, place + 1, detail);
     }),
   ];

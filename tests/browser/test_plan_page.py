@@ -28,14 +28,15 @@ def open_plan(live_server, cast, page, settings):
 
 def drag(page, station, target):
     """Drag an order by its handle to the top of `target`, which may appear only once it moves."""
-    page.get_by_role("button", name=f"Move {station}").hover()
+    page.get_by_role("button", name=f"Move {station}", exact=True).hover()
     page.mouse.down()
-    grip = page.get_by_role("button", name=f"Move {station}").bounding_box()
+    grip = page.get_by_role("button", name=f"Move {station}", exact=True).bounding_box()
     page.mouse.move(grip["x"] - 30, grip["y"] + 10, steps=3)
     expect(page.locator("#trips")).to_have_class(re.compile("dragging"))
     box = target.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 4, steps=3)
-    expect(target.locator("xpath=ancestor-or-self::ol").locator(".sortable-ghost")).to_have_count(1)
+    ghost = target.locator("xpath=ancestor-or-self::ol").locator(".sortable-ghost")
+    expect(ghost.or_(target.and_(page.locator(".aimed-at")))).to_have_count(1)
     page.mouse.up()
 
 
@@ -100,7 +101,7 @@ def test_edit_by_keyboard_with_names_that_look_like_markup(cast, page, open_plan
     told(page, "Moved <b>=1+1 to stop 1 of trip 1. Cost unchanged")
     expect(grip).to_be_focused()
     page.keyboard.press("Enter")
-    expect(page.get_by_role("radio", name="Stop 2 of this trip")).to_be_focused()
+    expect(page.get_by_role("radio", name="Stop 2 of this trip")).to_be_checked()
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     told(page, "to new trip 2 on N2. Cost +167.00 EUR")

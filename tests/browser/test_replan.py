@@ -35,4 +35,4 @@ def test_plan_approve_lock_and_replan_through_a_real_worker(default_mode, page):
     expect(page.get_by_role("button", name="Lock trip 1", pressed=True)).to_be_visible()
     expect(page.locator("#trip-2")).to_contain_text("Diesel 400 L")
     page.get_by_role("link", name="Compare").click()
-    expect(page.get_by_role("row", name="Delivered")).to_contain_text("+400 L")
+    expect(page.get_by_role("row", name="Planned litres")).to_contain_text("+400 L")

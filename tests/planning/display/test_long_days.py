@@ -107,7 +107,7 @@ def test_a_company_that_uses_none_of_it_sees_none_of_it(cast, visit):
     plan, client = north_plan(cast), visit(cast.dispatcher)
     for route in ("", "sheets/"):
         text = words(client.get(plan.get_absolute_url() + route))
-        assert not re.findall("(?i)break|surcharge|load at|shift|duty|clocks", text)
+        assert not re.findall("(?i)break|surcharge|load at|shift(?! ↑)|duty|clocks", text)
     book = PlanTables(plan).workbook()
     assert list(book) == ["Summary", "Trips", "Drops", "Loading", "Unserved"]
     assert (book["Trips"][0][-1], book["Drops"][0][-1]) == ("cost", "litres")
@@ -127,7 +127,7 @@ def test_history_and_comparisons_add_up_and_a_second_shift_is_the_same_tanker(ca
     assert (line.subject, line.totals.trips, line.totals.cost) == (cast.n1, 2, plan.cost)
     client = visit(cast.dispatcher)
     page = client.get(plan.get_absolute_url())
-    assert_in_order(words(page), "1 tanker: N1", "Tanker N1 (shift 2)", "N1 shift 1", "N1 shift 2")
+    assert_in_order(words(page), "1 tanker: N1", "N1 (shift 2)", "N1 shift 1", "N1 shift 2")
     assert sum(cost for _, cost, _ in page.context["totals"].cost_shares) == plan.cost
     assert "Second shift" in words(client.get(f"/plans/{plan.pk}/trips/2/driver/"))
     compared = client.get(f"/plans/{plan.pk}/compare/").context

@@ -14,7 +14,9 @@ from orders.models import Order
 from planning import solver
 from planning.display.fixes import FIXES
 from planning.display.places import place_sites
+from planning.models import Stop
 from planning.plans.approval import approve_plan
+from tests.support.api import Api
 from tests.support.cast import add_order, add_tanker
 from tests.support.installation import ROOT
 from tests.support.plans import add_small_orders, layout, north_plan, plan_with
@@ -34,7 +36,7 @@ def test_the_page_shows_the_plan_as_it_was_made(cast, visit):
     for shown in [
         "Optimal",
         "127.00",
-        "75% full",
+        ">75%<",
         "Compartment 1: Diesel, 5,500 of 6,000 L. 3,000 L to stop 1, 2,500 L to stop 2.",
         "flex-grow:4000;--fill:50.0%",
         "Trip 1: waiting at Birch, 00:18–01:00",
@@ -44,6 +46,26 @@ def test_the_page_shows_the_plan_as_it_was_made(cast, visit):
     assert "Renamed" not in page[page.index('id="figures"') :]
     assert 'class="grip"' not in page
     assert 'class="lock"' not in page
+
+
+def test_a_begun_trip_may_end_at_its_last_stop_and_cannot_be_unlocked(cast, visit):
+    Order.objects.filter(pk=cast.order_b.pk).update(latest=120)
+    plan, client = north_plan(cast), visit(cast.dispatcher)
+    plan.trips.update(begun=True, locked=True, start=600, departure=600, end=600)
+    Stop.objects.update(arrival=600, start=600, end=600)
+    path = plan.get_absolute_url()
+    page = client.get(path).text
+    for shown in [">Begun<", "Ends at Birch", 'data-to=""']:
+        assert shown in page
+    for absent in ['class="lock"', 'class="grip"', 'class="window lane']:
+        assert absent not in page
+    refusal = client.post(path + "lock/", {"revision": 0, "trip": 1}, headers=HTMX).text
+    assert "Trip 1 had begun when this plan was made, so it cannot be unlocked." in refusal
+    [trip] = Api(cast.manager)("GET", f"/plans/{plan.pk}/")["trips"]
+    assert (trip["begun"], trip["locked"]) == (True, True)
+    line = json.loads(client.get(path + "export/geojson/").content)["features"][1]["geometry"]
+    assert line["coordinates"][-1] == [cast.b.lon, cast.b.lat]
+    assert "Back to" not in client.get(path + "sheets/").text
 
 
 def test_each_reason_links_to_a_page_that_opens(cast, visit):
@@ -135,8 +157,8 @@ def test_two_plans_are_compared(cast, visit):
     second = plan_with(cast.admin, [cast.north], [(cast.n2, [cast.order_a])])
     answer = client.get(f"/plans/{second.pk}/compare/")
     rows = {row.label: row[1:] for row in answer.context["rows"]}
-    assert rows["Total cost"] == ("127.00 EUR", "170.00 EUR", "+43.00 EUR")
-    assert rows["Delivered"][2] == "−2,500 L"
+    assert rows["Planned cost"] == ("127.00 EUR", "170.00 EUR", "+43.00 EUR")
+    assert rows["Planned litres"][2] == "−2,500 L"
     assert rows["Trips"] == ("1", "1", "")
     assert "<mark>Birch</mark>" in answer.text
     wider = plan_with(cast.admin, [cast.north, cast.south], [])
