@@ -38,7 +38,11 @@ def day_behind(token: str) -> DriverDay | None:
 
 def expiry(day: DriverDay) -> float:
     """In minutes of its date: a day after its midnight, or after its last trip if that is later."""
-    return max(DAY, day.trips().aggregate(end=Max("end"))["end"] or 0) + GRACE_MINUTES
+    return expiry_after(day.trips().aggregate(end=Max("end"))["end"] or 0)
+
+
+def expiry_after(last_trips_end: float) -> float:
+    return max(DAY, last_trips_end) + GRACE_MINUTES
 
 
 @transaction.atomic

@@ -14,7 +14,10 @@ function fitSheets() {
   sheets.classList.add("measuring");
   let bodies = [...sheets.querySelectorAll(".sheet-body")];
   for (let zoom = 1; bodies.length && zoom > SMALLEST_ZOOM; zoom *= 0.95) {
-    for (const body of bodies) Object.assign(body.style, { zoom, width: `${WIDTH_MM / zoom}mm` });
+    for (const body of bodies) {
+      Object.assign(body.style, { zoom, width: `${WIDTH_MM / zoom}mm` });
+      body.style.setProperty("--zoom", zoom);
+    }
     bodies = bodies.filter(tooTall);
   }
   sheets.classList.remove("measuring");

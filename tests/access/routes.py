@@ -180,12 +180,12 @@ ROUTES = {
     "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
     # A driver's link opens these, and no account does. test_driver_links.py tries real links.
     "driver-phone": Route(SPENT, args="not-a-token"),
+    "driver-phone-sync": Route(SPENT, args="not-a-token"),
+    "driver-phone-worker": Route(ANYONE),
     # Drivers' records
     "driver-list": Route(SIGNED_IN),
     "driver-add": Route(DISPATCHERS, DISPATCHERS),
     "driver-edit": Route(MEMBERS, OWNER, "{driver.pk}"),
-    "driver-phone-sync": Route(SPENT, args="not-a-token"),
-    "driver-phone-worker": Route(ANYONE),
     # The API, beside RECORDS
     "api-docs": Route(SIGNED_IN),
     "api-nowhere": Route(NOWHERE._replace(anonymous=404)),
