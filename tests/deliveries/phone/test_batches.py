@@ -92,5 +92,5 @@ def test_any_value_is_read_as_its_fields_type_or_refused(name, value):
 
 @pytest.mark.parametrize("sign", ["€", "\x01"])
 def test_the_longest_batch_that_a_phone_makes_is_within_the_limit(sign):
-    entry = {name: "2026-03-25T07:02:00.000Z" for name in READERS} | {"note": sign * 300}
+    entry = dict.fromkeys(READERS, "2026-03-25T07:02:00.000Z") | {"note": sign * 300}
     assert len(json.dumps({"entries": [entry] * MOST_ENTRIES})) < MOST_BYTES
