@@ -7,6 +7,9 @@ class DeliveriesConfig(AppConfig):
     def ready(self) -> None:
         """Fill the registries by which the apps below consult this one."""
         from deliveries.phone.paper import sheet_drivers
+        from deliveries.replanning.approving import judge, plans_under_way
         from planning.display.drivers import register_drivers
+        from planning.plans.facts import Witness, register_witness
 
         register_drivers(sheet_drivers)
+        register_witness(Witness(judge, plans_under_way))

@@ -1,10 +1,12 @@
 import datetime
 import hashlib
 import uuid
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from django import forms
 from django.db.models import Count, Sum
+from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
@@ -12,13 +14,15 @@ from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.jobs.requests import submit_job
-from planning.models import Method, PlanJob, Snapshot
+from planning.models import Method, Plan, PlanJob, Snapshot
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
+from planning.plans.facts import plans_under_way
 from planning.snapshots.day import Day
 from planning.snapshots.findings import Finding
 from planning.snapshots.preflight import findings_for
 from planning.snapshots.snapshot import take_snapshot
 from planning.solver import CannotPlanError
+from planning.solver.model.wording import listing
 from planning.solver.rules.two_phase_rules import two_phase_refusal
 from portal.forms import DateInput, choices_for
 
@@ -26,6 +30,11 @@ METHOD_HELP = {
     Method.AUTO: "Every rule, the lowest cost, and how close to optimal it is.",
     Method.TWO_PHASE: "The published method: fleet, clusters, assignment, routes. One trip each.",
 }
+
+
+class UnderWay(NamedTuple):
+    depots: str
+    replan_url: str  # empty where the plan also covers a depot that is not the user's
 
 
 class PlanForm(forms.Form):
@@ -73,13 +82,30 @@ class PlanForm(forms.Form):
             for depot in self.choosable
         ]
 
-    def findings(self) -> list[Finding] | None:
-        """What would go wrong with the day as chosen; None until it is chosen."""
+    @cached_property
+    def chosen_day(self) -> Day | None:
         date = self.chosen_date()
         depots = [depot for depot in self.choosable if self.is_chosen(depot)]
-        if not date or not depots:
-            return None
-        return findings_for(Day(date, depots), Depot.objects.visible_to(self.user))
+        return Day(date, depots) if date and depots else None
+
+    def findings(self) -> list[Finding] | None:
+        """What would go wrong with the day as chosen; None until it is chosen."""
+        day = self.chosen_day
+        return findings_for(day, Depot.objects.visible_to(self.user)) if day else None
+
+    @cached_property
+    def under_way(self) -> list[UnderWay]:
+        """A plan from scratch would rewrite these plans' trips that have been driven."""
+        if not (day := self.chosen_day):
+            return []
+        editable = Plan.objects.editable_by(self.user)
+        return [
+            UnderWay(
+                listing(depot.label for depot in plan.depots.all() if depot in day.depots),
+                reverse("plan-replan", args=[plan.pk]) if editable.filter(pk=plan.pk) else "",
+            )
+            for plan in plans_under_way(day)
+        ]
 
     def method_options(self) -> list[tuple[str, str, str]]:
         return [(method.value, method.label, text) for method, text in METHOD_HELP.items()]

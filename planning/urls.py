@@ -13,7 +13,6 @@ from planning.views import (
     new_job,
     paper,
     plans,
-    replan,
     setup,
 )
 from planning.views.pruned import View, saying_when_pruned
@@ -51,7 +50,6 @@ urlpatterns = [
     plan_path("lock/", editing.lock, name="plan-lock"),
     plan_path("copy/", editing.copy, name="plan-copy"),
     plan_path("discard/", discarding.discard, name="plan-discard"),
-    plan_path("replan/", replan.replan_page, name="plan-replan"),
     plan_path("compare/", compare.compare_page, name="plan-compare"),
     plan_path("plan.json", paper.export, {"kind": "plan"}, name="plan-file"),
     plan_path("export/<slug:kind>/", paper.export, name="plan-export"),

@@ -89,6 +89,7 @@ class ApprovalStateSerializer(serializers.Serializer[Any]):
     replaces = serializers.ListField(
         child=serializers.IntegerField(), help_text="The plans that approval would supersede."
     )
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="None bars approval.")
 
     def get_changes(self, state: Any) -> list[str]:
         return [drift.text for drift in state.drift]

@@ -18,7 +18,7 @@ from api.serializers.planning import (
     RevisionSerializer,
 )
 from api.serializers.queries import PlanQuery
-from api.views.base import Collection
+from api.views.replans import Replanning
 from planning.exports import KINDS, export_plan
 from planning.models import Plan
 from planning.plans.approval import approve_plan
@@ -32,7 +32,7 @@ PARTS = (
 )
 
 
-class Plans(Collection):
+class Plans(Replanning):
     model = Plan
     query_class = PlanQuery
 

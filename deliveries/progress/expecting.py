@@ -85,7 +85,7 @@ def _delay(progress: Progress, since: float) -> Delay | None:
     date, broke, found = progress.day.date, None, None
     for report in sorted(progress.reports, key=lambda report: (report.at, report.pk)):
         at = minutes_at(date, report.at)
-        is_known = bool(progress.plan and progress.plan.job.created_at > report.received_at)
+        is_known = progress.is_planned_for(report)
         if report.kind == Kind.BROKEN:
             broke = at if broke is None else broke
         elif report.kind == Kind.LATE:
@@ -102,6 +102,7 @@ def _go_on(steps: Sequence[Step], clock: float | None, delay: Delay | None) -> N
     for step in steps:
         assert clock is not None
         _follow(step, clock)
+        step.is_delayed = delay is not None
         if delay and not (delay.is_planned_for and step.kind == "loading"):
             _follow(step, clock, max(delay.at - step.arrival, 0.0) + delay.minutes)
         clock, delay = step.end, None
@@ -116,9 +117,12 @@ def _by_the_plan(
     """
     for place, step in enumerate(steps):
         _as_planned(step)
-        if not delay or delay.is_planned_for:
+        if not delay:
             continue
-        if step.end + delay.minutes > delay.at or step is steps[-1]:
+        if delay.is_planned_for:
+            step.is_delayed = place == 0
+        elif step.end + delay.minutes > delay.at or step is steps[-1]:
+            step.is_delayed = True
             _follow(step, step.planned_from, max(delay.minutes, delay.at - step.end))
             return steps[place + 1 :], step.end, None
     return (), None, None
@@ -128,7 +132,7 @@ def _strand(progress: Progress, breakdown: Report) -> None:
     """Where the driver was reporting, no report means not done. Otherwise the clock decides."""
     broke = minutes_at(progress.day.date, breakdown.at)
     is_reporting = any(step.report for step in progress.steps)
-    is_planned_for = bool(progress.plan and progress.plan.job.created_at > breakdown.received_at)
+    is_planned_for = progress.is_planned_for(breakdown)
     for run in progress.runs:
         is_settled = is_planned_for and run.trip.begun and not run.is_off_plan
         for step in run.steps:

@@ -68,9 +68,10 @@ def progress_on(
         day.tanker, log = tankers[day.tanker_id], logs[day.pk]
         reports = standing(log)
         matches = _in_driving_order(match_reports(planned[key], reports, rows))
-        runs = [run_of(match, match.loaded.trip.plan.job.snapshot) for match in matches]
+        plan = plans.get(in_force.get(day.depot_id, 0))
+        runs = [run_of(m, plan.job.snapshot.known_reports if plan else ()) for m in matches]
         join_runs(runs)
-        found.append(Progress(day, plans.get(in_force.get(day.depot_id, 0)), runs, log, reports))
+        found.append(Progress(day, plan, runs, log, reports))
     _note_breakdowns(found)
     _note_deliveries_elsewhere(date, found)
     for progress in found:

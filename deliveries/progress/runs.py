@@ -43,6 +43,7 @@ class Step:
     start: float = 0.0
     end: float = 0.0
     is_passed: bool = False  # it has no report, but a later step has
+    is_delayed: bool = False  # its driver has said that it will be late
     is_stranded: bool = False  # a breakdown keeps the tanker from it
     elsewhere: Report | None = None  # of its order's delivery on another trip
 
@@ -121,6 +122,10 @@ class Progress:
     log: list[Report]  # all of them, as they were received
     reports: list[Report]  # those that stand
     breakdown: Report | None = None  # if it is broken down now, in either shift
+
+    def is_planned_for(self, report: Report) -> bool:
+        """Whether the approved plan was made knowing of it."""
+        return bool(self.plan and report.pk in self.plan.job.snapshot.known_reports)
 
     @property
     def steps(self) -> Iterator[Step]:

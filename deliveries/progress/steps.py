@@ -1,6 +1,6 @@
 """Lays a stored trip out as steps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from deliveries.models import Kind, Report
@@ -16,12 +16,15 @@ from planning.solver.rules.driving import leg_or_zero
 from planning.solver.rules.tolerances import HOURS_ROUNDING
 
 
-def run_of(match: Match, snapshot: Snapshot) -> Run:
+def run_of(match: Match, known: Collection[int]) -> Run:
+    """`known` are the reports that the approved plan was made from."""
+    snapshot = match.loaded.trip.plan.job.snapshot
     reports = sorted(match.reports, key=precedence)
     at_stops = {report.order_id: report for report in reports if report.kind in AT_A_STOP}
     last = {report.kind: report for report in reports}
     deliveries = match.loaded.deliveries
-    if match.is_off_plan and Kind.BROKEN in last:  # the plan has given the rest to others
+    if match.is_off_plan and (Kind.BROKEN in last or any(r.pk in known for r in reports)):
+        # The plan has called it off, and given its other orders to others.
         deliveries = [each for each in deliveries if each.stop.order_id in at_stops]
     steps = list(_steps(match.loaded, _as_driven(deliveries, at_stops), snapshot))
     for step in steps[1:-1]:

@@ -35,6 +35,7 @@ class Draft:
     trips: Trips
     locked: frozenset[int]
     given: frozenset[int]  # locked in the problem file, so part of what this plan answers
+    last_number: int = 0  # that an earlier plan's sheets may bear
 
     def trips_of(self, tanker: str) -> Trips:
         """Return a tanker's trips in the order that it drives them."""
@@ -81,4 +82,5 @@ def read_draft(plan: Plan) -> Draft:
         trips=dict(zip(locks, solution.trips, strict=True)),
         locked=frozenset(number for number, locked in locks.items() if locked),
         given=frozenset(snapshot.locked_numbers),
+        last_number=snapshot.last_number,
     )

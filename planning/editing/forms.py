@@ -4,13 +4,9 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import BadRequest
-from django.core.validators import MaxValueValidator
 from django.http import QueryDict
 
 from planning.editing.moves import Destination
-from planning.models import Trip
-from planning.models.jobs import MAX_TIME_LIMIT
-from portal.clock import LATEST, ClockInput
 
 OUT, SHARES = "out", "shares"
 
@@ -68,22 +64,3 @@ class LoadAtForm(TripForm):
 
 class LockForm(TripForm):
     locked = forms.BooleanField(required=False)
-
-
-class ReplanForm(RevisionForm):
-    locked = forms.TypedMultipleChoiceField(coerce=int, required=False)
-    not_before = ClockInput(
-        label="New trips start from",
-        required=False,
-        validators=[MaxValueValidator(LATEST, "A time may be at most seven days ahead.")],
-        help_text="Empty uses the whole day.",
-    )
-    time_limit = forms.IntegerField(
-        label="Time limit (seconds)", min_value=1, max_value=MAX_TIME_LIMIT
-    )
-    request_key = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def __init__(self, *args: Any, trips: list[Trip], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        choices = [(trip.number, str(trip)) for trip in trips]
-        self.fields["locked"].choices = choices  # type: ignore[attr-defined]

@@ -42,7 +42,7 @@ class Move:
         if source is not None and source not in self.holders:
             raise EditError(f"Trip {source} does not stop at {self.station}.")
         self.source = source or next(iter(self.holders), None)
-        self.new_number = max(draft.trips, default=0) + 1
+        self.new_number = max([draft.last_number, *draft.trips]) + 1
         self._days: dict[str, Routes] = {}
         if self.source:
             draft.require_free(self.source)

@@ -36,7 +36,8 @@ class Snapshot(models.Model):
     # For "products", "sites", "tankers" and "orders": the row that each id in the file stands for.
     # For "second_shifts", where there are any: the tanker's code for each such vehicle's id.
     # For "order_depots": the home depot's row for each order.
-    # For "locked_trips", where the file has any: each one's number in the plan that it came from.
+    # For a replan's "begun_trips", "locked_trips" and "previous_trips": the number that each had.
+    # Its new trips are numbered on from "last_number", and "reports" lists those that it knew of.
     row_ids = models.JSONField()
     # {order id: [code, reason]} where the file allows an order no tanker and cannot say why.
     obstacles = models.JSONField(default=dict)
@@ -94,7 +95,17 @@ class Snapshot(models.Model):
 
     @property
     def locked_numbers(self) -> list[int]:
-        return self.row_ids.get("locked_trips", [])
+        """Those of the trips that the file fixes: its begun ones, then its locked ones."""
+        return [*self.row_ids.get("begun_trips", []), *self.row_ids.get("locked_trips", [])]
+
+    @property
+    def last_number(self) -> int:
+        """Up to here, a number may be on a printed sheet."""
+        return self.row_ids.get("last_number", 0)
+
+    @cached_property
+    def known_reports(self) -> frozenset[int]:
+        return frozenset(self.row_ids.get("reports", ()))
 
     @cached_property
     def site_codes(self) -> dict[int, str]:

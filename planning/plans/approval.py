@@ -12,6 +12,7 @@ from accounts.models import User
 from accounts.scoping import Visitor, require
 from fleet.models import Allocation, Depot
 from planning.models import Commitment, Plan, PlanStatus, Stop
+from planning.plans.facts import judge_by_facts
 from planning.snapshots.bookings import Booking, bookings_of
 from planning.snapshots.day import Day
 from planning.snapshots.draws import draws_of
@@ -31,6 +32,7 @@ class ApprovalState:
     clashes: list[str] = field(default_factory=list)
     replaces: list[int] = field(default_factory=list)  # approved plans that this would supersede
     may_approve: bool = False
+    warnings: list[str] = field(default_factory=list)  # none of these bars approval
 
 
 def day_of(plan: Plan) -> Day:
@@ -50,15 +52,17 @@ def approval_state(plan: Plan, user: Visitor) -> ApprovalState:
     if plan.status == PlanStatus.APPROVED:
         return ApprovalState(drift=drift_since_snapshot(plan, day))
     rivals = list(approved_for(day).prefetch_related("depots"))
-    drift = drift_since_snapshot(plan, day)
+    drift, verdict = drift_since_snapshot(plan, day), judge_by_facts(plan, day)
     clashes = [
+        *verdict.refusals,
         *_wider_plans(day, rivals),
         *_orders_taken(plan, rivals),
         *_tankers_taken(plan, day),
         *_overdrawn(plan, day),
     ]
     may_approve = Plan.may_change(user) and not drift and not clashes
-    return ApprovalState(drift, clashes, sorted(rival.pk for rival in rivals), may_approve)
+    replaces = sorted(rival.pk for rival in rivals)
+    return ApprovalState(drift, clashes, replaces, may_approve, verdict.warnings)
 
 
 def _wider_plans(day: Day, rivals: list[Plan]) -> list[str]:

@@ -1,6 +1,5 @@
 """Writes a solver's plan as rows, and reads it back."""
 
-import itertools
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from operator import itemgetter
@@ -10,10 +9,10 @@ from django.db import transaction
 from planning import solver
 from planning.models import Drop, Plan, PlanJob, Snapshot, Stop, Trip, UnservedOrder
 from planning.plans.loads import loaded_trips
+from planning.plans.numbering import first_numbers
 from planning.snapshots.snapshot import order_id
 from planning.snapshots.travel import count_legs
 from planning.solver.model import wording
-from planning.solver.rules.tolerances import ROUNDING
 from portal import company
 
 
@@ -54,7 +53,7 @@ def write_solution(
     plan.save()
     replaced = Trip.objects.filter(plan=plan).exclude(number__in=unchanged)
     if numbers is None:
-        numbers, locked = _first_numbers(snapshot, solution.trips), snapshot.locked_numbers
+        numbers, locked = first_numbers(snapshot, solution.trips), snapshot.locked_numbers
     else:
         locked = list(replaced.filter(locked=True).values_list("number", flat=True))
     replaced.delete()
@@ -75,24 +74,6 @@ def write_solution(
     UnservedOrder.objects.bulk_create(
         _unserved_row(plan, entry, snapshot) for entry in solution.unserved
     )
-
-
-def _first_numbers(snapshot: Snapshot, trips: Sequence[solver.Trip]) -> list[int]:
-    """Number by tanker and time. A locked trip keeps the number that is on its printed sheets."""
-    locked = dict(zip(snapshot.locked_numbers, snapshot.problem.locked_trips, strict=True))
-    free = (number for number in itertools.count(1) if number not in locked)
-
-    def number_of(trip: solver.Trip) -> int:
-        for number, kept in locked.items():
-            same_way = (kept.tanker, kept.stops[0].order) == (trip.tanker, trip.stops[0].order)
-            if same_way and abs(kept.start - trip.start) <= ROUNDING:
-                return number
-        return next(free)
-
-    rank = {code: place for place, code in enumerate(snapshot.problem.tankers)}
-    in_order = sorted(enumerate(trips), key=lambda pair: (rank[pair[1].tanker], pair[1].start))
-    numbers = {place: number_of(trip) for place, trip in in_order}
-    return [numbers[place] for place in range(len(trips))]
 
 
 def _trip_row(plan: Plan, number: int, trip: solver.Trip, snapshot: Snapshot) -> Trip:
@@ -126,6 +107,7 @@ def _trip_row(plan: Plan, number: int, trip: solver.Trip, snapshot: Snapshot) ->
         hour_cost=as_money(trip.costs.hours),
         wait_cost=as_money(trip.costs.waiting),
         surcharge=as_money(trip.costs.surcharge),
+        begun=trip.begun,
     )
 
 
@@ -195,6 +177,7 @@ def read_solution(plan: Plan) -> solver.Plan:
                 "loads_at": snapshot.site_codes[each.trip.loads_at_id or each.trip.depot_id],
                 "start": each.trip.start,
                 "breaks": each.trip.breaks,
+                **({"begun": True} if each.trip.begun else {}),
                 "stops": [stated(*delivery) for delivery in each.deliveries],
             }
             for each in loaded_trips(plan.trips.all())

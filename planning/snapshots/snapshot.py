@@ -98,7 +98,7 @@ def problem_without_travel(day: Day) -> Entry:
             _given(id=row.code, name=row.name, density=float(row.density)) for row in day.products
         ],
         "depots": [_depot(row, day) for row in day.loading_sites],
-        "stations": [_site(row) for row in day.stations],
+        "stations": [site_entry(row) for row in day.stations],
         "vehicles": [_vehicle(shift, day) for shift in day.shifts],
         "orders": [_order(row, day) for row in day.orders],
     }
@@ -126,12 +126,12 @@ def _spans(periods: list[Span], day: Day) -> list[list[float]]:
     return [[opens, min(closes, NO_END)] for opens, closes in in_real_minutes(periods, day.clock)]
 
 
-def _site(site: Site) -> Entry:
+def site_entry(site: Site) -> Entry:
     return _given(id=site.code, name=site.name, lat=site.lat, lon=site.lon)
 
 
 def _depot(depot: Depot, day: Day) -> Entry:
-    entry, supply = _site(depot) | {"loading_minutes": depot.loading_minutes}, day.supply
+    entry, supply = site_entry(depot) | {"loading_minutes": depot.loading_minutes}, day.supply
     if depot not in supply.periods:
         return entry  # no tanker of the day loads there, so none of the rest could matter
     offers = supply.at(depot)

@@ -207,6 +207,7 @@ ROUTES = {
     "api:plan-detail": Route(MEMBERS, args=PLAN),
     "api:plan-export": Route(MEMBERS, args=f"{PLAN} geojson"),
     "api:plan-discard": Route(None, OWNER, PLAN, {}),
+    "api:plan-replan": Route(None, OWNER, PLAN, {}),
     "api:plan-approve": Route(None, OWNER, PLAN),
     # The admin site, beside RECORDS
     "admin:index": Route(SIGNED_IN),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from django.db.models.functions import Now
 
+from deliveries.replanning import replan
 from fleet.models import (
     Distance,
     FetchedRoads,
@@ -20,7 +21,6 @@ from fleet.models import (
 from fleet.roads.shapes import fetch_shape, shapes_for
 from fleet.roads.sources import current_source
 from planning.editing.copies import copy_as_draft
-from planning.editing.replanning import replan
 from planning.jobs import broker, distances, queue, shapes
 from planning.jobs.requests import submit_job
 from planning.models import Plan, Snapshot

@@ -33,9 +33,9 @@ def day_of_tanker(tanker, shift=1, date=DATE):
     return DriverDay.find(date=date, depot_id=tanker.depot_id, tanker_id=tanker.pk, shift=shift)
 
 
-def report(tanker, kind, clock, trip=None, stop=None, litres=None, key="", **fields):
+def report(tanker, kind, clock, trip=None, stop=None, litres=None, key="", shift=1, **fields):
     """Record it as the tanker's phone would. `litres` is by product."""
     by_id = litres and {product.pk: amount for product, amount in litres.items()}
     key, at = key or str(uuid.uuid4()), moment(clock)
     entry = Entry(key, kind, at, trip=trip, stop=stop, litres=by_id, entered_at=at, **fields)
-    return record(day_of_tanker(tanker), entry, Source.PHONE).report
+    return record(day_of_tanker(tanker, shift), entry, Source.PHONE).report

@@ -12,13 +12,13 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from accounts.models import Role
+from deliveries.replanning import replan
 from fleet.models import Tanker
 from fleet.services import set_week
 from orders.models import Order
 from planning import solver
 from planning.display.spells import spells_of
 from planning.editing.edits import load_at
-from planning.editing.replanning import replan
 from planning.exports import export_plan
 from planning.exports.tables import PlanTables
 from planning.models import Stop, Trip

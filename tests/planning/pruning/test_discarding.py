@@ -3,10 +3,10 @@ import threading
 import pytest
 from django.db import transaction
 
+from deliveries.replanning import replan
 from planning.editing.copies import copy_as_draft
 from planning.editing.edits import move_order
 from planning.editing.moves import Destination
-from planning.editing.replanning import replan
 from planning.jobs.queue import claim_next, finish, still_held
 from planning.models import JobStatus, Plan, PlanJob, Trip
 from planning.plans.approval import approve_plan

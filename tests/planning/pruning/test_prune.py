@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from accounts.audit import changes_of
 from accounts.models import Change, User
+from deliveries.replanning import replan
 from fleet.models import Distance
 from planning.editing import edits
 from planning.editing.copies import copy_as_draft
-from planning.editing.replanning import replan
 from planning.jobs.queue import claim_next
 from planning.jobs.requests import submit_job
 from planning.models import JobStatus, Plan, PlanJob, PlanStatus, Snapshot, Stop, Trip

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection, transaction
 
+from deliveries.replanning.carrying import Carry
 from planning import urls
-from planning.editing import replanning
 from planning.jobs.queue import claim_next, finish, still_held
 from planning.models import JobStatus, Plan, PlanJob, PlanStatus
 from planning.plans.approval import approve_plan
@@ -138,14 +138,14 @@ def test_an_approval_that_comes_just_too_late_is_told_why(
 def test_a_replan_of_a_draft_that_goes_meanwhile_makes_no_job(
     transactional_db, cast, visit, monkeypatch
 ):
-    draft, finished = north_plan(cast), replanning._Carry.finished
+    draft, finished = north_plan(cast), Carry.finished
 
-    def then_pruned(carry, start):
-        snapshot = finished(carry, start)
+    def then_pruned(carry):
+        snapshot = finished(carry)
         in_another_connection(prune).result(30)
         return snapshot
 
-    monkeypatch.setattr(replanning._Carry, "finished", then_pruned)
+    monkeypatch.setattr(Carry, "finished", then_pruned)
     form = {"revision": 0, "time_limit": 5}
     answer = visit(cast.dispatcher).post(f"/plans/{draft.pk}/replan/", form)
     assert (answer.status_code, PlanJob.objects.count()) == (410, 1)

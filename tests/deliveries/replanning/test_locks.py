@@ -3,19 +3,20 @@ import datetime
 import pytest
 from django.utils import timezone
 
+from deliveries.replanning import replan
 from fleet.models import Distance, OffRoad, Product, Site, Tanker
 from orders.models import Order, OrderLine
 from planning import solver
 from planning.editing.draft import EditError, LocksError, read_draft
 from planning.editing.edits import move_order, set_locked
 from planning.editing.moves import Destination
-from planning.editing.replanning import replan
 from planning.jobs.queue import claim_next
 from planning.models import PlanJob
 from planning.plans.approval import approval_state, approve_plan
 from planning.plans.storing import store_plan
 from tests.support.cast import DATE, add_order, add_tanker
 from tests.support.plans import layout, plan_with
+from tests.support.reports import approved
 
 
 @pytest.fixture
@@ -131,10 +132,12 @@ def test_a_tanker_that_was_out_earlier_is_not_sent_off_in_the_past(cast, shift_e
     assert starts[1] > 599.99
 
 
-def test_the_form_locks_what_has_begun_and_a_double_click_makes_one_job(
+def test_the_form_keeps_what_has_begun_and_a_double_click_makes_one_job(
     cast, plan, visit, monkeypatch
 ):
-    plan.trips.filter(number=1).update(start=700, end=800)
+    Order.objects.filter(station=cast.b).update(earliest=700)
+    trips = [(cast.n1, [cast.order_b]), (cast.n2, [cast.order_a])]
+    plan = approved(cast.dispatcher, plan_with(cast.dispatcher, [cast.north], trips))
     ten = datetime.datetime.combine(DATE, datetime.time(10), datetime.UTC)
     monkeypatch.setattr(timezone, "now", lambda: ten)
     client, path = visit(cast.dispatcher), f"/plans/{plan.pk}/replan/"
@@ -142,7 +145,9 @@ def test_the_form_locks_what_has_begun_and_a_double_click_makes_one_job(
     assert (initial["locked"], initial["not_before"]) == ([2], 600)
     answers = {client.post(path, initial | {"not_before": "10:00"}).url for _ in range(2)}
     assert answers == {plan.replan_jobs.get().get_absolute_url()}
-    assert [trip.locked for trip in plan.trips.all()] == [False, True]
+    assert plan.replan_jobs.get().snapshot.row_ids["begun_trips"] == [2]
+    client.post(path, initial | {"not_before": "10:00", "locked": [1, 2]})
+    assert [trip.locked for trip in plan.trips.all()] == [True, False]
 
 
 def test_the_form_shows_what_stands_in_the_way(cast, plan, visit):

@@ -1,19 +1,19 @@
-import datetime
-
 import pytest
-from django.utils import timezone
 
+from deliveries.replanning import replan
 from fleet.models import HoursRule, OffRoad, Site, Tanker
 from fleet.services import set_week
 from orders.models import Order
 from planning import solver
 from planning.editing.draft import LocksError
-from planning.editing.replanning import replan
 from planning.jobs.queue import claim_next
 from planning.plans.approval import approval_state, approve_plan
 from planning.plans.storing import store_plan
+from portal.clock import format_clock
 from tests.support.cast import DATE, add_order
 from tests.support.long_days import allocate, loadings, long_plan, plan_of, stretch
+from tests.support.replans import replanned_at, timetable
+from tests.support.reports import approved
 
 TWO_SHIFTS = {"shift_end": 840, "second_shift_start": 840, "second_shift_end": 1380}
 
@@ -108,38 +108,38 @@ def test_new_trips_get_only_the_stock_that_the_locks_leave(c):
 
 
 @pytest.mark.parametrize(
-    ("first_depot", "now", "may_load_at", "terminal_opens"),
+    ("first_depot", "now", "free_at"),
     [
-        ("T", 390, "NT", 400),  # N1 is on its way to the terminal
-        ("N", 600, "N", 600),  # it has left Birch for home
-        ("T", 600, "NT", 600 + 30 + 150),  # likewise, and could turn back by Birch
-        ("T", 900, "NT", 900 + 60),  # it is at home
+        ("T", 390, None),  # N1 is on its way to the terminal, and chooses its next at Birch
+        ("N", 600, "N"),  # it has left Birch for home
+        ("T", 600, "N"),
+        ("T", 900, "N"),  # it is at home
     ],
 )
-def test_no_new_trip_nor_the_drive_to_it_is_in_the_past(
-    c, first_depot, now, may_load_at, terminal_opens
-):
+def test_no_new_trip_nor_the_drive_to_it_is_in_the_past(c, first_depot, now, free_at):
     Tanker.objects.update(hours_rule=None)
     Tanker.objects.filter(code="N2").update(**TWO_SHIFTS, fixed_cost=900)
     set_week(c.terminal, {DATE.weekday(): [(400, 780), (840, 1300)]})
     set_week(c.a, {DATE.weekday(): [(500, 1000), (1100, 1439)]})
     Order.objects.filter(pk=c.order_a.pk).update(cancelled=True)
-    plan = plan_of(c, [("N1", first_depot, [c.order_b])])
+    plan = approved(c.dispatcher, plan_of(c, [("N1", first_depot, [c.order_b])]))
     add_order(c.a, {c.diesel: 9000}, reference="late")
     add_order(c.b, {c.diesel: 15_000}, reference="only N2 is large enough")
-    new = replanned(c, plan, [1], not_before=now)
+    new = replanned_at(format_clock(now), c.dispatcher, plan)
     assert (new.trip_count, new.unserved_count) == (3, 0)
     assert min(trip.begins for trip in new.trips.exclude(number=1)) >= now
     problem = new.job.snapshot.problem
-    assert "".join(problem.tankers["N1"].loading_depots) == may_load_at
-    assert problem.loading_windows("T")[0][0] == terminal_opens
+    assert problem.tankers["N1"].resumes.site == free_at
+    assert problem.depots["T"].windows == plan.job.snapshot.problem.depots["T"].windows
+    home = max(plan.trips.get().end, now)
+    for trip in new.trips.filter(tanker=c.n1, begun=False, loads_at=c.terminal):
+        assert trip.start >= home + 60 or not free_at
 
 
-def test_the_form_locks_a_trip_whose_tanker_is_on_the_way_to_its_terminal(c, visit, monkeypatch):
-    plan = plan_of(c, [("N1", "N", [c.order_a]), ("N1", "T", [c.order_b])])
-    approve_plan(c.dispatcher, plan)
-    for hour, locked in [(8, [1]), (10, [1, 2])]:
-        now = datetime.datetime.combine(DATE, datetime.time(hour), datetime.UTC)
-        monkeypatch.setattr(timezone, "now", lambda now=now: now)
-        form = visit(c.dispatcher).get(f"/plans/{plan.pk}/replan/").context["form"]
-        assert form.initial["locked"] == locked
+def test_a_tanker_on_its_way_to_a_terminal_is_free_there(c):
+    plan = approved(c.dispatcher, plan_of(c, [("N1", "N", [c.order_a]), ("N1", "T", [c.order_b])]))
+    new = replanned_at("10:00", c.dispatcher, plan)
+    resumes = new.job.snapshot.problem.tankers["N1"].resumes
+    assert (resumes.site, resumes.at) == ("T", pytest.approx(plan.trips.get(number=1).end))
+    assert timetable(new)[2] == timetable(plan)[2]
+    assert new.km == pytest.approx(plan.km)

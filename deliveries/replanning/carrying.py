@@ -1,22 +1,16 @@
-"""Plans a day afresh round the trips that a plan has locked."""
+"""Carries a plan's trips into its replan: locked ones exactly, the others as a start."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
-from accounts.models import User
-from accounts.scoping import require
+from deliveries.replanning.restoring import renamed, restored
+from fleet.models import Site
 from planning import solver
-from planning.display.times import minutes_now
-from planning.editing.draft import LocksError, Trips, read_draft
-from planning.editing.late_start import start_no_earlier
-from planning.editing.restoring import renamed, restored
-from planning.jobs.requests import submit_job
-from planning.models import Plan, PlanJob, Snapshot
-from planning.plans.approval import day_of
-from planning.snapshots.day import Day
-from planning.snapshots.snapshot import take_snapshot
+from planning.editing.draft import LocksError, Trips
+from planning.models import Snapshot
 from planning.snapshots.travel import legs_of, pack_with_roads, roads_of
 from planning.solver.model import wording
 from planning.solver.rules.driving import depot_of
@@ -27,73 +21,50 @@ from planning.solver.rules.supply import stock_faults
 Json = dict[str, Any]
 
 
-def replan(
-    user: User,
-    plan: Plan,
-    locked: Collection[int],
-    *,
-    time_limit: int,
-    not_before: int | None = None,
-    request_key: str = "",
-) -> PlanJob:
-    """Queue a job that keeps the trips numbered in `locked`, and plans everything else.
-
-    `not_before` is a clock time.
-    """
-    require(Plan.objects.editable_by(user).filter(pk=plan.pk).exists())
-
-    def snapshot_of(day: Day) -> Snapshot:
-        trips = {n: trip for n, trip in read_draft(plan).trips.items() if n in locked}
-        start = None if not_before is None else _real_minutes(day, not_before)
-        return _Carry(plan.job.snapshot, day, trips).finished(start)
-
-    return submit_job(
-        user,
-        day_of(plan),
-        time_limit=time_limit,
-        request_key=request_key,
-        replans=plan,
-        snapshot_of=snapshot_of,
-    )
-
-
-def _real_minutes(day: Day, shown: int) -> float:
-    """Once the clocks have gone back, a time that comes twice means the second."""
-    now = minutes_now(day.date)
-    return day.clock.real(shown, last=day.clock.shown(now) != now)
-
-
-class _Carry:
+class Carry:
     """Carries trips from an old snapshot into a fresh one. Codes may have changed in between."""
 
-    def __init__(self, old: Snapshot, day: Day, trips: Trips) -> None:
-        self.old, self.new, self.trips = old, take_snapshot(day), trips
-        self.document = restored(old, self.new, day.sites, trips.values())
+    def __init__(self, old: Snapshot, new: Snapshot, sites: Sequence[Site], locks: Trips) -> None:
+        self.old, self.new, self.trips = old, new, locks
+        self.document = restored(old, new, sites, locks.values())
         self.products, self.sites, self.tankers = (
-            renamed(old, self.new, kind) for kind in ("products", "sites", "tankers")
+            renamed(old, new, kind) for kind in ("products", "sites", "tankers")
         )
         self.problem = solver.parse_problem(self.document)
+        self._previous: Json = {}
 
-    def finished(self, not_before: float | None) -> Snapshot:
-        _refuse(f"Trip {n}: {why}" for n, trip in self.trips.items() for why in self._changes(trip))
-        self._keep_legs()
-        entries = [self._entry(trip) for trip in self.trips.values()]
-        stated = {"format": solver.PLAN_FORMAT, "trips": entries}
-        carried = solver.plan_from_json(self.problem, stated).trips
-        _refuse(self._faults(dict(zip(self.trips, carried, strict=True))))
+    def start_from(self, trips: Trips, change_cost: Decimal) -> None:
+        """Have the solver change these trips only where that pays."""
+        problem, entries = self.problem, {}
+        served = {stop.order for trip in problem.begun_trips for stop in trip.stops}
+        waiting = {o.id for o in problem.orders.values() if o.may_split or o.id not in served}
+        for number, trip in sorted(trips.items(), key=lambda item: item[1].start):
+            orders = [stop.order for stop in trip.stops if stop.order in waiting]
+            if orders and (tanker := problem.tankers.get(self.tankers.get(trip.tanker, ""))):
+                entries[number] = {"vehicle": tanker.id, "orders": orders}
+                if (depot := self.sites.get(trip.loads_at or "")) in tanker.loading_depots:
+                    entries[number]["loads_at"] = depot
         if entries:
+            self._previous = {
+                "previous_trips": [*entries.values()],
+                "change_cost": float(change_cost),
+            }
+            self.new.row_ids["previous_trips"] = list(entries)
+
+    def finished(self) -> Snapshot:
+        refuse(f"Trip {n}: {why}" for n, trip in self.trips.items() for why in self._changes(trip))
+        self._keep_legs()
+        if entries := [self._entry(trip) for trip in self.trips.values()]:
+            stated = {"format": solver.PLAN_FORMAT, "trips": entries}
+            carried = solver.plan_from_json(self.problem, stated).trips
+            refuse(self._faults(dict(zip(self.trips, carried, strict=True))))
             self.document["locked_trips"] = entries
             self.new.row_ids["locked_trips"] = list(self.trips)
-        if not_before:
-            headings = dict(zip(carried, map(self._heading, self.trips.values()), strict=True))
-            start_no_earlier(self.document, self.problem, headings, not_before)
+        self.document |= self._previous
         solver.parse_problem(self.document)  # the trips together, such as an order's shares
         self.new.pack(self.document)
         vars(self.new).pop("problem", None)
         return self.new
-
-    def _heading(self, trip: solver.Trip) -> str | None:
-        return self.sites.get(trip.ends_at or self.old.problem.tankers[trip.tanker].depot)
 
     def _faults(self, carried: Trips) -> Iterator[str]:
         """Blame one trip where it breaks the rule by itself, and otherwise those that share it."""
@@ -114,11 +85,14 @@ class _Carry:
         tanker = new.tankers[self.tankers[trip.tanker]]
         if tanker.depot != self.sites[old.tankers[trip.tanker].depot]:
             yield f"{tanker.id} now works from {wording.site(new, tanker.depot)}."
+        begun = {stop.order for other in new.begun_trips for stop in other.stops}
         for stop in trip.stops:
             was, now = old.orders[stop.order], new.orders.get(stop.order)
             lead = f"The order for {wording.site(old, was.station)}"
             if now is None or now.station != self.sites.get(was.station):
                 yield f"{lead} was cancelled or moved."
+            elif now.id in begun and not now.may_split:
+                yield f"{lead} is on a trip that has left."
             elif now.litres != {self.products.get(p): n for p, n in was.litres.items()}:
                 before, after = _amounts(old, was.id), _amounts(new, now.id)
                 yield f"{lead} was for {before}, and is now for {after}."
@@ -157,7 +131,7 @@ class _Carry:
         }
 
 
-def _refuse(causes: Iterable[str]) -> None:
+def refuse(causes: Iterable[str]) -> None:
     if told := list(dict.fromkeys(causes)):
         raise LocksError(*told)
 

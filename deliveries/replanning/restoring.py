@@ -83,7 +83,7 @@ def _restore_vehicles(
                 ordered = (code for code in compartment["products"] if code in products)
                 compartment["products"] = [products[code] for code in ordered]
         entry |= {
-            "id": _register(new, old.row_ids["tankers"][was], old.tanker_of(was)[1]),
+            "id": register_vehicle(new, old.row_ids["tankers"][was], old.tanker_of(was)[1]),
             "depot": sites[entry["depot"]],
             "loads_at": sorted({sites[depot_of(old.problem, trip)] for trip in days[was]}),
             "max_trips": len(days[was]),
@@ -96,7 +96,7 @@ def _restore_vehicles(
                 order["vehicles"].append(entry["id"])
 
 
-def _register(new: Snapshot, pk: int, shift: int) -> str:
+def register_vehicle(new: Snapshot, pk: int, shift: int) -> str:
     """Return the vehicle's id."""
     tanker = Tanker.objects.get(pk=pk)
     vehicle = tanker.code
