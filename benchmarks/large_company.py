@@ -1,6 +1,7 @@
-"""An invented company with five depots and two years of approved plans. Needs Django set up."""
+"""An invented company with five depots and two years of deliveries. Needs Django set up."""
 
 import datetime
+import math
 import random
 from itertools import permutations
 from typing import Any
@@ -11,6 +12,10 @@ from django.db.models import Max, Model
 from django.utils import timezone
 
 from accounts.models import Role, User
+from deliveries.demo.drivers import assign_drivers
+from deliveries.demo.past import drive_whole_day
+from deliveries.models import Delivery, DriverDay, Report, ReportLine
+from deliveries.progress import progress_on
 from fleet.models import Depot, Distance, Membership, Site, Station
 from fleet.roads import straight_km
 from fleet.services import CompartmentSpec
@@ -23,6 +28,7 @@ from planning.plans.approval import approve_plan
 from planning.plans.storing import store_plan
 from planning.snapshots.day import Day
 from planning.snapshots.snapshot import take_snapshot
+from reports.models import Tally
 
 DEPOTS, ORDERS_A_DAY, TANKERS_A_DEPOT, DAYS = 5, 300, 16, 730
 # In the order that their foreign keys need.
@@ -39,13 +45,18 @@ DAILY_TABLES: list[type[Model]] = [
     models.Drop,
     models.UnservedOrder,
     models.Commitment,
+    DriverDay,
+    Report,
+    ReportLine,
+    Delivery,
+    Tally,
 ]
 
 
 def build() -> tuple[User, models.Plan]:
     """Return a dispatcher who works at every depot, and today's draft for all of them together.
 
-    One day is really planned, a depot at a time, and its rows are copied to every earlier date.
+    One day is really planned, a depot at a time, and driven. Its rows are copied to earlier dates.
     """
     chance, today = random.Random(1), timezone.localdate()
     depots = [_add_depot(number, chance) for number in range(DEPOTS)]
@@ -56,6 +67,9 @@ def build() -> tuple[User, models.Plan]:
     _add_orders(yesterday, chance)
     for depot in depots:
         approve_plan(user, _plan(Day(yesterday, [depot])))
+    days = progress_on(yesterday, [depot.pk for depot in depots])
+    assign_drivers(days)
+    drive_whole_day(days, user, until=math.inf)
     _add_earlier_days(yesterday)
     _add_orders(today, chance)
     return user, _plan(Day(today, depots))

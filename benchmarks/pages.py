@@ -22,11 +22,13 @@ def measure() -> None:
     from django.test import Client
 
     from benchmarks.large_company import build
+    from deliveries.models import Delivery
     from planning.models import Trip
 
     user, plan = build()
     connection.cursor().execute("ANALYZE")
     show("Trips stored", f"{Trip.objects.count():,}")
+    show("Deliveries stored", f"{Delivery.objects.count():,}")
     show("Trips in today's plan", plan.trips.count())
     client = Client(SERVER_NAME="localhost")
     client.force_login(user)

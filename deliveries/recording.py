@@ -1,6 +1,7 @@
 """The one way in for what happened. Phones, pages, the API and the demo all use it."""
 
 from collections import Counter
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from django.db import transaction
@@ -18,6 +19,8 @@ from planning.models import Trip
 from portal import company
 
 MOST_REPORTS_A_DAY = 1000
+# The apps above keep their own sums by this.
+after_deliveries_change: list[Callable[[Collection[DriverDay]], None]] = []
 
 
 class Recorded(NamedTuple):
@@ -93,3 +96,5 @@ def _write_deliveries(day: DriverDay) -> None:
         for pk, report in wanted.items()
         if pk not in written
     )
+    for listener in after_deliveries_change:
+        listener([day])

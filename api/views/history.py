@@ -14,7 +14,7 @@ class History(Endpoint):
     serializer_class = HistorySerializer
     query_class = HistoryQuery
 
-    @extend_schema(summary="Add up approved plans")
+    @extend_schema(summary="Add up approved plans, and what was delivered")
     def get(self, request: Request) -> Response:
         """Only the trips and unserved orders of your depots count. At most five years at once."""
         form = ReportForm(self.query.validated_data, signed_in(request))

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from deliveries.models import Delivery, Kind, Report, ReportLine, Source
 from deliveries.progress import Progress, Run, Step
+from deliveries.recording import after_deliveries_change
 from planning.display.times import PlanTimes
 
 KEY_PREFIX = "demo-"
@@ -76,6 +77,8 @@ class Logbook:
             Report.objects.bulk_create(sorted(reports, key=lambda report: report.received_at))
         ReportLine.objects.bulk_create(self.lines)
         Delivery.objects.bulk_create(self.deliveries.values())
+        for listener in after_deliveries_change:
+            listener({delivery.day for delivery in self.deliveries.values()})
 
 
 def _visit(progress: Progress, step: Step) -> int:

@@ -1,1 +1,1 @@
-"""What deliveries have cost. Only approved plans count, so a replanned day counts once."""
+"""What was planned, beside what was delivered. A replanned day counts once."""

@@ -3,10 +3,32 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from portal.figures import Number
 from reports.history.report import Line, Report
-from reports.history.totals import TANKER_MEASURES, Measure
+from reports.history.totals import DELIVERED, FAILED, SHORT, TANKER_MEASURES, Measure, Totals
 
 Table = tuple[list[str], list[list[Any]]]
+
+# Released columns keep their names and places, so the planned litres are still "Delivered".
+RELEASED_NAMES = {"litres": "Delivered", "cost_per_1000_litres": "Cost per 1,000 L"}
+PLANNED_LITRES = Measure("litres", "Planned", "L", 0)
+RECORDED_COLUMNS = (
+    Measure("stops", "Planned stops", "", 0),
+    Measure("recorded_stops", "Stops with a record", "", 0),
+    Measure("due_litres", "Planned for recorded stops", "L", 0, needs_records=True),
+    DELIVERED._replace(label="Recorded as delivered"),
+    SHORT._replace(label="Recorded as short"),
+    FAILED._replace(label="Failed stops"),
+)
+NOTES: Table = (
+    ["Columns", "Hold"],
+    [
+        ["Cost to Unserved", "The approved plans' figures."],
+        ["Delivered (L)", "Planned litres, the same as Planned (L)."],
+        ["Recorded as delivered (L)", "What was reported, at the stops with a record."],
+        ["Recorded as short (L)", "What those same stops lacked of their plan."],
+    ],
+)
 
 
 def unit_of(measure: Measure, currency: str) -> str:
@@ -21,13 +43,27 @@ def report_tables(report: Report, currency: str) -> dict[str, Table]:
         measures: Sequence[Measure] = report.measures,
         compared: bool = True,
     ) -> Table:
-        names = [f"{m.label} ({unit_of(m, currency)})".removesuffix(" ()") for m in measures]
-        sides = ("totals", "previous") if compared else ("totals",)
+        sides = {"totals": "", "previous": "Previous: "} if compared else {"totals": ""}
+        released = [m._replace(label=RELEASED_NAMES.get(m.key, m.label)) for m in measures]
+        figures = [
+            (side, measure)
+            for group in (released, (PLANNED_LITRES, *RECORDED_COLUMNS))
+            for side in sides
+            for measure in group
+        ]
+        names = [
+            f"{sides[side]}{m.label} ({unit_of(m, currency)})".removesuffix(" ()")
+            for side, m in figures
+        ]
         rows = [
-            [*cells(line.subject), *(m.rounded(getattr(line, s)) for s in sides for m in measures)]
+            [*cells(line.subject), *(figure(m, getattr(line, side)) for side, m in figures)]
             for line in lines
         ]
-        return [*columns, *names, *(f"Previous: {name}" for name in names if compared)], rows
+        return [*columns, *names], rows
+
+    def figure(measure: Measure, totals: Totals) -> Number:
+        is_known = report.has_records or measure not in RECORDED_COLUMNS
+        return measure.rounded(totals) if is_known else None
 
     def dates(period: Any) -> list[Any]:
         return [period.start, period.end]

@@ -7,10 +7,11 @@ from urllib.parse import urlencode
 from django.urls import reverse
 
 from planning.models import Plan
+from portal.figures import grouped, litres
 from reports.history.export import unit_of
 from reports.history.periods import Grain, Period
 from reports.history.report import Line, Report
-from reports.history.totals import TANKER_MEASURES, Measure
+from reports.history.totals import DELIVERED, FAILED, RECORDED, SHORT, TANKER_MEASURES, Measure
 
 PLANS_SHOWN = 40
 
@@ -39,7 +40,7 @@ class HistoryPage:
             cards.append(
                 {
                     "key": measure.key,
-                    "label": measure.label,
+                    "label": measure.title,
                     "value": measure.shown(now),
                     "unit": unit_of(measure, self.currency),
                     "before": measure.shown(before),
@@ -48,6 +49,36 @@ class HistoryPage:
                 }
             )
         return cards
+
+    def fact_cards(self) -> list[dict[str, Any]]:
+        """None is compared with the previous period, which may have been recorded more or less."""
+        now = self.report.overall.totals
+        due, share = (
+            litres(now.due_litres),
+            grouped(100 * now.short_litres / (now.due_litres or 1), 1),
+        )
+        notes = {
+            RECORDED: f"{now.recorded_stops:,} of {now.stops:,} planned",
+            DELIVERED: f"of {due} planned for those stops",
+            SHORT: f"{share}% of the plan for those stops",
+            FAILED: f"of {now.records:,} recorded",
+        }
+        return [
+            {
+                "key": m.key,
+                "label": m.title,
+                "value": m.shown(now),
+                "unit": m.unit,
+                "note": notes[m],
+            }
+            for m in (self.report.facts if now.records else ())
+        ]
+
+    def records_query(self) -> str:
+        """Ask for the deliveries of this period and depot."""
+        period, depot = self.report.period, self.report.depot
+        where = {"depot": depot.pk} if depot else {}
+        return urlencode({"from": period.start, "to": period.end, **where})
 
     def tables(self) -> list[dict[str, Any]]:
         report = self.report
@@ -88,12 +119,16 @@ class HistoryPage:
         rows: list[tuple[str, str, Line]],
         measures: Sequence[Measure],
     ) -> dict[str, Any]:
+        facts = self.report.facts if self.report.overall.totals.records else ()
+        columns = (*measures, *facts)
         return {
             "name": name,
+            "planned": len(measures),
+            "recorded": len(facts),
             "subject": subject,
-            "columns": [(m.label, unit_of(m, self.currency)) for m in measures],
+            "columns": [(m.label, unit_of(m, self.currency)) for m in columns],
             "rows": [
-                (label, url, [m.shown(line.totals) for m in measures]) for label, url, line in rows
+                (label, url, [m.shown(line.totals) for m in columns]) for label, url, line in rows
             ],
             "more": max(0, len(self.report.by_plan) - PLANS_SHOWN) if name == "Plans" else 0,
         }
@@ -103,8 +138,14 @@ class HistoryPage:
         pattern = "%b %Y" if report.grain == Grain.MONTH else "%d %b"
         return {
             "measures": {
-                m.key: {"label": m.label, "unit": unit_of(m, self.currency)}
-                for m in report.measures
+                m.key: {
+                    "label": m.title,
+                    "unit": unit_of(m, self.currency),
+                    "legend": ["Delivered", "All that was planned"]
+                    if m == DELIVERED
+                    else ["This period", "Previous period"],
+                }
+                for m in (*report.measures, *report.facts)
             },
             "periods": self._series(report.by_period)
             | {
@@ -125,5 +166,8 @@ class HistoryPage:
             values = (measure.rounded(getattr(line, side)) for line in lines)
             return [None if value is None else float(value) for value in values]
 
-        measures = self.report.measures
-        return {side: {m.key: points(m, side) for m in measures} for side in ("totals", "previous")}
+        measures = (*self.report.measures, *self.report.facts)
+        now, against = ({m.key: points(m, s) for m in measures} for s in ("totals", "previous"))
+        if self.report.facts:
+            against[DELIVERED.key] = now["litres"]  # so that a day with few records shows as one
+        return {"totals": now, "against": against}

@@ -1,31 +1,24 @@
-"""Adds up approved plans. A plan that spans depots is divided by each trip's depot."""
+"""Adds up approved plans, and deliveries. Each counts for its tanker's depot."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, reduce
-from operator import add
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, QuerySet, Sum
+from django.db.models import QuerySet
 
 from accounts.models import User
+from deliveries.models import Delivery
 from fleet.models import Depot, Tanker
 from planning.models import Plan, PlanStatus, Trip, UnservedOrder
-from planning.models.plans import COST_FIELDS
 from portal import company
+from reports.history import sums
 from reports.history.periods import Grain, Period, first_day
-from reports.history.totals import MEASURES, TANKER_MEASURES, Measure, Totals
-
-TRIP_SUMS = {
-    "cost": Sum(reduce(add, map(F, COST_FIELDS))),
-    "km": Sum("km"),
-    "litres": Sum("litres"),
-    "capacity": Sum("capacity"),
-    "trips": Count("pk"),
-}
-UNSERVED_SUMS = {"unserved_litres": Sum("litres")}
+from reports.history.totals import FACTS, MEASURES, TANKER_MEASURES, Measure, Totals
+from reports.models import Tally
+from reports.tallying import off_plan
 
 
 class Share(NamedTuple):
@@ -60,6 +53,15 @@ class Report:
     @property
     def measures(self) -> tuple[Measure, ...]:
         return TANKER_MEASURES if self.tanker else MEASURES
+
+    @property
+    def facts(self) -> tuple[Measure, ...]:
+        return FACTS if self.has_records else ()
+
+    @cached_property
+    def has_records(self) -> bool:
+        """In this period or the previous one."""
+        return self._tallies(self._both_periods).exists()
 
     @cached_property
     def overall(self) -> Line:
@@ -115,35 +117,58 @@ class Report:
     def _count(self, line: Line, share: Share) -> None:
         (line.totals if self._is_current(share) else line.previous).add(share.totals)
 
-    def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
-        dates = period.start, period.end
-        approved = Plan.objects.filter(status=PlanStatus.APPROVED, date__range=dates)
-        rows: QuerySet[Any] = model.objects.visible_to(self.user).filter(plan__in=approved)
+    @property
+    def _both_periods(self) -> Period:
+        return Period(self.period.previous.start, self.period.end)
+
+    @property
+    def _trip_sums(self) -> dict[str, Any]:
+        return sums.TRIP_SUMS | (sums.STOP_SUMS if self.has_records else {})
+
+    def _narrowed(self, model: type[Any]) -> QuerySet[Any]:
+        rows: QuerySet[Any] = model.objects.visible_to(self.user)
         if self.depot:
             rows = rows.filter(depot=self.depot)
         if self.tanker:
-            rows = rows.filter(tanker=self.tanker) if model is Trip else rows.none()
+            rows = rows.none() if model is UnservedOrder else rows.filter(tanker=self.tanker)
         return rows.order_by()
+
+    def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
+        return self._narrowed(model).filter(plan__in=_approved(period))
+
+    def _tallies(self, period: Period) -> QuerySet[Tally]:
+        return self._narrowed(Tally).filter(date__range=(period.start, period.end))
+
+    def _recorded(self, period: Period, *keys: str) -> Iterator[tuple[tuple[Any, ...], Totals]]:
+        if self.has_records:
+            tallies = self._tallies(period)
+            yield from sums.grouped(tallies, keys, sums.TALLY_SUMS)
+            days = tallies.filter(was_off_plan=True).values("day")
+            strays = off_plan(Delivery.objects.filter(day__in=days)).order_by()
+            yield from sums.grouped(strays, [f"day__{key}" for key in keys], sums.OFF_PLAN_SUMS)
 
     @cached_property
     def _shares(self) -> list[Share]:
-        both = Period(self.period.previous.start, self.period.end)
-        keys = "plan", "plan__date", "plan__currency", "depot"
-        return [
+        both, keys = self._both_periods, ("plan", "plan__date", "plan__currency", "depot")
+        shares = [
             Share._make((*key, totals))
-            for model, sums in ((Trip, TRIP_SUMS), (UnservedOrder, UNSERVED_SUMS))
-            for key, totals in _grouped(self._rows(model, both), keys, sums)
+            for model, wanted in ((Trip, self._trip_sums), (UnservedOrder, sums.UNSERVED_SUMS))
+            for key, totals in sums.grouped(self._rows(model, both), keys, wanted)
         ]
+        if recorded := list(self._recorded(both, "date", "depot")):
+            # A depot's day that was once approved always has one approved plan.
+            rows = _approved(both).order_by().values_list("pk", "date", "currency", "depots")
+            plans = {(row[1], row[3]): row for row in rows}
+            shares += [Share(*plans[key], totals) for key, totals in recorded]
+        return shares
 
     def _tanker_totals(self, period: Period) -> dict[int, Totals]:
-        found = _grouped(self._rows(Trip, period), ("tanker",), TRIP_SUMS)
-        return defaultdict(Totals, {tanker: totals for (tanker,), totals in found})
+        found: dict[int, Totals] = defaultdict(Totals)
+        planned = sums.grouped(self._rows(Trip, period), ("tanker",), self._trip_sums)
+        for (tanker,), totals in (*planned, *self._recorded(period, "tanker")):
+            found[tanker].add(totals)
+        return found
 
 
-def _grouped(
-    rows: QuerySet[Any], keys: tuple[str, ...], sums: dict[str, Any]
-) -> Iterator[tuple[tuple[Any, ...], Totals]]:
-    # The prefix keeps a sum's name from clashing with the column that it adds up.
-    totalled = rows.values_list(*keys).annotate(**{f"sum_{name}": sums[name] for name in sums})
-    for row in totalled:
-        yield row[: len(keys)], Totals(**dict(zip(sums, row[len(keys) :], strict=True)))
+def _approved(period: Period) -> QuerySet[Plan]:
+    return Plan.objects.filter(status=PlanStatus.APPROVED, date__range=(period.start, period.end))

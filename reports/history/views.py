@@ -8,7 +8,7 @@ from django.views.decorators.http import require_safe
 from accounts.scoping import signed_in
 from portal import company
 from portal.downloads import download
-from reports.history.export import report_tables
+from reports.history.export import NOTES, report_tables
 from reports.history.forms import ReportForm, presets
 from reports.history.page import HistoryPage
 from sheets.export import to_csv, to_xlsx
@@ -42,7 +42,7 @@ def export(request: HttpRequest, kind: str) -> HttpResponse:
     tables = report_tables(report, report.currency)
     name = f"history-{report.period.start}-to-{report.period.end}"
     if kind == "xlsx":
-        return download(to_xlsx(tables), f"{name}.xlsx")
+        return download(to_xlsx(tables | {"Notes": NOTES}), f"{name}.xlsx")
     table = request.GET.get("table", "Periods")
     if table not in tables:
         raise BadRequest(f"table must be one of {', '.join(tables)}.")

@@ -21,8 +21,8 @@
       data: {
         labels: series.labels,
         datasets: [
-          { label: "This period", backgroundColor: THIS_PERIOD, ...bar },
-          { label: "Previous period", backgroundColor: PREVIOUS_PERIOD, ...previous },
+          { backgroundColor: THIS_PERIOD, ...bar },
+          { backgroundColor: PREVIOUS_PERIOD, ...previous },
         ],
       },
       options: {
@@ -41,14 +41,14 @@
   const cards = [...document.querySelectorAll("[data-measure]")];
 
   function showMeasure(key) {
-    const { label, unit } = data.measures[key];
+    const { label, unit, legend } = data.measures[key];
     for (const card of cards) card.setAttribute("aria-pressed", card.dataset.measure === key);
     for (const name of document.querySelectorAll("[data-measure-name]")) {
       name.textContent = unit ? `${label} (${unit})` : label;
     }
     for (const { chart, series } of charts) {
-      chart.data.datasets[0].data = series.totals[key];
-      chart.data.datasets[1].data = series.previous[key];
+      Object.assign(chart.data.datasets[0], { label: legend[0], data: series.totals[key] });
+      Object.assign(chart.data.datasets[1], { label: legend[1], data: series.against[key] });
       chart.update();
     }
   }

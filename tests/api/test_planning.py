@@ -11,6 +11,7 @@ from planning.models import PlanJob
 from tests.support.api import Api
 from tests.support.cast import DATE, add_order
 from tests.support.plans import north_plan, plan_with
+from tests.support.reports import report
 
 JOB = {"date": str(DATE), "depots": ["N"]}
 
@@ -123,6 +124,22 @@ def test_history_gives_each_their_own_depots_share(api, cast):
     assert [line["code"] for line in history["by_depot"] + history["by_tanker"]] == ["N", "N1"]
     assert admin("GET", path)["overall"]["totals"]["cost"] == "277.0000"
     assert admin("GET", f"{path}&depot=south")["overall"]["totals"]["cost"] == "150.0000"
+
+    assert history["overall"]["recorded"] is None
+    report(cast.s1, "delivered", "09:00", 2, 1)
+    report(cast.n1, "failed", "09:00", 1, 1, reason="closed")
+    history = api("GET", path)
+    missed = cast.order_a.total_litres
+    assert history["overall"]["recorded"] == {
+        "planned_stops": 2,
+        "recorded_stops": 1,
+        "planned_litres": missed,
+        "delivered_litres": 0,
+        "short_litres": missed,
+        "failed_stops": 1,
+    }
+    assert history["by_plan"][0]["recorded"] == history["by_tanker"][0]["recorded"]
+    assert history["overall"]["previous_recorded"]["planned_stops"] == 0
 
 
 @pytest.mark.parametrize("query", ["start=2026-03-02&end=2026-03-01", "start=1990-01-01"])

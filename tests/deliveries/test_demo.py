@@ -3,6 +3,7 @@ import io
 
 import pytest
 from django.core.management import call_command
+from django.db.models import Sum
 from django.utils import timezone
 
 from accounts.models import User
@@ -31,6 +32,7 @@ from planning.plans.approval import approval_state
 from planning.snapshots.day import Day
 from planning.snapshots.snapshot import take_snapshot
 from planning.solver import impossible_orders, solve
+from reports.models import Tally
 from tests.support.cast import DATE
 from tests.support.reports import clock_at
 
@@ -110,6 +112,8 @@ def test_the_past_is_planned_driven_and_settled_once(load_demo):
     assert [(plan.status, plan.unserved_count) for plan in past] == [("approved", 0)] * 6
     for back in (1, 2, 3):
         assert_every_litre_is_accounted_for(DATE - back * ONE_DAY)
+    tallied = Tally.objects.aggregate(Sum("delivered_litres"))["delivered_litres__sum"]
+    assert tallied == sum(Delivery.objects.values_list("litres", flat=True))
     assert 0 < Shortfall.objects.count() < Delivery.objects.count() / 10
 
 

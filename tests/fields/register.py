@@ -214,6 +214,7 @@ NOT_RECORDS = {
     "accounts": "People and their history.",
     "imports": "Uploads, until they become records.",
     "planning": "What planning makes.",
+    "reports": "Sums that follow from the deliveries.",
     "deliveries.DriverDay": "It says who drives a day that is already planned.",
     "deliveries.Report": "What happened, which nobody edits.",
     "deliveries.ReportLine": "A part of its report.",
