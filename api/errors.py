@@ -11,6 +11,7 @@ from rest_framework import exceptions, views
 from rest_framework.fields import get_error_detail
 from rest_framework.response import Response
 
+from deliveries.entries import EntryError, KeyReusedError
 from planning.jobs import disk
 from planning.jobs.outages import is_disk_full
 from planning.plans.approval import ApprovalError
@@ -57,6 +58,10 @@ def _as_api_exception(error: Exception) -> exceptions.APIException | None:
             return ApiError(413, "too_large", "The body is too large. Send it in parts.")
         case django_errors.SuspiciousOperation() | django_errors.BadRequest():
             return exceptions.ParseError(str(error))
+        case KeyReusedError():
+            return ApiError(409, "key_reused", str(error))
+        case EntryError():
+            return exceptions.ValidationError({error.field: str(error)})
         case ApprovalError():
             return ApiError(409, "not_approvable", str(error))
         case SolverError():

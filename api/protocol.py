@@ -4,7 +4,7 @@ import json
 from typing import IO, Any
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db import models
 from rest_framework import authentication, exceptions, negotiation, pagination, parsers, throttling
 from rest_framework.request import Request
 
@@ -70,8 +70,9 @@ class Pages(pagination.PageNumberPagination):
     invalid_page_message = "There is no page {page_number}."
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
-        rows: QuerySet[Any] = queryset.order_by("pk")  # so that new rows never shift a page
-        return super().paginate_queryset(rows, request, view)
+        if isinstance(queryset, models.QuerySet):
+            queryset = queryset.order_by("pk")  # so that new rows never shift a page
+        return super().paginate_queryset(queryset, request, view)
 
     def get_schema_operation_parameters(self, view: Any) -> list[Any]:
         return []  # each list's query serializer has them, with their limits

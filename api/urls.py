@@ -1,7 +1,19 @@
 from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 
-from api.views import about, fleet, history, jobs, orders, plans, roads, supply
+from api.views import (
+    about,
+    drivers,
+    fleet,
+    history,
+    jobs,
+    orders,
+    outcomes,
+    plans,
+    reports,
+    roads,
+    supply,
+)
 
 router = SimpleRouter()
 router.register("products", fleet.Products, "product")
@@ -17,6 +29,11 @@ router.register("distances", fleet.Distances, "distance")
 router.register("orders", orders.Orders, "order")
 router.register("jobs", jobs.Jobs, "job")
 router.register("plans", plans.Plans, "plan")
+router.register("drivers", drivers.Drivers, "driver")
+router.register("driver-days", drivers.DriverDays, "driver-day")
+router.register("reports", reports.Reports, "report")
+router.register("deliveries", outcomes.Deliveries, "delivery")
+router.register("shortfalls", outcomes.Shortfalls, "shortfall")
 
 truck = roads.Truck.as_view({"get": "retrieve", "patch": "partial_update"})
 version_1 = [

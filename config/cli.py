@@ -41,8 +41,11 @@ def main() -> None:
 
         sys.exit(print_schema(arguments[1:]))
     elif arguments[0] == "import_table" and {"--parse-only", "--help", "-h"} & set(arguments):
+        from deliveries.drivers.sheet import Drivers
         from imports.cli import main as parse_table
+        from imports.formats import register_format
 
+        register_format(Drivers())  # with no Django, no app's `ready` does it
         sys.exit(parse_table(arguments[1:]))
     else:
         run_django_command(arguments)

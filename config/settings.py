@@ -207,14 +207,17 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Tankroute",
-    "DESCRIPTION": "Products, depots, stations and tankers are named by their codes. Volumes are "
-    "whole litres, money is a decimal string, and a time of day is `06:30`, or `02:00 +1` on the "
-    "next day.",
+    "DESCRIPTION": "Products, depots, stations, tankers and drivers are named by their codes. "
+    "Volumes are whole litres, money is a decimal string, and a time of day is `06:30`, or "
+    "`02:00 +1` on the next day.",
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "JobStatus": "planning.models.JobStatus",
         "PlanStatus": "planning.models.PlanStatus",
+        "ReportKind": "deliveries.models.Kind",
+        "ReportReason": "deliveries.models.Reason",
+        "ReportSource": "deliveries.models.Source",
     },
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,

@@ -6,10 +6,14 @@ class DeliveriesConfig(AppConfig):
 
     def ready(self) -> None:
         """Fill the registries by which the apps below consult this one."""
+        from deliveries.drivers.importer import DriverImporter
+        from deliveries.drivers.sheet import Drivers
         from deliveries.phone.paper import sheet_drivers
         from deliveries.replanning.approving import judge, plans_under_way
+        from imports.importers import register_importer
         from planning.display.drivers import register_drivers
         from planning.plans.facts import Witness, register_witness
 
         register_drivers(sheet_drivers)
         register_witness(Witness(judge, plans_under_way))
+        register_importer(Drivers(), DriverImporter)

@@ -30,6 +30,11 @@ class EntryError(Exception):
         self.field = field
 
 
+class KeyReusedError(EntryError):
+    def __init__(self) -> None:
+        super().__init__("key", "Another entry has this key. A correction needs a key of its own.")
+
+
 @dataclass(frozen=True)
 class Entry:
     key: str

@@ -9,9 +9,17 @@ from django.utils import timezone
 
 from accounts.models import User
 from accounts.scoping import require
-from deliveries.entries import Entry, EntryError, report_from, report_with_key
-from deliveries.models import Delivery, DriverDay, Kind, Report, ReportLine
+from deliveries.entries import (
+    WITH_LITRES,
+    Entry,
+    EntryError,
+    KeyReusedError,
+    report_from,
+    report_with_key,
+)
+from deliveries.models import Delivery, DriverDay, Kind, Report, ReportLine, Source
 from deliveries.models.reports import AT_A_STOP
+from deliveries.polling import announce_writing
 from deliveries.progress import progress_of
 from deliveries.standing import standing
 from planning.display.times import minutes_at
@@ -51,6 +59,7 @@ def record(day: DriverDay, entry: Entry, source: str, user: User | None = None) 
     if report.kind == Kind.BROKEN and not report.trip:
         report.trip = _trip_under_way(day, report)
     report.user = user
+    announce_writing()
     report.save()
     ReportLine.objects.bulk_create(lines)
     if report.stop or report.corrects:
@@ -59,13 +68,20 @@ def record(day: DriverDay, entry: Entry, source: str, user: User | None = None) 
 
 
 def _require_same(report: Report, entry: Entry) -> None:
-    stored = report.trip and report.trip.number, report.stop and report.stop.position
+    """What the entry leaves to be worked out, such as its plan or its time, is not compared."""
+    place = report.trip and report.trip.number, report.stop and report.stop.position
+    said = report.kind, report.reason, report.minutes, report.note
+    as_planned = report.planned_litres if report.kind in WITH_LITRES else Counter()
+    at = None if report.source == Source.PHONE else entry.at  # a phone's may have been mended
     if (
-        (report.kind, report.reason, report.minutes) != (entry.kind, entry.reason, entry.minutes)
-        or (entry.trip is not None and (entry.trip, entry.stop) != stored)
-        or (entry.litres is not None and report.litres != +Counter(entry.litres))
+        said != (entry.kind, entry.reason, entry.minutes, entry.note.strip())
+        or entry.corrects != (report.corrects.key if report.corrects else "")
+        or (entry.trip is not None and (entry.trip, entry.stop) != place)
+        or (entry.stop is not None and entry.plan not in (None, report.plan_id))
+        or report.litres != (as_planned if entry.litres is None else +Counter(entry.litres))
+        or (at and min(at, report.received_at) != report.at)
     ):
-        raise EntryError("key", "Another entry has this key. A correction needs a key of its own.")
+        raise KeyReusedError
 
 
 def _trip_under_way(day: DriverDay, breakdown: Report) -> Trip | None:

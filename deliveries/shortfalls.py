@@ -34,10 +34,10 @@ class Short:
 
 def shorts_on(date: datetime.date, depots: Collection[int]) -> list[Short]:
     """Return the orders that these depots' tankers left short, decided or not."""
-    return _shorts(Delivery.objects.filter(day__date=date, day__depot__in=depots))
+    return shorts_among(Delivery.objects.filter(day__date=date, day__depot__in=depots))
 
 
-def _shorts(deliveries: QuerySet[Delivery]) -> list[Short]:
+def shorts_among(deliveries: QuerySet[Delivery]) -> list[Short]:
     fell_short = deliveries.filter(report__lines__litres__lt=F("report__lines__planned"))
     orders = Order.objects.filter(pk__in=set(fell_short.values_list("order", flat=True)))
     made = defaultdict(list)
@@ -74,7 +74,7 @@ def settle_shortfall(user: User, order: Order, date: datetime.date | None) -> Sh
     rows = Order.objects.editable_by(user).filter(pk=order.pk)
     require(rows.exists())
     list(Order.objects.filter(pk=order.pk).select_for_update(no_key=True))
-    shorts = _shorts(Delivery.objects.filter(order=order))
+    shorts = shorts_among(Delivery.objects.filter(order=order))
     if not shorts:
         raise ValidationError(f"The order {order} is not short.")
     short = shorts[0]
@@ -91,6 +91,9 @@ def _order_again(user: User, short: Short, date: datetime.date) -> Order:
     old = short.order
     if date < company.today():
         raise ValidationError("A shortfall is ordered for today or a later day.")
+    for row in (old.station, *short.litres):
+        if row.retired:
+            raise ValidationError(f"{row.label} is retired, and takes no new orders.")
     order = Order(
         date=date,
         station=old.station,

@@ -20,7 +20,7 @@ from sheets.errors import SheetError, quoted, some_of
 from sheets.grid import Options
 from sheets.limits import MAX_BYTES
 
-DESCRIPTION = "Imports stations, tankers, orders, distances or prices from a spreadsheet."
+DESCRIPTION = "Imports records, such as stations, tankers or orders, from a spreadsheet."
 REFUSED = 2
 DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 REMEDIES = {

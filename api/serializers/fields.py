@@ -17,6 +17,7 @@ from portal.clock import format_clock, parse_clock
 CODE_LENGTH = 40
 CODE_SCHEMA = {"type": "string", "minLength": 1, "maxLength": CODE_LENGTH}
 CLOCK_PATTERN = r"^([01][0-9]|2[0-4]):[0-5][0-9](:00)?( \+[0-9]+)?$"
+MOMENT_PATTERN = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)"
 YEARS = range(1970, 3000)
 LARGEST_ID = 2**53 - 1  # JavaScript's largest exact integer
 
@@ -136,6 +137,22 @@ class DateField(serializers.DateField):
         if date.year not in YEARS:
             raise serializers.ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
         return date
+
+
+class MomentField(serializers.DateTimeField):
+    """An instant. Without its offset, one in the hour that comes twice would be a guess."""
+
+    def to_internal_value(self, value: Any) -> datetime.datetime:
+        if not isinstance(value, str) or not re.fullmatch(MOMENT_PATTERN, value, re.ASCII | re.I):
+            raise serializers.ValidationError(
+                "Write a time with its offset, as 2026-03-25T09:30:00+01:00 or with Z for UTC."
+            )
+        if int(value[:4]) not in YEARS:
+            raise serializers.ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+        try:
+            return datetime.datetime.fromisoformat(value.upper())
+        except ValueError:
+            raise serializers.ValidationError("There is no such date or time.") from None
 
 
 class IdField(serializers.IntegerField):

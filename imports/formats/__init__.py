@@ -10,3 +10,8 @@ from imports.formats.tankers import Tankers
 FORMATS: dict[str, Format] = {
     each.name: each for each in (Stations(), Tankers(), Orders(), Distances(), Prices())
 }
+
+
+def register_format(kind: Format) -> None:
+    """Add a kind from an app above this one, before the addresses or arguments are read."""
+    FORMATS[kind.name] = kind

@@ -37,7 +37,7 @@ class EditImporter(Importer):
     links: ClassVar[tuple[str, ...]]  # the model's other fields that `assign` sets
     # Columns that are not plain fields, each with what an empty cell stands for.
     others: ClassVar[Values] = {}
-    span: ClassVar[tuple[str, str]]  # the times that may run past midnight
+    span: ClassVar[tuple[str, str] | None] = None  # the times that may run past midnight
 
     @cached_property
     def edits(self) -> list[Edit]:
@@ -75,6 +75,8 @@ class EditImporter(Importer):
                 value = round(Decimal(str(value)), 4)
             if name not in before or not _is_alike(before[name], value):
                 after[name] = value
+        if not self.span:
+            return after
         start, end = (after[name] for name in self.span)
         after[self.span[1]] = end = past_midnight(start, end)
         if start is not None and end is not None and end < start:
@@ -137,7 +139,7 @@ class EditImporter(Importer):
 
 
 class CodedImporter(EditImporter):
-    """Stations and tankers: each has a code and a depot."""
+    """Records such as stations and tankers: each has a code and a depot."""
 
     links: ClassVar[tuple[str, ...]] = ("depot",)
 

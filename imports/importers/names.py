@@ -48,10 +48,13 @@ class Names(Generic[Named]):
         named = self.by_name.get(squash(text), set())
         return next(iter(named)) if len(named) == 1 else None
 
+    def has_name(self, text: str) -> bool:
+        return squash(text) in self.by_name
+
     def find(self, text: str) -> Named:
         if row := self.get(text):
             return row
-        if squash(text) in self.by_name:
+        if self.has_name(text):
             raise RowError(f"More than one {self.noun} is named {quoted(text)}. Give the code.")
         if text not in self.causes:
             offer = self.suggestions.offer(text)

@@ -55,10 +55,12 @@ RECORDS = {
     "depot": ("code", ADMINISTRATORS, MEMBERS, OWNER),
     "station": ("code", DISPATCHERS, MEMBERS, OWNER),
     "tanker": ("code", DISPATCHERS, MEMBERS, OWNER),
+    "driver": ("code", DISPATCHERS, MEMBERS, OWNER),
     "distance": ("pk", DISPATCHERS, MEMBERS, OWNER),
     "hoursrule": ("code", ADMINISTRATORS, SIGNED_IN, ADMINISTRATORS),
     "order": ("pk", DISPATCHERS, MEMBERS, OWNER),
 }
+APPS = {"order": "orders", "driver": "deliveries"}  # the others are in fleet
 
 
 def record_routes(name, key, add, read, change):
@@ -182,10 +184,9 @@ ROUTES = {
     "driver-phone": Route(SPENT, args="not-a-token"),
     "driver-phone-sync": Route(SPENT, args="not-a-token"),
     "driver-phone-worker": Route(ANYONE),
-    # Drivers' records
-    "driver-list": Route(SIGNED_IN),
-    "driver-add": Route(DISPATCHERS, DISPATCHERS),
-    "driver-edit": Route(MEMBERS, OWNER, "{driver.pk}"),
+    # What happened, as files
+    "deliveries-csv": Route(SIGNED_IN),
+    "deliveries-xlsx": Route(SIGNED_IN),
     # The API, beside RECORDS
     "api-docs": Route(SIGNED_IN),
     "api-nowhere": Route(NOWHERE._replace(anonymous=404)),
@@ -209,6 +210,18 @@ ROUTES = {
     "api:plan-discard": Route(None, OWNER, PLAN, {}),
     "api:plan-replan": Route(None, OWNER, PLAN, {}),
     "api:plan-approve": Route(None, OWNER, PLAN),
+    # These name their day in the body, and test_references.py names another depot's.
+    "api:driver-day-list": Route(SIGNED_IN),
+    "api:driver-day-assign": Route(post=DISPATCHERS),
+    "api:driver-day-revoke-link": Route(post=DISPATCHERS),
+    "api:driver-day-confirm": Route(post=DISPATCHERS),
+    "api:report-list": Route(SIGNED_IN, DISPATCHERS),
+    "api:report-bulk": Route(post=DISPATCHERS),
+    "api:report-detail": Route(MEMBERS, args="{report.pk}"),
+    "api:delivery-list": Route(SIGNED_IN),
+    "api:shortfall-list": Route(SIGNED_IN),
+    "api:shortfall-detail": Route(MEMBERS, args="{short_order.pk}"),
+    "api:shortfall-settle": Route(None, OWNER, "{short_order.pk}", {"date": None}),
     # The admin site, beside RECORDS
     "admin:index": Route(SIGNED_IN),
     "admin:login": Route(ANYONE, ANYONE),
@@ -229,10 +242,14 @@ ROUTES = {
     **admin_routes("fleet_routedtruck", "1", NOBODY, SIGNED_IN, ADMINISTRATORS),
     **admin_routes("planning_planjob", JOB, NOBODY, MEMBERS, NOBODY),
     **admin_routes("planning_plan", PLAN, NOBODY, MEMBERS, NOBODY),
+    **admin_routes("deliveries_driverday", "{day.pk}", NOBODY, MEMBERS, NOBODY),
+    **admin_routes("deliveries_report", "{report.pk}", NOBODY, MEMBERS, NOBODY),
+    **admin_routes("deliveries_delivery", "{delivery.pk}", NOBODY, MEMBERS, NOBODY),
+    **admin_routes("deliveries_shortfall", "{shortfall.pk}", NOBODY, MEMBERS, NOBODY),
 }
 for name, (key, *access) in RECORDS.items():
     ROUTES |= record_routes(name, key, *access)
-    model = f"{'orders' if name == 'order' else 'fleet'}_{name}"
+    model = f"{APPS.get(name, 'fleet')}_{name}"
     ROUTES |= admin_routes(
         model, f"{{{name}.pk}}", *access, OWNER if name == "distance" else NOBODY
     )

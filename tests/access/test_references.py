@@ -23,6 +23,9 @@ JOB = {"date": str(DATE), "method": "auto", "time_limit": 5}
 OWN_PLAN, OWN_ORDER = "/plans/{own.plan.pk}", "/orders/{own.order.pk}/"
 GRID = f"/orders/day/?{DAY}"
 FIGURE = {"depot": "{depot.code}", "product": "diesel", "date": "2026-04-01"}
+TODAY = {"date": "{day.date}", "tanker": "{tanker.code}"}
+BACK = TODAY | {"key": "new", "kind": "back", "trip": 1}
+AT_A_STOP = TODAY | {"tanker": "{own.tanker.code}", "key": "new", "kind": "delivered"}
 
 WRITES = [
     ("POST /tankers/new/", TANKER | {"depot": "{own.depot.pk}", "loads_at": ["{depot.pk}"]}),
@@ -66,8 +69,25 @@ WRITES = [
     (f"PATCH /api/v1{OWN_ORDER}", {"tankers": ["{tanker.code}"]}),
     ("POST /api/v1/orders/bulk/", {"orders": [NEW_ORDER | {"reference": "1"}]}),
     ("POST /api/v1/jobs/", JOB | {"depots": ["{own.depot.code}", "{depot.code}"]}),
+    ("POST /drivers/new/", {"code": "NEW", "depot": "{depot.pk}"}),
+    ("POST /admin/deliveries/driver/add/", {"code": "NEW", "depot": "{depot.pk}"}),
+    ("POST /api/v1/drivers/", {"code": "NEW", "depot": "{depot.code}"}),
+    ("POST /api/v1/driver-days/assign/", TODAY | {"driver": None}),
+    (
+        "POST /api/v1/driver-days/assign/",
+        {"date": str(DATE), "tanker": "{own.tanker.code}", "driver": "{driver.code}"},
+    ),
+    ("POST /api/v1/driver-days/revoke-link/", TODAY),
+    ("POST /api/v1/driver-days/confirm/", TODAY),
+    ("POST /api/v1/reports/", BACK),
+    ("POST /api/v1/reports/", BACK | {"tanker": "{own.tanker.code}", "depot": "{depot.code}"}),
+    ("POST /api/v1/reports/", AT_A_STOP | {"station": "{other_station.code}"}),
+    ("POST /api/v1/reports/bulk/", {"reports": [BACK]}),
 ]
 READS = [
+    *("/drivers/?q={code}D", "/export/drivers.csv", "/deliveries/export.xlsx?depot={depot.pk}"),
+    *(f"/api/v1/{rows}/?depot={{depot.code}}" for rows in ("drivers", "driver-days", "shortfalls")),
+    *("/api/v1/reports/?driver={driver.code}", "/api/v1/deliveries/?order={short_order.pk}"),
     *("/stations/?q={code}1", "/tankers/?q={code}T", "/distances/?q={code}1"),
     *("/orders/?date=&q={code}1", "/orders/new/?station={station.pk}"),
     *(GRID + "&depot={depot.pk}", GRID + "&q={code}1", f"/plan/?{DAY}&depots={{depot.pk}}"),
@@ -91,6 +111,8 @@ IMPORTS = [
     ("stations", "code,name\n{station.code},Taken"),
     ("stations", "code,depot\nNEW,{depot.code}"),
     ("tankers", "code,compartments\n{tanker.code},900"),
+    ("drivers", "code,phone\n{driver.code},01"),
+    ("drivers", "code,depot\nNEW,{depot.code}"),
     ("orders", "station,date,diesel\n{station.code},2026-04-01,900"),
     ("prices", "depot,product,date,price\n{depot.code},diesel,2026-04-01,2"),
     ("distances", "from,to,km\n{own.depot.code},{other_station.code},9"),

@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from deliveries.models import Driver
 from fleet.models import Station
 from fleet.supply import set_price
 from imports.formats import FORMATS
@@ -62,6 +63,7 @@ def test_odd_input_gets_a_page(cast, visit):
 def test_lists_offer_templates_and_exports_within_the_users_depots(cast, visit, kind):
     for depot, product in itertools.product((cast.north, cast.south), (cast.diesel, cast.petrol)):
         set_price(None, depot, product, timezone.localdate(), Decimal("1.25"))
+        Driver.objects.create(code=f"{depot.code}-{product.code}", depot=depot)
     client, address = visit(cast.manager), "/fuel/" if kind == "prices" else f"/{kind}/"
     listing = client.get(address).text
     assert f"/export/{kind}.xlsx" in listing

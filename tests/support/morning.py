@@ -40,3 +40,9 @@ def make_morning(cast, **tanker_fields):
     with clock_at("05:00"):
         cast.plan = approved(cast.dispatcher, plan_with(cast.dispatcher, [cast.north], trips))
     return cast
+
+
+def replace_plan(cast, trips):
+    """Approve another plan before the day begins, and return it."""
+    with clock_at("05:30"):
+        return approved(cast.dispatcher, plan_with(cast.dispatcher, [cast.north], trips))

@@ -1,0 +1,1 @@
+"""What happened over a range of dates, as CSV and XLSX."""
