@@ -8,7 +8,7 @@ from django.utils import timezone
 from accounts.models import User
 from deliveries.entries import Entry
 from deliveries.models import DriverDay, Kind, Source
-from deliveries.progress import progress_of
+from deliveries.progress import Progress, Run, Step, progress_of
 from deliveries.recording import record, require_dispatcher_of
 from planning.display.times import PlanTimes
 from portal import company
@@ -16,13 +16,20 @@ from portal import company
 KINDS = {"loading": Kind.LOADED, "stop": Kind.DELIVERED, "return": Kind.BACK}
 
 
+def unconfirmed(progress: Progress) -> list[tuple[Run, Step]]:
+    """Steps that a breakdown stranded, and orders that another tanker delivered, are left alone."""
+    return [
+        (run, step)
+        for run in progress.runs
+        for step in run.steps
+        if not (step.report or step.is_stranded or step.elsewhere)
+    ]
+
+
 @company.read_once()
 @transaction.atomic
 def confirm_as_planned(user: User, day: DriverDay) -> int:
-    """Record each step that has no report, and return how many. Raises EntryError.
-
-    Steps that a breakdown stranded, and orders that another tanker delivered, are left alone.
-    """
+    """Record each step that has no report, and return how many. Raises EntryError."""
     require_dispatcher_of(user, day)
     progress, now = progress_of(day.held()), timezone.now()
     entries = [
@@ -34,9 +41,7 @@ def confirm_as_planned(user: User, day: DriverDay) -> int:
             trip=run.trip.number,
             stop=step.stop.position if step.stop else None,
         )
-        for run in progress.runs
-        for step in run.steps
-        if not (step.report or step.is_stranded or step.elsewhere)
+        for run, step in unconfirmed(progress)
     ]
     for entry in entries:
         record(day, entry, Source.CONFIRMED, user)

@@ -27,7 +27,6 @@ def plan_path(
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("today/", home.today, name="today"),
     path("plan/", new_job.new_job, name="job-new"),
     path("setup/", setup.setup_page, name="setup"),
     path("jobs/", jobs.JobList.as_view(), name="job-list"),

@@ -2,6 +2,7 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
+from django.urls import reverse
 
 from accounts.scoping import Scoped
 from fleet.models import Depot, Tanker
@@ -48,6 +49,9 @@ class DriverDay(Scoped):
 
     def __str__(self) -> str:
         return f"{self.label} on {self.date.day} {self.date:%b %Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("driver-day", args=list(self.identity.values()))
 
     @classmethod
     def find(cls, **identity: object) -> Self:

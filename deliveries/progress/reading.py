@@ -26,7 +26,7 @@ def key_of(row: Trip | DriverDay) -> Key:
 
 
 def progress_of(day: DriverDay) -> Progress:
-    both_shifts = progress_on(day.date, [day.depot_id], tanker=day.tanker_id)
+    both_shifts = progress_on(day.date, [day.depot_id], tankers=[day.tanker_id])
     if found := [each for each in both_shifts if each.day.shift == day.shift]:
         return found[0]
     plans = Plan.objects.filter(date=day.date, depots=day.depot_id, status=PlanStatus.APPROVED)
@@ -35,13 +35,13 @@ def progress_of(day: DriverDay) -> Progress:
 
 @company.read_once()
 def progress_on(
-    date: datetime.date, depots: Collection[int], tanker: int | None = None
+    date: datetime.date, depots: Collection[int], tankers: Collection[int] | None = None
 ) -> list[Progress]:
     """Return the day of each tanker and shift that has trips, a driver or reports, by code.
 
     The caller answers for the user's right to see these depots.
     """
-    whose = Q(depot__in=depots, **({} if tanker is None else {"tanker": tanker}))
+    whose = Q(depot__in=depots, **({} if tankers is None else {"tanker__in": tankers}))
     stored = DriverDay.objects.filter(whose, date=date).select_related("driver")
     days = {key_of(day): day for day in stored}
     logs = _logs(list(days.values()))
@@ -61,11 +61,11 @@ def progress_on(
     for depot, vehicle, shift in planned.keys() - days.keys():
         day = DriverDay(date=date, depot_id=depot, tanker_id=vehicle, shift=shift)
         days[key_of(day)] = day
-    tankers = Tanker.objects.in_bulk({day.tanker_id for day in days.values()})
+    vehicles = Tanker.objects.in_bulk({day.tanker_id for day in days.values()})
 
     found = []
     for key, day in days.items():
-        day.tanker, log = tankers[day.tanker_id], logs[day.pk]
+        day.tanker, log = vehicles[day.tanker_id], logs[day.pk]
         reports = standing(log)
         matches = _in_driving_order(match_reports(planned[key], reports, rows))
         plan = plans.get(in_force.get(day.depot_id, 0))

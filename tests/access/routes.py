@@ -45,6 +45,8 @@ class Route(NamedTuple):
 
 PLAN, JOB, UPLOAD = "{plan.pk}", "{job.pk}", "stations {upload.pk}"
 DAY, PERIOD = f"date={DATE}", f"start={DATE}&end={DATE}"
+DEPOT_DAY = f"{DATE} {{depot.pk}}"
+TANKER_DAY = f"{DEPOT_DAY} {{tanker.pk}} 1"
 REVISION = {"revision": 0}
 DATES = {"first_day": "2098-01-01", "last_day": "2098-01-02"}
 TRUCK = {"weight": 44, "height": 4, "width": 2.55, "length": 16.5, "axle_load": 10, "top_speed": 90}
@@ -148,9 +150,20 @@ ROUTES = {
     "import-add-named": Route(post=PERSONAL._replace(owner=403), args=UPLOAD),
     "import-template": Route(SIGNED_IN, args="orders xlsx"),
     "export": Route(SIGNED_IN, args="stations xlsx"),
+    # The board
+    "today": Route(SIGNED_IN, query=DAY),
+    "shortfall-settle": Route(post=OWNER, args="{order.pk}"),
+    "depot-day-drivers": Route(OWNER, OWNER, DEPOT_DAY),
+    "depot-day-confirm": Route(OWNER, OWNER, DEPOT_DAY, {}),
+    "driver-day": Route(MEMBERS, args=TANKER_DAY),
+    "driver-day-entry": Route(
+        OWNER, OWNER, TANKER_DAY, {"key": "walk"}, "kind=loaded&plan={approved.pk}&trip=1"
+    ),
+    "driver-day-confirm": Route(OWNER, OWNER, TANKER_DAY, {}),
+    "driver-day-driver": Route(post=OWNER, args=TANKER_DAY),
+    "driver-day-revoke": Route(post=OWNER, args=TANKER_DAY, body={}),
     # Planning
     "home": Route(SIGNED_IN),
-    "today": Route(SIGNED_IN, query=DAY),
     "setup": Route(ADMINISTRATORS),
     "history": Route(SIGNED_IN, query=PERIOD),
     "history-xlsx": Route(SIGNED_IN, query=PERIOD),

@@ -1,7 +1,7 @@
 """Where each depot's day stands, and the next thing to do about it."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.db.models import Sum
@@ -11,7 +11,7 @@ from accounts.models import User
 from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from orders.models import Order
-from planning.models import Plan, PlanJob, PlanStatus, Stop, Trip
+from planning.models import Plan, PlanJob, PlanStatus, Stop
 from planning.models.jobs import UNFINISHED
 from planning.plans.approval import day_of
 from planning.snapshots.drift import drift_since_snapshot
@@ -35,7 +35,7 @@ class Standing:
     job: PlanJob | None = None  # one that is under way, or else the newest
     draft: Plan | None = None  # the newest, unless an approval has overtaken it
     approved_plan: Plan | None = None
-    trips: list[Trip] = field(default_factory=list)  # approved ones
+    is_plan_visible: bool = False  # the approved one may be shared with other depots
     next_step: NextStep | None = None
 
     @property
@@ -50,9 +50,6 @@ def standings(user: User, date: datetime.date) -> list[Standing]:
     _find_plans(days, date, visible)
     _find_jobs(days, date, user)
     _count_orders(days, date)
-    trips = Trip.objects.visible_to(user).select_related("plan").defer("plan__stages")
-    for trip in trips.filter(depot__in=days, plan__date=date, plan__status=PlanStatus.APPROVED):
-        days[trip.depot_id].trips.append(trip)
     latest = {plan for day in days.values() if (plan := day.draft or day.approved_plan)}
     stale = {
         plan for plan in latest if plan.pk in visible and drift_since_snapshot(plan, day_of(plan))
@@ -69,7 +66,7 @@ def _find_plans(days: dict[int, Standing], date: datetime.date, visible: set[int
     ):  # drafts first
         for day in (days[depot.pk] for depot in plan.depots.all() if depot.pk in days):
             if plan.approved_at:
-                day.approved_plan = plan
+                day.approved_plan, day.is_plan_visible = plan, plan.pk in visible
                 if day.draft and day.draft.created_at < plan.approved_at:
                     day.draft = None
             elif plan.pk in visible:

@@ -2,12 +2,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from deliveries.board.depots import standings
 from fleet.models import Station, Tanker
 from planning.jobs.requests import stop_job, submit_job
 from planning.models import StopRequest
 from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
-from planning.today import standings
 from tests.support.cast import DATE, add_order, make_plan
 
 

@@ -1,0 +1,1 @@
+"""Today as a live board, and the dispatcher's pages for what happened."""

@@ -1,0 +1,57 @@
+"""A dispatcher's entries. Their page may be older than the driver's last report."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+
+from accounts.models import User
+from deliveries.confirming import confirm_as_planned
+from deliveries.entries import Entry, EntryError
+from deliveries.models import DriverDay, Kind, Report, Source
+from deliveries.progress import Progress, Run, progress_of
+from deliveries.recording import record, require_dispatcher_of
+from portal import company, figures
+
+
+@company.read_once()
+@transaction.atomic
+def enter(user: User, day: DriverDay, entry: Entry) -> Report:
+    """Record it, unless it would quietly overrule or repeat another. Raises EntryError."""
+    require_dispatcher_of(user, day)
+    day = day.held()
+    before = progress_of(day)
+    report, is_new = record(day, entry, Source.DISPATCHER, user)
+    if is_new:
+        _check(before, report)
+    return report
+
+
+def _check(before: Progress, report: Report) -> None:
+    if report.corrects and any(each.corrects_id == report.corrects_id for each in before.log):
+        raise EntryError("", "That entry has been corrected or withdrawn already.")
+    after = progress_of(before.day)
+    run = next((run for run in after.runs if report in run.reports), None)
+    rivals = {step.report for step in before.steps if step.report} - {report.corrects}
+    if rivals - {step.report for step in after.steps} and not report.corrects:
+        raise EntryError("", "That has been reported already. Correct that entry if it is wrong.")
+    if report.kind == Kind.RETURNED and run:
+        _check_put_back(run, report)
+    if report.kind == Kind.REPAIRED and not report.corrects:
+        if not before.breakdown:
+            raise EntryError("", f"{before.day.label} is not broken down.")
+        if report.at < before.breakdown.at:
+            raise EntryError("at", "That is before it broke down.")
+
+
+def _check_put_back(run: Run, report: Report) -> None:
+    on_board = run.load - run.delivered - (run.returned - report.litres)
+    for product in report.litres - on_board:
+        held = f"{figures.litres(on_board[product])} of {run.product_names.get(product, 'that')}"
+        raise EntryError("litres", f"By the entries so far, {run.trip} has only {held} on board.")
+
+
+@company.read_once()
+@transaction.atomic
+def confirm_days(user: User, days: Collection[DriverDay]) -> int:
+    """Confirm all of them as planned, or raise EntryError and confirm none."""
+    return sum(confirm_as_planned(user, day) for day in days)

@@ -1,0 +1,116 @@
+"""Where every litre went: of a tanker's day, and of a depot's."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from deliveries.models import Kind
+from deliveries.progress import Progress, Run
+from deliveries.progress.runs import Litres
+from deliveries.shortfalls import Short
+from orders.models import OrderLine
+from portal import figures
+
+
+class Account(NamedTuple):
+    """The first column is the sum of the others, less any litres over the plan."""
+
+    columns: dict[str, Litres]
+    names: Mapping[int, str]
+
+    @property
+    def rows(self) -> list[tuple[str, list[int]]]:
+        products = sorted({pk for column in self.columns.values() for pk in column})
+        return [(self.names[pk], [each[pk] for each in self.columns.values()]) for pk in products]
+
+    @property
+    def totals(self) -> dict[str, int]:
+        return {name: column.total() for name, column in self.columns.items()}
+
+    @property
+    def sentence(self) -> str:
+        parts = (f"{figures.grouped(n)} {name.lower()}" for name, n in self.totals.items() if n)
+        return f"{next(parts, '')}: {', '.join(parts)}"
+
+
+def _sum(parts: Iterable[Litres]) -> Litres:
+    return sum(parts, Counter())
+
+
+def _has_loaded(run: Run) -> bool:
+    is_put_back = any(report.kind == Kind.RETURNED for report in run.reports)
+    return bool(run.loading.report or run.loading.is_passed or is_put_back or run.left_on_board)
+
+
+def tanker_account(progress: Progress, names: Mapping[int, str]) -> Account | None:
+    """Of the trips that have loaded. What is on board goes below 0 if the reports disagree."""
+    runs = [run for run in progress.runs if _has_loaded(run)]
+    if not runs:
+        return None
+    columns = {
+        "Loaded": _sum(run.load for run in runs),
+        "Delivered": _sum(run.delivered for run in runs),
+        "Put back": _sum(run.returned for run in runs),
+    }
+    if passed := _sum(step.litres for run in runs for step in run.stops if step.is_passed):
+        columns["Stops not reported"] = passed
+    return Account(columns | {"On board": _remainder(columns)}, names)
+
+
+def _remainder(columns: Mapping[str, Litres]) -> Litres:
+    whole, *parts = columns.values()
+    rest = Counter(whole)
+    for part in parts:
+        rest.subtract(part)
+    return rest
+
+
+def ordered_for(days: Sequence[Progress]) -> dict[int, Litres]:
+    orders = {step.stop.order_id for each in days for step in each.steps if step.stop}
+    ordered: dict[int, Litres] = defaultdict(Counter)
+    lines = OrderLine.objects.filter(order__in=orders).order_by()
+    for order, product, litres in lines.values_list("order", "product", "litres"):
+        ordered[order][product] = litres
+    return ordered
+
+
+def depot_account(
+    days: Sequence[Progress],
+    shorts: Iterable[Short],
+    ordered: Mapping[int, Litres],
+    names: Mapping[int, str],
+    *,
+    is_over: bool,
+) -> Account:
+    """Of one depot's tankers. An order that two of them were sent to is planned once."""
+    sent: dict[int, Litres] = defaultdict(Counter)
+    reported: dict[int, Litres] = defaultdict(Counter)
+    delivered: Litres = Counter()
+    for step in (step for each in days for step in each.steps):
+        if step.stop and step.report:
+            reported[step.stop.order_id].update(step.report.planned_litres)
+            sent[step.stop.order_id].update(step.report.planned_litres)
+            delivered.update(step.report.litres)
+        elif step.stop and not step.elsewhere:
+            sent[step.stop.order_id].update(step.litres)
+    planned = _sum(litres & ordered[order] for order, litres in sent.items())
+    visited = _sum(litres & ordered[order] for order, litres in reported.items())
+    columns = {"Planned": planned, "Delivered": delivered}
+    columns |= _missing([short for short in shorts if short.order.pk in reported])
+    columns["Not reported" if is_over else "Still to come"] = planned - visited
+    if any((rest := _remainder(columns)).values()):
+        columns["Over the plan"] = Counter({pk: -litres for pk, litres in rest.items()})
+    return Account(columns, names)
+
+
+def _missing(shorts: Sequence[Short]) -> dict[str, Litres]:
+    again: Litres = Counter()
+    without: Litres = Counter()
+    undecided: Litres = Counter()
+    for short in shorts:
+        undecided.update({product.pk: litres for product, litres in short.litres.items()})
+        for decision in short.decisions:
+            is_ordered = decision.new_order and not decision.new_order.cancelled
+            litres = {int(pk): amount for pk, amount in decision.litres.items()}
+            (again if is_ordered else without).update(litres)
+    return {"Ordered again": again, "Done without": without, "Undecided": undecided}
