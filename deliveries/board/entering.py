@@ -44,10 +44,10 @@ def _check(before: Progress, report: Report) -> None:
 
 
 def _check_put_back(run: Run, report: Report) -> None:
-    on_board = run.load - run.delivered - (run.returned - report.litres)
+    on_board = run.load - run.delivered - run.unreported - (run.returned - report.litres)
     for product in report.litres - on_board:
         held = f"{figures.litres(on_board[product])} of {run.product_names.get(product, 'that')}"
-        raise EntryError("litres", f"By the entries so far, {run.trip} has only {held} on board.")
+        raise EntryError("litres", f"By the entries so far, {run.trip} has only {held} left over.")
 
 
 @company.read_once()
