@@ -62,5 +62,6 @@ urlpatterns = [
         )
         for kind in paper.SHEET_KINDS
     ),
+    plan_path("approval/", approval.approval_panel, name="plan-approval"),
     plan_path("approve/", approval.approve, name="plan-approve"),
 ]

@@ -1,12 +1,20 @@
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.views.decorators.http import require_POST
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
 
 from accounts.scoping import require, signed_in
-from planning.plans.approval import ApprovalError, approve_plan
+from planning.plans.approval import ApprovalError, approval_state, approve_plan
 from planning.views.plans import find_plan
+
+
+@require_safe
+def approval_panel(request: HttpRequest, pk: int) -> HttpResponse:
+    """For after an edit, which changes what a draft would replace, and may bar it."""
+    plan = find_plan(request, pk)
+    context = {"plan": plan, "approval": approval_state(plan, request.user)}
+    return render(request, "planning/approval.html", context)
 
 
 @require_POST

@@ -192,6 +192,7 @@ ROUTES = {
     "plan-copy": Route(None, OWNER, PLAN, REVISION),
     "plan-discard": Route(None, OWNER, PLAN, REVISION),
     "plan-replan": Route(OWNER, OWNER, PLAN, REVISION | {"time_limit": 5}),
+    "plan-approval": Route(MEMBERS, args=PLAN),
     "plan-approve": Route(None, OWNER, PLAN, REVISION | {"replaces": "{approved.pk}"}),
     # A driver's link opens these, and no account does. test_driver_links.py tries real links.
     "driver-phone": Route(SPENT, args="not-a-token"),
