@@ -106,9 +106,10 @@ class _Blocks:
         span = self._times.span(run.loading.start, run.back.end)
         if facts.is_stopped:
             return TripRow(trip, stops, "" if len(kept) < len(stops) else span)
-        if run.reports:
-            return TripRow(trip, stops, span, "Back" if run.back.report else "Under way")
         state = "Assumed back" if run.back.end <= now else "Assumed under way"
+        if run.reports:
+            known = "Back" if run.back.report else "Under way" * (run.back.end > now)
+            return TripRow(trip, stops, span, known or state)
         tick = ("locked", trip.number) if trip.plan_id == self._form.plan.pk else ("left", trip.pk)
         state = state if run.loading.start <= now else "About to load"
         return TripRow(trip, stops, span, state, tick, tick[1] in self._data.get(tick[0], ()))

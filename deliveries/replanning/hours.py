@@ -1,5 +1,6 @@
 """A driver's day so far: the times of the trips that have left, and the hours that they took."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ from planning.display.times import minutes_at
 from planning.solver import Break
 from planning.solver.model.problem import BreakRule
 
-# Reports give no time at the wheel. A delay counts as driving, until a leg is this many times its
-# planned length; the rest is time on duty.
+# Reports give no time at the wheel, so a delay counts as driving. Before a stop, it does so until
+# the leg is this many times its planned length; the rest is taken for a wait there.
 SLOWEST_LEG = 2.0
 # A planned break counts as taken only if the time between two reports holds it, and this much of
 # the leg.
@@ -68,7 +69,7 @@ def hours_worked(facts: TankerFacts, now: float) -> Worked:
 
 def _stopped_at(facts: TankerFacts) -> float:
     breakdown = facts.progress.breakdown
-    return minutes_at(facts.progress.day.date, breakdown.at) if breakdown else float("inf")
+    return minutes_at(facts.progress.day.date, breakdown.at) if breakdown else math.inf
 
 
 class _Driver:
@@ -82,8 +83,9 @@ class _Driver:
         start = min(max(step.start, clock), end)
         breaks = self._breaks_taken(step, start - clock)
         on_the_way = sum(b.minutes for b in breaks if b.start < step.planned_arrival)
-        left = min(max(min(step.arrival, start) - clock - on_the_way, 0.0), SLOWEST_LEG * step.leg)
-        left = min(left, start - clock - sum(b.minutes for b in breaks))
+        longest = math.inf if step.kind == "return" else SLOWEST_LEG * step.leg
+        room = start - clock - sum(b.minutes for b in breaks)
+        left = max(min(step.arrival - clock - on_the_way, room, longest), 0.0)
         arrival, planned_clock = clock + left + on_the_way, step.planned_from
         for pause in breaks:
             is_on_the_way = pause.start < step.planned_arrival
@@ -92,7 +94,7 @@ class _Driver:
             worked.breaks.setdefault(run, []).append(Break(clock + driven, pause.minutes))
             clock, left, planned_clock = clock + driven + pause.minutes, left - driven, pause.end
             if self._rule and pause.minutes >= self._rule.minutes:
-                worked.driven_since_break, worked.rested_at = 0.0, clock
+                worked.driven_since_break, worked.rested_at = 0.0, min(clock, start)
         self._drive(left)
         if self._rule and self._rule.stops_count and end - arrival >= self._rule.minutes:
             worked.driven_since_break = 0.0
