@@ -13,7 +13,7 @@ from planning.models import Plan, PlanStatus
 from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
 from tests.support.cast import PASSWORD
-from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of
+from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of, what_happened
 from tests.support.releases import VERSIONS, upgraded
 
 
@@ -33,6 +33,7 @@ def test_every_plan_reads_as_it_was_stored(recorded, visit):
     assert {name: apps.get_model(name)._base_manager.count() for name in recorded["rows"]} == (
         recorded["rows"]
     )
+    assert what_happened() == recorded.get("happened", {})
     admin = User.objects.get(username="admin")
     assert admin.check_password(PASSWORD)
     client = visit(admin)

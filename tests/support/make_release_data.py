@@ -48,6 +48,7 @@ def make_plans():
     move_order(cast.dispatcher, edited, edited.revision, moved.pk, Destination(tanker="N2"))
     make_plan(cast.admin, cast.north, cast.south, date=next_day)
     make_long_day(cast, next_day + datetime.timedelta(7))
+    make_bad_morning(cast)
     submit_job(cast.dispatcher, Day(next_day, [cast.north]), method="two-phase")
 
 
@@ -100,6 +101,52 @@ def make_long_day(cast, date):
     approve_plan(cast.admin, draft_of(cast.admin, west, *trips, date=date))
 
 
+def make_bad_morning(cast):
+    """A fourth depot's day: a corrected short delivery, its new order, a breakdown and a replan."""
+    from deliveries.assigning import assign_driver
+    from deliveries.models import Driver
+    from deliveries.shortfalls import settle_shortfall
+    from fleet.models import Depot, Station
+    from tests.support.cast import DATE, add_order, add_tanker
+    from tests.support.plans import plan_with
+    from tests.support.replans import replanned_at
+    from tests.support.reports import approved, clock_at, day_of_tanker, report
+
+    east = Depot.objects.create(code="E", name="East", lat=53.4, lon=-6.5, loading_minutes=30)
+    mill, weir = (
+        Station.objects.create(code=code, depot=east, lat=lat, lon=-6.6, service_minutes=20)
+        for code, lat in (("MILL", 53.5), ("WEIR", 53.6))
+    )
+    out, _ = (add_tanker(code, east, [6000, 6000], shift_start=360) for code in ("E1", "E2"))
+    orders = [add_order(station, {cast.diesel: 5000}) for station in (mill, weir)]
+    plan = approved(cast.admin, plan_with(cast.admin, [east], [(out, orders)]))
+    driver = Driver.objects.create(code="D1", name="Driver 1", depot=east)
+    assign_driver(cast.admin, day_of_tanker(out), driver)
+    with clock_at("07:30"):
+        report(out, "loaded", "06:30", 1)
+        slip = report(out, "delivered", "07:10", 1, 1)
+        report(out, "delivered", "07:10", 1, 1, {cast.diesel: 4200}, corrects=slip.key)
+        report(out, "broken", "07:20")
+        settle_shortfall(cast.admin, orders[0], DATE)
+    approved(cast.admin, replanned_at("07:35", cast.admin, plan))
+
+
+def what_happened():
+    """What the stored reports must go on saying."""
+    from deliveries.models import DriverDay
+    from deliveries.progress import progress_of
+
+    return {
+        str(day): {
+            "driver": day.driver.code,
+            "reports": [f"{each.kind} {each.at:%H:%M}" for each in progress_of(day).reports],
+            "delivered": [each.litres for each in day.deliveries.all()],
+            "on_board": [run.left_on_board.total() for run in progress_of(day).runs],
+        }
+        for day in DriverDay.objects.all()
+    }
+
+
 def figures_of(plan):
     """What a stored plan must go on holding, read from its rows."""
     return {
@@ -115,6 +162,7 @@ def figures_of(plan):
             {
                 "tanker": trip.tanker_code,
                 "locked": trip.locked,
+                **({"begun": True} if trip.begun else {}),
                 "times": [trip.start, trip.end],
                 **({"breaks": trip.breaks, "shift": trip.shift} if trip.breaks else {}),
                 **({"loads_at": trip.loads_at.code} if trip.loads_at else {}),
@@ -159,9 +207,18 @@ def write_plans(folder):
     record = {
         "rows": {
             model._meta.label: model._base_manager.count()
-            for app in ("accounts", "portal", "fleet", "orders", "imports", "planning")
+            for app in (
+                "accounts",
+                "portal",
+                "fleet",
+                "orders",
+                "imports",
+                "planning",
+                "deliveries",
+            )
             for model in apps.get_app_config(app).get_models()
         },
+        "happened": what_happened(),
         "plans": {
             plan.pk: figures_of(plan) | {"problem_sha256": digest(plan.job.snapshot.content)}
             for plan in Plan.objects.order_by("pk")
