@@ -150,17 +150,16 @@ class Report:
     @cached_property
     def _shares(self) -> list[Share]:
         both, keys = self._both_periods, ("plan", "plan__date", "plan__currency", "depot")
-        shares = [
-            Share._make((*key, totals))
-            for model, wanted in ((Trip, self._trip_sums), (UnservedOrder, sums.UNSERVED_SUMS))
-            for key, totals in sums.grouped(self._rows(model, both), keys, wanted)
-        ]
+        found = defaultdict(Totals, sums.grouped(self._rows(Trip, both), keys, self._trip_sums))
+        for key, totals in sums.grouped(self._rows(UnservedOrder, both), keys, sums.UNSERVED_SUMS):
+            found[key].add(totals)
         if recorded := list(self._recorded(both, "date", "depot")):
             # A depot's day that was once approved always has one approved plan.
             rows = _approved(both).order_by().values_list("pk", "date", "currency", "depots")
             plans = {(row[1], row[3]): row for row in rows}
-            shares += [Share(*plans[key], totals) for key, totals in recorded]
-        return shares
+            for key, totals in recorded:
+                found[plans[key]].add(totals)
+        return [Share(*key, totals) for key, totals in found.items()]
 
     def _tanker_totals(self, period: Period) -> dict[int, Totals]:
         found: dict[int, Totals] = defaultdict(Totals)

@@ -1,7 +1,9 @@
 """What was recorded, beside what was planned. The morning's five stops plan 22,500 L."""
 
 import csv
+import html
 import io
+import re
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -113,6 +115,9 @@ def test_the_page_and_exports_tell_facts_from_plans(driven, visit):
         ("Failed stops", "1", "of 3 recorded"),
     ]
     assert page.text.count("<td>60.0</td><td>10,500</td><td>5,000</td><td>1</td>") == 3
+    narrowed = client.get("/history/", THAT_DAY | {"depot": driven.north.pk}).text
+    (link,) = re.findall(r'href="([^"]*csv\?from=[^"]*)"', narrowed)
+    assert "Damson" in client.get(html.unescape(link)).getvalue().decode()
 
     row = table(client)
     assert row["Delivered (L)"] == "22500"
