@@ -112,6 +112,7 @@ class AutoSchema(openapi.AutoSchema):
     ) -> Any:
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         if direction == "request" and isinstance(field, serializers.DecimalField):
+            schema.setdefault("pattern", r"^-?\d*(?:\.\d*)?$")  # a field with no `max_digits`
             as_text = {name: schema.pop(name) for name in ("type", "format", "pattern")}
             # The library's pattern lets the digits be missing altogether.
             as_text["pattern"] = as_text["pattern"].replace("^", r"^(?=.*\d)", 1)

@@ -17,7 +17,7 @@ BY_DAYS_DEPOT = ("day__depot", admin.RelatedOnlyFieldListFilter)
 
 @admin.register(Driver)
 class DriverAdmin(CodedAdmin):
-    fields = list_display = ["code", "name", "depot", "phone", "retired"]
+    fields = list_display = ("code", "name", "depot", "phone", "retired")
     list_filter = [BY_DEPOT, "retired"]
     list_select_related = ["depot"]
 
@@ -32,7 +32,7 @@ class DrivenAdmin(ReadOnlyAdmin):
 @admin.register(DriverDay)
 class DriverDayAdmin(DrivenAdmin):
     date_hierarchy = "date"
-    fields = list_display = ["date", "depot", "tanker", "shift", "driver_code"]
+    fields = list_display = ("date", "depot", "tanker", "shift", "driver_code")
     list_filter = [BY_DEPOT]
     list_select_related = ["depot", "tanker", "driver"]
     search_fields = ["tanker__code", "driver__code"]
@@ -62,7 +62,7 @@ class ReportAdmin(DrivenAdmin):
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnlyAdmin):
     date_hierarchy = "day__date"
-    fields = list_display = ["day", "order", "planned_litres", "litres", "report"]
+    fields = list_display = ("day", "order", "planned_litres", "litres", "report")
     list_filter = [BY_DAYS_DEPOT]
     ordering = ["-id"]
     search_fields = ["day__tanker__code", "order__station__code", "order__reference"]

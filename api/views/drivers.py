@@ -54,7 +54,8 @@ class DriverDays(viewsets.ViewSetMixin, Endpoint):
         """Each tanker and shift that has approved trips, a driver or reports, by tanker."""
         given = self.query.validated_data
         tanker, driver = given.get("tanker"), given.get("driver")
-        days = progress_on(*self.query.date_and_depots(), tanker.pk if tanker else None)
+        date, depots = self.query.date_and_depots()
+        days = progress_on(date, depots, [tanker.pk] if tanker else None)
         wanted: Any = [each for each in days if not driver or each.day.driver_id == driver.pk]
         page = self.paginate_queryset(wanted) or []
         return self.get_paginated_response(progress_data(page, self.get_serializer_context()))

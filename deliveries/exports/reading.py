@@ -75,8 +75,8 @@ class Happenings:
         """By report."""
         found = defaultdict(list)
         rows = ReportLine.objects.filter(report__day__in=self._days())
-        for report, *line in rows.values_list("report", "product__code", "planned", "litres"):
-            found[report].append(Line(*line))
+        for row in rows.values_list("report", "product__code", "planned", "litres"):
+            found[row[0]].append(Line(*row[1:]))
         return found
 
     @cached_property

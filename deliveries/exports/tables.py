@@ -42,7 +42,7 @@ def log_table(facts: Happenings) -> Table:
     for report in facts.reports:
         trip = facts.trip_numbers.get(report.trip_id or 0)
         place = _stop(facts.stops[report.stop_id]) if report.stop_id else [trip, *[None] * 5]
-        head = [report.pk, report.pk in counted, report.corrects_id]
+        head: Row = [report.pk, report.pk in counted, report.corrects_id]
         head += _day(facts, _key(facts.days[report.day_id]), report.driver_id)
         head += [report.plan_id, *place, KINDS[report.kind], _local(report.at)]
         tail = [report.minutes, *_entry(facts, report)]
