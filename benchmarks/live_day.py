@@ -12,7 +12,7 @@ import statistics
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Any
@@ -28,9 +28,11 @@ PAGE_SECONDS = 0.5
 STEADY_SECONDS = 30  # over which the phones send their last entries
 BACKLOG = 4  # entries that each phone holds when the signal comes back
 COPIES = 2
-LOOKING_SECONDS = 0.5  # between the dispatcher's requests
+POLL_SECONDS = 20  # as in static/js/phone/main.js
+LOOKING_SECONDS = 1.0  # between the dispatcher's requests
 
 Batch = tuple[float, str, list[dict[str, Any]]]  # seconds to wait, a token, and entries
+versions: dict[str, str] = {}  # of its day, as each phone last had it
 
 
 def measure() -> None:
@@ -53,6 +55,7 @@ def measure() -> None:
         show_seconds(f"Today meanwhile, slowest of {len(looks)}", max(looks))
 
         steady = [(chance.uniform(0, STEADY_SECONDS), p.token, p.entries[BACKLOG:]) for p in phones]
+        steady += polls([phone.token for phone in phones], chance)
         looks, more_errors = while_sending(site.url, steady, lambda: open_today(desk))
         name = f"Today, {len(phones)} reporting in {STEADY_SECONDS} s"
         show_seconds(f"{name}, median", statistics.median(looks), PAGE_SECONDS)
@@ -72,12 +75,20 @@ def open_today(desk: Visitor) -> None:
     assert answer.text.count('id="tanker-') == 100
 
 
+def polls(tokens: Sequence[str], chance: random.Random) -> Iterator[Batch]:
+    """An open phone asks for news even when it has nothing to send."""
+    for token in tokens:
+        for seconds in range(chance.randrange(POLL_SECONDS), STEADY_SECONDS, POLL_SECONDS):
+            yield seconds + chance.random(), token, []
+
+
 def while_sending(
     url: str, batches: Sequence[Batch], look: Callable[[], None]
 ) -> tuple[list[float], list[str]]:
     """Return the seconds that each look took, and what went wrong for the phones."""
     with ThreadPoolExecutor(COPIES * len(batches)) as pool:
-        sending = [pool.submit(send, url, *batch) for batch in batches for _ in range(COPIES)]
+        copies = (batch for batch in batches for _ in range(COPIES if batch[2] else 1))
+        sending = [pool.submit(send, url, *batch) for batch in copies]
         looks = []
         while wait(sending, LOOKING_SECONDS).not_done or len(looks) < 2:
             looks.append(timed(look))
@@ -86,11 +97,14 @@ def while_sending(
 
 def send(url: str, seconds: float, token: str, entries: list[dict[str, Any]]) -> list[str]:
     time.sleep(seconds)
+    method, body = ("POST", {"entries": entries}) if entries else ("GET", None)
+    address = f"{url}/d/{token}/sync/?version={versions.get(token, '')}"
     try:
-        answer = requests.post(f"{url}/d/{token}/sync/", json={"entries": entries}, timeout=300)
+        answer = requests.request(method, address, json=body, timeout=300)
         answer.raise_for_status()
     except requests.RequestException as error:
         return [repr(error)[:200]]
+    versions[token] = answer.json()["version"]
     return [str(result) for result in answer.json()["results"] if result["status"] != "sent"]
 
 

@@ -1,24 +1,34 @@
 """A dispatcher's entries. Their page may be older than the driver's last report."""
 
+import datetime
 from collections.abc import Collection
+from dataclasses import replace
 
 from django.db import transaction
 
 from accounts.models import User
 from deliveries.confirming import confirm_as_planned
-from deliveries.entries import Entry, EntryError
+from deliveries.entries import Entry, EntryError, report_with_key
 from deliveries.models import DriverDay, Kind, Report, Source
 from deliveries.progress import Progress, Run, progress_of
 from deliveries.recording import record, require_dispatcher_of
 from portal import company, figures
 
+MINUTE = datetime.timedelta(minutes=1)
+
 
 @company.read_once()
 @transaction.atomic
-def enter(user: User, day: DriverDay, entry: Entry) -> Report:
-    """Record it, unless it would quietly overrule or repeat another. Raises EntryError."""
+def enter(user: User, day: DriverDay, entry: Entry, *, is_timed: bool) -> Report:
+    """Record it, unless it would quietly overrule or repeat another. Raises EntryError.
+
+    `is_timed` says that the dispatcher typed its time.
+    """
     require_dispatcher_of(user, day)
     day = day.held()
+    twin = report_with_key(day, entry.key)
+    if twin and not (is_timed and entry.at and abs(entry.at - twin.at) >= MINUTE):
+        entry = replace(entry, at=None)  # "now" is later for a second click
     before = progress_of(day)
     report, is_new = record(day, entry, Source.DISPATCHER, user)
     if is_new:

@@ -95,7 +95,8 @@ class EntryForm(forms.Form):
         if not self.is_valid():
             return None
         try:
-            return enter(user, self.subject.tanker.day, self._entry())
+            is_timed = self.cleaned_data["at"] is not None
+            return enter(user, self.subject.tanker.day, self._entry(), is_timed=is_timed)
         except EntryError as error:
             if error.field == "key":
                 self._renew_key()

@@ -1,7 +1,8 @@
 """Where every litre went: of a tanker's day, and of a depot's."""
 
+import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from deliveries.models import Kind
@@ -11,21 +12,34 @@ from deliveries.shortfalls import Short
 from orders.models import OrderLine
 from portal import figures
 
+OVER = "Over the plan"
+
 
 class Account(NamedTuple):
-    """The first column is the sum of the others, less any litres over the plan."""
+    """The first line is the sum of the others, less any litres over the plan."""
 
-    columns: dict[str, Litres]
+    lines: dict[str, Litres]
     names: Mapping[int, str]
 
     @property
-    def rows(self) -> list[tuple[str, list[int]]]:
-        products = sorted({pk for column in self.columns.values() for pk in column})
-        return [(self.names[pk], [each[pk] for each in self.columns.values()]) for pk in products]
+    def products(self) -> list[str]:
+        return [self.names[pk] for pk in self._product_ids]
+
+    @property
+    def _product_ids(self) -> list[int]:
+        return sorted({pk for litres in self.lines.values() for pk in litres})
+
+    @property
+    def rows(self) -> Iterator[tuple[str, str, list[int]]]:
+        """Each with its sign in the sum, and its litres: in all, then by product."""
+        signs = itertools.chain(("", "="), itertools.repeat("+"))
+        for sign, (name, litres) in zip(signs, self.lines.items(), strict=False):
+            amounts = [litres.total(), *(litres[pk] for pk in self._product_ids)]
+            yield "−" if name == OVER else sign, name, amounts
 
     @property
     def totals(self) -> dict[str, int]:
-        return {name: column.total() for name, column in self.columns.items()}
+        return {name: litres.total() for name, litres in self.lines.items()}
 
     @property
     def sentence(self) -> str:
@@ -47,18 +61,18 @@ def tanker_account(progress: Progress, names: Mapping[int, str]) -> Account | No
     runs = [run for run in progress.runs if _has_loaded(run)]
     if not runs:
         return None
-    columns = {
+    lines = {
         "Loaded": _sum(run.load for run in runs),
         "Delivered": _sum(run.delivered for run in runs),
         "Put back": _sum(run.returned for run in runs),
     }
     if passed := _sum(step.litres for run in runs for step in run.stops if step.is_passed):
-        columns["Stops not reported"] = passed
-    return Account(columns | {"On board": _remainder(columns)}, names)
+        lines["Stops not reported"] = passed
+    return Account(lines | {"On board": _remainder(lines)}, names)
 
 
-def _remainder(columns: Mapping[str, Litres]) -> Litres:
-    whole, *parts = columns.values()
+def _remainder(lines: Mapping[str, Litres]) -> Litres:
+    whole, *parts = lines.values()
     rest = Counter(whole)
     for part in parts:
         rest.subtract(part)
@@ -68,8 +82,8 @@ def _remainder(columns: Mapping[str, Litres]) -> Litres:
 def ordered_for(days: Sequence[Progress]) -> dict[int, Litres]:
     orders = {step.stop.order_id for each in days for step in each.steps if step.stop}
     ordered: dict[int, Litres] = defaultdict(Counter)
-    lines = OrderLine.objects.filter(order__in=orders).order_by()
-    for order, product, litres in lines.values_list("order", "product", "litres"):
+    rows = OrderLine.objects.filter(order__in=orders).order_by()
+    for order, product, litres in rows.values_list("order", "product", "litres"):
         ordered[order][product] = litres
     return ordered
 
@@ -95,12 +109,12 @@ def depot_account(
             sent[step.stop.order_id].update(step.litres)
     planned = _sum(litres & ordered[order] for order, litres in sent.items())
     visited = _sum(litres & ordered[order] for order, litres in reported.items())
-    columns = {"Planned": planned, "Delivered": delivered}
-    columns |= _missing([short for short in shorts if short.order.pk in reported])
-    columns["Not reported" if is_over else "Still to come"] = planned - visited
-    if any((rest := _remainder(columns)).values()):
-        columns["Over the plan"] = Counter({pk: -litres for pk, litres in rest.items()})
-    return Account(columns, names)
+    lines = {"Planned": planned, "Delivered": delivered}
+    lines |= _missing([short for short in shorts if short.order.pk in reported])
+    lines["Not reported" if is_over else "Still to come"] = planned - visited
+    if any((rest := _remainder(lines)).values()):
+        lines[OVER] = Counter({pk: -litres for pk, litres in rest.items()})
+    return Account(lines, names)
 
 
 def _missing(shorts: Sequence[Short]) -> dict[str, Litres]:

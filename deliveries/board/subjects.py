@@ -8,6 +8,7 @@ from django import forms
 from django.http import Http404, QueryDict
 from django.utils import timezone
 
+from deliveries.board.entering import MINUTE
 from deliveries.board.tankers import WATCHED_MINUTES, TankerDay
 from deliveries.entries import EntryError, report_with_key
 from deliveries.models import Kind, Report
@@ -112,5 +113,5 @@ class Subject:
                 shown += DAY
         moment = PlanTimes(self.plan).moment(self.plan.clock.real(shown))
         # Keep the seconds, which order the entries of one minute.
-        is_usual = usual and datetime.timedelta() <= usual - moment < datetime.timedelta(minutes=1)
+        is_usual = usual and datetime.timedelta() <= usual - moment < MINUTE
         return usual if usual and is_usual else moment

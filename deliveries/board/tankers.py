@@ -159,7 +159,7 @@ class TankerDay:
         step = self.ahead[0]
         if not self.has_steps_reported:
             is_due_out = self.now >= self.steps[0].start
-            return State("Planned to be out" if is_due_out else "Not started", "secondary")
+            return State("Planned to be out" if is_due_out else "Planned", "secondary")
         if step.kind == "loading":
             return State("Between trips", "azure")
         return State("On the road" if step.stop else "Returning", "blue")

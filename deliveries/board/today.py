@@ -35,6 +35,8 @@ class DepotBoard:
     has_drivers: bool
     account: Account | None = None  # once something is reported
 
+    most_sheets = 40  # trips whose sheets are listed one by one
+
     @property
     def rows(self) -> list[TankerDay]:
         return [*self.earlier, *self.tankers]

@@ -7,6 +7,7 @@ from deliveries.board.alerts.kinds import Alert
 from deliveries.board.tankers import TankerDay
 from deliveries.board.wording import by_product, carrier, quoted_note, step_name
 from deliveries.progress import Step
+from planning.plans.differences import NOTICEABLE_MINUTES
 from planning.solver.model.wording import count, duration, listing
 from portal import figures
 
@@ -30,10 +31,10 @@ def _alert(
 
 
 def _breakdown(tanker: TankerDay) -> Iterator[Alert]:
-    report, plan, stranded = tanker.progress.breakdown, tanker.progress.plan, tanker.stranded
+    report, stranded = tanker.progress.breakdown, tanker.stranded
     if not report:
         return
-    is_planned_for = plan and plan.job.created_at > report.received_at
+    is_planned_for = tanker.progress.is_planned_for(report)
     is_news = report.day == tanker.day and not (is_planned_for or tanker.is_over)
     if not stranded and not (is_news and any(step.is_stranded for step in tanker.steps)):
         return
@@ -61,7 +62,11 @@ def _windows(tanker: TankerDay) -> Iterator[Alert]:
     def closing(step: Step) -> float:
         return step.windows[-1][1]
 
-    missed = [s for s in tanker.ahead if s.stop and s.misses_window and not s.elsewhere]
+    def is_accepted(step: Step) -> bool:
+        """A replan could not help it, and was approved with about this time."""
+        return step.planned_start > closing(step) and step.delay < NOTICEABLE_MINUTES
+
+    missed = [s for s in tanker.ahead if s.misses_window and not (s.elsewhere or is_accepted(s))]
     if not missed:
         return
     lines = [
@@ -100,7 +105,8 @@ def _against_the_plan(tanker: TankerDay, visible: Collection[int]) -> Iterator[A
             ]
             title = f"{listing(step.place for step, _ in twice)} would be delivered twice"
             yield _alert(tanker, "twice", title, lines, -twice[0][0].start, run=run)
-        if run.is_off_plan and run.stops and run.back.is_ahead:
+        is_known = any(map(tanker.progress.is_planned_for, run.reports))
+        if run.is_off_plan and run.stops and run.back.is_ahead and not is_known:
             places = listing(step.place for step in run.stops)
             line = (
                 f"{run.trip} of plan {run.trip.plan_id}, to {places}, is not in the approved plan."

@@ -12,9 +12,10 @@ from deliveries.entries import Entry
 from deliveries.models import Driver, DriverDay, Report, Shortfall, Source
 from deliveries.recording import record
 from fleet.models import Tanker
-from tests.support.board import alerts, button, press, words
+from tests.support.board import alerts, button, follow, press, words
 from tests.support.cast import DATE, add_order, add_tanker
 from tests.support.plans import add_small_orders, plan_with
+from tests.support.replans import replanned_at
 from tests.support.reports import approved, clock_at, day_of_tanker, moment, report
 
 NEXT_DAY = DATE + datetime.timedelta(1)
@@ -163,14 +164,24 @@ def test_a_trip_of_an_older_plan_shows_what_would_be_delivered_twice(morning):
     assert found["off_plan"].startswith("N1 is driving a trip from an older plan. Trip 2 of plan")
 
 
-def test_a_trip_that_a_breakdown_called_off_leaves_only_its_fuel(morning):
+def test_a_replan_ends_a_breakdowns_alert_and_leaves_its_fuel(morning, visit):
     m = morning
-    trips = [[m.order_a, m.order_b], [m.order_c], [m.order_d, m.order_e]]
-    replace_plan(m, [(m.n1, orders) for orders in trips])
-    report(m.n2, "loaded", "06:30", 3, plan=m.plan.pk)
-    report(m.n2, "broken", "06:45", 3, plan=m.plan.pk)
-    Report.objects.update(received_at=moment("05:20"))  # the new plan was made knowing of it
-    assert list(alerts(m.dispatcher, "06:50")) == ["fuel", "unseen"]
+    report(m.n2, "loaded", "06:30", 3)
+    report(m.n2, "broken", "06:45")
+    draft = replanned_at("06:50", m.dispatcher, m.plan)
+    with clock_at("06:52"):
+        client = visit(m.dispatcher)
+        assert follow(client, client.get("/today/"), "Review the draft").context["plan"] == draft
+        approved(m.dispatcher, draft)
+    found = alerts(m.dispatcher, "06:55")
+    assert list(found) == ["fuel", "unseen"]
+    assert found["fuel"].startswith("N2 has 9,000 L left on board.")
+    with clock_at("09:00"):
+        page = press(client, client.get("/today/"), "Record as put back")
+        day = words(follow(client, page, "N2"))
+    assert "22,500 planned: 22,500 still to come" in words(page)
+    assert "Trip 3 Called off" in day
+    assert "+ Put back 9,000 5,000 4,000 + On board 0 0 0" in day
 
 
 def test_a_shared_plan_names_no_other_depots_tanker(morning, visit):

@@ -34,8 +34,9 @@ def litres(**by_product):
 
 def test_one_click_is_as_planned_and_now_however_often_it_is_sent(morning, desk):
     page = day_page(desk, morning.n1)
-    for _ in range(2):
-        answer = press(desk, page, "Delivered as planned: Birch")
+    for clock in ("09:00", "09:02"):
+        with clock_at(clock):
+            answer = press(desk, page, "Delivered as planned: Birch")
     assert "Recorded for N1: Delivered (Birch)." in words(answer)
     entry = Report.objects.get()
     assert (entry.at, entry.source, entry.user) == (
@@ -47,6 +48,17 @@ def test_one_click_is_as_planned_and_now_however_often_it_is_sent(morning, desk)
     # A step that the tanker has passed cannot have happened now.
     press(desk, answer, "Delivered as planned: Alder")
     assert Report.objects.latest("pk").at == moment("07:02")
+
+
+def test_a_form_sent_twice_is_one_entry_unless_it_was_changed(morning, desk):
+    form = follow(desk, day_page(desk, morning.n1), "Running late…")
+    for clock in ("09:00:20", "09:00:21"):
+        with clock_at(clock):
+            assert "Recorded" in words(press(desk, form, "Record", minutes=10, at="09:00"))
+    again = press(desk, form, "Record", minutes=10, at="08:30")
+    assert "This form has been sent before." in words(again)
+    press(desk, again, "Record", minutes=10, at="08:30")
+    assert [each.at for each in Report.objects.all()] == [moment("09:00:20"), moment("08:30")]
 
 
 def test_on_a_past_day_the_time_is_the_expected_one_or_is_asked_for(morning, visit):
@@ -91,7 +103,8 @@ def test_the_dispatcher_can_enter_a_whole_bad_trip(morning, desk):
     page = enter("Other litres…", litres(diesel=3000), at="08:10")
     kinds = "loaded late broken repaired delivered failed back returned"
     assert " ".join(Report.objects.values_list("kind", flat=True)) == kinds
-    assert "On board Diesel 5,600 2,500 3,000 100 Petrol 2,000 2,000 0 0" in page
+    assert "Loaded 7,600 5,600 2,000 = Delivered 4,500 2,500 2,000 + Put back 3,000 3,000 0" in page
+    assert "+ On board 100 100 0" in page
     assert "“<b>Tyre</b>”" in page
 
 

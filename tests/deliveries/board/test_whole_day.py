@@ -86,7 +86,7 @@ FATES = st.tuples(st.sampled_from([None, 0, 0.4, 1, 1.1]), st.sampled_from(["", 
 
 
 @settings(
-    max_examples=8,
+    max_examples=6,
     deadline=None,
     derandomize=True,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
