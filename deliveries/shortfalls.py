@@ -64,6 +64,16 @@ def _short(order: Order, reports: list[Report]) -> Short | None:
     return Short(order, fell_short, {products[pk]: n for pk, n in missing.items()}, decisions)
 
 
+def keep_visited_order(order: Order) -> None:
+    """It stays in its day's plan for good, so no plan for another day could be approved with it."""
+    visited = Order.objects.filter(pk=order.pk, deliveries__isnull=False)
+    if order.pk and order.date and visited.exclude(date=order.date, station=order.station_id):
+        raise ValidationError(
+            "A tanker has been there with this order, so its date and station stay. "
+            "What it did not get can be ordered again from Today."
+        )
+
+
 @company.read_once()
 @transaction.atomic
 def settle_shortfall(user: User, order: Order, date: datetime.date | None) -> Shortfall:

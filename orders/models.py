@@ -9,6 +9,7 @@ from accounts.audit import Record
 from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
 from fleet.week import WEEKDAYS
+from orders.guards import guards
 from orders.windows import OpenSpan, Span, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, litres, yes_or_no
@@ -89,6 +90,8 @@ class Order(Record):
         self.latest = past_midnight(self.earliest, self.latest)
         if self.station_id and self.date and not self.cancelled and self.is_shut_out():
             raise ValidationError(self.closed_reason())
+        for guard in guards:
+            guard(self)
 
     def allowed_starts(self, shifts: Sequence[OpenSpan] = ()) -> list[Span]:
         """Return when unloading may start, in clock minutes. `shifts` are the day's tankers'."""

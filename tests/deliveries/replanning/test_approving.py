@@ -111,3 +111,13 @@ def test_a_program_replans_as_the_page_would(morning):
     assert jobs == [draft.job_id] * 2
     assert [trip["begun"] for trip in shown["trips"]] == [True, True, True, False]
     assert (shown["approval"]["may_approve"], shown["approval"]["warnings"]) == (True, [])
+
+
+def test_an_order_that_a_tanker_has_been_to_cannot_move_to_another_day(morning):
+    api, path = Api(morning.dispatcher), f"/orders/{morning.order_a.pk}/"
+    failure = report(morning.n1, "failed", "06:50", 1, 1, reason="closed")
+    for change in {"date": "2026-03-26"}, {"station": "B", "reference": "moved"}:
+        assert "ordered again from Today" in api.refused("PATCH", path, change)["message"]
+    api("PATCH", path, {"note": "Shut for a funeral."})
+    report(morning.n1, "withdrawn", "07:00", corrects=failure.key)
+    api("PATCH", path, {"date": "2026-03-26"})
