@@ -3,6 +3,7 @@
 import { addBackdrop, overlap, text } from "./base-map.js";
 
 const PIXELS_A_SITE = { forNames: 8000, forNumbers: 2800 };
+const MARGIN = 80; // pixels round the sites that their pins can spread into
 const ROADS_RETRY_MS = 6000;
 
 const data = JSON.parse(document.getElementById("map-data").textContent);
@@ -110,8 +111,11 @@ function showPick() {
 
 function judgeRoom() {
   const view = map.getBounds();
-  const room = (frame.clientWidth * frame.clientHeight) / data.sites.filter((site) => view.contains(site.at)).length;
-  frame.classList.toggle("crowded", room < PIXELS_A_SITE.forNumbers);
+  const points = data.sites.filter((site) => view.contains(site.at)).map((site) => map.latLngToContainerPoint(site.at));
+  const room = (frame.clientWidth * frame.clientHeight) / points.length;
+  // A wide country fills only a band of a tall frame.
+  const spread = points.length ? L.bounds(points).getSize().add([MARGIN, MARGIN]) : map.getSize();
+  frame.classList.toggle("crowded", Math.min(room, (spread.x * spread.y) / points.length) < PIXELS_A_SITE.forNumbers);
   for (const named of frame.querySelectorAll(".named")) named.classList.remove("named");
   if (layersOf.has(picked)) nameWhereClear(".pin.picked, .pin.depot");
   else if (room >= PIXELS_A_SITE.forNames) nameWhereClear(".pin");
@@ -155,6 +159,12 @@ map.on("moveend", judgeRoom);
 map.on("click", (event) => choose(event, null));
 frame.addEventListener("click", () => [map.scrollWheelZoom, map.dragging].forEach((way) => way.enable()));
 frame.addEventListener("mouseleave", () => map.scrollWheelZoom.disable());
+document.getElementById("map-size").addEventListener("click", ({ target }) => {
+  target.textContent = frame.closest(".workspace").classList.toggle("large-map") ? "Smaller map" : "Larger map";
+  frame.scrollIntoView({ block: "nearest", behavior: "instant" });
+  map.invalidateSize({ pan: false });
+  fit({ animate: false });
+});
 document.addEventListener("plan:pick", ({ detail }) => {
   picked = detail.trip;
   showPick();

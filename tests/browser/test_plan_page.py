@@ -85,6 +85,9 @@ def test_the_map_follows_the_roads_that_are_stored(cast, page, open_plan, settin
     store_shape(ends, [[53.5, -7.04]])
     open_plan(north_plan(cast))
     expect(page.locator(".route")).to_have_attribute("d", re.compile(r"^M[^L]+(L[^L]+){4}$"))
+    page.get_by_role("button", name="Larger map").click()
+    assert page.locator("#map").bounding_box()["width"] > 1000
+    expect(page.locator("#map .pin.depot > span")).to_be_in_viewport()
 
 
 def test_edit_by_keyboard_with_names_that_look_like_markup(cast, page, open_plan):
