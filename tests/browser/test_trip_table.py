@@ -31,7 +31,7 @@ def open_trips(page):
 def test_thirty_trips_by_keyboard_and_mouse(live_server, cast, page, settings):
     settings.TILE_URL = ""
     plan = thirty_trips(cast)
-    plan.trips.filter(number=4).update(locked=True, begun=True)
+    plan.trips.filter(number=4).update(locked=True)
     sign_in(page, live_server.url, "dispatcher")
     page.goto(live_server.url + plan.get_absolute_url())
     expect(page.locator("#trip-30 .trip-row")).to_contain_text("X58, X59")
@@ -80,7 +80,7 @@ def narrow_the_destinations(page):
     for text, found in [("x5", "Trip 3,"), ("T12", "Trip 12,"), ("n2", "New trip on N2")]:
         typed.fill(text)
         expect(chosen).to_contain_text(found)
-    # Neither a full trip nor a begun one gives way to another with that digit in a name.
+    # Neither a full trip nor a locked one gives way to another with that digit in a name.
     for text, said in [("9", "T09 holds 400 L"), ("4", "Nowhere matches")]:
         typed.fill(text)
         press(page, "Enter")
@@ -92,9 +92,8 @@ def narrow_the_destinations(page):
 def walk_the_rows(page):
     press(page, "/", "Escape", "4", "Enter")
     expect(page.locator("#open-4")).to_be_focused()
-    expect(page.locator("#trip-4 .hold-state")).to_have_text("Begun")
     press(page, "Enter", "ArrowDown", "Enter")
-    told(page, "Trip 4 has begun")
+    told(page, "Trip 4 is locked")
     press(page, "Escape", "Escape", "ArrowDown", "ArrowDown", "ArrowDown", "ArrowDown")
     expect(page.locator("#open-2")).to_be_focused()  # past the two unserved orders
     press(page, "ArrowRight", "ArrowDown", "Shift+ArrowDown")
