@@ -123,10 +123,10 @@ def _step(step: Step, site: Site, times: PlanTimes) -> Json:
         "coordinates": "" if site.lat is None else f"{site.lat:.6f},{site.lon:.6f}",
         "expected": times.at(step.start),
         "planned": times.at(step.planned_start),
+        "ends": times.moment(step.end),
         "breaks": [{"length": duration(b.minutes), "at": times.at(b.start)} for b in step.breaks],
         "report": step.report and step.report.key,
         "is_passed": step.is_passed,
-        "is_stranded": step.is_stranded,
     }
 
 

@@ -105,7 +105,7 @@ function card(day, step, opened, act) {
   const [isNext, isOpen] = [step === day.next, step.subject === opened];
   const isFolded = Boolean(report || step.is_passed || step.is_stranded);
   const name = step.kind === "stop" ? step.place : `${step.kind} of ${nameOf(step)}`;
-  const time = report ? clock(day, report.at) : !isFolded && step.expected;
+  const time = report ? clock(day, report.at) : !isFolded && !step.is_left_out && step.expected;
   const undo = report && (isOpen || step === day.lastDone) && button("", "Undo", name, () => act.undo(report));
   const toggle = isFolded && button("", isOpen ? "Close" : report ? "Change" : "Open", name, () => act.toggle(step));
   const element = make(

@@ -67,8 +67,15 @@ function leftOnBoard(trip) {
 function conclude(day, asHeard) {
   const last = day.steps.map((step) => Boolean(step.report)).lastIndexOf(true);
   day.steps.forEach((step, place) => {
+    const later = day.steps.slice(place + 1).filter((each) => each.report);
+    // A trip's stops may be made in any sequence, so one that was left out is due until the trip ends.
+    const isOver = later.some((each) => step.kind !== "stop" || each.kind !== "stop" || each.trip !== step.trip);
     // With a breakdown the server knows better: a replan may have settled a step with no report.
-    step.is_passed = !step.report && (place < last || Boolean(asHeard.breakdown && step.is_passed));
+    step.is_passed = !step.report && (isOver || Boolean(asHeard.breakdown && step.is_passed));
+    step.is_left_out = later.length > 0;
+    // Entered now, a forgotten step still happened before those that followed it.
+    const moments = [step.ends, ...later.map((each) => each.report.at)].map(Date.parse);
+    if (isOver) step.likely_at = new Date(Math.min(...moments)).toISOString();
     step.is_stranded = Boolean(day.breakdown) && !step.report && !step.is_passed;
   });
   day.lastDone = day.steps[last];

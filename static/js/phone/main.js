@@ -7,6 +7,7 @@ import { askIfBroken, askLitres, askMinutes, askReason, showNews } from "./forms
 import { deadLink, leftBehind, logOf, noticesOf, refusal, refusedIn, statusOf, troublesOf } from "./notices.js";
 import { Store } from "./store.js";
 import { exchange } from "./sync.js";
+import { clock, summary } from "./words.js";
 
 const POLL_MS = 20_000;
 const RETRY_MS = 5_000;
@@ -24,7 +25,8 @@ let standing = "good";
 let canReopen = false;
 
 function enter(fields, about) {
-  store.add({ plan: day.plan, ...fields }, about);
+  const words = `${clock(day, fields.at ?? store.now)} ${summary(day, { ...fields, ...about })}`;
+  store.add({ plan: day.plan, ...fields }, { ...about, words });
   opened = null;
   pause(byId("page"));
   draw();
@@ -35,9 +37,9 @@ function enterAt(step, kind, fields, earlier = step.report) {
   const { plan, number } = step.trip;
   const litres = fields.litres ?? (kind === "failed" ? {} : step.litres);
   const about = { subject: step.subject, place: step.order ? step.place : "", litres };
-  // A correction changes what happened, and not when.
-  enter({ kind, plan, trip: number, stop: step.position, corrects: earlier?.key, at: earlier?.at, ...fields }, about);
-  if (!earlier && kind !== "returned") scrollToNext();
+  const at = earlier?.at ?? step.likely_at; // a correction changes what happened, and not when
+  enter({ kind, plan, trip: number, stop: step.position, corrects: earlier?.key, at, ...fields }, about);
+  if (!at && kind !== "returned") scrollToNext();
 }
 
 const act = {
@@ -51,7 +53,7 @@ const act = {
   },
   putBack(step) {
     const asked = { day, trip: step.trip, title: "Litres put back", planned: step.trip.left };
-    askLitres(asked, (fields) => enterAt(step, "returned", fields, null));
+    askLitres(asked, (fields) => enterAt(step, "returned", { ...fields, at: undefined }, null));
   },
   undo: (report) => enter({ kind: "withdrawn", corrects: report.key }),
   runLate: () => askMinutes((fields) => enter({ kind: "late", ...fields })),
@@ -82,9 +84,9 @@ function drawDay(stores) {
     pause(byId("page"));
     draw();
   };
-  const refusals = stores.map((each) => refusedIn(each).map((item) => refusal(day, item, dismissal(each, item))));
+  const refusals = stores.map((each) => refusedIn(each).map((item) => refusal(item, dismissal(each, item))));
   fill(byId("heading"), [day.date, day.driver].filter(Boolean).join(" · "));
-  fill(byId("notices"), refusals, noticesOf(day, act), stores.map((each) => leftBehind(day, each)));
+  fill(byId("notices"), refusals, noticesOf(day, act), stores.map(leftBehind));
   fill(byId("trips"), tripsOf(day, opened, act));
   fill(byId("troubles"), troublesOf(day, act));
   fill(byId("log").querySelector("ol"), logOf(day, store, act));
@@ -95,6 +97,7 @@ function drawDay(stores) {
 function drawNoDay() {
   fill(byId("notices"), deadLink(store));
   for (const id of ["trips", "troubles", "status", "reopening"]) fill(byId(id));
+  fill(byId("log").querySelector("ol"));
   byId("log").hidden = true;
   drawn = null;
 }
@@ -123,8 +126,8 @@ function draw() {
 
 function reopeningAdvice() {
   if (canReopen) return "This page opens again with no signal. Entries are sent while it is open.";
-  const cause = isSecureContext ? "" : "This address has no HTTPS, so ";
-  return `${cause}${cause ? "the" : "The"} page needs a signal to open. Keep it open on the road. If it is closed, entries stay on the phone until you open it again.`;
+  const page = isSecureContext ? "This page" : "This address has no HTTPS, so the page";
+  return `${page} needs a signal to open. Keep it open on the road. If it is closed, entries stay on the phone until you open it again.`;
 }
 
 /** Lets the board know that this driver uses the phone. Its key makes it once for each plan. */

@@ -6,14 +6,16 @@ import { clock, entryCount, summary } from "./words.js";
 
 const isShown = (report) => report.kind !== "seen";
 const reportOf = (item) => ({ ...item.entry, ...item.about });
+const unsentIn = (store) => store.waiting.filter((item) => isShown(item.entry));
+const listOf = (items) => make("ul", items.map((item) => make("li", item.about.words)));
 
 export const refusedIn = (store) => store.items.filter((item) => item.status === "refused");
 
-export function refusal(day, item, dismiss) {
+export function refusal(item, dismiss) {
   const notice = make(
     "section.notice.danger.urgent",
     make("h2", "This entry was not recorded"),
-    make("p", make("b", summary(day, reportOf(item))), ` at ${clock(day, item.entry.at)}`),
+    make("p", make("b", item.about.words)),
     make("p", `${item.cause} Enter it again, or tell your dispatcher.`),
     button("", "Dismiss", "", dismiss),
   );
@@ -22,10 +24,9 @@ export function refusal(day, item, dismiss) {
 }
 
 /** Another day's entries that have no working link to go by. */
-export function leftBehind(day, store) {
-  const items = store.waiting.filter((item) => isShown(item.entry));
+export function leftBehind(store) {
+  const items = unsentIn(store);
   if (store.known || !items.length) return null;
-  const lines = items.map((item) => make("li", `${clock(day, item.entry.at)} ${summary(day, reportOf(item))}`));
   const dismiss = (event) => {
     items.forEach((item) => store.put({ ...item, status: "dismissed" }));
     event.target.closest("section").remove();
@@ -34,18 +35,21 @@ export function leftBehind(day, store) {
     "section.notice.warning",
     make("h2", `Not sent for ${store.name.split("/")[0]}`),
     make("p", "The link for these no longer works. Ask for a new one, or read them to your dispatcher."),
-    make("ul", lines),
+    listOf(items),
     button("", "Throw them away", "", dismiss),
   );
 }
 
 export function deadLink(store) {
-  const count = store.waiting.filter((item) => isShown(item.entry)).length;
+  const items = unsentIn(store);
   return make(
     "section.notice.danger",
     make("h2", "This link no longer works"),
     make("p", "Ask your dispatcher for a new one."),
-    count && make("p", `This phone keeps ${entryCount(count)}, which a new link for the same day will send.`),
+    items.length && [
+      make("p", `This phone keeps ${entryCount(items.length)}, which a new link for the same day will send.`),
+      listOf(items),
+    ],
   );
 }
 
@@ -85,11 +89,12 @@ export function logOf(day, store, act) {
 export function statusOf(day, store, isAway, canReopen) {
   const waiting = day.log.filter((report) => report.is_waiting && isShown(report)).length;
   const [refused, last] = [refusedIn(store).length, day.log.filter(isShown).pop()];
+  const trouble = navigator.onLine ? "No answer from the office" : "No signal";
   if (refused) return ["danger", `${entryCount(refused)} not recorded. See the top of the page.`];
   if (waiting && !isAway) return ["waiting", `Sending ${entryCount(waiting)}…`];
   if (waiting) {
-    return ["waiting", `No signal. ${entryCount(waiting)} waiting on this phone.${canReopen ? "" : " Keep this page open."}`];
+    return ["waiting", `${trouble}. ${entryCount(waiting)} waiting on this phone.${canReopen ? "" : " Keep this page open."}`];
   }
-  if (isAway) return ["waiting", `No signal since ${clock(day, store.known.now)}. You can still make entries.`];
+  if (isAway) return ["waiting", `${trouble} since ${clock(day, store.known.now)}. You can still make entries.`];
   return ["sent", last ? `All sent. ${summary(day, last)}` : "Up to date"];
 }

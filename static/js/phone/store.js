@@ -82,8 +82,13 @@ export class Store {
     return this.items.filter((item) => item.status === "waiting");
   }
 
+  /** By the server's clock, since a phone's may be wrong. */
+  get now() {
+    return new Date(Date.now() + (this.known?.clockError ?? 0)).toISOString();
+  }
+
   add(fields, about = {}) {
-    const now = new Date(Date.now() + (this.known?.clockError ?? 0)).toISOString();
+    const { now } = this;
     const entry = { ...fields, key: fields.key ?? newKey(), at: fields.at ?? now, entered_at: now };
     this.put({ entry, about, turn: (this.items.at(-1)?.turn ?? 0) + 1, status: "waiting" });
   }

@@ -41,20 +41,21 @@ def test_a_poll_is_cheap_until_anything_on_the_page_changes(
 ):
     driver = Driver.objects.create(code="X", depot=morning.north)
     changes = [
+        lambda: hand_birch_to_n2(morning),
         lambda: report(morning.n1, "late", "06:10", minutes=20),
         lambda: assign_driver(morning.dispatcher, day_of_tanker(morning.n1), driver),
         lambda: Order.objects.filter(pk=morning.order_a.pk).update(note="Ring"),
-        lambda: Station.objects.filter(code="B").update(address="2 Quay"),
-        lambda: hand_birch_to_n2(morning),
+        lambda: Station.objects.filter(code="A").update(address="2 Quay"),
     ]
     known = poll(link).json()
-    report(morning.n2, "delivered", "07:50", 3, 1)
     for change in changes:
         with django_assert_max_num_queries(7):
             assert "day" not in poll(link, known["version"]).json()
         change()
         before, known = known, poll(link, known["version"]).json()
         assert known["day"] != before["day"]
+    report(morning.n2, "loaded", "06:30", 3)
+    assert "day" not in poll(link, known["version"]).json()
 
 
 def test_a_change_is_news_until_it_is_seen(morning, link):
