@@ -123,10 +123,10 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         ]
 
 
-class RecordedSerializer(serializers.Serializer[Any]):
+class ReportOutcomeSerializer(serializers.Serializer[Any]):
     outcome = serializers.CharField(help_text="`created`, or `unchanged` for a repeat.")
     report = ReportSerializer()
 
 
 class BulkReportsResultSerializer(serializers.Serializer[Any]):
-    results = RecordedSerializer(many=True)
+    results = ReportOutcomeSerializer(many=True)
