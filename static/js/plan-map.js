@@ -139,7 +139,7 @@ function fit(options) {
   const lines = layersOf.get(picked)?.filter((layer) => layer instanceof L.Polyline);
   const bounds = lines?.flatMap((line) => line.getLatLngs()) ?? data.sites.map((site) => site.at);
   const maxZoom = data.diagram ? 6 : 14;
-  map.fitBounds(bounds, { paddingTopLeft: [40, 48], paddingBottomRight: [56, 34], maxZoom, ...options });
+  map.fitBounds(bounds, { paddingTopLeft: [40, 48], paddingBottomRight: [56, 76], maxZoom, ...options });
 }
 
 async function fetchRoads() {

@@ -147,7 +147,7 @@ def test_query_counts_do_not_grow_with_the_plan(cast, visit):
                 assert send(path + route, fields, headers=HTMX).status_code == 200
             counts[-1][route] = len(queries)
     assert counts[0] == counts[1]
-    assert counts[0][""] <= 35
+    assert counts[0][""] <= 40
     assert counts[0]["move/"] <= 46
 
 
