@@ -68,6 +68,7 @@ def test_a_poll_does_not_pass_over_a_report_that_commits_late(transactional_db, 
     if connection.vendor != "postgresql":
         pytest.skip("SQLite has one writer at a time.")
     poll = partial(Api(morning.manager).listed, "/reports/?after=0", "key")
+    assert poll() == []  # a first request is slow, and would hide a poll that does not wait
     with ThreadPoolExecutor(1) as pool:
         with transaction.atomic():
             report(morning.n1, "loaded", "06:30", 1, key="slow")
