@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleet.roads.sources import Credit, Engine
-from planning.display.roads import sites_of
+from planning.display.roads import costed_sites
 from planning.models import Snapshot
 from planning.plans.loads import LoadedTrip
 from planning.snapshots.travel import UNRECORDED, credits_of, estimated_pairs
@@ -72,7 +72,7 @@ def distance_sources(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> list[Di
     cells = (
         (index[origin], index[destination])
         for loaded in trips
-        for origin, destination in pairwise(sites_of(snapshot, loaded))
+        for origin, destination in pairwise(costed_sites(snapshot, loaded))
         if origin != destination
     )
     counts = Counter(-1 if estimated[cell] else int(credited[cell]) for cell in cells)

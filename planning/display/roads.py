@@ -27,11 +27,16 @@ def way_of(snapshot: Snapshot, trip: Trip) -> Way:
     return Way(origin, codes[trip.loads_at_id or own], codes[trip.ends_at_id or own])
 
 
-def sites_of(snapshot: Snapshot, loaded: LoadedTrip) -> list[str]:
+def costed_sites(snapshot: Snapshot, loaded: LoadedTrip) -> list[str]:
+    """A broken tanker must still be brought home, so its km count that way too."""
     origin, depot, end = way_of(snapshot, loaded.trip)
     stations = (stop.station_code for stop, _ in loaded.deliveries)
-    back = [] if goes_no_further(loaded.trip, loaded.deliveries[-1].stop) else [end]
-    return [*filter(None, [origin]), depot, *stations, *back]
+    return [*filter(None, [origin]), depot, *stations, end]
+
+
+def sites_of(snapshot: Snapshot, loaded: LoadedTrip) -> list[str]:
+    sites = costed_sites(snapshot, loaded)
+    return sites[:-1] if goes_no_further(loaded.trip, loaded.deliveries[-1].stop) else sites
 
 
 def road_shapes(snapshot: Snapshot, trips: Iterable[LoadedTrip]) -> dict[Leg, list[list[float]]]:

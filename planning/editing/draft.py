@@ -61,6 +61,8 @@ class Draft:
         return number in self.locked or number in self.given
 
     def require_free(self, number: int) -> None:
+        if number in self.trips and self.trips[number].begun:
+            raise EditError(f"Trip {number} has left, so it stays as it is.")
         if number in self.given:
             raise EditError(
                 f"Trip {number} was locked when this plan was made. "

@@ -164,7 +164,7 @@ def test_the_new_draft_can_be_edited_round_what_has_begun(morning):
     move_order(morning.dispatcher, new, 0, morning.order_e.pk, Destination())
     with pytest.raises(EditError, match="N2"):
         move_order(morning.dispatcher, new, 1, morning.order_e.pk, Destination(tanker="N2"))
-    with pytest.raises(EditError, match="Trip 3"):
+    with pytest.raises(EditError, match="Trip 3 has left"):
         move_order(morning.dispatcher, new, 1, morning.order_d.pk, Destination())
     move_order(morning.dispatcher, new, 1, morning.order_e.pk, Destination(tanker="N1"))
     assert timetable(new) == before
