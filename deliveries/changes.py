@@ -33,12 +33,15 @@ def news_for(date: datetime.date, days: Sequence[Progress]) -> dict[Progress, Ne
     replaced = [each for each in days if len(history[each.day.depot_id]) > 1]
     if not replaced:
         return {}
+    in_force = {each.plan.pk for each in replaced if each.plan}  # their trips are read already
     trips = Trip.objects.filter(
-        plan__in={plan for plans in history.values() for plan in plans},
+        plan__in={plan for plans in history.values() for plan in plans} - in_force,
         tanker__in={each.day.tanker_id for each in replaced},
     )
     planned: dict[Key, dict[int, list[LoadedTrip]]] = defaultdict(lambda: defaultdict(list))
-    for each in loaded_trips(trips.select_related("plan").defer("plan__stages").order_by("start")):
+    earlier = loaded_trips(trips.select_related("plan").defer("plan__stages").order_by("start"))
+    current = [run.loaded for each in replaced for run in each.runs if not run.is_off_plan]
+    for each in earlier + current:
         planned[key_of(each.trip)][each.trip.plan_id].append(each)
     found = (
         (each, _news(each, history[each.day.depot_id], planned[key_of(each.day)]))

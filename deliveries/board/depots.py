@@ -8,13 +8,12 @@ from django.db.models import Sum
 from django.urls import reverse
 
 from accounts.models import User
+from deliveries.board.staleness import is_stale
 from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from orders.models import Order
 from planning.models import Plan, PlanJob, PlanStatus, Stop
 from planning.models.jobs import UNFINISHED
-from planning.plans.approval import day_of
-from planning.snapshots.drift import drift_since_snapshot
 
 
 class NextStep(NamedTuple):
@@ -35,7 +34,6 @@ class Standing:
     job: PlanJob | None = None  # one that is under way, or else the newest
     draft: Plan | None = None  # the newest, unless an approval has overtaken it
     approved_plan: Plan | None = None
-    is_plan_visible: bool = False  # the approved one may be shared with other depots
     next_step: NextStep | None = None
 
     @property
@@ -51,9 +49,7 @@ def standings(user: User, date: datetime.date) -> list[Standing]:
     _find_jobs(days, date, user)
     _count_orders(days, date)
     latest = {plan for day in days.values() if (plan := day.draft or day.approved_plan)}
-    stale = {
-        plan for plan in latest if plan.pk in visible and drift_since_snapshot(plan, day_of(plan))
-    }
+    stale = {plan for plan in latest if plan.pk in visible and is_stale(plan)}
     for day in days.values():
         day.next_step = _next_step(day, visible, stale)
     return list(days.values())
@@ -66,7 +62,7 @@ def _find_plans(days: dict[int, Standing], date: datetime.date, visible: set[int
     ):  # drafts first
         for day in (days[depot.pk] for depot in plan.depots.all() if depot.pk in days):
             if plan.approved_at:
-                day.approved_plan, day.is_plan_visible = plan, plan.pk in visible
+                day.approved_plan = plan
                 if day.draft and day.draft.created_at < plan.approved_at:
                     day.draft = None
             elif plan.pk in visible:

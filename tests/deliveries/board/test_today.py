@@ -1,14 +1,20 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from accounts.audit import editing
 from deliveries.board.depots import standings
+from deliveries.shortfalls import settle_shortfall
 from fleet.models import Station, Tanker
+from fleet.off_road import take_off_road
+from orders.services import set_lines
 from planning.jobs.requests import stop_job, submit_job
 from planning.models import StopRequest
 from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
 from tests.support.cast import DATE, add_order, make_plan
+from tests.support.reports import clock_at, report
 
 
 def north(cast, date=DATE):
@@ -40,6 +46,25 @@ def test_the_next_step_follows_the_day(cast, monkeypatch):
     monkeypatch.undo()  # the day is over
     Tanker.objects.update(km_cost=2)
     assert north(cast)[-1] == "See why"
+
+
+@pytest.mark.parametrize("edit", ["litres", "cancelled", "new", "off road"])
+def test_a_day_under_way_is_stale_after_an_edit_but_not_after_a_shortfall(morning, edit):
+    m = morning
+    report(m.n1, "failed", "07:02", 1, 1, reason="closed")
+    with clock_at("07:10"):
+        settle_shortfall(m.dispatcher, m.order_a, DATE.replace(day=26))
+        assert north(m)[-1] == "Open the plan"
+        with editing(m.dispatcher, m.order_c):
+            if edit == "litres":
+                set_lines(m.order_c, {m.diesel: 100})
+            m.order_c.cancelled = edit == "cancelled"
+            m.order_c.save()
+        if edit == "new":
+            add_order(m.b, {m.diesel: 500}, reference="rush")
+        if edit == "off road":
+            take_off_road(m.dispatcher, m.n2, DATE, None)
+        assert north(m)[-1] == "Review and replan"
 
 
 def test_a_depot_sees_its_own_trips_of_a_shared_plan(cast, visit):
