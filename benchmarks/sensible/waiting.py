@@ -45,13 +45,13 @@ class TankerDay:
         duty, sets_out, _ = self.as_planned
         openings = (opens for call in self._calls for opens, _ in call.windows)
         opens, closes = self._vehicle.get("shift", (0, math.inf))
+        opens = max(opens, self._not_before)
         horizon = min(closes, max(sets_out, *openings) + duty + 1) + ROOM
         day = _Day(self._vehicle.get("breaks", {}), opens, horizon)
         starts = []
         for number, call in enumerate(self._calls):
             day.travel(self._legs[number])
-            is_loading = not number or call.trip != self._calls[number - 1].trip
-            starts.append(day.work(call, self._not_before * is_loading))
+            starts.append(day.work(call))
         day.travel(self._legs[-1])
         aims = [day.clock - day.sets_out, day.sets_out + 0, self._stood_loaded(starts)]
         return Timing(*least_in_turn(day.programme, aims))
@@ -87,11 +87,11 @@ class _Day:
             self._parked = 0.0
             self._pause()
 
-    def work(self, call: Call, not_before: float) -> Any:
+    def work(self, call: Call) -> Any:
         start, chosen = self.clock, [self.programme.addBinary() for _ in call.windows]
         pairs = list(zip(chosen, call.windows, strict=True))
         self.programme.addConstr(sum(chosen) == 1)
-        self.programme.addConstr(start >= sum(x * max(a, not_before) for x, (a, _) in pairs))
+        self.programme.addConstr(start >= sum(x * a for x, (a, _) in pairs))
         self.programme.addConstr(
             start <= sum(x * min(b, self._horizon) for x, (_, b) in pairs) + ROOM
         )

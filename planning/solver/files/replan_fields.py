@@ -11,6 +11,7 @@ from planning.solver.model.plan import Break, Costs, Stop, Trip
 from planning.solver.model.problem import PreviousTrip, Problem, Resumption
 from planning.solver.rules.begun import legs_of, priced
 from planning.solver.rules.costing import leg_or_zero
+from planning.solver.rules.tolerances import HOURS_ROUNDING
 
 _MOST_TRIPS = limits.MAX_TANKERS * limits.MAX_TRIPS
 
@@ -66,8 +67,13 @@ def _begun_trip(problem: Problem, entry: Field) -> Trip:
         for pause in entry.get("breaks", []).entries(limits.MAX_BREAKS)
     )
     return Trip(
-        *(tanker, entry["start"].number(), stops),
-        *(entry["departure"].number(), entry["end"].number(), 0.0, Costs()),
+        tanker=tanker,
+        start=entry["start"].number(),
+        stops=stops,
+        departure=entry["departure"].number(),
+        end=entry["end"].number(),
+        km=0.0,
+        costs=Costs(),
         breaks=tuple(sorted(breaks, key=lambda pause: pause.start)),
         loads_at=_other_depot(problem, tanker, entry["loads_at"]),
         ends_at=_other_depot(problem, tanker, entry["ends_at"]),
@@ -89,12 +95,13 @@ def _stop(problem: Problem, entry: Field) -> Stop:
 
 
 def _check_times(day: Sequence[Field]) -> None:
+    """Times that were taken from a plan may run backwards by its rounding."""
     for entry in day[1:]:
         if entry["sets_out"].given:
             entry["sets_out"].refuse("is only for a vehicle's first begun trip")
     times = (time for entry in day for time in _times_of(entry) if time.given)
     for before, time in pairwise(times):
-        if time.value < before.value:
+        if time.value < before.value - HOURS_ROUNDING:
             time.refuse(f"is {time.value}, which is before {before.path} at {before.value}")
 
 
@@ -110,10 +117,10 @@ def _resumption(problem: Problem, entry: Field, begun: Sequence[Trip]) -> Resump
     if not begun:
         entry.refuse("is only for a vehicle with begun trips")
     at, last, began = entry["at"].number(), begun[-1].stops[-1], begun[0].begins
-    if at < last.end:
+    if at < last.end - HOURS_ROUNDING:
         entry["at"].refuse(f"is {at}, which is before its last begun stop ends at {last.end}")
     rested_at = entry["rested_at"].number() if entry["rested_at"].given else began
-    if at < rested_at:
+    if at < rested_at - HOURS_ROUNDING:
         entry["at"].refuse(f"is {at}, which is before its last break ends at {rested_at}")
     site = entry["site"].reference(problem.depots, "depot") if entry["site"].given else None
     driven = entry["driven"].number() if entry["driven"].given else _driving(problem, begun, site)
@@ -123,10 +130,10 @@ def _resumption(problem: Problem, entry: Field, begun: Sequence[Trip]) -> Resump
         site=site,
         driven=driven,
         driven_since_break=unbroken.number() if unbroken.given else driven,
-        rested_at=rested_at,
+        rested_at=min(rested_at, at),
         place=site or problem.orders[last.order].station,
         began=began,
-        parked_at=at if site else max(last.arrival, rested_at),
+        parked_at=at if site else min(max(last.arrival, rested_at), at),
     )
 
 

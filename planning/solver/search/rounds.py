@@ -24,8 +24,9 @@ ROUND_STEPS_A_PAIR_OF_DAYS = 55  # where trips must also be packed into days
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
-STEADY_HEATS = (0.14, 0.35)
 MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot round seldom finds again
+STEADY_HEATS = (MILD_HEAT, MILD_HEAT, 0.35)  # hot only while some order is left out
+STEADY_ROUND = 300  # steps an order: a replan needs many small repairs, not a new shape
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
 
@@ -82,11 +83,13 @@ class Rounds:
                 interval *= 1 if self.recombine(milp_seconds) else 2
                 recombine_at = self.now() + interval
                 continue
-            ideal = self._seconds_for(orders * max(SHORTEST_ROUND, a_pair * orders))
+            repairs = self._is_steady and self._searcher.serves_all
+            steps = STEADY_ROUND if repairs else max(SHORTEST_ROUND, a_pair * orders)
+            ideal = self._seconds_for(orders * steps)
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
             afresh = early and self._searcher.serves_all and not self._is_steady
-            is_mild = may_be_mild and has_days and not afresh
+            is_mild = repairs or (may_be_mild and has_days and not afresh)
             self._round(left / rounds_left, afresh=afresh, is_mild=is_mild)
             may_be_mild = not is_mild and self._searcher.serves_all
 

@@ -61,7 +61,7 @@ def hours_of(tanker, sets_out_from=0):
 
 def steps_of(problem, tanker, trips):
     """Return a day's steps. A trip is (its depot, its orders, the locked trip or None)."""
-    steps, here = [], tanker.depot
+    steps, here = [], tanker.resumes.place if tanker.resumes else tanker.depot
 
     def go(site, work=0, *rest):
         nonlocal here

@@ -145,9 +145,7 @@ def _earliest_return(problem, tanker, routes):
     """By trying all that the driver could do in each minute."""
     resumes, hours = tanker.resumes, minutes.hours_of(tanker)
     trips = [(r.loads_at, [visit.order for visit in r.visits], None) for r in routes]
-    first, *steps = minutes.steps_of(problem, tanker, trips)
-    drive = int(problem.travel.leg(resumes.place, routes[0].loads_at)[1])
-    steps = [first._replace(drive=drive), *steps]
+    steps = list(minutes.steps_of(problem, tanker, trips))
     if resumes.site not in (None, routes[0].loads_at):
         steps.insert(0, minutes.Step(0, 0, ((problem.not_before, math.inf),)))
     parked = (resumes.at - resumes.parked_at) * hours.stops_count
