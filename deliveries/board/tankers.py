@@ -75,7 +75,7 @@ class TankerDay:
 
     @cached_property
     def stops(self) -> list[Step]:
-        return [step for step in self.steps if step.stop]
+        return [step for step in self.steps if step.stop and not step.elsewhere]
 
     @property
     def stops_done(self) -> int:
@@ -83,7 +83,7 @@ class TankerDay:
 
     @property
     def stranded(self) -> list[Step]:
-        return [step for step in self.stops if step.is_stranded and not step.elsewhere]
+        return [step for step in self.stops if step.is_stranded]
 
     @property
     def end(self) -> float:
@@ -135,6 +135,8 @@ class TankerDay:
         step = self.progress.next_step
         if not step or not self.is_reporting or self.is_over or self.progress.breakdown:
             return None
+        if step.kind == "loading" and any(each.elsewhere for each in self.steps):
+            return None  # it is the plan that is wrong, and another alert says so
         heard = self.minute_of(self.last_report) if self.last_report else step.end
         return step if self.now >= max(step.end, heard) + SILENT_MINUTES else None
 

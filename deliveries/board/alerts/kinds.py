@@ -12,6 +12,7 @@ from deliveries.board.tankers import TankerDay
 from planning.models import Plan, PlanStatus
 
 SHOWN_OF_A_KIND = 4
+MANY = 15  # with more alerts than this, each kind shows half as many, so that all kinds are in view
 
 
 class Look(NamedTuple):
@@ -24,7 +25,7 @@ class Look(NamedTuple):
 # Most urgent first.
 KINDS = {
     "breakdown": Look("red", "alert-triangle", "breakdowns", "breakdown"),
-    "twice": Look("red", "copy", "orders planned twice", "call_or_replan"),
+    "twice": Look("red", "copy", "trips that would deliver twice", "call_or_replan"),
     "window": Look("red", "clock", "late tankers", "call_or_replan"),
     "short": Look("orange", "gas-station", "short or failed deliveries", "short"),
     "fuel": Look("orange", "droplet", "trips with fuel left", "fuel"),
@@ -70,9 +71,9 @@ def grouped(user: User, alerts: Sequence[Alert]) -> list[Group]:
     for alert in sorted(alerts, key=lambda alert: -alert.weight):
         alert.plan_to_change = plan_of.get((alert.date, alert.depot))
         by_kind[alert.kind].append(alert)
-    groups = []
+    groups, most = [], SHOWN_OF_A_KIND // (2 if len(alerts) > MANY else 1)
     for kind, look in KINDS.items():
         if found := by_kind[kind]:
-            cut = SHOWN_OF_A_KIND if len(found) > SHOWN_OF_A_KIND + 1 else len(found)
+            cut = most if len(found) > most + 1 else len(found)
             groups.append(Group(look, kind, found[:cut], found[cut:]))
     return groups

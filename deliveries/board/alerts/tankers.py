@@ -99,8 +99,8 @@ def _against_the_plan(tanker: TankerDay, visible: Collection[int]) -> Iterator[A
         if twice:
             lines = [
                 f"{carrier(report, visible)} delivered to {step.place} at "
-                f"{tanker.time_of(report)}, but trip {run.trip.number} of {label} "
-                "still goes there."
+                f"{tanker.time_of(report)}, but the plan still sends {label} "
+                f"there on trip {run.trip.number}."
                 for step, report in twice
             ]
             title = f"{listing(step.place for step, _ in twice)} would be delivered twice"

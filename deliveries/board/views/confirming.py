@@ -22,7 +22,7 @@ from deliveries.board.views.finding import (
 from deliveries.confirming import unconfirmed
 from deliveries.entries import EntryError
 from deliveries.progress import Step
-from planning.solver.model.wording import count
+from planning.solver.model.wording import count, listing
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -42,6 +42,9 @@ def confirm_depot(request: HttpRequest, **address: Any) -> HttpResponse:
 def _confirm(
     request: HttpRequest, whose: str, date: datetime.date, tankers: list[TankerDay], back: str
 ) -> HttpResponse:
+    at_odds = [each for each in tankers if _is_at_odds(each) and unconfirmed(each.progress)]
+    left_out = at_odds if len(tankers) > 1 else []
+    tankers = [each for each in tankers if each not in left_out]
     steps = {each: [step for _, step in unconfirmed(each.progress)] for each in tankers}
     stops = {each: [step for step in left if step.stop] for each, left in steps.items() if left}
     every_stop = [step for found in stops.values() for step in found]
@@ -68,11 +71,20 @@ def _confirm(
         "not_due": sum(step.end > each.now for each, found in stops.items() for step in found),
         "reported": sum(tanker.stops_done for tanker in tankers),
         "stranded": sum(len(tanker.stranded) for tanker in tankers),
+        "at_odds": listing(each.day.label for each in at_odds),
+        "are_left_out": bool(left_out),
         "covers": covers,
         "error": error,
         "back": back,
     }
     return render(request, "deliveries/board/confirm.html", context)
+
+
+def _is_at_odds(tanker: TankerDay) -> bool:
+    """With the approved plan, so that "as planned" could count a load or an order twice."""
+    from_older_plans = (run for run in tanker.progress.runs if run.is_off_plan)
+    is_unfinished = any(not step.report for run in from_older_plans for step in run.stops)
+    return is_unfinished or any(step.elsewhere for step in tanker.steps)
 
 
 def _fingerprint(steps: list[Step]) -> str:

@@ -153,15 +153,20 @@ def test_a_change_is_unseen_until_the_driver_is_told(morning, visit):
     assert alerts(morning.dispatcher, "06:42") == {}
 
 
-def test_a_trip_of_an_older_plan_shows_what_would_be_delivered_twice(morning):
+def test_a_trip_of_an_older_plan_shows_what_would_be_delivered_twice(morning, visit):
     swap_cedar(morning)
     report(morning.n1, "delivered", "06:20", 2, 1, plan=morning.plan.pk)
     found = alerts(morning.dispatcher, "06:25")
     assert found["twice"] == (
         "Cedar would be delivered twice. "
-        "N1 delivered to Cedar at 06:20, but trip 2 of N2 still goes there."
+        "N1 delivered to Cedar at 06:20, but the plan still sends N2 there on trip 2."
     )
     assert found["off_plan"].startswith("N1 is driving a trip from an older plan. Trip 2 of plan")
+    with clock_at("06:25"):
+        client = visit(morning.dispatcher)
+        page = follow(client, client.get("/today/"), "Confirm as planned")
+    assert "The reports disagree with the approved plan for N2. That is left out" in words(page)
+    assert "This records 2 stops" in words(page)
 
 
 def test_a_replan_ends_a_breakdowns_alert_and_leaves_its_fuel(morning, visit):
