@@ -1,6 +1,6 @@
 """Whether a day has changed since its plan was made."""
 
-from django.db.models import Q
+from django.db.models import Model, Q
 
 from accounts.models import Change
 from deliveries.models import Report
@@ -14,7 +14,7 @@ from planning.snapshots.values import KINDS
 from portal import company
 from portal.models import Company
 
-OTHER_RECORDS = {*KINDS.values(), Allocation, FuelPrice, Company} - {Order}
+RECORDS: set[type[Model]] = {*KINDS.values(), Allocation, FuelPrice, Company}
 
 
 def is_stale(plan: Plan) -> bool:
@@ -37,5 +37,5 @@ def _has_reports(day: Day) -> bool:
 def _has_edits(plan: Plan, orders: set[int]) -> bool:
     # A decision about a shortfall is a line of its order's history that changes nothing.
     of_orders = Q(kind=Order._meta.label_lower, record_id__in=orders) & ~Q(differences=[])
-    of_others = Q(kind__in=[model._meta.label_lower for model in OTHER_RECORDS])
+    of_others = Q(kind__in=[model._meta.label_lower for model in RECORDS - {Order}])
     return Change.objects.filter(of_orders | of_others, at__gte=plan.job.created_at).exists()

@@ -37,7 +37,7 @@ def short_alerts(shorts: Iterable[Short], visible: Collection[int]) -> Iterator[
         lines.append(f"Missing: {by_product(missing, {p.pk: p.label for p in short.litres})}.")
         has_failed = all(report.kind == Kind.FAILED for report in short.reports)
         outcome = "was not delivered" if has_failed else f"is {figures.litres(short.total)} short"
-        title, depot = f"{order.station.label} {outcome}", order.station.depot_id
+        title, depot = f"{order.station.label} {outcome}", order.station.depot_id or 0
         about = {"order": order, "is_ours": depot in visible}
         yield Alert("short", order.pk, title, lines, order.date, depot, None, short.total, about)
 
