@@ -74,7 +74,7 @@ def _days(plan: solver.Plan) -> dict[str, list[list[str | None]]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="+", type=Path, help="problem files")
-    parser.add_argument("--iterations", type=int, default=500_000, help="of each run")
+    parser.add_argument("--iterations", type=int, default=300_000, help="of each run")
     parser.add_argument(
         "--seed", type=int, default=0, help="of the first plan; replans take the next"
     )

@@ -33,11 +33,14 @@ class Standing(NamedTuple):
 
 
 def standing_of(problem: Problem, stops: Iterable[str]) -> Standing:
-    """`stops` holds the order of each stop of a plan."""
+    """`stops` holds the order of each stop of a plan.
+
+    An order on a begun trip counts as served. Its rest is ranked in the rest of the day alone.
+    """
     calls = Counter(stops)
     unserved = dict.fromkeys(PRIORITIES, 0)
     for order in problem.orders.values():
-        if order.id not in calls:
+        if order.id not in calls and order.id not in problem.left_by_begun:
             unserved[order.priority] += order.total_litres
     return Standing(tuple(unserved.values()), sum(count > 1 for count in calls.values()))
 

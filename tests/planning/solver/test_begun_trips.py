@@ -18,6 +18,7 @@ from planning.solver import (
     solve,
 )
 from planning.solver.rules.driving import sites_of
+from planning.solver.rules.standing import standing_of
 from tests.planning.solver.small_days import day, day_json, order, tanker
 
 BREAKS = {"minutes": 45, "after_driving": 100}
@@ -162,6 +163,7 @@ def test_the_rest_of_an_order_is_planned_or_else_reported():
     assert plan.unserved[0].reason.startswith(
         "The trips that have left bring it 2,000 L too little"
     )
+    assert standing_of(problem, []) == standing_of(problem, ["O1"])  # as an edit's claims ask
     silent = dataclasses.replace(plan, unserved=())
     assert [fault.rule for fault in check_plan(problem, silent)] == ["unserved"]
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from itertools import chain, permutations, product
 
 import pytest
@@ -29,8 +28,6 @@ from tests.planning.solver import by_the_minute as minutes
 from tests.planning.solver.cut_days import real_cut_day, tiny_cut_day, with_previous_trips
 from tests.planning.solver.search.random_days import anneal, searcher_for
 from tests.planning.solver.tachograph import offences
-
-MORE = int(os.environ.get("MORE_DAYS", 1))
 
 
 def planned(problem, iterations=2000):
@@ -60,7 +57,7 @@ def _routes(problem, plan):
     ]
 
 
-@pytest.mark.parametrize("batch", range(4 * MORE))
+@pytest.mark.parametrize("batch", range(4))
 def test_the_rest_of_a_day_keeps_its_drivers_hours_minute_by_minute(batch):
     going_on = 0
     for seed in range(12 * batch, 12 * batch + 12):
@@ -68,7 +65,7 @@ def test_the_rest_of_a_day_keeps_its_drivers_hours_minute_by_minute(batch):
         plan = planned(problem := parse_problem(data), iterations=0)
         assert offences(data, assert_keeps_the_facts(data, problem, plan)) == [], seed
         going_on += any(problem.tankers[t.tanker].resumes and not t.begun for t in plan.trips)
-    assert going_on or MORE > 1
+    assert going_on
 
 
 def _days_of(problem, tanker, orders):
@@ -127,7 +124,7 @@ def _by_priority(problem, litres):
     ]
 
 
-@pytest.mark.parametrize("batch", range(3 * MORE))
+@pytest.mark.parametrize("batch", range(3))
 def test_no_claim_about_the_rest_of_a_day_is_false(batch):
     proven = 0
     for seed in range(1000 + 6 * batch, 1006 + 6 * batch):
@@ -159,7 +156,7 @@ def _earliest_return(problem, tanker, routes):
     return min((minute for minute in free if minute <= hours.shift[1] and fits), default=None)
 
 
-@pytest.mark.parametrize("batch", range(2 * MORE))
+@pytest.mark.parametrize("batch", range(2))
 def test_a_resumed_day_is_timed_to_end_as_early_as_it_can(batch):
     timed = 0
     for seed in range(2000 + 10 * batch, 2010 + 10 * batch):
@@ -175,10 +172,10 @@ def test_a_resumed_day_is_timed_to_end_as_early_as_it_can(batch):
                     end = None if late else pytest.approx(day.trips[-1].end)
                     assert _earliest_return(problem, tanker, routes) == end, seed
                     timed += not late
-    assert timed or MORE > 1
+    assert timed
 
 
-@pytest.mark.parametrize("seed", range(6 * MORE))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_kernels_and_the_evaluator_agree_on_a_replan(seed):
     data = real_cut_day(seed, orders=30, tankers=(6, 14)[seed % 2])
     first = planned(problem := parse_problem(data), iterations=0)
