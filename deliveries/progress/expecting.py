@@ -1,12 +1,14 @@
 """Times a day's steps: by their reports, and from the last report on at the planned pace."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from deliveries.models import Kind, Report
-from deliveries.progress.runs import Progress, Step
+from deliveries.progress.runs import Progress, Run, Step
 from planning.display.times import minutes_at
+from planning.solver.model.problem import ANY_TIME
+from planning.solver.rules.driving import leg_or_zero
 from planning.solver.rules.tolerances import HOURS_ROUNDING
 
 
@@ -14,6 +16,13 @@ class Delay(NamedTuple):
     at: float
     minutes: float
     is_planned_for: bool  # the approved plan was made knowing of it
+    repair: tuple[float, float] | None = None  # from when to when it stood, if that is the cause
+
+    def frees_for(self, step: Step) -> float | None:
+        """A repair holds up a loading that had not begun only until it is over."""
+        if self.repair and step.kind == "loading" and self.repair[0] <= step.start - step.leg:
+            return self.repair[1]
+        return None
 
 
 def expect(progress: Progress) -> None:
@@ -29,6 +38,26 @@ def expect(progress: Progress) -> None:
     _go_on(steps[last + 1 :], clock, _delay(progress, max(made.values(), default=-math.inf)))
     if progress.breakdown:
         _strand(progress, progress.breakdown)
+
+
+def pass_by(runs: Sequence[Run], needless: Collection[Step], now: float) -> None:
+    """Retime a tanker's runs without the stops in `needless` that it has yet to reach."""
+    steps = [step for run in runs for step in run.steps]
+    for run in runs:
+        snapshot, last = run.trip.plan.job.snapshot, run.loading
+        for step, after in zip(run.stops, run.steps[2:], strict=True):
+            if step not in needless or not step.is_ahead or step.is_delayed or step.arrival <= now:
+                last = step
+                continue
+            sites = snapshot.site_codes[last.site], snapshot.site_codes[after.site]
+            direct = leg_or_zero(snapshot.problem, *sites)[1]
+            # It may be on its way there already, and have to turn round.
+            after.leg = min(direct + max(now - last.end, 0.0), step.leg + after.leg)
+            after.planned_from, after.breaks = step.planned_from, step.breaks + after.breaks
+            step.leg, step.minutes, step.breaks, step.windows = 0.0, 0.0, [], (ANY_TIME,)
+            rest = steps[steps.index(step) :]
+            if not any(each.is_delayed for each in rest):
+                _go_on(rest, last.end, None)
 
 
 def _as_planned(step: Step) -> None:
@@ -91,7 +120,7 @@ def _delay(progress: Progress, since: float) -> Delay | None:
         elif report.kind == Kind.LATE:
             found = Delay(at, report.minutes or 0, is_known)
         elif report.kind == Kind.REPAIRED and broke is not None:
-            found, broke = Delay(at, at - broke, is_known), None
+            found, broke = Delay(at, at - broke, is_known, (broke, at)), None
             found = found._replace(at=at - found.minutes) if since > -math.inf else found
     return found if found and found.at >= since else None
 
@@ -103,17 +132,20 @@ def _go_on(steps: Sequence[Step], clock: float | None, delay: Delay | None) -> N
         assert clock is not None
         _follow(step, clock)
         step.is_delayed = delay is not None
-        if delay and not (delay.is_planned_for and step.kind == "loading"):
+        if delay and (free := delay.frees_for(step)) is not None:
+            step.is_delayed = free > step.start - step.leg
+            _follow(step, max(clock, free))
+        elif delay and not (delay.is_planned_for and step.kind == "loading"):
             _follow(step, clock, max(delay.at - step.arrival, 0.0) + delay.minutes)
         clock, delay = step.end, None
 
 
 def _by_the_plan(
     steps: Sequence[Step], delay: Delay | None
-) -> tuple[Sequence[Step], float | None, None]:
+) -> tuple[Sequence[Step], float | None, Delay | None]:
     """With no report of progress, a late tanker is that far behind its plan.
 
-    Return the steps that follow the first late one, and when that ends.
+    Return the steps still to be timed, from when, and any delay that is still to be applied.
     """
     for place, step in enumerate(steps):
         _as_planned(step)
@@ -122,6 +154,8 @@ def _by_the_plan(
         if delay.is_planned_for:
             step.is_delayed = place == 0
         elif step.end + delay.minutes > delay.at or step is steps[-1]:
+            if delay.frees_for(step) is not None:
+                return steps[place:], step.planned_from, delay
             step.is_delayed = True
             _follow(step, step.planned_from, max(delay.minutes, delay.at - step.end))
             return steps[place + 1 :], step.end, None

@@ -10,6 +10,8 @@ from deliveries.models.reports import NOT_EVENTS
 from deliveries.progress import Progress, progress_on
 from deliveries.progress.matching import Match, load_of, match_reports
 from deliveries.progress.reading import Key, key_of
+from deliveries.replanning.situation import sets_off
+from deliveries.standing import standing
 from planning.display.times import PlanTimes, minutes_at, minutes_now
 from planning.models import Plan, Trip
 from planning.plans.approval import approved_for
@@ -147,7 +149,15 @@ class _Draft:
                     f"{_named(past)} would have started already: it is {self._times.at(now)}. "
                     "For trips that are still to be driven, replan with a time for new trips."
                 )
+        yield from self._overtaken(now)
         for progress in self._days:
+            if not progress.breakdown and self._takes_for_broken(progress):
+                yield (
+                    f"This plan takes {progress.day.label} for broken down, and it no longer is. "
+                    "Replan to use it."
+                )
+            if all(map(self._knows_of, progress.reports)):
+                continue
             out = [run for run in progress.runs if run.reports and not progress.breakdown]
             ahead = [trip for trip in self._new_trips if key_of(trip) == key_of(progress.day)]
             if out and ahead and ahead[0].start < out[-1].back.end - NOTICEABLE_MINUTES:
@@ -156,6 +166,31 @@ class _Draft:
                     f"{self._times.at(out[-1].back.end)}, and its trip {ahead[0].number} loads at "
                     f"{self._times.at(ahead[0].start)}."
                 )
+
+    def _takes_for_broken(self, progress: Progress) -> bool:
+        known = standing(filter(self._knows_of, progress.log))
+        turns = [report for report in known if report.kind in (Kind.BROKEN, Kind.REPAIRED)]
+        return bool(turns) and max(turns, key=lambda r: (r.at, r.pk)).kind == Kind.BROKEN
+
+    def _overtaken(self, now: int) -> Iterator[str]:
+        """Nobody reported these, and the replan's form did not ask whether they had left."""
+        asked_until = self._plan.job.snapshot.problem.not_before or -math.inf
+        due = [
+            run.trip
+            for progress in self._days
+            for run in progress.runs
+            if not (run.reports or progress.breakdown) and asked_until <= sets_off(run) < now
+            if not any(_keeps(each, run.loaded) for each in self._trips[key_of(progress.day)])
+        ]
+        if due and self._date == company.today():
+            yield (
+                f"{_named(due)} of the approved plan should have left by now, and this plan drops "
+                "or changes what was loaded. Replan to keep what has left."
+            )
+
+
+def _keeps(new: LoadedTrip, old: LoadedTrip) -> bool:
+    return (new.trip.begun and new.trip.number == old.trip.number) or load_of(new) == load_of(old)
 
 
 def _is_unchanged(one: LoadedTrip, other: LoadedTrip) -> bool:

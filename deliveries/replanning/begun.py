@@ -30,7 +30,7 @@ class Begun:
                 self._stand_down(facts)
             else:
                 self._resume(facts, worked)
-        self.refusals = list(self._settle_orders())
+        self.refusals = [*self._settle_orders(), *self._refitted(tankers)]
         if not self._document["vehicles"]:
             raise CannotPlanError("Every tanker is broken down or off the road.")
         if self.trips:
@@ -87,7 +87,7 @@ class Begun:
         back = list(facts.runs)[-1].back.end if facts.runs else 0.0
         if day.shift == 1 and (relief := self._rows.vehicles.get((day.tanker_id, 2))):
             _start_no_earlier(relief, back)
-        if not vehicle:
+        if not vehicle or vehicle["id"] in self._rows.ended:
             return
         if not worked or not facts.begun:
             _start_no_earlier(vehicle, max(back, facts.held_until))
@@ -120,6 +120,21 @@ class Begun:
                     if not order["vehicles"]:
                         reason = f"Only {day.tanker.code} may deliver it, and it has broken down."
                         self._rows.snapshot.obstacles[order["id"]] = "no_tanker_allowed", reason
+
+    def _refitted(self, tankers: Sequence[TankerFacts]) -> Iterator[str]:
+        """A plan has one set of compartments for a tanker, which must hold what it carried."""
+        for run, stops in (pair for facts in tankers for pair in facts.begun.items()):
+            layout = self._rows.vehicles[run.trip.tanker_id, run.trip.shift]["compartments"]
+            room = Counter(
+                {n: c["litres"] if isinstance(c, dict) else c for n, c in enumerate(layout, 1)}
+            )
+            for drop in (drop for step in stops for drop in step.drops):
+                room[drop.compartment] -= drop.litres
+            if min(room.values()) < 0:
+                yield (
+                    f"{run.trip} has left, and the compartments of {run.trip.tanker_code} no "
+                    "longer hold its load. Put them back for today, or mark it off the road."
+                )
 
     def _settle_orders(self) -> Iterator[str]:
         """An order that is on board is what was loaded, whatever has been done to it since."""

@@ -86,7 +86,7 @@ class ReplanForm(RevisionForm):
         for step in (step for step in stops_of(progress) if step in out):
             assert step.stop
             choices = [*([] if step.report else choices), (step.stop.pk, step.place)]
-        usual = situation.usual_last_stop(progress)
+        usual = situation.usual_last_stop(progress, start)
         self.fields[last_stop_field(progress)] = forms.TypedChoiceField(
             label=f"The last stop that {progress.day.label} made",
             choices=choices,

@@ -1,10 +1,12 @@
 """A driver's day so far: the times of the trips that have left, and the hours that they took."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from deliveries.progress import Run, Step
+from deliveries.models import Kind
+from deliveries.progress import Progress, Run, Step
 from deliveries.replanning.situation import TankerFacts, sets_off
 from planning.display.times import minutes_at
 from planning.solver import Break
@@ -53,7 +55,7 @@ def hours_worked(facts: TankerFacts, now: float) -> Worked:
     """The tanker must have a run that has left."""
     runs = list(facts.runs)
     began = max(sets_off(runs[0]), 0.0)
-    driver = _Driver(Worked(began, began, began), rule_of(runs[-1]), _stopped_at(facts))
+    driver = _Driver(Worked(began, began, began), rule_of(runs[-1]), facts)
     for before, run in zip([runs[0], *runs], runs, strict=False):
         driver.go(run.loading, before)
         kept = facts.runs[run]
@@ -72,9 +74,21 @@ def _stopped_at(facts: TankerFacts) -> float:
     return minutes_at(facts.progress.day.date, breakdown.at) if breakdown else math.inf
 
 
+def _repairs(progress: Progress) -> Iterator[tuple[float, float]]:
+    """Yield from when to when the tanker stood broken down."""
+    broke = None
+    for report in sorted(progress.reports, key=lambda report: (report.at, report.pk)):
+        if report.kind == Kind.BROKEN and broke is None:
+            broke = minutes_at(progress.day.date, report.at)
+        elif report.kind == Kind.REPAIRED and broke is not None:
+            yield broke, minutes_at(progress.day.date, report.at)
+            broke = None
+
+
 class _Driver:
-    def __init__(self, worked: Worked, rule: BreakRule | None, stopped_at: float) -> None:
-        self.worked, self._rule, self._stopped_at = worked, rule, stopped_at
+    def __init__(self, worked: Worked, rule: BreakRule | None, facts: TankerFacts) -> None:
+        self.worked, self._rule = worked, rule
+        self._stopped_at, self._repairs = _stopped_at(facts), list(_repairs(facts.progress))
 
     def go(self, step: Step, run: Run) -> None:
         """Follow the way to a step, and its work. Its breaks are listed under `run`."""
@@ -84,7 +98,9 @@ class _Driver:
         breaks = self._breaks_taken(step, start - clock)
         on_the_way = sum(b.minutes for b in breaks if b.start < step.planned_arrival)
         longest = math.inf if step.kind == "return" else SLOWEST_LEG * step.leg
+        stood = sum(max(min(until, start) - max(since, clock), 0) for since, until in self._repairs)
         room = start - clock - sum(b.minutes for b in breaks)
+        room = max(room - stood, min(room, step.leg))
         left = max(min(step.arrival - clock - on_the_way, room, longest), 0.0)
         arrival, planned_clock = clock + left + on_the_way, step.planned_from
         for pause in breaks:

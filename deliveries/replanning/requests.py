@@ -8,7 +8,7 @@ from accounts.models import User
 from accounts.scoping import require
 from deliveries.replanning.begun import Begun
 from deliveries.replanning.carrying import Carry, refuse
-from deliveries.replanning.situation import Assumptions, Situation, TankerFacts
+from deliveries.replanning.situation import Assumptions, Situation, TankerFacts, name_of
 from deliveries.replanning.stand_ins import StandIns
 from fleet.roads import roads_between
 from planning.editing.draft import Trips, read_draft
@@ -16,7 +16,7 @@ from planning.jobs.requests import submit_job
 from planning.models import Plan, PlanJob, Snapshot, Trip
 from planning.plans.approval import approved_for, day_of
 from planning.snapshots.day import Day
-from planning.snapshots.snapshot import take_snapshot
+from planning.snapshots.snapshot import order_id, take_snapshot
 from planning.snapshots.travel import pack_with_roads
 
 SAVING_OF_A_TRIP = Decimal("0.1")
@@ -92,6 +92,7 @@ class _Rest:
         carry = Carry(plan.job.snapshot, new, rows.sites, locks)
         carry.start_from({n: t for n, t in ahead.items() if n not in locks}, self.change_cost)
         self._note(new, begun, locks)
+        new.row_ids["approved_trips"] = self._approved_ahead(rows)
         return carry.finished()
 
     def _trips_ahead(self) -> Trips:
@@ -111,6 +112,20 @@ class _Rest:
 
         return {n: trip for n, trip in read_draft(plan).trips.items() if is_ahead(rows[n])}
 
+    def _approved_ahead(self, rows: StandIns) -> list[tuple[int, str, list[str]]]:
+        """Each one's number, vehicle and orders. The plan that is replanned may be a draft."""
+        return [
+            (
+                run.trip.number,
+                vehicle["id"],
+                [order_id(s.order_id) for s, _ in run.loaded.deliveries],
+            )
+            for each in self.facts
+            for run in each.progress.runs
+            if run not in each.runs and not run.is_off_plan
+            if (vehicle := rows.vehicles.get((run.trip.tanker_id, run.trip.shift)))
+        ]
+
     def _note(self, new: Snapshot, begun: Begun, locks: Trips) -> None:
         """Keep what storing and approving the plan must know."""
         plan = self.situation.plan
@@ -124,3 +139,5 @@ class _Rest:
             taken.add(numbers[-1])
         reports = [report.pk for each in self.situation.days for report in each.log]
         new.row_ids |= {"begun_trips": numbers, "last_number": last, "reports": reports}
+        held = {name_of(each.progress): each.held_until for each in self.facts if each.held_until}
+        new.row_ids |= {"last_printed": printed or 0, "held_until": held}

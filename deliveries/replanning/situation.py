@@ -1,12 +1,13 @@
 """What is known of a day when it is replanned, and what must be assumed."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from deliveries.models import Kind
 from deliveries.progress import Progress, Run, Step, progress_on
-from deliveries.progress.expecting import expect
+from deliveries.progress.expecting import expect, pass_by
 from planning.display.times import minutes_at, minutes_now
 from planning.models import Plan
 from planning.snapshots.day import Day
@@ -52,6 +53,21 @@ def stops_of(progress: Progress) -> list[Step]:
     return [step for run in progress.runs for step in run.stops]
 
 
+def _held_until(progress: Progress, ahead: Sequence[Run]) -> float:
+    """Word of a delay outlives the trip that it was about, which a replan may have taken away."""
+    word = progress.last_report
+    if not word or word.kind not in (Kind.LATE, Kind.REPAIRED):
+        return 0.0
+    if progress.plan and progress.is_planned_for(word):
+        held: Mapping[str, float] = progress.plan.job.snapshot.row_ids.get("held_until", {})
+        return held.get(name_of(progress), 0.0)
+    if ahead and ahead[0].loading.is_delayed:
+        return ahead[0].loading.start
+    if word.minutes and not progress.next_step:
+        return minutes_at(progress.day.date, word.at) + word.minutes
+    return 0.0
+
+
 class Situation:
     def __init__(self, plan: Plan, day: Day) -> None:
         self.plan, self.day, self.now = plan, day, minutes_now(day.date)
@@ -61,8 +77,9 @@ class Situation:
 
     @cached_property
     def is_running(self) -> bool:
-        """Whether it is the day itself, or its tankers are still out, as at night."""
-        ends = (run.back.end for each in self.days for run in each.runs)
+        """Whether it is the day itself, or its tankers are still out or on shift, as at night."""
+        ends = [run.back.end for each in self.days for run in each.runs]
+        ends += [shift.end for shift in self.day.shifts if shift.end < math.inf]
         is_today = self.day.clock.shown(self.now) < DAY
         return self.now >= 0 and (is_today or any(self.now < end for end in ends))
 
@@ -93,7 +110,7 @@ class Situation:
     def is_stopped(self, progress: Progress, start: float | None) -> bool:
         """Before the day begins, a tanker that is off the road may still keep a locked trip."""
         is_gone = (progress.day.tanker_id, progress.day.shift) not in self._available
-        has_begun = start is not None and self.now >= 0
+        has_begun = start is not None and (self.is_running or self.last_report is not None)
         return bool(progress.breakdown) or (is_gone and has_begun)
 
     @cached_property
@@ -101,14 +118,20 @@ class Situation:
         return {(shift.tanker.pk, shift.number) for shift in self.day.shifts}
 
     def usual_assumptions(self, start: float | None) -> Assumptions:
-        runs = (run for each in self.days for run in each.runs)
-        return Assumptions({run.trip.pk for run in runs if self.may_have_left(run, start)})
+        runs = (run for each in self.days for run in each.runs if self.may_have_left(run, start))
+        return Assumptions({run.trip.pk for run in runs if not self._is_better_held(run)})
 
-    def usual_last_stop(self, progress: Progress) -> Step | None:
+    def _is_better_held(self, run: Run) -> bool:
+        """It is yet to load, and would miss a window that another tanker may still meet."""
+        is_waiting = not run.reports and sets_off(run) >= self.now
+        return is_waiting and any(step.misses_window for step in run.stops)
+
+    def usual_last_stop(self, progress: Progress, start: float | None) -> Step | None:
+        until = self.now if start is None else min(start, self.now)
         made = [
             step
             for step in stops_of(progress)
-            if step.report or step.is_passed or (not progress.breakdown and step.end <= self.now)
+            if step.report or step.is_passed or (not progress.breakdown and step.end <= until)
         ]
         return made[-1] if made else None
 
@@ -121,7 +144,7 @@ class Situation:
         self, progress: Progress, assumed: Assumptions, start: float | None
     ) -> TankerFacts:
         if self.is_stopped(progress, start):
-            made = set(self._stops_made(progress, assumed))
+            made = set(self._stops_made(progress, assumed, start))
             kept = {run: [s for s in run.stops if s in made] for run in progress.runs}
             return TankerFacts(progress, True, {r: s for r, s in kept.items() if s or r.reports})
         left = [
@@ -132,11 +155,13 @@ class Situation:
         ahead = progress.runs[progress.runs.index(left[-1]) + 1 :] if left else progress.runs
         if len(left) + len(ahead) < len(progress.runs):  # it has passed a trip over
             expect(replace(progress, runs=[*left, *ahead]))
-        held = [run.loading.start for run in ahead[:1] if run.loading.is_delayed]
-        return TankerFacts(progress, False, {run: run.stops for run in left}, *held)
+        runs = {run: run.stops for run in left}
+        return TankerFacts(progress, False, runs, _held_until(progress, ahead))
 
-    def _stops_made(self, progress: Progress, assumed: Assumptions) -> Iterator[Step]:
-        stops, usual = stops_of(progress), self.usual_last_stop(progress)
+    def _stops_made(
+        self, progress: Progress, assumed: Assumptions, start: float | None
+    ) -> Iterator[Step]:
+        stops, usual = stops_of(progress), self.usual_last_stop(progress, start)
         last = assumed.last_stops.get(
             name_of(progress), usual.stop.pk if usual and usual.stop else 0
         )
@@ -158,3 +183,6 @@ class Situation:
             served.add(stop.order_id)
         for stops in lists:
             stops[:] = [step for step in stops if step not in needless]
+        for each in tankers:
+            if not each.is_stopped:
+                pass_by(list(each.runs), needless, self.now)

@@ -24,6 +24,7 @@ class StandIns:
             (ids["tankers"][entry["id"]], snapshot.tanker_of(entry["id"])[1]): entry
             for entry in document["vehicles"]
         }
+        self.ended: set[str] = set()  # the vehicles that make only their begun trips
 
     def product(self, pk: int) -> str:
         if pk not in self.products:
@@ -68,7 +69,13 @@ class StandIns:
                 "compartments": trip.compartments,
             }
             self.document["vehicles"].append(entry)
-        return self.vehicles[key]["id"]
+            self.ended.add(entry["id"])
+        entry, depot = self.vehicles[key], self.depot(trip.depot_id, run)
+        if entry["depot"] != depot:  # its reports belong to the depot that it set out from
+            entry["depot"] = depot
+            entry.pop("loads_at", None)
+            self.ended.add(entry["id"])
+        return entry["id"]
 
     def order(self, step: Step) -> Json:
         """Return a new entry, with no litres yet, for one that has left the day."""

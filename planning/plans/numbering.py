@@ -1,11 +1,13 @@
 """Numbers a new plan's trips. A replan's keep the numbers that are on their printed sheets."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from planning import solver
 from planning.models import Snapshot
 from planning.solver.rules.tolerances import ROUNDING
+
+Numbered = tuple[int, str, Sequence[str]]  # a trip's number, vehicle and orders
 
 
 def first_numbers(snapshot: Snapshot, trips: Sequence[solver.Trip]) -> list[int]:
@@ -36,13 +38,20 @@ def _way(trip: solver.Trip) -> tuple[str, str, bool]:
 
 
 def _successors(snapshot: Snapshot, trips: Sequence[solver.Trip]) -> list[tuple[int, int]]:
+    """The approved plan's numbers come first. A draft's own hold only if no sheet has had them."""
+    ids = snapshot.row_ids
+    previous = zip(ids.get("previous_trips", []), snapshot.problem.previous_trips, strict=True)
+    drafted = [(n, was.tanker, was.orders) for n, was in previous if n > ids.get("last_printed", 0)]
+    return [*_paired(ids.get("approved_trips", []), trips), *_paired(drafted, trips)]
+
+
+def _paired(earlier: Iterable[Numbered], trips: Sequence[solver.Trip]) -> list[tuple[int, int]]:
     """Pair each earlier trip with those of its tanker that have its orders, likeliest first."""
-    numbers = snapshot.row_ids.get("previous_trips", [])
     pairs = []
-    for number, was in zip(numbers, snapshot.problem.previous_trips, strict=True):
+    for turn, (number, tanker, had) in enumerate(earlier):
         for place, trip in enumerate(trips):
-            if trip.tanker == was.tanker:
+            if trip.tanker == tanker:
                 orders = {stop.order for stop in trip.stops}
-                if shared := len(orders & set(was.orders)):
-                    pairs.append((-shared, len(orders), trip.start, place, number))
+                if shared := len(orders & set(had)):
+                    pairs.append((-shared, len(orders), trip.start, turn, place, number))
     return [(place, number) for *_, place, number in sorted(pairs)]
