@@ -1,5 +1,6 @@
 """Times a day's steps: by their reports, and from the last report on at the planned pace."""
 
+import datetime
 import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -29,15 +30,24 @@ def expect(progress: Progress) -> None:
     """Fill in each step's times, and mark those that are passed or stranded."""
     steps, date = list(progress.steps), progress.day.date
     made = {step: max(minutes_at(date, step.report.at), 0.0) for step in steps if step.report}
+    since = max(made.values(), default=-math.inf)
+    _hold_overnight_load(steps, made, date)
     last = max((place for place, step in enumerate(steps) if step.report), default=-1)
     for place, step in enumerate(steps):
         step.is_passed, step.is_stranded = place < last and not step.report, False
     _go_forward(steps[: last + 1], made)
     _fit_between_reports(steps[: last + 1], made)
     clock = steps[last].end if made else None
-    _go_on(steps[last + 1 :], clock, _delay(progress, max(made.values(), default=-math.inf)))
+    _go_on(steps[last + 1 :], clock, _delay(progress, since))
     if progress.breakdown:
         _strand(progress, progress.breakdown)
+
+
+def _hold_overnight_load(steps: list[Step], made: dict[Step, float], date: datetime.date) -> None:
+    """A tanker that was loaded on the evening before leaves when it is due, not at midnight."""
+    if steps and (report := steps[0].report) and minutes_at(date, report.at) < 0:
+        later = (made[step] - step.minutes - step.leg for step in steps[1:] if step in made)
+        made[steps[0]] = max(min([steps[0].planned_end, *later]), 0.0)
 
 
 def pass_by(runs: Sequence[Run], needless: Collection[Step], now: float) -> None:
@@ -165,7 +175,8 @@ def _by_the_plan(
 def _strand(progress: Progress, breakdown: Report) -> None:
     """Where the driver was reporting, no report means not done. Otherwise the clock decides."""
     broke = minutes_at(progress.day.date, breakdown.at)
-    is_reporting = any(step.report for step in progress.steps)
+    was_relieved = breakdown.day.shift > progress.day.shift  # so its silence says nothing
+    is_reporting = not was_relieved and any(step.report for step in progress.steps)
     is_planned_for = progress.is_planned_for(breakdown)
     for run in progress.runs:
         is_settled = is_planned_for and run.trip.begun and not run.is_off_plan

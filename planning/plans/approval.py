@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.audit import new_change
@@ -108,8 +108,14 @@ def _overdrawn(plan: Plan, day: Day) -> list[str]:
         f"{offer.depot.label} has {litres(offer.left)} of {offer.product.label} left of this day's "
         f"allocation, and this plan loads {litres(wanted[key])} there. Replan to fit what is left."
         for key, offer in limited.items()
-        if wanted.get(key, 0) > offer.left
+        if wanted.get(key, 0) > offer.left and _is_still_to_load(plan, *key)
     ]
+
+
+def _is_still_to_load(plan: Plan, depot: int, product: int) -> bool:
+    """No replan could give back what begun trips have drawn."""
+    there = Q(loads_at=depot) | Q(loads_at=None, depot=depot)
+    return plan.trips.filter(there, begun=False, stops__drops__product=product).exists()
 
 
 @transaction.atomic

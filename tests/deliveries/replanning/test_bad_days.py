@@ -4,7 +4,10 @@ import datetime
 
 import pytest
 
+from deliveries.entries import Entry
+from deliveries.models import Source
 from deliveries.progress import progress_of, progress_on
+from deliveries.recording import record
 from deliveries.replanning import replan
 from deliveries.replanning.forms import ReplanForm
 from fleet.models import OffRoad, Tanker
@@ -13,6 +16,7 @@ from orders.models import Order
 from planning.editing.draft import LocksError
 from planning.plans.approval import approval_state
 from tests.support.cast import DATE, add_order
+from tests.support.long_days import allocate, long_plan, stretch
 from tests.support.plans import plan_with
 from tests.support.replans import replanned_at, solve_next_job, timetable
 from tests.support.reports import approved, clock_at, day_of_tanker, report
@@ -131,3 +135,30 @@ def test_a_draft_made_for_a_breakdown_that_was_withdrawn_gets_a_warning(morning)
     report(morning.n2, "withdrawn", "08:02", corrects="broken")
     (warning,) = warnings_at(morning, "08:03", draft)
     assert warning.startswith("This plan takes N2 for broken down")
+
+
+def test_a_tanker_loaded_on_the_evening_before_leaves_when_it_is_due(morning):
+    with clock_at("20:00", DATE - datetime.timedelta(1)):
+        record(day_of_tanker(morning.n2), Entry("eve", "loaded", trip=3), Source.PHONE)
+    assert timetable(replanned(morning, "05:00"))[3] == "N2* 06:00-09:40 D E"
+
+
+def test_a_breakdown_in_the_second_shift_does_not_undo_the_first(morning):
+    hours = {"shift_end": 600, "second_shift_start": 600, "second_shift_end": 1200}
+    Tanker.objects.filter(code="N2").update(**hours)
+    add_order(morning.a, {morning.diesel: 900}, reference="late", earliest=660).tankers.set(
+        [morning.n2]
+    )
+    plan = approved(morning.dispatcher, replanned(morning, "05:00", change_cost=1000))
+    report(morning.n2, "delivered", "07:50", 3, 1)
+    report(morning.n2, "broken", "10:30", shift=2)
+    assert timetable(replanned(morning, "10:35", plan))[3].endswith(" D E")
+
+
+def test_an_allocation_below_what_has_been_loaded_does_not_bar_every_replan(cast):
+    c = stretch(cast)
+    plan = approved(c.dispatcher, long_plan(c))
+    report(c.n1, "loaded", "07:30", 1)
+    allocate(c, 1000)
+    with clock_at("07:31"):
+        assert approval_state(replanned(c, "07:31", plan), c.dispatcher).clashes == []
