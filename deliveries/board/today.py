@@ -18,7 +18,7 @@ from deliveries.board.earlier import CARRIED_DAYS, earlier_days, runs_into
 from deliveries.board.fuel import Account, depot_account, ordered_for
 from deliveries.board.tankers import State, TankerDay, tanker_days
 from deliveries.confirming import unconfirmed
-from deliveries.models import Delivery, Driver
+from deliveries.models import Delivery, Driver, DriverDay
 from deliveries.shortfalls import shorts_among
 from fleet.models import Product
 from planning.models import Trip
@@ -95,7 +95,8 @@ def read_board(user: User, date: datetime.date) -> Board:
     since = date - datetime.timedelta(CARRIED_DAYS if date == today else 0)
     # In a shared plan, one depot's tanker may leave another's order short. Both need to know.
     ours = Q(day__depot__in=days) | Q(order__station__depot__in=days)
-    shorts = shorts_among(Delivery.objects.filter(ours, day__date__range=(since, date)))
+    driven = DriverDay.objects.filter(date__range=(since, date))
+    shorts = shorts_among(Delivery.objects.filter(ours, day__in=driven).order_by())
 
     alerts = [alert for tanker in tankers + earlier for alert in tanker_alerts(tanker, days)]
     alerts += short_alerts(shorts, days)
