@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 
 from benchmarks import figures
+from config.garbage import collect_less_often
 from tests.support.environment import is_product_setting
 from tests.support.services import Postgres
 
@@ -49,6 +50,7 @@ def _measure_with(settings: dict[str, str], measure: Callable[[], None]) -> None
     for name in filter(is_product_setting, list(os.environ)):
         del os.environ[name]
     os.environ.update(settings, DJANGO_SETTINGS_MODULE="config.settings", no_proxy="127.0.0.1")
+    collect_less_often()  # as the web server does
     django.setup()
     call_command("migrate", verbosity=0)
     print(connection.display_name, flush=True)
