@@ -28,7 +28,8 @@ class RecordedSerializer(serializers.Serializer[Any]):
     failed_stops = serializers.IntegerField()
 
     def get_attribute(self, instance: Any) -> Any:
-        return super().get_attribute(instance) if self.root.instance.has_records else None
+        report: Any = self.root.instance
+        return super().get_attribute(instance) if report.has_records else None
 
 
 def recorded_in(side: str) -> RecordedSerializer:

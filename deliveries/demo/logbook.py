@@ -35,13 +35,13 @@ class Logbook:
         """Without `litres`, a loading or a delivery is as planned."""
         assert progress.plan
         at = PlanTimes(progress.plan).moment(minute)
-        fields = {"source": Source.PHONE, "entered_at": at} | fields
+        fields.setdefault("source", Source.PHONE)
         report = Report(
             day=progress.day,
             key=f"{KEY_PREFIX}{uuid.uuid4()}",
             kind=kind,
             at=at,
-            received_at=fields["entered_at"],
+            received_at=fields.setdefault("entered_at", at),
             driver_id=progress.day.driver_id,
             plan=progress.plan,
             trip=run.trip if run else None,

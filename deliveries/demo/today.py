@@ -93,8 +93,8 @@ def _deliver_short(logbook: Logbook, free: Timetables, now: float) -> Progress |
 
 def _fall_silent(logbook: Logbook, free: Timetables, now: float) -> Progress | None:
     for progress, steps in free.items():
-        *reported, _ = _until(steps, now - SILENT_FOR) or [None]
+        reported = _until(steps, now - SILENT_FOR)[:-1]
         if reported and steps[-1].minute > now:
-            drive(logbook, progress, steps[: len(reported)], {})
+            drive(logbook, progress, reported, {})
             return progress
     return None

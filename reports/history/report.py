@@ -159,7 +159,7 @@ class Report:
             plans = {(row[1], row[3]): row for row in rows}
             for key, totals in recorded:
                 found[plans[key]].add(totals)
-        return [Share(*key, totals) for key, totals in found.items()]
+        return [Share._make((*key, totals)) for key, totals in found.items()]
 
     def _tanker_totals(self, period: Period) -> dict[int, Totals]:
         found: dict[int, Totals] = defaultdict(Totals)
