@@ -14,6 +14,8 @@ from tests.support.osrm import StandInOsrm
 from tests.support.services import Postgres, Redis
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# The headless shell is the same engine with no toolbars to draw, and takes a third of the CPU.
+CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -98,7 +100,7 @@ def production_mode(tmp_path, postgres, redis):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", ""), *CHROMIUM_NAMES)
     program = needed(next(filter(None, map(shutil.which, names)), None), "Chromium")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright runs an event loop on this thread, which Django takes for async code.

@@ -12,7 +12,6 @@ from config.network import can_listen
 from tests.faults.conftest import WORKER_TIMEOUT
 from tests.support.company import PASSWORD
 from tests.support.installation import Visitor
-from tests.support.site import Site
 
 pytestmark = pytest.mark.processes
 HOST = "127.0.0.2"
@@ -20,12 +19,11 @@ AWKWARD = "50%20 off? #1; me@büro+x"
 
 
 @pytest.fixture(scope="module")
-def shared_site(tmp_path_factory):
+def shared_site(tmp_path_factory, open_site):
     if not can_listen(HOST):
         pytest.skip(f"{HOST} is not a loopback address here")
     folder = tmp_path_factory.mktemp("office") / AWKWARD
-    with Site(folder, TANKROUTE_WORKER_TIMEOUT=str(WORKER_TIMEOUT)) as site:
-        site.add_company(Large=160, Small=3)
+    with open_site("default", folder=folder) as site:
         site.url = f"http://{HOST}:{site.port}"
         site.spawn("start", "--host", HOST, "--port", site.port)
         site.wait_for_log("never on the internet")

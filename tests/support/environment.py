@@ -1,4 +1,6 @@
+import contextlib
 import os
+import random
 import socket
 import time
 
@@ -37,8 +39,11 @@ def needed(path, what):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Below the range that the system hands out, or another test's server might get it first."""
+    while True:
+        port = random.SystemRandom().randrange(20_000, 32_000)
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 def is_listening(port):

@@ -16,9 +16,9 @@ CHECKOUT_COMMAND = (sys.executable, str(ROOT / "manage.py"))
 QUICK_DEMO = ("--history-days", "0")
 
 
-def production_settings(postgres, redis):
+def production_settings(postgres, redis, **database):
     return {
-        "DATABASE_URL": postgres.new_database(),
+        "DATABASE_URL": postgres.new_database(**database),
         "REDIS_URL": redis.url,
         "SECRET_KEY": "only-for-tests-" + "0123456789abcdefghij" * 2,
         "TANKROUTE_HTTPS": "false",
