@@ -12,11 +12,11 @@ class DeliveriesConfig(AppConfig):
         from deliveries.replanning.approving import judge, plans_under_way
         from deliveries.shortfalls import keep_visited_order
         from imports.importers import register_importer
-        from orders.guards import register_guard
+        from orders.guards import register_move_guard
         from planning.display.drivers import register_drivers
         from planning.plans.facts import Witness, register_witness
 
-        register_guard(keep_visited_order)
+        register_move_guard(keep_visited_order)
         register_drivers(sheet_drivers)
         register_witness(Witness(judge, plans_under_way))
         register_importer(Drivers(), DriverImporter)

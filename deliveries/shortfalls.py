@@ -67,7 +67,7 @@ def _short(order: Order, reports: list[Report]) -> Short | None:
 def keep_visited_order(order: Order) -> None:
     """It stays in its day's plan for good, so no plan for another day could be approved with it."""
     visited = Order.objects.filter(pk=order.pk, deliveries__isnull=False)
-    if order.pk and order.date and visited.exclude(date=order.date, station=order.station_id):
+    if order.date and visited.exclude(date=order.date, station=order.station_id):
         raise ValidationError(
             "A tanker has been there with this order, so its date and station stay. "
             "What it did not get can be ordered again from Today."

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -9,7 +10,7 @@ from accounts.audit import Record
 from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
 from fleet.week import WEEKDAYS
-from orders.guards import guards
+from orders.guards import move_guards
 from orders.windows import OpenSpan, Span, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, litres, yes_or_no
@@ -27,6 +28,7 @@ class Order(Record):
     """What one station needs on one day. It is cancelled, never deleted."""
 
     depot_lookup = "station__depot"
+    _as_read: tuple[Any, ...] = ()  # its date and station
 
     date = models.DateField()
     station = models.ForeignKey(Station, models.PROTECT, related_name="orders")
@@ -86,12 +88,19 @@ class Order(Record):
     def get_absolute_url(self) -> str:
         return reverse("order-edit", args=[self.pk])
 
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> Self:
+        order = super().from_db(*args, **kwargs)
+        order._as_read = vars(order).get("date"), vars(order).get("station_id")
+        return order
+
     def clean(self) -> None:
         self.latest = past_midnight(self.earliest, self.latest)
         if self.station_id and self.date and not self.cancelled and self.is_shut_out():
             raise ValidationError(self.closed_reason())
-        for guard in guards:
-            guard(self)
+        if self.pk and (self.date, self.station_id) != self._as_read:
+            for guard in move_guards:
+                guard(self)
 
     def allowed_starts(self, shifts: Sequence[OpenSpan] = ()) -> list[Span]:
         """Return when unloading may start, in clock minutes. `shifts` are the day's tankers'."""

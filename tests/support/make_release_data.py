@@ -215,6 +215,7 @@ def write_plans(folder):
                 "imports",
                 "planning",
                 "deliveries",
+                "reports",
             )
             for model in apps.get_app_config(app).get_models()
         },

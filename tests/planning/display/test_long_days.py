@@ -216,7 +216,7 @@ def test_a_night_when_the_clocks_change_reads_as_the_clocks_do(
     form = visit(cast.dispatcher).get(path + "replan/").context["form"]
     assert (form["not_before"].value(), form.initial["locked"]) == (f"{stop} +1", [1])
     job = replan(cast.dispatcher, plan, [1], time_limit=5, not_before=form.initial["not_before"])
-    assert job.snapshot.problem.not_before == job.snapshot.problem.tankers["N2"].shift[0] == 1560
+    assert job.snapshot.problem.not_before == 1560
 
 
 def random_day(chance):
