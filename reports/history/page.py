@@ -91,7 +91,7 @@ class HistoryPage:
         ]
         tankers = [
             (line.subject.code, self.link(tanker=line.subject.pk), line)
-            for line in report.by_tanker
+            for line in report.by_tanker_uncompared
         ]
         return [
             self._table("Plans", "Plan", self._plans(), report.measures),

@@ -89,7 +89,15 @@ class Report:
 
     @cached_property
     def by_tanker(self) -> list[Line]:
-        now, before = map(self._tanker_totals, (self.period, self.period.previous))
+        return self._by_tanker(self._tanker_totals(self.period.previous))
+
+    @cached_property
+    def by_tanker_uncompared(self) -> list[Line]:
+        """For the page, which need not wait for the previous period."""
+        return self._by_tanker(defaultdict(Totals))
+
+    def _by_tanker(self, before: dict[int, Totals]) -> list[Line]:
+        now = self._tanker_totals(self.period)
         tankers = Tanker.objects.filter(pk__in={*now, *before})
         return [Line(row, now[row.pk], before[row.pk]) for row in tankers]
 
