@@ -21,6 +21,12 @@ from planning.snapshots.day import Day
 
 KEY_HEADER = "Idempotency-Key"
 KEY_PATTERN = "^[ -~]{1,128}$"
+KEY_PARAMETER = OpenApiParameter(
+    KEY_HEADER,
+    location=OpenApiParameter.HEADER,
+    pattern=KEY_PATTERN,
+    description="A repeat with this key and the same body gets the same job.",
+)
 
 
 def request_key(request: Request) -> str:
@@ -49,14 +55,7 @@ class Jobs(Collection):
         summary="Ask for a plan",
         request=NewJobSerializer,
         responses={202: JobSerializer},
-        parameters=[
-            OpenApiParameter(
-                KEY_HEADER,
-                location=OpenApiParameter.HEADER,
-                pattern=KEY_PATTERN,
-                description="A repeat with this key and the same body gets the same job.",
-            )
-        ],
+        parameters=[KEY_PARAMETER],
     )
     def create(self, request: Request) -> Response:
         """The day's orders and tankers are taken as they stand now. Poll the job for its plan."""

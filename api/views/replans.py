@@ -1,6 +1,6 @@
 from typing import Any
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework import status
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
@@ -12,7 +12,7 @@ from api.errors import ApiError
 from api.serializers.planning import JobSerializer
 from api.serializers.replans import ReplanSerializer
 from api.views.base import Collection
-from api.views.jobs import KEY_HEADER, KEY_PATTERN, request_key
+from api.views.jobs import KEY_HEADER, KEY_PARAMETER, request_key
 from deliveries.replanning import replan
 from deliveries.replanning.forms import ReplanForm
 from planning.editing.draft import STALE, EditError
@@ -26,14 +26,7 @@ class Replanning(Collection):
         summary="Replan from what has happened",
         request=ReplanSerializer,
         responses={202: JobSerializer},
-        parameters=[
-            OpenApiParameter(
-                KEY_HEADER,
-                location=OpenApiParameter.HEADER,
-                pattern=KEY_PATTERN,
-                description="A repeat with this key gets the same job.",
-            )
-        ],
+        parameters=[KEY_PARAMETER],
     )
     @action(["POST"], detail=True)
     def replan(self, request: Request, **kwargs: Any) -> Response:
