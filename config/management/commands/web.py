@@ -11,6 +11,7 @@ from django.core.management import BaseCommand
 from django.db import Error as DatabaseError
 from django.db import connection
 
+from config.lanes import Lanes
 from config.network import DEFAULT_HOST, in_url
 from config.supervisor import command_environment, interrupt_on_stop_signals
 from portal.processes import is_child
@@ -74,7 +75,7 @@ def serve_with_waitress(places: list[str]) -> None:
     waitress.serve(
         application,
         listen=" ".join(places),
-        threads=THREADS,
+        _dispatcher=Lanes(THREADS),
         # Behind a proxy, Django has to see X-Forwarded-Proto and X-Forwarded-For.
         clear_untrusted_proxy_headers=not (settings.HTTPS or settings.PROXY_COUNT),
         outbuf_overflow=32_000_000,  # a longer answer needs a temporary file, so room on the disk
