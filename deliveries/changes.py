@@ -33,15 +33,13 @@ def news_for(date: datetime.date, days: Sequence[Progress]) -> dict[Progress, Ne
     replaced = [each for each in days if len(history[each.day.depot_id]) > 1]
     if not replaced:
         return {}
-    in_force = {each.plan.pk for each in replaced if each.plan}  # their trips are read already
+    read = replaced[0].rows
     trips = Trip.objects.filter(
-        plan__in={plan for plans in history.values() for plan in plans} - in_force,
+        plan__in={plan for plans in history.values() for plan in plans},
         tanker__in={each.day.tanker_id for each in replaced},
-    )
+    ).exclude(pk__in=read)
     planned: dict[Key, dict[int, list[LoadedTrip]]] = defaultdict(lambda: defaultdict(list))
-    earlier = loaded_trips(trips.select_related("plan").defer("plan__stages").order_by("start"))
-    current = [run.loaded for each in replaced for run in each.runs if not run.is_off_plan]
-    for each in earlier + current:
+    for each in (*read.values(), *loaded_trips(trips.select_related("plan").defer("plan__stages"))):
         planned[key_of(each.trip)][each.trip.plan_id].append(each)
     found = (
         (each, _news(each, history[each.day.depot_id], planned[key_of(each.day)]))

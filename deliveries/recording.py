@@ -18,7 +18,7 @@ from deliveries.entries import (
     report_with_key,
 )
 from deliveries.models import Delivery, DriverDay, Kind, Report, ReportLine, Source
-from deliveries.models.reports import AT_A_STOP
+from deliveries.models.reports import AT_A_STOP, with_litres
 from deliveries.polling import announce_writing
 from deliveries.progress import progress_of
 from deliveries.standing import standing
@@ -96,7 +96,7 @@ def _trip_under_way(day: DriverDay, breakdown: Report) -> Trip | None:
 
 
 def _write_deliveries(day: DriverDay) -> None:
-    reports = standing(day.reports.prefetch_related("lines"))
+    reports = standing(with_litres(day.reports.all()))
     wanted = {report.pk: report for report in reports if report.kind in AT_A_STOP}
     day.deliveries.exclude(report__in=wanted).delete()
     written = set(day.deliveries.values_list("report", flat=True))

@@ -3,7 +3,7 @@
 import datetime
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
@@ -14,6 +14,7 @@ from accounts.audit import editing, new_change
 from accounts.models import User
 from accounts.scoping import require
 from deliveries.models import Delivery, Report, Shortfall
+from deliveries.models.reports import with_litres
 from fleet.models import Product
 from orders.models import Order
 from orders.services import set_lines
@@ -41,14 +42,15 @@ def shorts_among(deliveries: QuerySet[Delivery]) -> list[Short]:
     fell_short = deliveries.filter(report__lines__litres__lt=F("report__lines__planned"))
     orders = Order.objects.filter(pk__in=set(fell_short.values_list("order", flat=True)))
     made = defaultdict(list)
-    rows = Delivery.objects.filter(order__in=orders).select_related("report__day__tanker")
-    for delivery in rows.prefetch_related("report__lines__product"):
-        made[delivery.order_id].append(delivery.report)
+    reports = Report.objects.filter(delivery__order__in=orders).select_related("day__tanker")
+    for report in with_litres(reports):
+        made[report.order_id].append(report)
+    products = Product.objects.in_bulk() if made else {}
     orders = orders.select_related("station").prefetch_related("lines", "shortfalls__new_order")
-    return [short for order in orders if (short := _short(order, made[order.pk]))]
+    return [short for order in orders if (short := _short(order, made[order.pk], products))]
 
 
-def _short(order: Order, reports: list[Report]) -> Short | None:
+def _short(order: Order, reports: list[Report], products: Mapping[int, Product]) -> Short | None:
     planned = sum((report.planned_litres for report in reports), Counter[int]())
     delivered = sum((report.litres for report in reports), Counter[int]())
     # Two tankers that were both sent to it had more planned between them than was ordered.
@@ -59,7 +61,6 @@ def _short(order: Order, reports: list[Report]) -> Short | None:
     decisions = list(order.shortfalls.all())
     for decision in decisions:
         missing -= Counter({int(pk): litres for pk, litres in decision.litres.items()})
-    products = {line.product_id: line.product for report in reports for line in report.lines.all()}
     fell_short = [report for report in reports if report.planned_litres - report.litres]
     return Short(order, fell_short, {products[pk]: n for pk, n in missing.items()}, decisions)
 

@@ -1,6 +1,8 @@
 """What drivers, dispatchers and programs said of a day. Rows are added, and never changed."""
 
 from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NoReturn
 
 from django.db import models
@@ -103,12 +105,12 @@ class Report(OnlyAdded, Scoped):
     def __str__(self) -> str:
         return f"Report {self.pk}"
 
-    @property
+    @cached_property
     def litres(self) -> Counter[int]:
-        """By product id."""
+        """By product id. It is kept, so do not alter it."""
         return +Counter({line.product_id: line.litres for line in self.lines.all()})
 
-    @property
+    @cached_property
     def planned_litres(self) -> Counter[int]:
         return +Counter({line.product_id: line.planned for line in self.lines.all()})
 
@@ -135,3 +137,17 @@ class ReportLine(OnlyAdded):
 
     def __str__(self) -> str:
         return f"{self.litres} L of {self.product}"
+
+
+def with_litres(reports: Iterable[Report]) -> list[Report]:
+    """Read their litres in one query. A prefetch takes several times as long."""
+    by_pk = {report.pk: report for report in reports}
+    for report in by_pk.values():
+        report.litres, report.planned_litres = Counter(), Counter()
+    lines = ReportLine.objects.filter(report__in=by_pk)
+    for pk, product, planned, litres in lines.values_list("report", "product", "planned", "litres"):
+        if planned:
+            by_pk[pk].planned_litres[product] = planned
+        if litres:
+            by_pk[pk].litres[product] = litres
+    return list(by_pk.values())

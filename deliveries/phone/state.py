@@ -46,7 +46,7 @@ def state_of(day: DriverDay) -> Json:
     orders = Order.objects.in_bulk({step.stop.order_id for step in progress.steps if step.stop})
     news = news_for(day.date, [progress]).get(progress)
     products = {pk: name for run in progress.runs for pk, name in run.product_names.items()}
-    reported = {line.product_id for report in progress.log for line in report.lines.all()}
+    reported = {pk for report in progress.log for pk in report.litres + report.planned_litres}
     others = Product.objects.filter(pk__in=reported - products.keys())
     standing = {report.pk for report in progress.reports}
     return {

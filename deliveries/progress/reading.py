@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from django.db.models import Q
 
 from deliveries.models import Delivery, DriverDay, Kind, Report
+from deliveries.models.reports import with_litres
 from deliveries.progress.expecting import expect
 from deliveries.progress.matching import Match, match_reports
 from deliveries.progress.runs import Progress
@@ -71,7 +72,7 @@ def progress_on(
         plan = plans.get(in_force.get(day.depot_id, 0))
         runs = [run_of(m, plan.job.snapshot.known_reports if plan else ()) for m in matches]
         join_runs(runs)
-        found.append(Progress(day, plan, runs, log, reports))
+        found.append(Progress(day, plan, runs, log, reports, rows))
     _note_breakdowns(found)
     _note_deliveries_elsewhere(date, found)
     for progress in found:
@@ -82,7 +83,7 @@ def progress_on(
 def _logs(days: Sequence[DriverDay]) -> dict[int | None, list[Report]]:
     logs: dict[int | None, list[Report]] = defaultdict(list)
     by_pk = {day.pk: day for day in days}
-    for report in Report.objects.filter(day__in=by_pk).prefetch_related("lines"):
+    for report in with_litres(Report.objects.filter(day__in=by_pk)):
         report.day = by_pk[report.day_id]
         logs[report.day_id].append(report)
     return logs

@@ -1,5 +1,5 @@
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from deliveries.models import DriverDay, Kind, Report
@@ -121,6 +121,8 @@ class Progress:
     runs: list[Run]  # in driving order
     log: list[Report]  # all of them, as they were received
     reports: list[Report]  # those that stand
+    # By id: the trips that were read with it, of any plan.
+    rows: Mapping[int, LoadedTrip] = field(default_factory=dict)
     breakdown: Report | None = None  # if it is broken down now, in either shift
 
     def is_planned_for(self, report: Report) -> bool:

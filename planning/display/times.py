@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from functools import lru_cache
 
 from django.utils import timezone
 from django.utils.dateformat import format as format_date
@@ -58,5 +59,10 @@ def minutes_at(date: datetime.date, moment: datetime.datetime) -> float:
 
 
 def _midnight(date: datetime.date) -> datetime.datetime:
-    local = datetime.datetime.combine(date, datetime.time(), company.time_zone())
+    return _midnight_in(date, company.time_zone())
+
+
+@lru_cache(maxsize=64)
+def _midnight_in(date: datetime.date, zone: datetime.tzinfo) -> datetime.datetime:
+    local = datetime.datetime.combine(date, datetime.time(), zone)
     return local.replace(tzinfo=datetime.timezone(local.utcoffset() or datetime.timedelta()))

@@ -1,5 +1,6 @@
 """Tags and filters that every template has without loading them."""
 
+from functools import cache
 from typing import Any
 
 from django import forms, template
@@ -21,6 +22,7 @@ def currency() -> str:
 
 
 @register.simple_tag
+@cache
 def icon(name: str, extra_class: str = "") -> str:
     return format_html(
         '<svg class="icon {}" aria-hidden="true"><use href="{}#{}"></use></svg>',

@@ -12,6 +12,7 @@ from deliveries.board.tankers import TankerDay
 from planning.models import Plan, PlanStatus
 
 SHOWN_OF_A_KIND = 4
+MOST_FOLDED = 8
 MANY = 15  # with more alerts than this, each kind shows half as many, so that all kinds are in view
 
 
@@ -60,6 +61,11 @@ class Group(NamedTuple):
     kind: str
     shown: list[Alert]
     folded: list[Alert]
+
+    @property
+    def is_long(self) -> bool:
+        """Drawing scores of alerts that are folded away would slow every refresh."""
+        return len(self.folded) > MOST_FOLDED
 
 
 def grouped(user: User, alerts: Sequence[Alert]) -> list[Group]:

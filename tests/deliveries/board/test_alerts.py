@@ -267,3 +267,16 @@ def test_todays_queries_do_not_grow_with_tankers_reports_or_alerts(cast, visit):
         return found
 
     assert from_scratch(1) == from_scratch(6)
+
+
+def test_scores_of_one_kind_are_drawn_only_when_asked_for(cast, visit):
+    orders = add_small_orders(cast, 14)
+    approved(cast.dispatcher, plan_with(cast.dispatcher, [cast.north], [(cast.n2, orders)]))
+    for stop in range(1, 15):
+        report(cast.n2, "failed", "08:00", 1, stop, reason="closed")
+    with clock_at("09:00"):
+        client = visit(cast.dispatcher)
+        page = client.get("/today/").text
+        whole = client.get("/today/?all=short").text
+    assert '?all=short#more-short">12 more short or failed deliveries' in page
+    assert (page.count("Order for today"), whole.count("Order for today")) == (2, 14)
