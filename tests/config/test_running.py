@@ -53,7 +53,8 @@ def test_default_mode_plans_stops_on_ctrl_c_and_keeps_its_data(default_mode):
     processes = descendants(supervisor.pid)
     os.kill(supervisor.pid, signal.SIGKILL)
     wait_until(lambda: not any(map(is_running, processes)), "the orphans to end")
-    assert not is_listening(default_mode.port)
+    # A process shows as ended a moment before its last thread lets go of its sockets.
+    wait_until(lambda: not is_listening(default_mode.port), "the port to be free", seconds=5)
 
 
 @pytest.mark.services
