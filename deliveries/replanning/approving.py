@@ -10,6 +10,7 @@ from deliveries.models.reports import NOT_EVENTS
 from deliveries.progress import Progress, progress_on
 from deliveries.progress.matching import Match, load_of, match_reports
 from deliveries.progress.reading import Key, key_of
+from deliveries.replanning.carrying import trips_named
 from deliveries.replanning.situation import sets_off
 from deliveries.standing import standing
 from planning.display.times import PlanTimes, minutes_at, minutes_now
@@ -60,10 +61,8 @@ class _Draft:
 
     @cached_property
     def _matches(self) -> dict[Progress, list[Match]]:
-        named = {report.trip_id for each in self._days for report in each.reports if report.trip_id}
-        rows = {each.trip.pk: each for each in loaded_trips(Trip.objects.filter(pk__in=named))}
         return {
-            each: match_reports(self._trips[key_of(each.day)], each.reports, rows)
+            each: match_reports(self._trips[key_of(each.day)], each.reports, each.rows)
             for each in self._days
         }
 
@@ -198,5 +197,4 @@ def _is_unchanged(one: LoadedTrip, other: LoadedTrip) -> bool:
 
 
 def _named(trips: list[Trip]) -> str:
-    numbers = sorted(trip.number for trip in trips)
-    return f"Trip{'s' * (len(numbers) > 1)} {listing(map(str, numbers))}"
+    return trips_named(trip.number for trip in trips)

@@ -73,11 +73,11 @@ class Carry:
             for fault in locked_trip_faults(problem, day):
                 if fault.rule != "stock":
                     alone = [trip for trip in day if fault in locked_trip_faults(problem, [trip])]
-                    yield f"{_named(numbers[trip] for trip in alone or day)}: {fault.message}"
+                    yield f"{trips_named(numbers[trip] for trip in alone or day)}: {fault.message}"
         for depot in problem.depots:
             there = [trip for trip in numbers if depot_of(problem, trip) == depot]
             for fault in stock_faults(problem, there):
-                yield f"{_named(numbers[trip] for trip in there)}: {fault.message}"
+                yield f"{trips_named(numbers[trip] for trip in there)}: {fault.message}"
 
     def _changes(self, trip: solver.Trip) -> Iterator[str]:
         """Say what has changed so that the trip would no longer be the same trip."""
@@ -136,7 +136,7 @@ def refuse(causes: Iterable[str]) -> None:
         raise LocksError(*told)
 
 
-def _named(trips: Iterable[int]) -> str:
+def trips_named(trips: Iterable[int]) -> str:
     numbers = sorted(trips)
     return f"Trip{'s' * (len(numbers) > 1)} {wording.listing(map(str, numbers))}"
 
