@@ -5,6 +5,7 @@ It needs no database and imports no Django. Numba and Pyomo are loaded by the fi
 
 from planning.solver import (
     METHODS,
+    NOT_NEEDED,
     PLAN_FORMAT,
     PROBLEM_FORMAT,
     Break,
@@ -29,6 +30,7 @@ from planning.solver import (
     check_plan,
     evaluate,
     explain_unserved,
+    forgone,
     impossible_orders,
     parse_problem,
     plan_from_json,
@@ -42,6 +44,7 @@ from planning.solver import (
 
 __all__ = [
     "METHODS",
+    "NOT_NEEDED",
     "PLAN_FORMAT",
     "PROBLEM_FORMAT",
     "Break",
@@ -66,6 +69,7 @@ __all__ = [
     "check_plan",
     "evaluate",
     "explain_unserved",
+    "forgone",
     "impossible_orders",
     "parse_problem",
     "plan_from_json",

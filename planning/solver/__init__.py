@@ -28,10 +28,12 @@ from planning.solver.model.problem import Problem
 from planning.solver.model.progress import Progress
 from planning.solver.rules.check import check_plan
 from planning.solver.rules.evaluator import Evaluation, evaluate, routes_of
+from planning.solver.rules.forgone import NOT_NEEDED, forgone
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
 
 __all__ = [
     "METHODS",
+    "NOT_NEEDED",
     "PLAN_FORMAT",
     "PROBLEM_FORMAT",
     "Break",
@@ -56,6 +58,7 @@ __all__ = [
     "check_plan",
     "evaluate",
     "explain_unserved",
+    "forgone",
     "impossible_orders",
     "parse_problem",
     "plan_from_json",

@@ -59,6 +59,10 @@ PROBLEM = {
             **{"service_minutes": 0, "vehicles": ["T1"], "priority": "low", "may_split": True},
         },
         {"id": "O2", "station": "A", "litres": {"diesel": 1}, "windows": [[0, 60]]},
+        {
+            **{"id": "O3", "station": "A", "litres": {"diesel": 1}, "max_litres": {"diesel": 9}},
+            **{"litre_value": {"diesel": 0.01}, "min_drop_litres": 5, "prize": 2},
+        },
     ],
     "travel": {
         **{"sites": ["D", "A"], "km": [[0, 10], [10, 0]], "minutes": [[0, 10], [10, 0]]},
@@ -74,7 +78,7 @@ PROBLEM = {
 PLAN = {
     "$schema": "plan.schema.json",
     "format": "tankroute-plan/1",
-    **{"cost": 20, "km": 20, "lower_bound": 20, "optimal": True, "method": "auto"},
+    **{"cost": 20, "forgone": 2, "km": 20, "lower_bound": 20, "optimal": True, "method": "auto"},
     "trips": [TRIP],
     "unserved": [{"order": "O2", "code": "fleet_full", "reason": "No trip is left."}],
     "stages": [

@@ -19,6 +19,7 @@ READERS_ONLY = {
     "an id refers to something": r": unknown (product|depot|station|vehicle|order)\b",
     "ids are unique": r": duplicate id",
     "a period does not end before it starts": r"before it starts",
+    "the most litres are not under the least": r"which is under the order's",
     "the matrices are square, and cover every site": r"but travel.sites lists|does not list",
     "locked trips keep the rules": r"^locked_trips: (?!must be|has )",
     "a begun day's times run forwards": r"which is before|only for a vehicle",
@@ -26,7 +27,7 @@ READERS_ONLY = {
 # The readers pass over these. The schemas say what the product writes there.
 UNREAD = {
     "problem": {"locked_trips[].km", "locked_trips[].cost"},
-    "plan": {"$schema", "km", "cost", "trips[].km", "trips[].cost"},
+    "plan": {"$schema", "km", "cost", "forgone", "trips[].km", "trips[].cost"},
 }
 
 

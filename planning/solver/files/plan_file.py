@@ -10,6 +10,7 @@ from planning.solver.model import limits
 from planning.solver.model.plan import Break, Drop, Plan, Stage, Trip, Unserved
 from planning.solver.model.problem import Problem
 from planning.solver.rules.driving import Call, Stated, drive_as_stated
+from planning.solver.rules.forgone import forgone
 
 PLAN_FORMAT = "tankroute-plan/1"
 DECIMALS = 6
@@ -20,6 +21,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
     return {
         "format": PLAN_FORMAT,
         "cost": _figure(plan.cost),
+        "forgone": _figure(plan.forgone),
         "km": _figure(plan.km),
         "lower_bound": _figure(plan.lower_bound),
         "optimal": plan.optimal,
@@ -74,8 +76,10 @@ def plan_from_json(problem: Problem, data: object) -> Plan:
     root = Field(data).record()
     if root["format"].text() != PLAN_FORMAT:
         root["format"].refuse(f'must be "{PLAN_FORMAT}", not {show(root["format"].value)}')
+    trips = parse_trips(problem, root["trips"])
     return Plan(
-        trips=parse_trips(problem, root["trips"]),
+        trips=trips,
+        forgone=forgone(problem, trips),
         unserved=tuple(_unserved(problem, entry) for entry in root.get("unserved", []).entries()),
         lower_bound=_optional_figure(root.get("lower_bound", None)),
         optimal=root.get("optimal", False).flag(),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from planning.solver.files.fields import Field, object_from_pairs, show
+from planning.solver.files.order_litres import OrderLitres, parse_order_litres
 from planning.solver.files.plan_file import parse_trips
 from planning.solver.files.replan_fields import parse_previous_trips, with_begun_trips
 from planning.solver.files.rule_fields import (
@@ -211,11 +212,8 @@ def _order(
     tankers: Mapping[str, Tanker],
 ) -> Order:
     options = ("window", "windows", "service_minutes", "vehicles", "priority", "may_split")
-    entry.record(("id", "station", "litres", *options))
-    lines = entry["litres"].record(products, "product")
-    litres = {product: lines[product].whole(0, limits.MAX_LITRES) for product in lines.value}
-    if not any(litres.values()):
-        lines.refuse("needs more than 0 litres of at least one product")
+    entry.record(("id", "station", *OrderLitres.__annotations__, *options))
+    litres = parse_order_litres(entry, products)
     priority = entry.get("priority", "normal")
     if priority.text() not in PRIORITIES:
         priority.refuse(f'must be "high", "normal" or "low", not {show(priority.value)}')
@@ -226,13 +224,13 @@ def _order(
     return Order(
         id=entry["id"].text(),
         station=entry["station"].reference(stations, "station"),
-        litres={product: amount for product, amount in litres.items() if amount},
         window=(windows[0][0], windows[-1][1]),
         gaps=tuple((one[1], other[0]) for one, other in pairwise(windows)),
         service_minutes=entry.get("service_minutes", 0).number(),
         tankers=parse_references(entry["vehicles"], tankers, "vehicle"),
         priority=priority.value,
         may_split=entry.get("may_split", False).flag(),
+        **litres,
     )
 
 

@@ -107,6 +107,12 @@ class Plan:
     optimal: bool = False
     method: str = ""
     stages: tuple[Stage, ...] = ()
+    forgone: float = 0.0  # prizes of the orders left out, and the value of litres not delivered
+
+    @property
+    def objective(self) -> float:
+        """What plans of one standing are ranked by, and what `lower_bound` bounds."""
+        return self.cost + self.forgone
 
     @property
     def cost(self) -> float:

@@ -140,13 +140,17 @@ class Tanker:
 class Order:
     id: str
     station: str
-    litres: Mapping[str, int]  # by product; every value is above zero
+    litres: Mapping[str, int]  # by product, each above zero; empty only with a prize
     window: Period = ANY_TIME  # from its first opening to its last closing
     service_minutes: float = 0.0
     tankers: frozenset[str] | None = None  # None allows every tanker
     priority: str = "normal"
     may_split: bool = False
     gaps: tuple[Period, ...] = ()  # within `window`: from one closing to the next opening
+    max_litres: Mapping[str, int] = field(default_factory=dict)  # each is above its `litres`
+    litre_value: Mapping[str, float] = field(default_factory=dict)  # a litre; each is above zero
+    min_drop_litres: int = 0  # of a product, unless it gets nothing or exactly its `litres`
+    prize: float | None = None  # for serving it; an order with one, even 0, is optional
 
     @cached_property
     def windows(self) -> tuple[Period, ...]:
@@ -156,6 +160,19 @@ class Order:
     @cached_property
     def total_litres(self) -> int:
         return sum(self.litres.values())
+
+    @cached_property
+    def most(self) -> Mapping[str, int]:
+        """Litres by product, at the top of the range."""
+        return {**self.litres, **self.max_litres}
+
+    @property
+    def has_range(self) -> bool:
+        return bool(self.max_litres)
+
+    @property
+    def is_optional(self) -> bool:
+        return self.prize is not None
 
     def allows(self, tanker: str) -> bool:
         return self.tankers is None or tanker in self.tankers

@@ -45,10 +45,12 @@ class Rule(Enum):
     LOCKS = "locked trips", Effect.LOOSENS  # their tankers' fixed costs are paid already
     NOT_BEFORE = "a time before which no new trip may start", Effect.TIGHTENS
     NO_METER = "tankers with no meter", Effect.TIGHTENS
+    OPTIONAL = "optional orders", Effect.LOOSENS
     PAID_WAITING = "a cost for waiting", Effect.TIGHTENS
     PAYLOAD = "payload limits", Effect.TIGHTENS
     PREVIOUS = "an earlier plan to keep to", Effect.LOOSENS  # it changes no plan's cost
     PRIORITIES = "priorities", Effect.LOOSENS
+    RANGES = "ranges and values of litres", Effect.LOOSENS
     RESUMED = "tankers that are under way", Effect.LOOSENS  # one may be nearer a depot
     SEVERAL_TRIPS = "several trips for a tanker", Effect.LOOSENS
     SEVERAL_WINDOWS = "several windows for an order", Effect.TIGHTENS  # as gaps in one
@@ -116,6 +118,8 @@ FIELDS: Mapping[type, Mapping[str, Rule | None]] = {
         "priority": Rule.PRIORITIES,
         "may_split": Rule.SPLITTING,
         "gaps": Rule.SEVERAL_WINDOWS,
+        **dict.fromkeys(["max_litres", "litre_value", "min_drop_litres"], Rule.RANGES),
+        "prize": Rule.OPTIONAL,
     },
     Trip: {
         **_plain("tanker start stops departure end km costs"),
