@@ -121,13 +121,13 @@ def _check(
 def copy_day(user: User, grid: Grid, source: datetime.date) -> Copied:
     """Give each station that has no order on the grid's day its orders from `source`.
 
-    A one-off order is not copied, nor does it stand in for its station's usual ones.
+    A one-off or proposed order is not copied, nor does it stand in for its station's usual ones.
     """
     ordered = list(_with_parts(Grid(source, grid.depots).orders()))
-    originals = [order for order in ordered if not order.one_off]
+    originals = [order for order in ordered if not (order.one_off or order.proposed)]
     stations = _hold_stations(user, grid, {order.station_id for order in originals})
     idle = stations.keys() - set(
-        grid.orders().filter(one_off=False).values_list("station", flat=True)
+        grid.orders().filter(one_off=False, proposed=False).values_list("station", flat=True)
     )
     taken = set(grid.orders().values_list("station", "reference"))
     contents, pins, shut = [], [], 0

@@ -3,7 +3,7 @@ from typing import Any, Self
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.urls import reverse
 
 from accounts.audit import Record
@@ -11,11 +11,15 @@ from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
 from fleet.week import WEEKDAYS
 from orders.guards import move_guards
+from orders.lines import Line
 from orders.windows import OpenSpan, Span, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
-from portal.figures import grouped, litres, yes_or_no
+from portal.figures import grouped, plain, yes_or_no
 
 MAX_LINE_LITRES = 1_000_000
+MAX_LITRE_VALUE = 1_000_000
+MAX_PRIZE = 1_000_000_000
+BACKWARDS = "The most litres are fewer than the least."
 
 
 class Priority(models.TextChoices):
@@ -56,6 +60,25 @@ class Order(Record):
         verbose_name="only these tankers",
         help_text="Choose none to allow any.",
     )
+    min_drop_litres = models.PositiveIntegerField(
+        "least drop (L)",
+        default=0,
+        validators=between(0, MAX_LINE_LITRES),
+        help_text="A product is topped up only if its drop then comes to this much.",
+    )
+    prize = models.DecimalField(
+        "worth of a visit",
+        max_digits=12,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=between(0, MAX_PRIZE),
+        help_text="Any figure, even 0, makes the order optional. Empty means that it must go.",
+    )
+    proposed = models.BooleanField(
+        default=False, help_text="Made by Propose orders. It is never copied to another day."
+    )
+    reason = models.CharField(max_length=500, blank=True, help_text="Why it was proposed.")
     note = models.CharField(max_length=300, blank=True)
     one_off = models.BooleanField(
         "one-off", default=False, help_text="Left out when this day's orders are copied to another."
@@ -79,6 +102,8 @@ class Order(Record):
             in_order(
                 "order_window_starts_first", "earliest", "latest", "It ends before it starts."
             ),
+            in_range("order", "min_drop_litres", 0, MAX_LINE_LITRES),
+            in_range("order", "prize", 0, MAX_PRIZE),
         ]
 
     def __str__(self) -> str:
@@ -131,15 +156,34 @@ class Order(Record):
         return format_span(self.earliest, self.latest)
 
     @property
+    def is_optional(self) -> bool:
+        return self.prize is not None
+
+    @property
     def total_litres(self) -> int:
+        """The least that it gets if it is served."""
         return sum(line.litres for line in self.lines.all())
 
+    @property
+    def most_litres(self) -> int:
+        return sum(line.most for line in self.lines.all())
+
     def describe(self) -> dict[str, str]:
+        lines = {line.product.code: line.asked for line in self.lines.all()}
         return {
             "Date": self.date.isoformat(),
             "Station": self.station.code,
             "Reference": self.reference,
-            **{f"Litres of {line.product.code}": grouped(line.litres) for line in self.lines.all()},
+            **{f"Litres of {code}": str(line) for code, line in lines.items()},
+            **{
+                f"Value of a litre of {code}": plain(line.litre_value)
+                for code, line in lines.items()
+                if line.litre_value
+            },
+            "Least drop (L)": grouped(self.min_drop_litres or None),
+            "Optional, with a visit worth": plain(self.prize),
+            "Proposed": "yes" if self.proposed else "",
+            "Reason": self.reason,
             "Window": self.window,
             "Unloading minutes": grouped(self.service_minutes),
             "Priority": str(self.priority),
@@ -154,14 +198,49 @@ class Order(Record):
 class OrderLine(models.Model):
     order = models.ForeignKey(Order, models.CASCADE, related_name="lines", db_index=False)
     product = models.ForeignKey(Product, models.PROTECT, related_name="+")
-    litres = models.PositiveIntegerField(validators=between(1, MAX_LINE_LITRES))
+    litres = models.PositiveIntegerField(validators=between(0, MAX_LINE_LITRES))
+    max_litres = models.PositiveIntegerField(
+        "most litres",
+        null=True,
+        blank=True,
+        validators=between(1, MAX_LINE_LITRES),
+        help_text="Lets the plan top it up to this. Empty means exactly the litres.",
+    )
+    litre_value = models.DecimalField(
+        "value of a litre",
+        max_digits=13,
+        decimal_places=6,
+        default=0,
+        validators=between(0, MAX_LITRE_VALUE),
+        help_text="What each litre delivered today saves later.",
+    )
 
     class Meta:
         ordering = ["product_id"]
         constraints = [
             models.UniqueConstraint(fields=["order", "product"], name="order_line_once"),
-            in_range("order_line", "litres", 1, MAX_LINE_LITRES),
+            in_range("order_line", "litres", 0, MAX_LINE_LITRES),
+            in_range("order_line", "max_litres", 1, MAX_LINE_LITRES),
+            in_range("order_line", "litre_value", 0, MAX_LITRE_VALUE),
+            models.CheckConstraint(
+                name="order_line_least_first",
+                condition=Q(max_litres__isnull=True) | Q(max_litres__gte=F("litres")),
+                violation_error_message=BACKWARDS,
+            ),
+            models.CheckConstraint(
+                name="order_line_asks_for_some",
+                condition=Q(litres__gt=0) | Q(max_litres__isnull=False),
+                violation_error_message="Give the litres, or the most litres.",
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.product} {litres(self.litres)}"
+        return f"{self.product} {self.asked} L"
+
+    @property
+    def asked(self) -> Line:
+        return Line.of(Line(self.litres, self.max_litres, self.litre_value))
+
+    @property
+    def most(self) -> int:
+        return self.max_litres or self.litres

@@ -207,10 +207,17 @@ def _vehicles_for(order: Order, day: Day) -> list[str] | None:
 
 def _order(order: Order, day: Day) -> Entry:
     own_minutes, windows = order.service_minutes, _spans(day.windows[order], day)
+    lines = {line.product.code: line for line in order.lines.all()}
+    has_range = any(line.most > line.litres for line in lines.values())
+    values = {code: float(line.litre_value) for code, line in lines.items() if line.litre_value}
     return _given(
         id=order_id(order.pk),
         station=order.station.code,
-        litres={line.product.code: line.litres for line in order.lines.all()},
+        litres={code: line.litres for code, line in lines.items() if line.litres},
+        max_litres={code: line.most for code, line in lines.items()} if has_range else None,
+        litre_value=values or None,
+        min_drop_litres=order.min_drop_litres or None,
+        prize=None if order.prize is None else float(order.prize),
         window=_span(*windows[0]) if len(windows) == 1 else None,
         windows=windows if len(windows) > 1 else None,
         service_minutes=order.station.service_minutes if own_minutes is None else own_minutes,

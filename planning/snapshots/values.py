@@ -31,7 +31,7 @@ KINDS: dict[str, type[Model]] = {
 
 _ANY_SITE = {"name", "address", "note", "kind"}
 NOT_COMPARED: dict[type[Model], set[str]] = {
-    Order: {"reference", "note", "one_off"},
+    Order: {"reference", "note", "one_off", "proposed", "reason"},
     Tanker: {"name"},
     Product: {"name"},
     HoursRule: {"name", "retired"},

@@ -178,8 +178,15 @@ PLANNED_ON = {
         "may_split": Trial(True),
         "tankers": Trial(lambda c: c.n2),
         "cancelled": Trial(True),
+        "min_drop_litres": Trial(750),
+        "prize": Trial(Decimal("35.25")),
     },
-    OrderLine: {"product": Trial(lambda c: c.petrol), "litres": Trial(2600)},
+    OrderLine: {
+        "product": Trial(lambda c: c.petrol),
+        "litres": Trial(2600),
+        "max_litres": Trial(7700),
+        "litre_value": Trial(Decimal("0.01234")),
+    },
 }
 
 FOR_PEOPLE = "Only people read it."
@@ -202,6 +209,8 @@ NOT_PLANNED_ON = {
         "reference": FOR_PEOPLE,
         "note": FOR_PEOPLE,
         "one_off": "It only keeps the order out of a copied day.",
+        "proposed": "It only says who made the order, and keeps it out of a copied day.",
+        "reason": FOR_PEOPLE,
     },
     OrderLine: {"order": "A line never moves to another order."},
     Driver: dict.fromkeys(
