@@ -16,7 +16,9 @@ from accounts.audit import Description, change_between
 from accounts.models import Change
 from api.serializers.orders import BulkOrdersSerializer
 from fleet.models import Station
+from orders.lines import Line
 from orders.models import Order, OrderLine
+from orders.services import line_rows
 
 Entry = dict[str, Any]
 Key = tuple[Any, int, str]  # date, station and reference
@@ -27,6 +29,7 @@ class Pending(NamedTuple):
     entry: Entry
     before: Description
     columns: list[Any]  # as stored
+    lines: dict[int, Line]  # by product, as they will be
 
 
 class Saved(NamedTuple):
@@ -84,7 +87,9 @@ def _checked(batch: BulkOrdersSerializer) -> list[Pending]:
             faults[index] = {"reference": ErrorDetail(message, "repeated")}
             continue
         order = existing.get(key) or Order()
-        pending.append(Pending(order, entry, order.describe() if order.pk else {}, _columns(order)))
+        before = order.describe() if order.pk else {}
+        lines = {row.pk: line for row, line in batch.one_order.lines(order, entry).items()}
+        pending.append(Pending(order, entry, before, _columns(order), lines))
         try:
             batch.one_order.fill(order, entry)
         except ModelValidationError as error:
@@ -108,15 +113,8 @@ def _write(pending: Sequence[Pending]) -> None:
         changed, update_conflicts=True, unique_fields=["id"], update_fields=names
     )
     Order.objects.bulk_create(each.order for each in pending if not each.before)
-    _replace_parts(
-        OrderLine,
-        pending,
-        (
-            OrderLine(order=each.order, product=product, litres=litres)
-            for each in pending
-            for product, litres in each.entry["litres"].items()
-        ),
-    )
+    lines = (row for each in pending for row in line_rows(each.order, each.lines))
+    _replace_parts(OrderLine, pending, lines)
     pin, pinned = Order.tankers.through, [each for each in pending if "tankers" in each.entry]
     pins = (pin(order=each.order, tanker=row) for each in pinned for row in each.entry["tankers"])
     _replace_parts(pin, pinned, pins)

@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 
 from fleet.models import Depot, Product, Station, Tanker
 from fleet.off_road import tankers_available
+from orders.lines import NOTHING, Line, span_of
 from orders.models import Order, OrderLine
 from orders.windows import OpenSpan
 
@@ -25,14 +27,14 @@ class CellKey(NamedTuple):
 
 
 class Unsaved(NamedTuple):
-    litres: int
+    typed: Line
     conflict: str = ""  # what a colleague has made of the cell meanwhile
 
 
 class Cell(NamedTuple):
     product: Product
-    saved: int
-    litres: int
+    saved: Line
+    shown: Line
     conflict: str
 
 
@@ -45,8 +47,14 @@ class Row(NamedTuple):
     is_shut: bool  # throughout the order's window, or all day where there is no order
 
     @property
-    def total(self) -> int:
-        return sum(cell.litres for cell in self.cells)
+    def total(self) -> str:
+        most = sum(cell.shown.most for cell in self.cells)
+        return span_of(sum(cell.shown.litres for cell in self.cells), most) if most else ""
+
+
+class Total(NamedTuple):
+    least: int  # that must go, so without the optional orders
+    most: int
 
 
 class Fleet(NamedTuple):
@@ -73,12 +81,16 @@ class Grid:
         return Station.objects.filter(listed, depot__in=self.depots)
 
     @cached_property
-    def totals(self) -> dict[Product, int]:
+    def totals(self) -> dict[Product, Total]:
         """The litres ordered of each product that has a column."""
         lines = OrderLine.objects.filter(order__in=self.orders()).order_by()
-        litres = dict(lines.values_list("product").annotate(Sum("litres")))
+        sums = lines.values_list("product").annotate(
+            least=Sum("litres", filter=Q(order__prize=None), default=0),
+            most=Sum(Coalesce("max_litres", "litres")),
+        )
+        litres = {product: Total(least, most) for product, least, most in sums}
         products = Product.objects.filter(Q(retired=False) | Q(pk__in=litres))
-        return {product: litres.get(product.pk, 0) for product in products}
+        return {product: litres.get(product.pk, Total(0, 0)) for product in products}
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -115,9 +127,9 @@ class Grid:
         for station in stations:
             own: list[Order | None] = [*orders[station.pk]] or [None]
             for number, order in enumerate(own, start=1):
-                saved, cells = litres_of(order), []
+                saved, cells = lines_of(order), []
                 for product in self.totals:
-                    litres = saved.get(product.pk, 0)
+                    litres = saved.get(product.pk, NOTHING).without_value
                     key = CellKey(station.pk, order.pk if order else None, product.pk)
                     cells.append(Cell(product, litres, *unsaved.get(key, Unsaved(litres))))
                 rows.append(
@@ -142,5 +154,5 @@ def by_station(orders: Iterable[Order]) -> defaultdict[int, list[Order]]:
     return grouped
 
 
-def litres_of(order: Order | None) -> dict[int, int]:
-    return {line.product_id: line.litres for line in order.lines.all()} if order else {}
+def lines_of(order: Order | None) -> dict[int, Line]:
+    return {line.product_id: line.asked for line in order.lines.all()} if order else {}

@@ -61,9 +61,10 @@ def grid_page(request: HttpRequest) -> HttpResponse:
             refused=error.is_clash,
             notes=error.notes,
             shut=sorted(error.shut),
+            no_least=sorted(error.no_least),
         )
     except IntegrityError:
-        unsaved = {edit.cell: Unsaved(edit.litres) for edit in edits}
+        unsaved = {edit.cell: Unsaved(edit.typed) for edit in edits}
         return _show(request, grid, unsaved, refused=True, notes=[JUST_ADDED])
     return _show(request, grid, {}, outcome=f"Saved {count:,} order{pluralize(count)}.")
 
@@ -82,7 +83,8 @@ def _show(
         "grid": grid,
         "page": page,
         "rows": grid.rows(list(page), unsaved),
-        "total": sum(grid.totals.values()),
+        "total": sum(total.least for total in grid.totals.values()),
+        "most": sum(total.most for total in grid.totals.values()),
         "order_count": grid.orders().count(),
         "depots": without_bare_terminals(
             choices_for(request.user, Depot, [depot.pk for depot in grid.depots])
@@ -117,13 +119,15 @@ def copy_orders(request: HttpRequest) -> HttpResponse:
 def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> None:
     day = f"{source.day} {source:%b %Y}"
     try:
-        copied, skipped, shut, one_off = copy_day(signed_in(request), grid, source)
+        copied, skipped, shut, one_off, proposed = copy_day(signed_in(request), grid, source)
     except IntegrityError:
         messages.error(request, f"{JUST_ADDED} Nothing was copied; try again.")
         return
     text = f"Copied {copied:,} order{pluralize(copied)} from {day}."
     if one_off:
         text += f" Left out {one_off:,} one-off order{pluralize(one_off)}."
+    if proposed:
+        text += f" Left out {proposed:,} proposed order{pluralize(proposed)}."
     if skipped:
         text += (
             f" Left out {skipped:,} for stations that have an order for this day already,"
@@ -133,7 +137,7 @@ def _copy_and_say(request: HttpRequest, grid: Grid, source: datetime.date) -> No
         text += f" Left out {shut:,} for stations that are closed then."
     if copied:
         messages.success(request, text)
-    elif skipped or shut or one_off:
+    elif skipped or shut or one_off or proposed:
         messages.warning(request, text)
     else:
         messages.warning(request, f"There are no orders on {day}.")

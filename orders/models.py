@@ -11,7 +11,7 @@ from fleet.models import Product, Station, Tanker
 from fleet.models.base import between, in_range
 from fleet.week import WEEKDAYS
 from orders.guards import move_guards
-from orders.lines import Line
+from orders.lines import Line, span_of
 from orders.windows import OpenSpan, Span, delivery_windows
 from portal.clock import DAY, ClockField, format_span, in_order, past_midnight
 from portal.figures import grouped, plain, yes_or_no
@@ -20,6 +20,13 @@ MAX_LINE_LITRES = 1_000_000
 MAX_LITRE_VALUE = 1_000_000
 MAX_PRIZE = 1_000_000_000
 BACKWARDS = "The most litres are fewer than the least."
+# The orders for which `Order.is_flexible` holds.
+FLEXIBLE = (
+    Q(prize__isnull=False)
+    | Q(min_drop_litres__gt=0)
+    | Q(lines__max_litres__isnull=False)
+    | Q(lines__litre_value__gt=0)
+)
 
 
 class Priority(models.TextChoices):
@@ -167,6 +174,16 @@ class Order(Record):
     @property
     def most_litres(self) -> int:
         return sum(line.most for line in self.lines.all())
+
+    @property
+    def span(self) -> str:
+        return span_of(self.total_litres, self.most_litres)
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether it says anything beyond exact litres that must go."""
+        has_extras = any(line.max_litres or line.litre_value for line in self.lines.all())
+        return has_extras or self.is_optional or bool(self.min_drop_litres)
 
     def describe(self) -> dict[str, str]:
         lines = {line.product.code: line.asked for line in self.lines.all()}

@@ -8,7 +8,7 @@ from fleet.models import Product
 from orders.lines import Line
 from orders.models import BACKWARDS, Order, OrderLine
 
-__all__ = ["NO_LEAST", "NO_LITRES", "Line", "fault_of", "set_lines"]
+__all__ = ["NO_LEAST", "NO_LITRES", "Line", "fault_of", "line_rows", "set_lines"]
 
 NO_LITRES = "An order needs litres of at least one product."
 NO_LEAST = "Only an optional order may have no least litres at all."
@@ -29,8 +29,13 @@ def set_lines(order: Order, litres: Mapping[Product, int | Line]) -> None:
     if fault := fault_of(lines.values(), order.is_optional):
         raise ValidationError(fault)
     OrderLine.objects.filter(order=order).delete()
-    OrderLine.objects.bulk_create(
-        OrderLine(order=order, product=product, **line._asdict())
+    OrderLine.objects.bulk_create(line_rows(order, {key.pk: lines[key] for key in lines}))
+
+
+def line_rows(order: Order, lines: Mapping[int, Line]) -> list[OrderLine]:
+    """Return unsaved rows for lines by product id, for those who write many orders at once."""
+    return [
+        OrderLine(order_id=order.pk, product_id=product, **line._asdict())
         for product, line in lines.items()
         if line.most
-    )
+    ]

@@ -8,7 +8,6 @@ from django.utils.html import format_html, format_html_join
 
 from orders.forms import DayForm, OrderForm
 from orders.models import Order, Priority
-from portal import figures
 from portal.tables import FigureColumn
 from portal.views import EditPage, ListPage
 
@@ -23,7 +22,7 @@ class OrderTable(tables.Table):
     )
     reference = tables.Column()
     lines = tables.ManyToManyColumn(verbose_name="Products", separator=" · ")
-    total_litres = FigureColumn(figures.litres, "Total", orderable=False)
+    total_litres = FigureColumn("{} L".format, "Total", accessor="span", orderable=False)
     window = tables.Column(order_by="earliest", default="Any time")
     priority = tables.Column(orderable=False)
 
@@ -34,6 +33,10 @@ class OrderTable(tables.Table):
         badges = [(colour, record.get_priority_display())]
         if record.one_off:
             badges.append(("bg-purple-lt", "One-off"))
+        if record.is_optional:
+            badges.append(("bg-teal-lt", "Optional"))
+        if record.proposed:
+            badges.append(("bg-azure-lt", "Proposed"))
         return format_html_join(" ", '<span class="badge {}">{}</span>', badges)
 
 

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, ClassVar
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -6,56 +6,95 @@ from rest_framework import serializers
 from api.serializers.base import RecordSerializer, Strict, type_faults
 from api.serializers.fields import CodeField, CodeList
 from fleet.models import Product, Station, Tanker
-from orders.models import MAX_LINE_LITRES, Order
-from orders.services import NO_LITRES, set_lines
+from orders.lines import Line, revised
+from orders.models import BACKWARDS, MAX_LINE_LITRES, MAX_LITRE_VALUE, Order
+from orders.services import fault_of, set_lines
 
 MAX_BULK_ORDERS = 1000
+OF_LINES = ("litres", "max_litres", "litre_value")
+
+
+class ByProductField(serializers.Field[Any, Any, Any, Any]):
+    """One figure of each of an order's lines. Those that are 0 or unset are not listed."""
+
+    hint: ClassVar[str]
+
+    def figure_field(self) -> Any:
+        raise NotImplementedError
+
+    def bind(self, field_name: str, parent: Any) -> None:
+        super().bind(field_name, parent)
+        self.figure = self.figure_field()
+        self.product = CodeField(Product, load_all=True)
+        self.product.bind("", self)  # type: ignore[arg-type]
+
+    def to_internal_value(self, data: Any) -> dict[Product, Any]:
+        if not isinstance(data, dict):
+            raise serializers.ValidationError(self.hint)
+        figures: dict[Product, Any] = {}
+        faults: dict[str, Any] = {}
+        for code, figure in data.items():
+            try:
+                product = self.product.to_internal_value(code)
+                if fault := type_faults(self.figure, figure):
+                    raise serializers.ValidationError(fault)
+                if product in figures:
+                    raise serializers.ValidationError("This product is given twice.", "repeated")
+                figures[product] = self.figure.run_validation(figure)
+            except serializers.ValidationError as error:
+                faults[code] = error.detail
+        if faults:
+            raise serializers.ValidationError(faults)
+        return {product: figure for product, figure in figures.items() if figure}
+
+    def to_representation(self, value: Any) -> dict[str, Any]:
+        return {
+            line.product.code: self.figure.to_representation(figure)
+            for line in value.all()
+            if (figure := getattr(line.asked, str(self.field_name)))
+        }
+
+    def get_attribute(self, instance: Order) -> Any:
+        return instance.lines
 
 
 @extend_schema_field(
     {
         "type": "object",
         "additionalProperties": {"type": "integer", "minimum": 0, "maximum": MAX_LINE_LITRES},
-        "minProperties": 1,
         "example": {"diesel": 6000},
     }
 )
-class LitresField(serializers.Field[Any, Any, Any, Any]):
-    def bind(self, field_name: str, parent: Any) -> None:
-        super().bind(field_name, parent)
-        self.amount = serializers.IntegerField(min_value=0, max_value=MAX_LINE_LITRES)
-        self.product = CodeField(Product, load_all=True)
-        self.product.bind("", self)  # type: ignore[arg-type]
+class LitresField(ByProductField):
+    hint = 'Give litres by product, like {"diesel": 6000}.'
 
-    def to_internal_value(self, data: Any) -> dict[Product, int]:
-        if not isinstance(data, dict):
-            raise serializers.ValidationError('Give litres by product, like {"diesel": 6000}.')
-        litres: dict[Product, int] = {}
-        faults: dict[str, Any] = {}
-        for code, amount in data.items():
-            try:
-                product = self.product.to_internal_value(code)
-                if fault := type_faults(self.amount, amount):
-                    raise serializers.ValidationError(fault)
-                if product in litres:
-                    raise serializers.ValidationError("This product is given twice.", "repeated")
-                litres[product] = self.amount.run_validation(amount)
-            except serializers.ValidationError as error:
-                faults[code] = error.detail
-        if faults or not any(litres.values()):
-            raise serializers.ValidationError(faults or NO_LITRES)
-        return {product: amount for product, amount in litres.items() if amount}
+    def figure_field(self) -> Any:
+        return serializers.IntegerField(min_value=0, max_value=MAX_LINE_LITRES)
 
-    def to_representation(self, value: Any) -> dict[str, int]:
-        return {line.product.code: line.litres for line in value.all()}
 
-    def get_attribute(self, instance: Order) -> Any:
-        return instance.lines
+@extend_schema_field(
+    {
+        "type": "object",
+        "additionalProperties": {"type": "number", "minimum": 0, "maximum": MAX_LITRE_VALUE},
+        "example": {"diesel": 0.012},
+    }
+)
+class LitreValueField(ByProductField):
+    hint = 'Give money a litre by product, like {"diesel": 0.012}.'
+
+    def figure_field(self) -> Any:
+        return serializers.DecimalField(13, 6, min_value=0, max_value=MAX_LITRE_VALUE)
 
 
 class OrderSerializer(RecordSerializer):
     station = CodeField(Station)
-    litres = LitresField(help_text="By product code.")
+    litres = LitresField(help_text="By product code. Of a range, the least.")
+    max_litres = LitresField(
+        required=False, help_text="The top of the range, for the products that have one."
+    )
+    litre_value = LitreValueField(
+        required=False, help_text="What each litre delivered today saves later."
+    )
     tankers = CodeList(
         Tanker, required=False, help_text="Only these may serve it. None allows any."
     )
@@ -72,16 +111,34 @@ class OrderSerializer(RecordSerializer):
             *("id", "date", "station", "reference", "litres", "earliest", "latest"),
             *("service_minutes", "priority", "may_split", "tankers", "note", "cancelled"),
             *("one_off", "approved_plan"),
+            *("max_litres", "litre_value", "min_drop_litres", "prize", "proposed", "reason"),
         ]
+        read_only_fields = ["proposed", "reason"]
 
     def held(self, record: Order, name: str) -> list[Any]:
-        if name == "litres":
+        if name in OF_LINES:
             return [line.product for line in record.lines.all()]
         return super().held(record, name)
 
+    def fill(self, record: Any, values: dict[str, Any]) -> None:
+        super().fill(record, values)
+        lines = self.lines(record, values)
+        if fault := fault_of(lines.values(), record.is_optional):
+            raise serializers.ValidationError(
+                {"max_litres" if fault == BACKWARDS else "litres": [fault]}
+            )
+        if strays := sorted(row.code for row in values.get("litre_value", {}).keys() - lines):
+            fault = f"The order has no litres of {', '.join(strays)}."
+            raise serializers.ValidationError({"litre_value": [fault]})
+
+    def lines(self, record: Order, values: dict[str, Any]) -> dict[Product, Line]:
+        """Return the stored lines with what the request says of them."""
+        stored = {line.product: line.asked for line in record.lines.all()} if record.pk else {}
+        return revised(stored, *map(values.get, OF_LINES))
+
     def save_parts(self, record: Order, values: dict[str, Any]) -> None:
-        if "litres" in values:
-            set_lines(record, values["litres"])
+        if values.keys() & OF_LINES:
+            set_lines(record, self.lines(record, values))
         if "tankers" in values:
             record.tankers.set(values["tankers"])
 

@@ -54,6 +54,7 @@ class OrderQuery(DatedQuery):
     reference = serializers.CharField(allow_blank=True)
     priority = serializers.ChoiceField(Priority.choices)
     one_off = serializers.BooleanField()
+    proposed = serializers.BooleanField()
     cancelled = serializers.BooleanField()
 
 

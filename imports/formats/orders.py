@@ -2,7 +2,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from imports.formats import common, order_words
+from imports.formats import common, order_ranges, order_words
 from imports.formats.base import (
     Format,
     Parsed,
@@ -27,7 +27,7 @@ from imports.formats.product_columns import (
     lengthen,
 )
 from imports.formats.quantities import Quantity, weights_to_litres
-from imports.formats.stated_units import QUANTITY, UNIT_HEADERS, Dimension, is_a_unit
+from imports.formats.stated_units import QUANTITY, UNIT_HEADERS, VOLUME, Dimension, is_a_unit
 from imports.formats.withdrawn import leave_out_withdrawn
 from sheets.cells.dates import Date
 from sheets.cells.times import Span, Time
@@ -52,7 +52,12 @@ class Orders(Format):
     stored_by = ("station", "reference")
     titles = f"{order_words.ORDER_WORDS}, demand, deliver"
     spans = {"window": ("earliest", "latest")}
-    measured = {**Format.measured, "litres": QUANTITY}
+    measured = {
+        **Format.measured,
+        "litres": QUANTITY,
+        "max_litres": VOLUME,
+        "min_drop_litres": VOLUME,
+    }
     unit_column = "unit"
     schema = Schema(
         [
@@ -139,6 +144,7 @@ class Orders(Format):
                 "Left out when its day is copied: yes or no",
                 "once only, one time only, einmalig",
             ),
+            *order_ranges.COLUMNS,
         ],
         subject="order, ordered, delivery, requested",
         is_unit=is_a_unit,
@@ -160,6 +166,7 @@ class Orders(Format):
         leave_out_withdrawn(table, targets)
         find_delivery_date(self.schema, table, targets)
         self._find_products(table, targets, products)
+        order_ranges.leave_unread_beside_product_columns(table, targets)
         index = targets.index("litres") if "litres" in targets else None
         if (
             index is not None
@@ -211,6 +218,7 @@ class Orders(Format):
         _settle_date(records, table, targets, options, parsed)
         if "product" in records.columns:
             require(records, "product")
+            order_ranges.start_open_ranges_at_zero(records)
             require(records, "litres")
             _spell_alike(records.columns["product"])
         else:
@@ -222,7 +230,8 @@ class Orders(Format):
 
     def finish(self, records: Records) -> None:
         litres = records.columns["litres"]
-        if nothing := [position for position in records.sound() if not litres[position]]:
+        most = records.columns.get("max_litres", litres)
+        if nothing := [at for at in records.sound() if not litres[at] and not most[at]]:
             records.notes.append("Rows that order no litres are left out.")
             records.drop(nothing)
         common.note_tiny_volumes(records, (records.columns["litres"][at] for at in records.sound()))

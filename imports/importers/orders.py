@@ -1,6 +1,7 @@
 import datetime
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +14,10 @@ from imports.importers.base import BATCH, batches
 from imports.importers.earlier_keys import keep_earlier_key
 from imports.importers.edits import Edit, EditImporter, Values
 from imports.importers.names import Names, RowError
-from orders.models import MAX_LINE_LITRES, Order, OrderLine
-from portal.figures import litres
+from orders.lines import Line, revised
+from orders.models import FLEXIBLE, MAX_LINE_LITRES, Order, OrderLine
+from orders.services import fault_of, line_rows
+from portal.figures import litres, plain
 from sheets.cells.words import join_codes
 from sheets.errors import SheetError, quoted
 from sheets.export import Rows
@@ -32,13 +35,15 @@ DETAILS = (
     "note",
     "one_off",
 )
+# Of ranges and optional orders. An export has these columns only where some order uses them.
+OF_A_LINE, OF_THE_ORDER = ("max_litres", "litre_value"), ("min_drop_litres", "prize")
 ADDED_UP = "Where an order has several lines of one product, their litres are added up."
 
 
 class OrderImporter(EditImporter):
     model = Order
     header = ("station", "product", "litres", "date", "reference", *DETAILS)
-    fields = ("date", "reference", *(name for name in DETAILS if name != "tankers"))
+    fields = ("date", "reference", *(name for name in DETAILS if name != "tankers"), *OF_THE_ORDER)
     links = ()
     span = ("earliest", "latest")
 
@@ -61,7 +66,7 @@ class OrderImporter(EditImporter):
     def values(self, record: Order) -> Values:
         return super().values(record) | {
             "station": record.station.code,
-            "litres": dict(sorted((line.product.code, line.litres) for line in record.lines.all())),
+            "litres": dict(sorted((line.product.code, line.asked) for line in record.lines.all())),
             "tankers": tuple(sorted(tanker.code for tanker in record.tankers.all())),
         }
 
@@ -71,7 +76,7 @@ class OrderImporter(EditImporter):
 
     def cell(self, name: str, value: Any) -> Any:
         if name == "litres":
-            return ", ".join(f"{product} {litres(amount)}" for product, amount in value.items())
+            return ", ".join(_in_words(product, line) for product, line in value.items())
         return join_codes(value) if name == "tankers" else super().cell(name, value)
 
     def compare(self) -> None:
@@ -122,7 +127,8 @@ class OrderImporter(EditImporter):
             wanted: Counter[str] = Counter()
             for row in map(records.row, positions):
                 wanted[row["product"]] += row["litres"] or 0
-            if wanted == self.values(known[earlier])["litres"]:
+            stored = self.values(known[earlier])["litres"]
+            if wanted == {code: line.litres for code, line in stored.items()}:
                 for key in keys:
                     del orders[key]
                 orders[earlier] = positions
@@ -157,11 +163,15 @@ class OrderImporter(EditImporter):
         rows = [self.records.row(position) for position in positions]
         before = self.values(order) if order else {}
         given: Values = {"date": key[0], "station": key[1], "reference": key[2], **_details(rows)}
-        given["litres"] = self._litres(positions, before.get("litres", {}))
+        given["litres"] = self._lines(positions, before.get("litres", {}))
+        if given.get("prize") is not None:
+            given["prize"] = round(Decimal(str(given["prize"])), 2)
         if "tankers" in given or not order:
             given["tankers"] = self._pinned(given.get("tankers") or (), before.get("tankers", ()))
         after = self.merged(before, given)
         if after != before:
+            if fault := fault_of(after["litres"].values(), after["prize"] is not None):
+                raise RowError(fault)
             self.stations.require_active([after["station"]])
             self.products.require_active(after["litres"].keys() - before.get("litres", {}).keys())
             trial = Order()
@@ -176,10 +186,26 @@ class OrderImporter(EditImporter):
         names = [each.removeprefix(OF_PRODUCT) for each in targets if each.startswith(OF_PRODUCT)]
         return {row.code if (row := self.products.get(name)) else name for name in names}
 
-    def _litres(self, positions: list[int], stored: dict[str, int]) -> dict[str, int]:
+    def _lines(self, positions: list[int], stored: dict[str, Line]) -> dict[str, Line]:
         """Rows list a whole order. Columns speak only for the products that they name."""
+        rows = self._rows_by_product(positions)
+        least = {product: sum(row["litres"] for row in own) for product, own in rows.items()}
+        most = values = None
+        if "max_litres" in self.records.columns:
+            most = {product: sum(map(_most, own)) for product, own in rows.items()}
+        if "litre_value" in self.records.columns:
+            values = {product: _litre_value(product, own) for product, own in rows.items()}
+        if max((most or least).values()) > MAX_LINE_LITRES:
+            raise RowError(f"This order's rows add up to more than {litres(MAX_LINE_LITRES)}.")
+        if len(rows) < len(positions) and ADDED_UP not in self.preview.warnings:
+            self.preview.warnings.append(ADDED_UP)
+        if self.product_columns:
+            least |= {code: stored[code].litres for code in stored.keys() - self.product_columns}
+        return dict(sorted(revised(stored, least, most, values).items()))
+
+    def _rows_by_product(self, positions: list[int]) -> dict[str, list[Values]]:
         records = self.records
-        volumes: dict[str, list[int]] = defaultdict(list)
+        rows: dict[str, list[Values]] = defaultdict(list)
         seen = set()
         for position in positions:
             product = records.columns["product"][position]
@@ -191,15 +217,8 @@ class OrderImporter(EditImporter):
                     "Give a station's orders for one day a reference each."
                 )
             seen.add(mark)
-            volumes[product].append(records.columns["litres"][position])
-        wanted = {product: sum(each) for product, each in volumes.items()}
-        if max(wanted.values()) > MAX_LINE_LITRES:
-            raise RowError(f"This order's rows add up to more than {litres(MAX_LINE_LITRES)}.")
-        if len(wanted) < len(positions) and ADDED_UP not in self.preview.warnings:
-            self.preview.warnings.append(ADDED_UP)
-        if self.product_columns:
-            wanted |= {code: n for code, n in stored.items() if code not in self.product_columns}
-        return dict(sorted(wanted.items()))
+            rows[product].append(records.row(position))
+        return rows
 
     def _pinned(self, names: Sequence[str], stored: Sequence[str]) -> tuple[str, ...]:
         kept = {tidy(code): code for code in stored}  # perhaps at another user's depot
@@ -215,28 +234,48 @@ class OrderImporter(EditImporter):
         tankers = dict(Tanker.objects.values_list("code", "pk"))
         lines, pins = [], []
         for order, _, after in self.edits:
-            lines += [
-                OrderLine(order_id=order.pk, product_id=self.products.find(code).pk, litres=amount)
-                for code, amount in after["litres"].items()
-            ]
+            own = {self.products.find(code).pk: line for code, line in after["litres"].items()}
+            lines += line_rows(order, own)
             pins += [pin(order_id=order.pk, tanker_id=tankers[code]) for code in after["tankers"]]
         OrderLine.objects.bulk_create(lines, BATCH)
         pin.objects.bulk_create(pins, BATCH)
 
     def export(self) -> tuple[Sequence[str], Rows]:
         orders = self.stored().filter(date=self.date) if self.date else self.stored()
+        header = self.header
+        if orders.filter(FLEXIBLE).exists():
+            header += (*OF_A_LINE, *OF_THE_ORDER)
         rows = (
-            [order["station"], product, amount, *(self.cell(n, order[n]) for n in self.header[3:])]
+            order | line._asdict() | {"product": product}
             for order in map(self.values, orders.iterator(BATCH))
-            for product, amount in order["litres"].items()
+            for product, line in order["litres"].items()
         )
-        return self.header, rows
+        return header, (
+            [row[name] if name == "litres" else self.cell(name, row[name]) for name in header]
+            for row in rows
+        )
+
+
+def _in_words(product: str, line: Line) -> str:
+    value = f" worth {plain(line.litre_value)} a litre" if line.litre_value else ""
+    return f"{product} {line} L{value}"
+
+
+def _most(row: Values) -> int:
+    return row["litres"] if row["max_litres"] is None else row["max_litres"]
+
+
+def _litre_value(product: str, rows: list[Values]) -> Decimal:
+    values = {row["litre_value"] for row in rows} - {None}
+    if len(values) > 1:
+        raise RowError(f"This order has two values of a litre of {quoted(product)}.")
+    return round(Decimal(str(values.pop() if values else 0)), 6)
 
 
 def _details(rows: list[Values]) -> Values:
     """Return what an order's rows say of the order as a whole. One of them saying it is enough."""
     details = {}
-    for name in (name for name in DETAILS if name in rows[0]):
+    for name in (name for name in (*DETAILS, *OF_THE_ORDER) if name in rows[0]):
         values = {row[name] for row in rows} - {None}
         if len(values) > 1:
             raise RowError(

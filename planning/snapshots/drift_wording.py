@@ -37,6 +37,10 @@ def _coordinates(lat: float | None, lon: float | None) -> str:
     return "" if lat is None else f"{plain(lat)}, {plain(lon)}"
 
 
+def _optional(prize: Decimal | None) -> str:
+    return f"yes (the visit is worth {plain(prize)})" if prize else yes_or_no(prize is not None)
+
+
 # Any other field is told by its own label and type.
 PHRASES = [
     Phrase("coordinates", ("lat", "lon"), _coordinates),
@@ -46,6 +50,8 @@ PHRASES = [
     Phrase("second shift", ("second_shift_start", "second_shift_end"), format_span),
     Phrase("loads at", ("loads_at",), lambda codes: ", ".join(codes) or "its own depot"),
     Phrase("largest tanker", ("max_tanker_litres",), litres),
+    Phrase("least drop", ("min_drop_litres",), lambda amount: litres(amount or None)),
+    Phrase("optional", ("prize",), _optional),
 ]
 
 
@@ -76,6 +82,8 @@ def _differences(model: type[Model], before: Values, now: Values) -> Iterator[Di
             yield from _part_differences(parts, was, current)
     for label, names, show in _phrases(model):
         old, new = ([side.get(name) for name in names] for side in (before, now))
+        if not (before and now) and not any([*old, *new]):
+            continue  # a part that came or went had no such figure
         if old != new and (show(*old) or show(*new)):
             yield Difference(label, show(*old), show(*new))
     yield from _differences_of_the_day(before, now)

@@ -51,7 +51,7 @@ def _closed_sources(order: Order, tankers: list[Tanker], day: Day) -> list[Depot
     if not closed:
         return []
     usable = {depot for tanker in tankers for depot in day.sources[tanker]}
-    products = [line.product for line in order.lines.all()]
+    products = [line.product for line in order.lines.all() if line.litres]
     loads = [[product] for product in products] if order.may_split else [products]
     found = [{depot for depot in usable if all(map(depot.has_product, load))} for load in loads]
     missed = {depot for depots in found if depots <= set(closed) for depot in depots}

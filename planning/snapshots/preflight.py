@@ -37,11 +37,12 @@ def findings_for(day: Day, own: Collection[Depot] = ()) -> list[Finding]:
     except solver.SolverError as error:
         return [*found, Finding("This day cannot be planned", str(error), [])]
     impossible = solver.impossible_orders(problem)
-    possible = [order for order in day.orders if order_id(order.pk) not in impossible]
+    required = [order for order in day.orders if not order.is_optional]
+    possible = [order for order in required if order_id(order.pk) not in impossible]
     # An order that is too large for the allocation still shows how far short that falls.
     in_need = [
         order
-        for order in day.orders
+        for order in required
         if (verdict := impossible.get(order_id(order.pk))) is None
         or verdict.code == "allocation_too_small"
     ]
@@ -54,7 +55,7 @@ def findings_for(day: Day, own: Collection[Depot] = ()) -> list[Finding]:
         *unplaced.values(),
         *(
             finding
-            for order in day.orders
+            for order in required
             if (verdict := impossible.get(order_id(order.pk)))
             and (finding := _order_finding(order, day, verdict, unplaced))
         ),
@@ -142,7 +143,7 @@ def _order_finding(
 ) -> Finding | None:
     code, reason = obstacle(order, day) or (verdict.code, verdict.reason)
     station = order.station
-    if not all(day.supply.offers[line.product] for line in order.lines.all()):
+    if not all(day.supply.offers[line.product] for line in order.lines.all() if line.litres):
         return None  # the finding on that product says it once for all
     fixes = [("Change the order", order.get_absolute_url())]
     if code == "no_road":

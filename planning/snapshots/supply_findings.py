@@ -77,7 +77,9 @@ def _missing_product(day: Day, product: Product, own: Collection[Depot]) -> Iter
     depots = [depot for depot in day.supply.periods if depot.fuel != Site.Fuel.NONE]
     if all(map(day.supply.is_closed, depots)):
         return  # the findings on garages and closed depots say it better
-    orders = sum(any(line.product == product for line in o.lines.all()) for o in day.orders)
+    lines = (line for order in day.orders if not order.is_optional for line in order.lines.all())
+    if not (orders := sum(line.product == product and line.litres > 0 for line in lines)):
+        return  # only top-ups and optional orders go without
     is_shut_in = any(depot.has_product(product) for depot in depots)
     yield Finding(
         f"No {'open ' * is_shut_in}depot where the tankers may load has {product.label}",

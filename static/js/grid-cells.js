@@ -5,41 +5,45 @@ export const grouped = new Intl.NumberFormat("en-GB").format;
 export const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const inputsOf = (row) => [...row.querySelectorAll("input")];
 export const changedInputs = () => [...grid().querySelectorAll("input.changed")];
-export const savedIn = (element) => Number(element.dataset.saved);
+// Litres go as [least, most], which are equal unless they are a range.
+export const savedIn = ({ dataset }) => [Number(dataset.saved), Number(dataset.savedMost ?? dataset.saved)];
 export const columnOf = (input) => input.parentElement.cellIndex - 1;
 
 // Whole litres, as typed or as a spreadsheet copies them: 5000, 5,000, 5.000, 5 000 L, 5000.00.
 const LITRES = /^(\d+|[1-9]\d{0,2}([,. '’])\d{3}(?:\2\d{3})*)(?:[.,]0{1,2})? ?l?$/i;
+const BETWEEN = /[-–—]|\.\.|to/i;
 
-// NaN where the text is not a figure that an order can hold.
+// NaN where the text is not a figure or a range that an order can hold.
 function read(input) {
   const text = input.value.trim().replace(/\s/g, " ");
-  if (text === "" || text === "-") return 0;
-  const litres = Number(LITRES.exec(text)?.[1].replace(/\D/g, ""));
-  return litres <= Number(grid().dataset.most) ? litres : NaN;
+  if (text === "" || text === "-") return [0, 0];
+  const ends = text.split(BETWEEN).map((end) => Number(LITRES.exec(end.trim())?.[1].replace(/\D/g, "")));
+  const [least, most = least] = ends;
+  return ends.length <= 2 && least <= most && most <= Number(grid().dataset.most) ? [least, most] : [NaN, NaN];
 }
 
 // Remembered, so that a keystroke does not read thousands of pasted cells again.
 const readings = new WeakMap();
 export const litresIn = (input) => readings.get(input) ?? savedIn(input);
 
-const shown = (litres) => (litres ? grouped(litres) : "");
-const sum = (numbers) => numbers.reduce((total, number) => total + (number || 0), 0);
-export const rowTotal = (row) => sum(inputsOf(row).map(litresIn));
+const shown = ([least, most]) => (most > least ? `${grouped(least)}–${grouped(most)}` : most ? grouped(most) : "");
+const sum = (spans) => [0, 1].map((end) => spans.reduce((total, span) => total + (span[end] || 0), 0));
+const rowTotal = (row) => sum(inputsOf(row).map(litresIn));
+export const hasLitres = (row) => rowTotal(row)[1] > 0;
 
 export function mark(input) {
   const litres = read(input);
   const row = input.closest("tr");
   readings.set(input, litres);
-  input.classList.toggle("changed", litres !== savedIn(input));
-  input.ariaInvalid = Number.isNaN(litres) ? "true" : null;
+  input.classList.toggle("changed", String(litres) !== String(savedIn(input)));
+  input.ariaInvalid = Number.isNaN(litres[0]) ? "true" : null;
   row.querySelector(".row-total").textContent = shown(rowTotal(row));
 }
 
 // Shows how the text was read, before it is saved.
 export function tidy(input) {
   const litres = read(input);
-  if (!Number.isNaN(litres)) input.value = shown(litres);
+  if (!Number.isNaN(litres[0])) input.value = shown(litres);
   mark(input);
 }
 
@@ -59,15 +63,22 @@ export function showTotals() {
   const footer = [...grid().querySelectorAll("tfoot [data-saved]")];
   const totals = footer.map(savedIn);
   const changed = changedInputs();
-  for (const input of changed) totals[columnOf(input)] += (litresIn(input) || 0) - savedIn(input);
-  footer.forEach((cell, column) => (cell.textContent = grouped(totals[column])));
-  for (const each of grid().querySelectorAll("[data-day-total]")) each.textContent = grouped(sum(totals));
+  for (const input of changed) {
+    const ends = "optional" in input.closest("tr").dataset ? [1] : [0, 1]; // nothing optional must go
+    for (const end of ends) totals[columnOf(input)][end] += (litresIn(input)[end] || 0) - savedIn(input)[end];
+  }
+  const [least, most] = sum(totals);
+  footer.forEach((cell, column) => (cell.textContent = grouped(totals[column][0])));
+  grid().querySelectorAll("[data-product-most]").forEach((cell, column) => (cell.textContent = grouped(totals[column][1])));
+  for (const each of grid().querySelectorAll("[data-day-total]")) each.textContent = grouped(least);
+  for (const each of grid().querySelectorAll("[data-day-most]")) each.textContent = grouped(most);
+  if (most > least) grid().classList.add("has-ranges"); // never removed, so that columns hold still
 
   const rows = [...new Set(changed.map((input) => input.closest("tr")))];
-  const added = rows.filter((row) => !row.dataset.order && rowTotal(row)).length;
-  const emptied = rows.filter((row) => row.dataset.order && inputsOf(row).every((input) => litresIn(input) === 0)).length;
+  const added = rows.filter((row) => !row.dataset.order && hasLitres(row)).length;
+  const emptied = rows.filter((row) => row.dataset.order && inputsOf(row).every((input) => litresIn(input)[1] === 0)).length;
   document.getElementById("order-count").textContent = counted(Number(grid().dataset.orders) + added - emptied, "order");
-  showRoom(sum(totals));
+  showRoom(least);
   return { changed: changed.length, emptied };
 }
 

@@ -1,7 +1,7 @@
 // The order grid: moving about it, pasting into it, and saving it.
 
 import {
-  changedInputs, columnOf, counted, grid, grouped, inputsOf, litresIn, mark, revert, rowTotal,
+  changedInputs, columnOf, counted, grid, grouped, hasLitres, inputsOf, litresIn, mark, revert,
   savedIn, say, showChanges, showTotals, tidy,
 } from "./grid-cells.js";
 
@@ -90,7 +90,7 @@ function filterRows() {
   const words = find.value.toLowerCase().split(/\s+/);
   for (const row of grid().querySelectorAll("tbody tr")) {
     const name = row.cells[0].textContent.toLowerCase();
-    const idle = onlyOrdered.checked && !row.dataset.order && !rowTotal(row);
+    const idle = onlyOrdered.checked && !row.dataset.order && !hasLitres(row);
     row.hidden = idle || !words.every((word) => name.includes(word));
   }
   grid().querySelector(".grid-scroll")?.scrollTo({ top: 0 });
@@ -118,7 +118,7 @@ function beforeSave(event) {
     event.preventDefault();
     reveal(wrong);
     const most = grouped(Number(grid().dataset.most));
-    say(`Nothing was saved. ${wrong.ariaLabel}: “${wrong.value}” is not a whole number of litres up to ${most}.`, true);
+    say(`Nothing was saved. ${wrong.ariaLabel}: “${wrong.value}” is not a whole number of litres up to ${most}, or a range like 4000-9000.`, true);
     return;
   }
   event.detail.parameters.edits = editsAsJson();

@@ -10,10 +10,10 @@ from django.test.utils import CaptureQueriesContext
 from accounts.audit import changes_of
 from fleet.models import Product, Station, Tanker
 from fleet.off_road import take_off_road
-from orders.grid import CellKey, Grid, litres_of
+from orders.grid import CellKey, Grid, lines_of
 from orders.grid_edits import ConflictError, Edit, save_edits
 from orders.models import Order
-from orders.services import set_lines
+from orders.services import Line, set_lines
 from tests.support.cast import DATE, add_order
 
 URL = f"/orders/day/?date={DATE}"
@@ -31,7 +31,9 @@ def save(client, *edits, date=DATE):
 
 
 def figures(response):
-    return [(r.station.code, *(cell.litres for cell in r.cells)) for r in response.context["rows"]]
+    return [
+        (r.station.code, *(cell.shown.litres for cell in r.cells)) for r in response.context["rows"]
+    ]
 
 
 def conflicts(response):
@@ -118,7 +120,7 @@ def test_of_two_saves_at_one_moment_only_one_wins(cast, transactional_db, date):
     together = threading.Barrier(2)
 
     def attempt(litres):
-        edits = [Edit(CellKey(cast.b.pk, order, cast.diesel.pk), seen, litres)]
+        edits = [Edit(CellKey(cast.b.pk, order, cast.diesel.pk), Line(seen), Line(litres))]
         together.wait()
         try:
             return save_edits(cast.admin, Grid(date, [cast.north]), edits) * litres
@@ -157,7 +159,7 @@ def test_copying_takes_whole_orders_and_overwrites_none(cast, client):
     assert figures(page) == [("A", 3000, 2000), ("A", 0, 50), ("B", 0, 1)]
     copy = Order.objects.get(date=NEXT_DAY, tankers=cast.n1, **details)
     assert changes_of(copy).get().action == "Copied from 25 Mar 2026"
-    assert litres_of(kept) == {cast.petrol.pk: 1}
+    assert lines_of(kept) == {cast.petrol.pk: Line(1)}
     for source, answer in ((DATE, "Copied 0"), ("2001-01-01", "no orders on"), ("x", "Choose")):
         assert answer in client.post(url, {"source": source}, follow=True).text
     assert Order.objects.filter(date=NEXT_DAY).count() == 3

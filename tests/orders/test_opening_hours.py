@@ -101,7 +101,7 @@ def test_the_grid_marks_a_closed_station_and_neither_adds_nor_copies_its_orders(
     page = client.post(f"/orders/day/{query}", {"edits": json.dumps(edits)})
     assert "Nothing was saved: Alder is closed on Thursdays." in page.text
     assert "Someone else" not in page.text
-    rows = [(row.is_shut, row.cells[0].litres) for row in page.context["rows"]]
+    rows = [(row.is_shut, row.cells[0].shown.litres) for row in page.context["rows"]]
     assert rows == [(True, 700), (False, 700)]
     assert not Order.objects.filter(date=THURSDAY).exists()
 

@@ -21,7 +21,7 @@ def test_bad_orders_say_why_and_store_nothing(cast, visit):
     cast.a.save()
     for fields, cause in [
         ({f"litres_{cast.diesel.pk}": 0}, "needs litres of at least one product"),
-        ({f"litres_{cast.diesel.pk}": -5}, "greater than or equal to 0"),
+        ({f"litres_{cast.diesel.pk}": -5}, "Write whole litres as 4000"),
         ({"reference": ""}, "already has an order for this day"),
         ({"earliest": "13:00", "latest": "15:00"}, "outside the opening hours of Alder"),
         ({"earliest": "soon"}, "is not a time"),
