@@ -18,6 +18,7 @@ from planning.solver.methods import METHODS, solve
 from planning.solver.model import wording
 from planning.solver.model.errors import SolverError, StoppedError
 from planning.solver.model.plan import Plan
+from planning.solver.rules.forgone import NOT_NEEDED
 
 BAD_INPUT, INTERRUPTED = 2, 130
 UNSERVED_SHOWN = 10
@@ -152,16 +153,20 @@ def _replace(target: Path, text: str) -> None:
 
 def _summary(plan: Plan) -> str:
     lines = [f"{stage.title} ({stage.seconds:.1f} s): {stage.summary}" for stage in plan.stages]
-    lines += [f"Unserved {u.order}: {u.reason}" for u in plan.unserved[:UNSERVED_SHOWN]]
+    needed = [entry for entry in plan.unserved if entry.code != NOT_NEEDED]
+    lines += [f"Unserved {u.order}: {u.reason}" for u in needed[:UNSERVED_SHOWN]]
     totals = [
         f"Cost {wording.money(plan.cost)}",
+        *([f"forgone {wording.money(plan.forgone)}"] if plan.forgone else []),
         wording.km(plan.km),
         wording.count(len(plan.trips), "trip"),
-        f"{len(plan.unserved):,} unserved",
+        f"{len(needed):,} unserved",
     ]
+    if optional := len(plan.unserved) - len(needed):
+        totals.append(f"{wording.count(optional, 'optional order')} left out")
     if plan.optimal:
         totals.append("optimal")
     elif plan.lower_bound:
-        gap = math.ceil(1000 * (plan.cost / plan.lower_bound - 1)) / 10
+        gap = math.ceil(1000 * (plan.objective / plan.lower_bound - 1)) / 10
         totals.append(f"at most {gap:.1f}% above optimal")
     return "\n".join([*lines, ", ".join(totals) + "."])

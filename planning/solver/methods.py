@@ -12,6 +12,7 @@ from planning.solver.model.problem import Problem
 from planning.solver.model.progress import Progress
 from planning.solver.model.run import Run
 from planning.solver.rules.check import check_plan
+from planning.solver.rules.forgone import forgone
 
 
 class _Method(NamedTuple):
@@ -74,6 +75,7 @@ def solve(
     )
     plan = entry(problem, run)
     plan = dataclasses.replace(plan, method=method, stages=plan.stages or run.stages)
+    plan = dataclasses.replace(plan, forgone=forgone(problem, plan.trips))
     if faults := check_plan(problem, plan):
         raise InvalidPlanError(" ".join(fault.message for fault in faults[:5]))
     return plan

@@ -36,7 +36,7 @@ from planning.solver.model.problem import (
     Tanker,
 )
 from planning.solver.rules.evaluator import locked_trip_faults
-from planning.solver.rules.faults import delivery_faults
+from planning.solver.rules.quantities import delivery_faults
 
 PROBLEM_FORMAT = "tankroute-problem/1"
 

@@ -125,8 +125,10 @@ class Plan:
 
 @dataclass(frozen=True)
 class Visit:
+    """With no litres it is the whole order, or the most valuable litres of one with a range."""
+
     order: str
-    litres: Mapping[str, int] | None = None  # a split order's share; None is the whole order
+    litres: Mapping[str, int] | None = None  # a split order's share, or an amount within a range
 
 
 @dataclass(frozen=True)

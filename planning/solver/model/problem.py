@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -174,8 +174,26 @@ class Order:
     def is_optional(self) -> bool:
         return self.prize is not None
 
+    @cached_property
+    def full_value(self) -> float:
+        """What its litres are worth at the top of the range."""
+        return sum(rate * self.most.get(product, 0) for product, rate in self.litre_value.items())
+
+    @cached_property
+    def least_loads(self) -> list[Mapping[str, int]]:
+        """Whatever serves it holds one of these: its `litres`, or else a product's least drop."""
+        drop = max(self.min_drop_litres, 1)
+        drops = ({product: drop} for product, most in self.most.items() if most >= drop)
+        return [self.litres] if self.litres else list(drops)
+
     def allows(self, tanker: str) -> bool:
         return self.tankers is None or tanker in self.tankers
+
+    def less(self, given: Mapping[str, int]) -> "Order":
+        """Return what it still needs, and may still have, after these litres."""
+        litres = Counter(self.litres) - Counter(given)
+        room = Counter(self.max_litres) - Counter(given)
+        return replace(self, litres=dict(litres), max_litres=dict(room))
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,14 +254,34 @@ class Problem:
         return days
 
     @cached_property
-    def left_by_begun(self) -> Mapping[str, Mapping[str, int]]:
-        """The litres still to go of each order that has a stop on a begun trip. Most have none."""
-        left: dict[str, Counter[str]] = {}
+    def given_by_begun(self) -> Mapping[str, Mapping[str, int]]:
+        """The litres that begun trips bring to each order at which they stop."""
+        given: dict[str, Counter[str]] = {}
         for stop in (stop for trip in self.begun_trips for stop in trip.stops):
-            litres = left.setdefault(stop.order, Counter(self.orders[stop.order].litres))
+            litres = given.setdefault(stop.order, Counter())
             for drop in stop.drops:
-                litres[drop.product] -= drop.litres
-        return {order: dict(+litres) for order, litres in left.items()}
+                litres[drop.product] += drop.litres
+        return given
+
+    @cached_property
+    def left_by_begun(self) -> Mapping[str, Mapping[str, int]]:
+        """The least litres still to go of each order on a begun trip. With none, it is complete.
+
+        An order of no least litres is not here until it has been brought something.
+        """
+        return {
+            name: order.less(given).litres
+            for name, given in self.given_by_begun.items()
+            if (order := self.orders[name]).litres or given
+        }
+
+    def still_wanted(self, order_id: str) -> Order:
+        """Return an order as the begun trips leave it. One that they complete takes no more."""
+        order = self.orders[order_id]
+        if order_id not in self.left_by_begun:
+            return order
+        rest = order.less(self.given_by_begun[order_id])
+        return rest if rest.litres else replace(rest, max_litres={})
 
     @cached_property
     def tankers_with_locks(self) -> frozenset[str]:

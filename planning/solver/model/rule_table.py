@@ -50,7 +50,7 @@ class Rule(Enum):
     PAYLOAD = "payload limits", Effect.TIGHTENS
     PREVIOUS = "an earlier plan to keep to", Effect.LOOSENS  # it changes no plan's cost
     PRIORITIES = "priorities", Effect.LOOSENS
-    RANGES = "ranges and values of litres", Effect.LOOSENS
+    RANGES = "flexible litres", Effect.LOOSENS
     RESUMED = "tankers that are under way", Effect.LOOSENS  # one may be nearer a depot
     SEVERAL_TRIPS = "several trips for a tanker", Effect.LOOSENS
     SEVERAL_WINDOWS = "several windows for an order", Effect.TIGHTENS  # as gaps in one

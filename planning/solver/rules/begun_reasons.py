@@ -26,7 +26,7 @@ def with_begun_causes(problem: Problem, verdicts: Iterable[Unserved]) -> Iterato
         if code in _NO_TANKER and (able := [t.id for t in finished if _takes(problem, t, order)]):
             code = "fleet_full"
             reason = f"{wording.listing(able)} could take it, but can make no more trips today."
-        elif code in _NO_FUEL and not lifted.isdisjoint(order.litres):
+        elif code in _NO_FUEL and not lifted.isdisjoint(order.litres or order.most):
             reason += " That is after what the trips that have left took."
         if order.id in problem.left_by_begun:
             short = wording.litres(order.total_litres)
@@ -35,5 +35,8 @@ def with_begun_causes(problem: Problem, verdicts: Iterable[Unserved]) -> Iterato
 
 
 def _takes(problem: Problem, tanker: Tanker, order: Order) -> bool:
+    if not order.litres:
+        fits = (can_load(problem, tanker, [load]) for load in order.least_loads)
+        return order.allows(tanker.id) and any(fits)
     loads = [{product: 1} for product in order.litres] if order.may_split else [order.litres]
     return order.allows(tanker.id) and all(can_load(problem, tanker, [load]) for load in loads)

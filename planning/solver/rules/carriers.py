@@ -23,7 +23,8 @@ RULING_OUT = Awareness(
     knows={Rule.ACCESS, Rule.DEDICATED, Rule.LOCKS, Rule.NO_METER, Rule.PAYLOAD, Rule.PRIORITIES}
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
-    | {Rule.NOT_BEFORE, Rule.PREVIOUS, Rule.RESUMED, Rule.STOCK, Rule.TERMINALS},
+    | {Rule.NOT_BEFORE, Rule.PREVIOUS, Rule.RESUMED, Rule.STOCK, Rule.TERMINALS}
+    | {Rule.OPTIONAL, Rule.RANGES},  # whatever serves an order holds its least litres
     ignores={Rule.PAID_WAITING, Rule.SURCHARGES},
 )
 
@@ -46,7 +47,7 @@ class Carriers:
             tanker.id: layouts.setdefault(loading_key(tanker), len(layouts))
             for tanker, *_ in self.tanker_types
         }
-        self._fits: dict[tuple[int, str], bool] = {}
+        self._fits: dict[Hashable, bool] = {}
 
     def allowed(self, order: Order) -> list[TankerType]:
         if order.tankers is None:
@@ -135,7 +136,7 @@ class Carriers:
         return tanker.max_driving_minutes + HOURS_ROUNDING - sum(b - a for a, b in driving)
 
     def _fit(self, tanker: Tanker, order: Order) -> bool:
-        key = self._layout[tanker.id], order.id
+        key = self._layout[tanker.id], *order.litres.items()
         if key not in self._fits:
             self._fits[key] = can_load(self.problem, tanker, [order.litres])
         return self._fits[key]

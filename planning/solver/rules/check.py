@@ -8,8 +8,10 @@ from planning.solver.model import wording
 from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
 from planning.solver.rules.driving import as_stated, depot_of, drive_as_stated
-from planning.solver.rules.faults import delivery_faults, stated_trip_faults
+from planning.solver.rules.faults import stated_trip_faults
+from planning.solver.rules.forgone import NOT_NEEDED, forgone
 from planning.solver.rules.locks import inner_breaks, served_orders
+from planning.solver.rules.quantities import delivery_faults
 from planning.solver.rules.tolerances import ROUNDING, stated_cost_slack
 
 
@@ -63,17 +65,24 @@ def _figure_faults(problem: Problem, plan: Plan, driven: tuple[Trip, ...]) -> It
                 f"{wording.time(problem, true.end)} and costs {wording.money(true.costs.total)}."
             )
             yield Fault("figures", message, true.tanker)
+    lost = forgone(problem, driven)
+    if not math.isclose(plan.forgone, lost, abs_tol=ROUNDING):
+        said, true_sum = wording.money(plan.forgone), wording.money(lost)
+        yield Fault("figures", f"The plan states {said} as forgone, where it is {true_sum}.")
 
 
 def _completeness_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
     visited = served_orders(problem, plan.trips)
     listed = Counter(entry.order for entry in plan.unserved)
     explained = {entry.order for entry in plan.unserved if entry.code and entry.reason}
+    unneeded = {entry.order for entry in plan.unserved if entry.code == NOT_NEEDED}
     for order in problem.orders:
         if order in visited:
             cause = "is both served and listed as unserved" if listed[order] else ""
         elif listed[order] > 1:
             cause = "is listed as unserved more than once"
+        elif order in unneeded and not problem.orders[order].is_optional:
+            cause = "is listed as not needed, but it is not optional"
         else:
             cause = "" if order in explained else "is left out with no reason"
         if cause:
@@ -81,12 +90,13 @@ def _completeness_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
 
 
 def _bound_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
-    bound, slack = plan.lower_bound, stated_cost_slack(problem, plan.cost)
-    if bound is not None and not (math.isfinite(bound) and bound <= plan.cost + slack):
-        message = f"The lower bound, {bound}, is no bound on the cost, {wording.money(plan.cost)}."
+    bound, total = plan.lower_bound, plan.objective
+    slack, what = stated_cost_slack(problem, total), "cost plus forgone" if plan.forgone else "cost"
+    if bound is not None and not (math.isfinite(bound) and bound <= total + slack):
+        message = f"The lower bound, {bound}, is no bound on the {what}, {wording.money(total)}."
         yield Fault("bound", message)
-    if plan.optimal and (bound is None or bound < plan.cost - slack):
-        yield Fault("bound", "The plan is called optimal, but no lower bound meets its cost.")
+    if plan.optimal and (bound is None or bound < total - slack):
+        yield Fault("bound", f"The plan is called optimal, but no lower bound meets its {what}.")
 
 
 def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:

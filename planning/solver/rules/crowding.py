@@ -113,7 +113,7 @@ class Crowding:
     def _fault_alone(self, tanker: Tanker, order: Order, depot: str) -> Fault | None:
         self._tries_left -= 1
         loads_at = None if depot == tanker.depot else depot
-        route = Route(tanker.id, (Visit(order.id),), loads_at=loads_at)
+        route = Route(tanker.id, (Visit(order.id, order.litres),), loads_at=loads_at)
         return next(iter(evaluate_day(self._problem, [route]).faults), None)
 
     def _fleet_full(self, order: Order, able: list[TankerType], verdict: Verdict) -> Unserved:

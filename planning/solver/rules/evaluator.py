@@ -9,17 +9,13 @@ from dataclasses import dataclass
 from planning.solver.model import wording
 from planning.solver.model.plan import Break, Fault, Route, Trip, Visit
 from planning.solver.model.problem import Problem, Tanker
+from planning.solver.rules.choosing import stop_loads, with_chosen_litres
 from planning.solver.rules.driving import Call, Day, Stated, calls_of, drive_day
-from planning.solver.rules.faults import (
-    day_faults,
-    drop_faults,
-    load_faults,
-    payload_faults,
-    quantity_faults,
-)
+from planning.solver.rules.faults import day_faults, drop_faults, load_faults, payload_faults
 from planning.solver.rules.hours import describe_breaks
 from planning.solver.rules.loading import Litres, delivered, load, needs_of
 from planning.solver.rules.locks import by_tanker, inner_breaks, locked_route
+from planning.solver.rules.quantities import quantity_faults
 from planning.solver.rules.rest_of_day import rest_of
 from planning.solver.rules.supply import stock_faults
 from planning.solver.rules.timetable import is_on_time, timetable
@@ -42,6 +38,7 @@ class Evaluation:
 
 def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
     """Work out every route. An order on no route is no fault; an unknown id is a KeyError."""
+    routes = with_chosen_litres(problem, routes)
     days: dict[str, list[int]] = defaultdict(list)
     for position, route in enumerate(routes):
         days[route.tanker].append(position)
@@ -52,7 +49,7 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> Evaluation:
         trips.update(zip(positions, day.trips, strict=True))
         faults += day.faults
     planned = (route for route in routes if not route.is_begun)
-    faults += quantity_faults(problem, (s for each in planned for s in _stop_loads(problem, each)))
+    faults += quantity_faults(problem, (s for each in planned for s in stop_loads(problem, each)))
     faults += stock_faults(problem, trips.values())
     return Evaluation(tuple(trips[position] for position in range(len(routes))), tuple(faults))
 
@@ -61,6 +58,7 @@ def evaluate_day(problem: Problem, routes: Sequence[Route]) -> Evaluation:
     """Work out one tanker's routes, without asking whether split orders and stocks add up."""
     if not routes:
         return Evaluation((), ())
+    routes = with_chosen_litres(problem, routes)
     tanker, planned = problem.tankers[routes[0].tanker], [r for r in routes if not r.is_begun]
     has_locks = any(route.locked for route in planned)
     starts, breaks = timetable(problem, tanker, planned)
@@ -95,9 +93,9 @@ def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
     """Return routes that evaluate to the same stops. Only those of begun trips are locked."""
     routes = []
     for trip in trips:
-        shares = [(stop.order, dict(delivered(stop.drops))) for stop in trip.stops]
+        shares = [(problem.orders[stop.order], dict(delivered(stop.drops))) for stop in trip.stops]
         visits = (
-            Visit(order, None if litres == problem.orders[order].litres else litres)
+            Visit(order.id, None if litres == order.litres and not order.has_range else litres)
             for order, litres in shares
         )
         routes.append(
@@ -106,20 +104,11 @@ def routes_of(problem: Problem, trips: Iterable[Trip]) -> list[Route]:
     return routes
 
 
-def _stop_loads(problem: Problem, route: Route) -> list[tuple[str, Litres]]:
-    if route.locked:
-        return [(stop.order, delivered(stop.drops)) for stop in route.locked.stops]
-    return [
-        (visit.order, problem.orders[visit.order].litres if visit.litres is None else visit.litres)
-        for visit in route.visits
-    ]
-
-
 def _state(problem: Problem, route: Route, starts: Sequence[float]) -> Stated:
     if trip := route.locked:
         breaks = () if trip.begun else inner_breaks(trip)
         return Stated(trip.tanker, trip.start, calls_of(trip), trip.loads_at, breaks, trip.begun)
-    stops = [litres for _, litres in _stop_loads(problem, route)]
+    stops = [litres for _, litres in stop_loads(problem, route)]
     drops = load(problem.tankers[route.tanker], stops) or [()] * len(stops)
     calls = map(Call, (visit.order for visit in route.visits), drops, starts[1:])
     return Stated(route.tanker, starts[0], list(calls), route.loads_at)
@@ -135,7 +124,7 @@ def _load_faults(problem: Problem, route: Route, trip: Trip) -> Iterator[Fault]:
     if route.locked:
         yield from load_faults(problem, trip)
         return
-    tanker, stops = problem.tankers[route.tanker], [n for _, n in _stop_loads(problem, route)]
+    tanker, stops = problem.tankers[route.tanker], [n for _, n in stop_loads(problem, route)]
     if load(tanker, stops) is None:
         yield why_unloadable(problem, tanker, stops)
     else:

@@ -1,8 +1,8 @@
 """The rules of a day, each named in a dispatcher's words when a trip breaks it."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -213,41 +213,3 @@ def payload_faults(problem: Problem, tanker: Tanker, stops: Sequence[Litres]) ->
             f"{tanker.id} may carry {wording.kg(tanker.max_payload_kg)}."
         )
         yield Fault("payload", message, tanker.id)
-
-
-def delivery_faults(
-    problem: Problem, trips: Sequence[Trip], *, in_part: bool = False
-) -> list[Fault]:
-    planned = (trip for trip in trips if not trip.begun)
-    stops = ((stop.order, delivered(stop.drops)) for trip in planned for stop in trip.stops)
-    return list(quantity_faults(problem, stops, in_part=in_part))
-
-
-def quantity_faults(
-    problem: Problem, stops: Iterable[tuple[str, Litres]], *, in_part: bool = False
-) -> Iterator[Fault]:
-    """Each visited order gets what it asked for. `in_part` lets a split order be unfinished.
-
-    The stops are those of trips that have not begun, and make up what the others leave.
-    """
-    totals: dict[str, Counter[str]] = defaultdict(Counter)
-    visits: Counter[str] = Counter()
-    for order_id, litres in stops:
-        totals[order_id].update(litres)
-        visits[order_id] += 1
-    for order_id, total in totals.items():
-        order, name = problem.orders[order_id], wording.order(problem, order_id)
-        if visits[order_id] > 1 and not order.may_split:
-            message = f"{name} is at {visits[order_id]} stops, and may not be split."
-            yield Fault("split", message, order=order_id)
-            continue
-        litres = problem.left_by_begun.get(order_id, order.litres)
-        needs = "still needs" if order_id in problem.left_by_begun else "ordered"
-        for product in {**litres, **total}:
-            wanted, given = litres.get(product, 0), total[product]
-            if given > wanted or (given < wanted and not (in_part and order.may_split)):
-                message = (
-                    f"{name} would get {wording.litres(given)} of "
-                    f"{wording.product(problem, product)}, and {needs} {wording.litres(wanted)}."
-                )
-                yield Fault("quantity", message, order=order_id)

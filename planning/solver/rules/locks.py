@@ -36,18 +36,34 @@ def inner_breaks(trip: Trip) -> list[Break]:
 
 
 def open_orders(problem: Problem) -> list[Order]:
-    """Return the orders that are not wholly on locked trips, each with the litres still to go."""
+    """Return the orders that locked trips do not complete, each with the litres still to go.
+
+    One that has a part on a locked trip must be finished, so it is no longer optional.
+    """
+    given, orders = given_by_locks(problem), []
+    for order in problem.orders.values():
+        if order.id not in given:
+            orders.append(order)
+        elif (rest := _to_finish(order, given[order.id])).litres:
+            orders.append(rest)
+    return orders
+
+
+def given_by_locks(problem: Problem) -> dict[str, Counter[str]]:
     given: dict[str, Counter[str]] = defaultdict(Counter)
     for trip in problem.locked_trips:
         for stop in trip.stops:
             given[stop.order] += delivered(stop.drops)
-    orders = []
-    for order in problem.orders.values():
-        if order.id not in given:
-            orders.append(order)
-        elif left := Counter(order.litres) - given[order.id]:
-            orders.append(dataclasses.replace(order, litres=dict(left)))
-    return orders
+    return dict(given)
+
+
+def _to_finish(order: Order, given: Counter[str]) -> Order:
+    """A product that has passed its least litres must be brought up to the least drop."""
+    drop = order.min_drop_litres
+    raised = {p: drop for p, litres in given.items() if order.litres.get(p, 0) < litres < drop}
+    room = {p: most for p, most in order.max_litres.items() if most > raised.get(p, 0)}
+    litres = {**order.litres, **raised}
+    return dataclasses.replace(order, litres=litres, max_litres=room, prize=None).less(given)
 
 
 def locked_orders(problem: Problem) -> set[str]:

@@ -1,6 +1,7 @@
 """Why an order is left out: a code for programs, and a true, specific reason for people."""
 
-from collections.abc import Iterator, Sequence
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Trip, Unserved
@@ -10,6 +11,7 @@ from planning.solver.rules.begun_reasons import with_begun_causes
 from planning.solver.rules.carriers import RULING_OUT, Carriers, TankerType
 from planning.solver.rules.crowding import Crowding, not_placed
 from planning.solver.rules.evaluator import why_unloadable
+from planning.solver.rules.forgone import NOT_NEEDED
 from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.locks import locked_orders
 from planning.solver.rules.obstacles import Obstacle, describe
@@ -23,35 +25,53 @@ CROWDING = Awareness(
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
     | {Rule.NOT_BEFORE, Rule.PAID_WAITING, Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
-    | {Rule.PREVIOUS, Rule.RESUMED}
+    | {Rule.PREVIOUS, Rule.RESUMED, Rule.OPTIONAL, Rule.RANGES}
 )
+NOT_WORTH_IT = "It is optional, and no place was found where serving it is worth what it costs."
 
 
 def impossible_orders(problem: Problem) -> dict[str, Unserved]:
     """Return, by order id, the orders that provably no plan can serve."""
-    if problem.begun_trips:
-        verdicts = impossible_orders(rest_of(problem)).values()
-        return {each.order: each for each in with_begun_causes(problem, verdicts)}
-    if not RULING_OUT.covers(problem):
+    rest = rest_of(problem)
+    if not RULING_OUT.covers(rest):
         return {}
-    judge, locked = _Judge(problem), locked_orders(problem)
-    judged = (judge.impossible(o) for o in problem.orders.values() if o.id not in locked)
-    return {verdict.order: verdict for verdict in judged if verdict}
+    judge, locked = _Judge(rest), locked_orders(rest)
+    judged = (judge.impossible(o) for o in rest.orders.values() if o.id not in locked)
+    return {each.order: each for each in _for_the_whole_day(problem, filter(None, judged))}
 
 
 def explain_unserved(problem: Problem, trips: Sequence[Trip]) -> tuple[Unserved, ...]:
     """Explain each order that is on none of these trips, or that begun ones leave short."""
-    if problem.begun_trips:
-        planned = [trip for trip in trips if not trip.begun]
-        return tuple(with_begun_causes(problem, explain_unserved(rest_of(problem), planned)))
+    planned = [trip for trip in trips if not trip.begun]
+    return tuple(_for_the_whole_day(problem, _explained(rest_of(problem), planned)))
+
+
+def _explained(problem: Problem, trips: Sequence[Trip]) -> Iterator[Unserved]:
     served = {stop.order for trip in trips for stop in trip.stops}
     left_out = [order for order in problem.orders.values() if order.id not in served]
-    if not left_out or not RULING_OUT.covers(problem):
-        return tuple(map(not_placed, left_out))
-    judge = _Judge(problem)
-    crowding = Crowding(judge.carriers, trips, len(left_out))
-    otherwise = crowding.explain if CROWDING.covers(problem) else not_placed
-    return tuple(judge.impossible(order) or otherwise(order) for order in left_out)
+    judge = _Judge(problem) if left_out and RULING_OUT.covers(problem) else None
+    needed, explain = sum(not order.is_optional for order in left_out), not_placed
+    if judge and needed and CROWDING.covers(problem):
+        explain = Crowding(judge.carriers, trips, needed).explain
+    for order in left_out:
+        if judge and (verdict := judge.impossible(order)):
+            yield verdict
+        else:
+            yield (
+                Unserved(order.id, NOT_NEEDED, NOT_WORTH_IT)
+                if order.is_optional
+                else explain(order)
+            )
+
+
+def _for_the_whole_day(problem: Problem, verdicts: Iterable[Unserved]) -> Iterator[Unserved]:
+    """Take verdicts on the rest of the day. An optional order has one code, whatever its cause."""
+    for verdict in with_begun_causes(problem, verdicts) if problem.begun_trips else verdicts:
+        if problem.orders[verdict.order].is_optional and verdict.code != NOT_NEEDED:
+            reason = f"It is optional, and could not be served in any case. {verdict.reason}"
+            yield Unserved(verdict.order, NOT_NEEDED, reason)
+        else:
+            yield verdict
 
 
 class _Judge:
@@ -61,6 +81,8 @@ class _Judge:
 
     def impossible(self, order: Order) -> Unserved | None:
         carriers = self.carriers
+        if not order.litres:
+            return self._no_drop(order)
         if not (allowed := carriers.allowed(order)):
             station = wording.site(self.problem, order.station)
             reason = f"No tanker is allowed to deliver this order to {station}."
@@ -82,6 +104,19 @@ class _Judge:
         ):
             return verdict
         return self._locked_out(order, reaching)
+
+    def _no_drop(self, order: Order) -> Unserved | None:
+        """Judge an order that any one of its products would serve. The first speaks for all."""
+        verdicts = []
+        for litres in order.least_loads:
+            if not (verdict := self.impossible(dataclasses.replace(order, litres=litres))):
+                return None
+            verdicts.append(verdict)
+        if verdicts:
+            return verdicts[0]
+        drop = wording.litres(order.min_drop_litres)
+        reason = f"It has room for less than its least drop, {drop}, of every product."
+        return Unserved(order.id, "fits_no_tanker", reason)
 
     def _no_fuel(self, order: Order, groups: list[TankerType]) -> Unserved | None:
         usable = {depot for group in groups for depot in group[0].loading_depots}

@@ -2,7 +2,8 @@
 
 It has the orders' other litres, the stock that is left, and the tankers that can go on. The search,
 the proof and the reasons see only this, so none of them meets a trip that may break a rule. A
-plan's cost is its cost there, plus that of the begun trips with no other.
+plan's cost is its cost there, plus that of the begun trips with no other. Its forgone is
+that there, plus `settled_forgone`.
 """
 
 import dataclasses
@@ -13,6 +14,7 @@ from weakref import WeakKeyDictionary
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Depot, Problem, Tanker
 from planning.solver.rules.driving import as_stated, drive_day
+from planning.solver.rules.forgone import forgone_of
 from planning.solver.rules.hours import hours_faults
 from planning.solver.rules.locks import locked_route
 from planning.solver.rules.supply import drawn
@@ -31,14 +33,16 @@ def rest_of(problem: Problem) -> Problem:
             problem,
             depots=_depots_left(problem),
             tankers={t.id: rest for t in tankers if (rest := _tanker_left(problem, t))},
-            orders={
-                name: dataclasses.replace(order, litres=left[name]) if name in left else order
-                for name, order in problem.orders.items()
-                if left.get(name, True)
-            },
+            orders={o: problem.still_wanted(o) for o in problem.orders if left.get(o, True)},
             begun_trips=(),
         )
     return _rests[problem]
+
+
+def settled_forgone(problem: Problem) -> float:
+    """Return what is forgone at the orders that begun trips complete, which the rest lacks."""
+    complete = (name for name, litres in problem.left_by_begun.items() if not litres)
+    return sum(forgone_of(problem.orders[o], problem.given_by_begun[o]) for o in complete)
 
 
 def whole_day_routes(problem: Problem, routes: Iterable[Route]) -> list[Route]:
@@ -47,12 +51,15 @@ def whole_day_routes(problem: Problem, routes: Iterable[Route]) -> list[Route]:
         return list(routes)
     days = {name: list(map(locked_route, day)) for name, day in problem.begun_days.items()}
     for route in routes:
-        visits = tuple(
-            Visit(visit.order, visit.litres or problem.left_by_begun.get(visit.order))
-            for visit in route.visits
-        )
+        visits = tuple(_whole_day_visit(problem, visit) for visit in route.visits)
         days.setdefault(route.tanker, []).append(dataclasses.replace(route, visits=visits))
     return [route for tanker in problem.tankers for route in days.get(tanker, ())]
+
+
+def _whole_day_visit(problem: Problem, visit: Visit) -> Visit:
+    if visit.litres or problem.orders[visit.order].has_range:
+        return visit
+    return Visit(visit.order, problem.left_by_begun.get(visit.order))
 
 
 def _depots_left(problem: Problem) -> dict[str, Depot]:

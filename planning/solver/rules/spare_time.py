@@ -103,7 +103,8 @@ class SpareTime:
             for trip in self._days[tanker.id]
         ]
         loads_at = None if slot.depot == tanker.depot else slot.depot
-        routes.insert(slot.position, Route(tanker.id, (Visit(order.id),), loads_at=loads_at))
+        visits = (Visit(order.id, order.litres),)
+        routes.insert(slot.position, Route(tanker.id, visits, loads_at=loads_at))
         return {fault.rule for fault in evaluate_day(problem, routes).faults}
 
     def _is_locked(self, trip: Trip) -> bool:

@@ -1,4 +1,7 @@
-"""How plans rank: by litres served at each priority, then by split orders, then by cost."""
+"""How plans rank: by litres served at each priority, then by split orders, then by money.
+
+The money is a plan's *objective*: its cost, and what it forgoes.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,8 +10,10 @@ from typing import NamedTuple
 from planning.solver.model.plan import Drop, Route, Visit
 from planning.solver.model.problem import PRIORITIES, Problem
 from planning.solver.model.rule_table import Awareness, Rule
+from planning.solver.rules.choosing import stop_loads, with_chosen_litres
 from planning.solver.rules.driving import Call, Stated, calls_of, drive_day
 from planning.solver.rules.evaluator import evaluate, evaluate_day
+from planning.solver.rules.forgone import forgone_by_stops
 
 # The rules under which a day's cost follows from its stops and depots, whatever its compartments
 # hold. Only a tanker that is paid for waiting need be timed.
@@ -17,14 +22,14 @@ COST_BY_STOPS = Awareness(
     | {Rule.SEVERAL_TRIPS, Rule.SHIFTS, Rule.SPLITTING, Rule.TRIP_LENGTH, Rule.WINDOWS}
     | {Rule.BREAKS, Rule.DEPOT_HOURS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.SEVERAL_WINDOWS}
     | {Rule.NOT_BEFORE, Rule.PAID_WAITING, Rule.STOCK, Rule.SURCHARGES, Rule.TERMINALS}
-    | {Rule.PREVIOUS, Rule.RESUMED}
+    | {Rule.PREVIOUS, Rule.RESUMED, Rule.OPTIONAL, Rule.RANGES}
 )
 
 
 class Standing(NamedTuple):
-    """All that ranks before cost. Lower is better."""
+    """All that ranks before money. Lower is better."""
 
-    unserved: tuple[int, ...]  # litres, by priority
+    unserved: tuple[int, ...]  # least litres, by priority; optional orders have no part
     splits: float  # orders that go in several stops
 
     def is_as_good_as(self, other: "Standing") -> bool:
@@ -40,7 +45,7 @@ def standing_of(problem: Problem, stops: Iterable[str]) -> Standing:
     calls = Counter(stops)
     unserved = dict.fromkeys(PRIORITIES, 0)
     for order in problem.orders.values():
-        if order.id not in calls and order.id not in problem.left_by_begun:
+        if not (order.id in calls or order.id in problem.left_by_begun or order.is_optional):
             unserved[order.priority] += order.total_litres
     return Standing(tuple(unserved.values()), sum(count > 1 for count in calls.values()))
 
@@ -54,9 +59,16 @@ def cost_of(problem: Problem, routes: Sequence[Route]) -> float:
     if not COST_BY_STOPS.covers(problem):
         return evaluate(problem, routes).cost
     days: dict[str, list[Route]] = defaultdict(list)
-    for route in routes:
+    for route in with_chosen_litres(problem, routes):
         days[route.tanker].append(route)
     return sum(_cost_of_day(problem, day) for day in days.values())
+
+
+def objective_of(problem: Problem, routes: Sequence[Route]) -> float:
+    """Return the cost and the forgone of the plan that these routes make."""
+    routes = with_chosen_litres(problem, routes)
+    stops = [stop for route in routes if not route.is_begun for stop in stop_loads(problem, route)]
+    return cost_of(problem, routes) + forgone_by_stops(problem, stops)
 
 
 def _cost_of_day(problem: Problem, routes: Sequence[Route]) -> float:

@@ -34,7 +34,12 @@ def smallest_rate(problem: Problem) -> float:
         )
     )
     surcharges = (rate for depot in problem.depots.values() for rate in depot.surcharge.values())
-    return min((rate for rate in chain(rates, surcharges) if rate > 0), default=1.0)
+    values = (
+        rate
+        for order in problem.orders.values()
+        for rate in (order.prize or 0.0, *order.litre_value.values())
+    )
+    return min((rate for rate in chain(rates, surcharges, values) if rate > 0), default=1.0)
 
 
 def cost_precision(problem: Problem) -> float:

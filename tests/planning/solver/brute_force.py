@@ -3,6 +3,7 @@
 It shares no logic with the solver. A *standing* is (-high, -normal, -low, split orders, cost),
 where the first three are the litres served at each priority, so the lower standing is the better
 plan. An order counts as split when it goes in several stops, those of locked trips included.
+Here a cost includes what is forgone, and the litres are the least of orders that are not optional.
 """
 
 import math
@@ -15,6 +16,7 @@ from tests.planning.solver.whole_days import limited_stocks, needs_whole_days, w
 
 PRIORITIES = ("high", "normal", "low")
 SLACK = 1e-6
+STOPS = None  # in place of a product
 
 
 def loadable(tanker, stops):
@@ -46,7 +48,7 @@ def _coverable(compartments, needs):
 
 
 def standing(problem, served, splits, cost):
-    orders = [problem.orders[order] for order in served]
+    orders = [problem.orders[order] for order in served if problem.orders[order].prize is None]
     litres = (sum(o.total_litres for o in orders if o.priority == p) for p in PRIORITIES)
     return (*(-amount for amount in litres), splits, cost)
 
@@ -55,7 +57,35 @@ def standing_of(problem, trips):
     """Return (-high, -normal, -low, split orders, cost)."""
     stops = Counter(stop.order for trip in trips for stop in trip.stops)
     splits = sum(count > 1 for count in stops.values())
-    return standing(problem, stops, splits, sum(trip.costs.total for trip in trips))
+    cost = sum(trip.costs.total for trip in trips) + _forgone(problem, stops, _given(trips))
+    return standing(problem, stops, splits, cost)
+
+
+def _given(trips):
+    given = Counter()
+    for stop in (stop for trip in trips for stop in trip.stops):
+        for drop in stop.drops:
+            given[stop.order, drop.product] += drop.litres
+    return given
+
+
+def _most(order):
+    return {**order.litres, **order.max_litres}
+
+
+def _forgone(problem, served, given):
+    orders = problem.orders.values()
+    prizes = sum(order.prize or 0 for order in orders if order.id not in served)
+    return prizes + sum(
+        order.litre_value.get(product, 0) * (most - given[order.id, product])
+        for order in orders
+        for product, most in _most(order).items()
+    )
+
+
+def _may_get(order, product, litres):
+    least = order.litres.get(product, 0)
+    return litres == least or litres >= max(least, order.min_drop_litres)
 
 
 def standings(problem):
@@ -98,25 +128,33 @@ def outcomes(problem):
     rest = litres_to_go(problem)
     lines = [(order, product) for order, litres in rest.items() for product in litres]
     wanted = tuple(rest[order][product] for order, product in lines)
+    # Litres do not show whether an order with a range is cut, so one more line counts its stops.
+    for order in (problem.orders[name] for name in rest if problem.orders[name].max_litres):
+        lines.append((order.id, STOPS))
+        wanted += (rest[order.id].total() if order.may_split else 1,)
     locked = Counter(stop.order for trip in problem.locked_trips for stop in trip.stops)
-    split_already = {order for order, stops in locked.items() if stops + (order in rest) > 1}
-    least = {}
-    for (given, cut), cost in _fleet_costs(problem, rest, lines, wanted).items():
-        amounts = list(zip(lines, given[: len(lines)], wanted, strict=True))
-        served = frozenset(locked) | {order for (order, _), got, _ in amounts if got}
-        if all(got == asked for (order, _), got, asked in amounts if order in served):
-            key = served, len(cut | split_already)
-            least[key] = min(cost, least.get(key, math.inf))
+    least, by_locks = {}, _given(problem.locked_trips)
+    for (amounts, cut), cost in _fleet_costs(problem, rest, lines, wanted).items():
+        new = +Counter(dict(zip(lines, amounts, strict=False)))
+        visited, given = {order for order, _ in new}, by_locks + new
+        served = frozenset(locked) | visited
+        orders = map(problem.orders.get, served)
+        if all(_may_get(o, p, given[o.id, p]) for o in orders for p in _most(o)):
+            stops = {o: locked[o] + max(new[o, STOPS], o in visited) for o in served}
+            key = served, len(cut | {order for order in served if stops[order] > 1})
+            least[key] = min(cost + _forgone(problem, served, given), least.get(key, math.inf))
     return least
 
 
 def litres_to_go(problem):
     """Return what the locked trips leave of each order, by product. Finished orders are omitted."""
-    rest = {order.id: Counter(order.litres) for order in problem.orders.values()}
+    rest = {order.id: Counter(_most(order)) for order in problem.orders.values()}
     for trip in problem.locked_trips:
         for stop in trip.stops:
             for drop in stop.drops:
                 rest[stop.order][drop.product] -= drop.litres
+            if not problem.orders[stop.order].may_split:
+                rest[stop.order].clear()
     return {order: +litres for order, litres in rest.items() if +litres}
 
 
@@ -124,11 +162,15 @@ def _possible_stops(problem, rest, lines):
     """Yield (order, share, the share laid out along `lines`, the order's id if this cuts it)."""
     for name, litres in rest.items():
         order = problem.orders[name]
-        sizes = [range(amount + 1) if order.may_split else [amount] for amount in litres.values()]
+        sizes = [
+            [n for n in range(most + 1) if order.may_split or _may_get(order, product, n)]
+            for product, most in litres.items()
+        ]
         for amounts in filter(any, every_choice(*sizes)):
             share = +Counter(dict(zip(litres, amounts, strict=True)))
-            laid_out = tuple(share[product] * (owner == name) for owner, product in lines)
-            yield order, tuple(share.items()), laid_out, frozenset([name] * (share != litres))
+            laid_out = tuple((p is STOPS or share[p]) * (owner == name) for owner, p in lines)
+            is_cut = share != litres and not order.max_litres
+            yield order, tuple(share.items()), laid_out, frozenset([name] * is_cut)
 
 
 def _fleet_costs(problem, rest, lines, wanted):
