@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, QuerySet, Sum
 
 from accounts.audit import editing, new_change
 from accounts.models import User
@@ -18,6 +18,7 @@ from deliveries.models.reports import with_litres
 from fleet.models import Product
 from orders.models import Order
 from orders.services import set_lines
+from planning.models import Drop, PlanStatus
 from portal import company, figures
 
 
@@ -53,9 +54,11 @@ def shorts_among(deliveries: QuerySet[Delivery]) -> list[Short]:
 def _short(order: Order, reports: list[Report], products: Mapping[int, Product]) -> Short | None:
     planned = sum((report.planned_litres for report in reports), Counter[int]())
     delivered = sum((report.litres for report in reports), Counter[int]())
-    # Two tankers that were both sent to it had more planned between them than was ordered.
+    # Only its least is owed: neither a top-up, nor all that two tankers were both sent with.
     ordered = Counter({line.product_id: line.litres for line in order.lines.all()})
     missing = (planned & ordered) - delivered
+    if missing and order.may_split and order.most_litres > order.total_litres:
+        missing &= ordered - delivered - (_approved_litres(order) - planned)  # others may top up
     if not missing:
         return None
     decisions = list(order.shortfalls.all())
@@ -63,6 +66,11 @@ def _short(order: Order, reports: list[Report], products: Mapping[int, Product])
         missing -= Counter({int(pk): litres for pk, litres in decision.litres.items()})
     fell_short = [report for report in reports if report.planned_litres - report.litres]
     return Short(order, fell_short, {products[pk]: n for pk, n in missing.items()}, decisions)
+
+
+def _approved_litres(order: Order) -> Counter[int]:
+    drops = Drop.objects.filter(stop__order=order, stop__trip__plan__status=PlanStatus.APPROVED)
+    return Counter(dict(drops.order_by().values_list("product").annotate(Sum("litres"))))
 
 
 def keep_visited_order(order: Order) -> None:

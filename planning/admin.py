@@ -35,7 +35,7 @@ class UnservedInline(PartInline):
 @admin.register(Plan)
 class PlanAdmin(ReadOnlyAdmin):
     date_hierarchy = "date"
-    exclude = ["stages"]
+    exclude = ["stages", "left_out"]
     inlines = [TripInline, UnservedInline]
     list_display = ["__str__", "date", "status", "cost", "km", "trip_count", "unserved_count"]
     list_filter = ["status"]

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django import forms
-from django.db.models import Count, Sum
+from django.db.models import Count, Q, Sum
 from django.urls import reverse
 from django.utils import timezone
 
@@ -74,7 +74,9 @@ class PlanForm(forms.Form):
         totals = {
             row["station__depot"]: row
             for row in orders.values("station__depot").annotate(
-                orders=Count("pk", distinct=True), total=Sum("lines__litres")
+                orders=Count("pk", distinct=True),
+                optional=Count("pk", distinct=True, filter=Q(prize__isnull=False)),
+                total=Sum("lines__litres", filter=Q(prize=None), default=0),
             )
         }
         return [

@@ -17,6 +17,7 @@ from planning.display.days import extent_of, spells_by_trip, working_days
 from planning.display.distance_sources import TITLES, distance_sources
 from planning.display.long_driving import long_driving
 from planning.display.times import PlanTimes
+from planning.display.top_ups import TopUps, left_out_of
 from planning.models import Method, Plan, PlanJob, UnservedOrder
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.plans.approval import approval_state
@@ -67,6 +68,15 @@ class UnservedSerializer(serializers.ModelSerializer[UnservedOrder]):
         fields = read_only_fields = ["order", "reference", "station", "litres", "code", "reason"]
 
 
+class LeftOutSerializer(serializers.Serializer[Any]):
+    order = serializers.IntegerField(source="order_id")
+    station = serializers.CharField(source="station_code")
+    litres = serializers.IntegerField(help_text="Its least, over all products.")
+    max_litres = serializers.IntegerField()
+    forgone = MoneyField(help_text="Its prize, and the value of all its litres.")
+    reason = serializers.CharField()
+
+
 class PlanSummarySerializer(serializers.ModelSerializer[Plan]):
     depots = CodeList(Depot)
     km = RoundedField()
@@ -78,8 +88,12 @@ class PlanSummarySerializer(serializers.ModelSerializer[Plan]):
             *("id", "job", "date", "depots", "status", "revision", "currency", "cost"),
             *("lower_bound", "optimal", "km", "estimated_legs", "litres"),
             *("trip_count", "unserved_count"),
-            *("created_at", "approved_by", "approved_at", "superseded_by"),
+            *("created_at", "approved_by", "approved_at", "superseded_by", "forgone"),
         ]
+        extra_kwargs = {
+            "forgone": {"help_text": "The value of the top-ups and optional orders not delivered."},
+            "lower_bound": {"help_text": "On `cost` + `forgone`, as is `optimal`."},
+        }
 
 
 class ApprovalStateSerializer(serializers.Serializer[Any]):
@@ -117,6 +131,7 @@ class PlanSerializer(PlanSummarySerializer):
     approval = serializers.SerializerMethodField()
     trips = TripSerializer(many=True)
     unserved = UnservedSerializer(many=True)
+    left_out = serializers.SerializerMethodField(help_text="Optional orders. None is unserved.")
     tanker_days = serializers.SerializerMethodField(help_text="One for each shift that is driven.")
     warnings = serializers.SerializerMethodField(help_text="None of them bars approval.")
     distance_sources = serializers.SerializerMethodField(help_text="What its legs' km came from.")
@@ -126,15 +141,25 @@ class PlanSerializer(PlanSummarySerializer):
         fields = [
             *PlanSummarySerializer.Meta.fields,
             *("approval", "trips", "unserved", "tanker_days", "warnings"),
-            *("distance_sources", "road_note"),
+            *("distance_sources", "road_note", "left_out"),
         ]
 
     def to_representation(self, plan: Plan) -> Any:
-        """The parts find the plan's clock, and each trip's breaks, in the context."""
-        days = working_days(plan.job.snapshot, _without_drops(plan))
-        spells = spells_by_trip(days)
-        cast(dict[str, Any], self.context).update(times=PlanTimes(plan), days=days, spells=spells)
+        """The parts find the plan's clock, its top-ups and each trip's breaks in the context."""
+        trips = _without_drops(plan)
+        days = working_days(plan.job.snapshot, trips)
+        cast(dict[str, Any], self.context).update(
+            times=PlanTimes(plan),
+            days=days,
+            spells=spells_by_trip(days),
+            top_ups=TopUps(plan, (stop for each in trips for stop, _ in each.deliveries)),
+        )
         return super().to_representation(plan)
+
+    @extend_schema_field(LeftOutSerializer(many=True))
+    def get_left_out(self, plan: Plan) -> Any:
+        rows: Any = left_out_of(plan)
+        return LeftOutSerializer(rows, many=True).data
 
     @extend_schema_field(TankerDaySerializer(many=True))
     def get_tanker_days(self, plan: Plan) -> Any:

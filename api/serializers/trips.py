@@ -1,4 +1,4 @@
-"""A plan's trips. `PlanSerializer` puts their clock and their spells in the context."""
+"""A plan's trips. `PlanSerializer` puts their clock, spells and top-ups in the context."""
 
 from typing import Any
 
@@ -47,13 +47,21 @@ class StopSerializer(serializers.ModelSerializer[Stop]):
     arrival, start, end = TimeField(), TimeField(), TimeField()
     start_timestamp = TimestampField("start")
     drops = DropSerializer(many=True)
+    top_up_litres = serializers.SerializerMethodField(help_text="Beyond a required order's least.")
+    optional = serializers.SerializerMethodField()
 
     class Meta:
         model = Stop
         fields = read_only_fields = [
             *("order", "reference", "station", "station_name", "litres", "km"),
-            *("arrival", "start", "end", "drops", "start_timestamp"),
+            *("arrival", "start", "end", "drops", "start_timestamp", "top_up_litres", "optional"),
         ]
+
+    def get_top_up_litres(self, stop: Stop) -> int:
+        return self.context["top_ups"].by_stop.get(stop.pk, 0)
+
+    def get_optional(self, stop: Stop) -> bool:
+        return self.context["top_ups"].is_optional(stop)
 
 
 class TripSerializer(serializers.ModelSerializer[Trip]):

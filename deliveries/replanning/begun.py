@@ -148,15 +148,29 @@ class Begun:
             lead = f"The order for {step.place} has been loaded"
             if entry["station"] != station:
                 yield f"{lead}, and is now for another station. Put it back, and enter a new one."
-            elif entry.get("may_split"):
-                entry["litres"] = dict(Counter(entry["litres"]) | carried)
-                continue
-            elif more := Counter[str](entry["litres"]) - carried:
+            elif (more := Counter[str](entry["litres"]) - carried) and not entry.get("may_split"):
                 yield (
                     f"{lead}, and is now for {figures.litres(more.total())} more. "
                     "Put it back as it was, and enter the extra litres as a new order."
                 )
+            else:
+                _make_room_for(entry, carried)
+                continue
             entry["litres"] = dict(carried)
+            entry.pop("max_litres", None)
+
+
+def _make_room_for(entry: Json, carried: Counter[str]) -> None:
+    """Widen an order until it allows what is on board. Its top-ups stay top-ups."""
+    least = Counter[str](entry["litres"])
+    if least - carried:
+        entry.pop("prize", None)  # the rest of it must follow
+    if "max_litres" not in entry:
+        entry["litres"] = dict(least | carried)
+        return
+    entry["max_litres"] = dict(Counter[str](entry["max_litres"]) | carried)
+    if topped_up := [litres for product, litres in carried.items() if litres > least[product]]:
+        entry["min_drop_litres"] = min(entry.get("min_drop_litres", 0), *topped_up)
 
 
 def _start_no_earlier(vehicle: Json, minute: float) -> None:

@@ -1,20 +1,24 @@
 """Carries a plan's trips into its replan: locked ones exactly, the others as a start."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from deliveries.replanning.restoring import renamed, restored
 from fleet.models import Site
+from orders.lines import span_of
 from planning import solver
 from planning.editing.draft import LocksError, Trips
 from planning.models import Snapshot
 from planning.snapshots.travel import legs_of, pack_with_roads, roads_of
 from planning.solver.model import wording
+from planning.solver.model.problem import Order
 from planning.solver.rules.driving import depot_of
 from planning.solver.rules.evaluator import locked_trip_faults
+from planning.solver.rules.quantities import quantity_faults
+from planning.solver.rules.loading import delivered
 from planning.solver.rules.locks import by_tanker
 from planning.solver.rules.supply import stock_faults
 
@@ -93,9 +97,23 @@ class Carry:
                 yield f"{lead} was cancelled or moved."
             elif now.id in begun and not now.may_split:
                 yield f"{lead} is on a trip that has left."
-            elif now.litres != {self.products.get(p): n for p, n in was.litres.items()}:
+            elif not self._still_takes(was, now, stop):
                 before, after = _amounts(old, was.id), _amounts(new, now.id)
                 yield f"{lead} was for {before}, and is now for {after}."
+
+    def _still_takes(self, was: Order, now: Order, stop: solver.Stop) -> bool:
+        """Whether the order is as it was, or has a range that the stop's litres still suit."""
+
+        def renamed(litres: Mapping[str, int]) -> dict[str, int]:
+            return {self.products.get(product, ""): n for product, n in litres.items()}
+
+        before = renamed(was.litres), renamed(was.most), was.min_drop_litres
+        if before == (now.litres, now.most, now.min_drop_litres):
+            return True
+        load = renamed(delivered(stop.drops))
+        if not (was.has_range or now.has_range) or load.keys() - now.most.keys():
+            return False
+        return not any(quantity_faults(self.problem, [(now.id, load)]))
 
     def _keep_legs(self) -> None:
         """A locked trip's times hold only on the distances that they were worked out from."""
@@ -147,7 +165,10 @@ def _differs(was: tuple[float, float], now: tuple[float, float]) -> bool:
 
 
 def _amounts(problem: solver.Problem, order: str) -> str:
-    return wording.listing(
-        f"{wording.litres(amount)} of {wording.product(problem, product)}"
-        for product, amount in problem.orders[order].litres.items()
+    asked = problem.orders[order]
+    amounts = wording.listing(
+        f"{span_of(asked.litres.get(product, 0), most)} L of {wording.product(problem, product)}"
+        for product, most in asked.most.items()
     )
+    drop = wording.litres(asked.min_drop_litres)
+    return f"{amounts} with a least drop of {drop}" if asked.min_drop_litres else amounts

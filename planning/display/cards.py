@@ -19,6 +19,7 @@ from planning.display.stops import goes_no_further, is_share, window_text
 from planning.display.tanker import draw_tanker, product_class
 from planning.display.timeline import draw_trip
 from planning.display.times import PlanTimes
+from planning.display.top_ups import TopUps
 from planning.models import Drop, Snapshot, Stop, Trip
 from planning.plans.loads import LoadedTrip
 from portal import figures
@@ -39,6 +40,7 @@ class TripCards:
     snapshot: Snapshot
     times: PlanTimes
     features: Features
+    top_ups: TopUps
     may_edit: bool
 
     def of(self, day: TankerDay) -> list[dict[str, Any]]:
@@ -107,6 +109,7 @@ class TripCards:
             stop.station_name and stop.station_code,
             is_share(problem, stop) and "part of a split order",
             window and f"window {window}",
+            self.top_ups.note(stop),
         ]
         return {
             "kind": "stop",
@@ -116,6 +119,9 @@ class TripCards:
             "name": str(stop),
             "time": self.times.at(stop.start),
             "notes": " · ".join(note for note in notes if note),
+            "top_up": figures.litres(self.top_ups.by_stop.get(stop.pk)),
+            "optional": self.top_ups.is_optional(stop),
+            "reason": self.top_ups.reasons.get(stop.order_id, ""),
             "drops": SafeString(" ".join(map(_drop, drops))),
         }
 

@@ -12,6 +12,7 @@ from planning.models import Plan, PlanStatus, Trip
 from planning.plans.approval import approved_for, day_of
 from planning.plans.differences import TripChange, trip_changes
 from planning.plans.loads import LoadedTrip, loaded_trips
+from planning.snapshots.snapshot import order_id
 from planning.solver.model.wording import listing
 
 
@@ -19,6 +20,7 @@ class OrderChange(NamedTuple):
     station: str
     before: str  # its tankers; empty if it had none
     after: str
+    is_left_out: bool  # it is optional, and the plan does without it
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def changes_from_approved(plan: Plan, user: Visitor) -> Changes | None:
     if not replaced:
         return None
     before, after = _trips_of(replaced), _trips_of([plan])
-    return Changes(plan, replaced, _order_changes(before, after), trip_changes(before, after))
+    return Changes(plan, replaced, _order_changes(plan, before, after), trip_changes(before, after))
 
 
 def _trips_of(plans: list[Plan]) -> list[LoadedTrip]:
@@ -61,11 +63,18 @@ def _trips_of(plans: list[Plan]) -> list[LoadedTrip]:
     return trips
 
 
-def _order_changes(before: list[LoadedTrip], after: list[LoadedTrip]) -> list[OrderChange]:
+def _order_changes(
+    plan: Plan, before: list[LoadedTrip], after: list[LoadedTrip]
+) -> list[OrderChange]:
     names = {s.order_id: str(s) for each in (*before, *after) for s, _ in each.deliveries}
     old, new = _tankers(before), _tankers(after)
     return sorted(
-        OrderChange(name, listing(sorted(old[order])), listing(sorted(new[order])))
+        OrderChange(
+            name,
+            listing(sorted(old[order])),
+            listing(sorted(new[order])),
+            order_id(order) in plan.left_out,
+        )
         for order, name in names.items()
         if old[order] != new[order]
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+from planning.display.top_ups import TopUps, left_out_of, top_ups_of
 from planning.display.totals import COST_KINDS, Totals, totals_of
 from planning.models import Plan
 from planning.plans.loads import LoadedTrip, loaded_trips
@@ -37,6 +38,7 @@ def compare(left: Plan, right: Plan) -> dict[str, Any]:
     return {
         "pair": [left, right],
         "rows": _rows(left, right),
+        "left_out": [left_out_of(left), left_out_of(right)],
         "tankers": sorted(tankers, key=lambda tanker: bool(tanker["same"])),
     }
 
@@ -45,6 +47,9 @@ def _rows(left: Plan, right: Plan) -> list[Row]:
     totals = totals_of(left), totals_of(right)
     kinds = [kind for kind in COST_KINDS if any(kind in each.kinds for each in totals)]
     before, after = _figures(left, totals[0], kinds), _figures(right, totals[1], kinds)
+    top_ups = top_ups_of(left), top_ups_of(right)
+    if any(each.is_used for each in top_ups):
+        before, after = before | _choices(top_ups[0]), after | _choices(top_ups[1])
     rows = []
     for label, (one, write) in before.items():
         other, write_other = after[label]
@@ -56,10 +61,23 @@ def _rows(left: Plan, right: Plan) -> list[Row]:
     return rows
 
 
-def _figures(plan: Plan, totals: Totals, kinds: list[str]) -> dict[str, Figure]:
-    def money(amount: Any) -> str:
-        return f"{figures.money(amount)} {plan.currency}"
+def _money(currency: str, amount: Any) -> str:
+    return f"{figures.money(amount)} {currency}"
 
+
+def _choices(top_ups: TopUps) -> dict[str, Figure]:
+    plan, money = top_ups.plan, partial(_money, top_ups.plan.currency)
+    return {
+        "Topped up": (top_ups.litres, figures.litres),
+        "Optional orders taken": (top_ups.taken_count, figures.grouped),
+        "Optional litres": (top_ups.optional_litres, figures.litres),
+        "Left for later": (plan.forgone, money),
+        "Cost + left for later (lower is better)": (plan.objective, money),
+    }
+
+
+def _figures(plan: Plan, totals: Totals, kinds: list[str]) -> dict[str, Figure]:
+    money = partial(_money, plan.currency)
     return {
         "Planned cost": (plan.cost, money),
         **{f"Cost of {COST_KINDS[k].lower()}": (totals.costs[k], money) for k in kinds},

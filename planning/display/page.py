@@ -13,6 +13,7 @@ from planning.display.fixes import fixes_for
 from planning.display.long_driving import long_driving
 from planning.display.timeline import axis_of
 from planning.display.times import PlanTimes
+from planning.display.top_ups import TopUps, left_out_of
 from planning.display.totals import sources_of, totals_of
 from planning.models import Plan, PlanStatus
 from planning.plans.loads import loaded_trips
@@ -32,7 +33,9 @@ def changeable_parts(
     rows = plan.trips.all()
     codes = [snapshot.tanker_of(vehicle)[0] for vehicle in vehicles or ()]
     loaded = loaded_trips(rows, drops_of=rows.filter(tanker_code__in=codes) if codes else rows)
-    days, cards = tanker_days(snapshot, loaded), TripCards(snapshot, times, features, may_edit)
+    top_ups = TopUps(plan, (stop for each in loaded for stop, _ in each.deliveries))
+    cards = TripCards(snapshot, times, features, top_ups, may_edit)
+    days = tanker_days(snapshot, loaded)
     return {
         "plan": plan,
         "features": features,
@@ -46,6 +49,8 @@ def changeable_parts(
         "clock_changes": times.changes_between(*extent_of(days)),
         "long_driving": long_driving(snapshot, days),
         "unserved": [(row, fixes_for(plan, row)) for row in plan.unserved.all()],
+        "top_ups": top_ups,
+        "left_out": [(row, top_ups.reasons.get(row.order_id, "")) for row in left_out_of(plan)],
         "last_edit": plan.undo_steps.defer("before").last(),
         "changes": changes_of(plan)[:CHANGES_SHOWN],
         "icons": {

@@ -8,6 +8,7 @@ from planning.display.days import spells_by_trip, working_days
 from planning.display.features import features_of
 from planning.display.roads import road_shapes, sites_of, way_of
 from planning.display.times import PlanTimes
+from planning.display.top_ups import left_out_of
 from planning.models import Plan, Trip
 from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
@@ -101,5 +102,9 @@ def plan_features(plan: Plan) -> Json:
             reason=row.reason,
         )
         for row in plan.unserved.all()
+    ]
+    features += [
+        at(row.station_code, kind="left_out", name=row.station_name, order=order_id(row.order_id))
+        for row in left_out_of(plan)
     ]
     return {"type": "FeatureCollection", "features": features}

@@ -3,12 +3,14 @@
 A plan made under any of the optional rules has more columns, after the usual ones, and more sheets.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from planning.display.days import extent_of, spells_by_trip, working_days
 from planning.display.features import features_of
 from planning.display.times import PlanTimes
+from planning.display.top_ups import TopUps
 from planning.models import Plan, Stop, Trip
 from planning.plans.loads import loaded_trips
 from planning.snapshots.snapshot import order_id
@@ -26,6 +28,7 @@ class PlanTables:
         self._days = working_days(self._snapshot, self._trips)
         self._spells = spells_by_trip(self._days)
         self._says_more = any(features_of(self._snapshot))
+        self._top_ups = TopUps(plan, (stop for each in self._trips for stop, _ in each.deliveries))
 
     def workbook(self) -> dict[str, Table]:
         sheets = {
@@ -37,6 +40,8 @@ class PlanTables:
         }
         if self._says_more:
             sheets |= {"Schedule": self._schedule(), "Hours": self._hours()}
+        if self._top_ups.is_used:
+            sheets["Top-ups"] = self._chosen_litres()
         return sheets
 
     def _more(self, *cells: Any) -> tuple[Any, ...]:
@@ -71,8 +76,42 @@ class PlanTables:
             ("litres", plan.litres),
             ("trips", plan.trip_count),
             ("unserved_orders", plan.unserved_count),
+            *self._sums_of_choices(),
             *(("clock_change", text) for text in changes),
             ("note", "Times, litres, km and costs are as planned, not as delivered."),
+        ]
+
+    def _sums_of_choices(self) -> list[Sequence[object]]:
+        plan, top_ups = self._plan, self._top_ups
+        if not top_ups.is_used:
+            return []
+        return [
+            ("top_up_litres", top_ups.litres),
+            ("optional_litres", top_ups.optional_litres),
+            ("optional_orders_taken", top_ups.taken_count),
+            ("optional_orders_left", len(plan.left_out)),
+            ("forgone", plan.forgone),
+            ("cost_plus_forgone", plan.objective),
+        ]
+
+    def _chosen_litres(self) -> Table:
+        """A row for each product of an order that has a range or is optional."""
+        problem, products = self._snapshot.problem, self._snapshot.row_ids["products"]
+        planned: Counter[tuple[str, int]] = Counter()
+        for stop, drops in (delivery for each in self._trips for delivery in each.deliveries):
+            for drop in drops:
+                planned[order_id(stop.order_id), drop.product_id] += drop.litres
+        header = "order station station_name optional product least most litres litre_value"
+        return header.split(), [
+            (
+                *(order.id, order.station, problem.stations[order.station].name),
+                *(order.is_optional, product, order.litres.get(product, 0), most),
+                planned[order.id, products[product]],
+                order.litre_value.get(product, 0),
+            )
+            for order in problem.orders.values()
+            if order.has_range or order.is_optional
+            for product, most in order.most.items()
         ]
 
     def _trip_table(self) -> Table:

@@ -38,6 +38,10 @@ class Plan(DepotDay):
     status = models.CharField(max_length=12, choices=PlanStatus.choices, default=PlanStatus.DRAFT)
     currency = models.CharField(max_length=3)
     cost = money_field()
+    # What the litres and optional orders that it leaves for later would have been worth.
+    forgone = money_field(default=Decimal(0))
+    # {order id in the snapshot: reason} for those optional orders. They are not unserved.
+    left_out = models.JSONField(default=dict)
     km = models.FloatField()
     litres = models.PositiveBigIntegerField()
     trip_count = models.PositiveIntegerField()
@@ -85,11 +89,16 @@ class Plan(DepotDay):
         return self.job.snapshot.road_note
 
     @property
+    def objective(self) -> Decimal:
+        """What plans are ranked by, and what the bound and "optimal" speak of."""
+        return self.cost + self.forgone
+
+    @property
     def gap_percent(self) -> Decimal | None:
-        """How far above the optimum the cost can be, rounded up so that it stays true."""
+        """How far above the optimum it can be, rounded up so that it stays true."""
         if not self.lower_bound or self.lower_bound < 0:
             return None
-        gap = max(self.cost - self.lower_bound, Decimal(0)) / self.lower_bound * 100
+        gap = max(self.objective - self.lower_bound, Decimal(0)) / self.lower_bound * 100
         return max(gap.quantize(Decimal("0.1"), rounding="ROUND_UP"), Decimal("0.1"))
 
 

@@ -1,6 +1,6 @@
 """Writes a solver's plan as rows, and reads it back."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from operator import itemgetter
 
@@ -43,8 +43,16 @@ def write_solution(
     if faults := solver.check_plan(snapshot.problem, solution):
         raise solver.InvalidPlanError(faults[0].message)
     plan.cost, plan.km = as_money(solution.cost), solution.km
+    plan.forgone = as_money(solution.forgone)
+    orders = snapshot.problem.orders
+    unserved = [entry for entry in solution.unserved if not orders[entry.order].is_optional]
+    plan.left_out = {
+        entry.order: snapshot.obstacles.get(entry.order, (entry.code, entry.reason))[1]
+        for entry in solution.unserved
+        if orders[entry.order].is_optional
+    }
     plan.litres = sum(trip.litres for trip in solution.trips)
-    plan.trip_count, plan.unserved_count = len(solution.trips), len(solution.unserved)
+    plan.trip_count, plan.unserved_count = len(solution.trips), len(unserved)
     plan.lower_bound = None if solution.lower_bound is None else as_money(solution.lower_bound)
     plan.leg_count, plan.estimated_legs = count_legs(snapshot, solution.trips)
     plan.optimal = solution.optimal
@@ -71,9 +79,7 @@ def write_solution(
     Trip.objects.bulk_create(trips)
     Stop.objects.bulk_create(stops)
     Drop.objects.bulk_create(drops)
-    UnservedOrder.objects.bulk_create(
-        _unserved_row(plan, entry, snapshot) for entry in solution.unserved
-    )
+    UnservedOrder.objects.bulk_create(_unserved_row(plan, entry, snapshot) for entry in unserved)
 
 
 def _trip_row(plan: Plan, number: int, trip: solver.Trip, snapshot: Snapshot) -> Trip:
@@ -182,9 +188,15 @@ def read_solution(plan: Plan) -> solver.Plan:
             }
             for each in loaded_trips(plan.trips.all())
         ],
-        "unserved": [
-            {"order": order_id(row.order_id), "code": row.code, "reason": row.reason}
-            for row in plan.unserved.all()
-        ],
+        "unserved": list(_unserved_entries(plan)),
     }
     return solver.plan_from_json(snapshot.problem, document)
+
+
+def _unserved_entries(plan: Plan) -> Iterator[dict[str, str]]:
+    """A plan file lists the optional orders that are left out among the unserved ones."""
+    for row in plan.unserved.all():
+        yield {"order": order_id(row.order_id), "code": row.code, "reason": row.reason}
+    for order in plan.job.snapshot.problem.orders:  # PostgreSQL does not keep the keys' order
+        if order in plan.left_out:
+            yield {"order": order, "code": solver.NOT_NEEDED, "reason": plan.left_out[order]}

@@ -9,6 +9,7 @@ from django.urls import reverse
 from planning.models import Plan, PlanStatus
 from planning.snapshots import drift_wording
 from planning.snapshots.day import Day
+from planning.snapshots.snapshot import order_id
 from planning.snapshots.values import KINDS, Described, describe_rows, read_values
 from portal import company
 
@@ -41,6 +42,8 @@ def changes_since_snapshot(plan: Plan, day: Day) -> list[Drift]:
     products, found = _product_codes(before) & _product_codes(now), []
     for key in before.keys() | now.keys():
         kind, pk = key.split(":")
+        if kind == "order" and key not in now and order_id(int(pk)) in plan.left_out:
+            continue  # the plan did without it anyway
         if text := _change(kind, before.get(key), now.get(key), products):
             found.append(Drift(kind, int(pk), text, day.date))
     # PostgreSQL does not keep the order of stored keys.

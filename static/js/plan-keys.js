@@ -4,7 +4,7 @@ import { bestFound, filter, isOpen, list, reveal, search, toggle } from "./plan-
 
 const PAGE_ROWS = 10;
 
-// Each trip's row, the stops of the open ones, and the unserved orders.
+// Each trip's row, the stops of the open ones, and the orders that are on no trip.
 function places() {
   return [...list.querySelectorAll(".opener, [data-order]")].filter((place) => place.offsetParent);
 }

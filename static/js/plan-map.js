@@ -88,6 +88,9 @@ function draw() {
   for (const order of document.querySelectorAll("#unserved [data-site]")) {
     sitePin(order.dataset.site, "left-out", "!", "Unserved");
   }
+  for (const order of document.querySelectorAll("#left-out [data-site]")) {
+    sitePin(order.dataset.site, "optional", "", "Optional, and left for another day").setZIndexOffset(-2000);
+  }
   for (const site of data.sites.filter((each) => each.depot)) {
     const [className, kind] = data.terminals.includes(site.code) ? ["depot terminal", "Terminal"] : ["depot", "Depot"];
     sitePin(site.code, className, kind[0], kind + loadingsAt(site.code)).setZIndexOffset(6000);

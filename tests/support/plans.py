@@ -21,8 +21,9 @@ def plan_with(user, depots, trips, *, optimal=False, date=DATE):
     assert driven.faults == ()
     unserved = solver.explain_unserved(problem, driven.trips)
     finish(still_held(job), JobStatus.DONE)
-    bound = driven.cost if optimal else None
-    return store_plan(job, solver.Plan(driven.trips, unserved, bound, optimal))
+    forgone = solver.forgone(problem, driven.trips)
+    bound = driven.cost + forgone if optimal else None
+    return store_plan(job, solver.Plan(driven.trips, unserved, bound, optimal, forgone=forgone))
 
 
 def _visit(entry):
