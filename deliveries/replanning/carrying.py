@@ -17,9 +17,9 @@ from planning.solver.model import wording
 from planning.solver.model.problem import Order
 from planning.solver.rules.driving import depot_of
 from planning.solver.rules.evaluator import locked_trip_faults
-from planning.solver.rules.quantities import quantity_faults
 from planning.solver.rules.loading import delivered
 from planning.solver.rules.locks import by_tanker
+from planning.solver.rules.quantities import quantity_faults
 from planning.solver.rules.supply import stock_faults
 
 Json = dict[str, Any]

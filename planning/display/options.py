@@ -2,7 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from planning.editing.forms import OUT, destination_value
+from planning.display.top_ups import chooses_litres
+from planning.editing.draft import Draft
+from planning.editing.forms import destination_value
 from planning.editing.loading_places import LoadingChange
 from planning.editing.moves import Destination, Move
 from planning.editing.outcomes import Outcome
@@ -17,6 +19,7 @@ class Option(NamedTuple):
     detail: str = ""
     trip: str = ""  # its number; with the tanker, what the page narrows the list by
     tanker: str = ""
+    leaves_unserved: bool = False
 
 
 def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
@@ -27,13 +30,14 @@ def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
             *_names(move, destination, outcome),
             trip=str(destination.trip or ""),
             tanker=destination.tanker or "",
+            leaves_unserved=destination == Destination() and not move.asked.is_optional,
         )
         for destination in move.destinations()
         if destination.tanker or destination.in_shares or not new_trips_only
         if not move.changes_nothing(outcome := move.to(destination))
     ]
-    options.sort(key=lambda option: (option.value == OUT, option.outcome.cost_change))
-    return {"move": move} | _divided(options)
+    options.sort(key=lambda option: (option.leaves_unserved, option.outcome.change))
+    return {"move": move} | _divided(move.draft, options)
 
 
 def loading_options(change: LoadingChange) -> dict[str, Any]:
@@ -42,8 +46,8 @@ def loading_options(change: LoadingChange) -> dict[str, Any]:
         outcome = change.to(depot)
         name = wording.site(change.draft.problem, depot)
         options.append(Option(depot, outcome, name, _loading_detail(change, outcome)))
-    options.sort(key=lambda option: option.outcome.cost_change)
-    return {"loading": change} | _divided(options)
+    options.sort(key=lambda option: option.outcome.change)
+    return {"loading": change} | _divided(change.draft, options)
 
 
 def _loading_detail(change: LoadingChange, outcome: Outcome) -> str:
@@ -61,8 +65,9 @@ def _loading_detail(change: LoadingChange, outcome: Outcome) -> str:
     return " · ".join(parts)
 
 
-def _divided(options: list[Option]) -> dict[str, Any]:
+def _divided(draft: Draft, options: list[Option]) -> dict[str, Any]:
     return {
+        "chooses_litres": chooses_litres(draft.problem),
         "possible": [option for option in options if not option.outcome.fault],
         "ruled_out": [option for option in options if option.outcome.fault],
     }

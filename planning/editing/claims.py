@@ -16,7 +16,7 @@ SOURCE = "the stored plan"
 def as_planned(draft: Draft) -> dict[str, Any]:
     """Return what an undo step must keep of the whole plan, beside the trips that it replaces."""
     splits = _standing(draft.problem, draft.solution).splits
-    return {"plan_cost": draft.solution.cost, "plan_splits": splits}
+    return {"plan_cost": draft.solution.objective, "plan_splits": splits}
 
 
 def with_true_claims(plan: Plan, problem: solver.Problem, edited: solver.Plan) -> solver.Plan:
@@ -26,7 +26,7 @@ def with_true_claims(plan: Plan, problem: solver.Problem, edited: solver.Plan) -
         return replace(edited, lower_bound=None, optimal=False)
     standing = _standing(problem, edited)
     claims = _claims_in(first, problem, standing)
-    bound, optimal = claims.about(standing, edited.cost)
+    bound, optimal = claims.about(standing, edited.objective)
     if claims.withdrawn:
         _withdraw_from_undo_steps(plan)
     bound = None if bound is None else first["lower_bound"]

@@ -1,6 +1,7 @@
 """A stored plan, held in memory while it is worked on."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,6 +57,37 @@ class Draft:
         """Return a trip's load by product, or the part of it that is for one order."""
         stops = (stop for stop in self.trips[number].stops if order in (None, stop.order))
         return delivered([drop for stop in stops for drop in stop.drops])
+
+    def least_on(self, number: int) -> Counter[str]:
+        """Return a trip's load without the litres that an edit may choose again."""
+        least: Counter[str] = Counter()
+        for stop in self.trips[number].stops:
+            is_open = self.is_open(stop.order)
+            least += (
+                Counter(self.problem.orders[stop.order].litres)
+                if is_open
+                else delivered(stop.drops)
+            )
+        return least
+
+    def is_open(self, order: str) -> bool:
+        """Whether an edit may choose its litres. The shares of a split order keep theirs."""
+        return self.problem.orders[order].has_range and self._stop_counts[order] <= 1
+
+    @cached_property
+    def _stop_counts(self) -> Counter[str]:
+        return Counter(stop.order for trip in self.trips.values() for stop in trip.stops)
+
+    @cached_property
+    def shares_top_up_stock(self) -> bool:
+        """Whether one trip's top-ups can depend on what the others draw."""
+        depots, orders = self.problem.depots.values(), self.problem.orders.values()
+        return any(d.stock is not None for d in depots) and any(o.has_range for o in orders)
+
+    def with_days(self, days: Mapping[str, Trips]) -> Trips:
+        """Return all the trips, with these tankers' replaced."""
+        others = {number: trip for number, trip in self.trips.items() if trip.tanker not in days}
+        return others | {number: trip for day in days.values() for number, trip in day.items()}
 
     def is_fixed(self, number: int) -> bool:
         return number in self.locked or number in self.given

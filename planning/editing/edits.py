@@ -20,6 +20,7 @@ from planning.jobs.shapes import request_shapes
 from planning.models import Plan, PlanStatus, UndoStep
 from planning.plans.storing import write_solution
 from planning.snapshots.snapshot import order_id
+from planning.solver.model.problem import Order
 from planning.solver.model.wording import listing, site
 from planning.solver.rules.locks import inner_breaks
 from portal.figures import money
@@ -32,6 +33,12 @@ class Edited(NamedTuple):
     action: str
     tankers: Collection[str]  # the problem's vehicles whose trips changed
     cost_change: Decimal | None = None
+    forgone_change: Decimal = Decimal(0)
+    litres_change: int = 0
+
+    @property
+    def change(self) -> Decimal:
+        return (self.cost_change or 0) + self.forgone_change
 
 
 def hold(user: User, plan: Plan, revision: int, statuses: Collection[str]) -> None:
@@ -84,8 +91,8 @@ def _apply(user: User, plan: Plan, draft: Draft, outcome: Outcome, action: str) 
     before |= as_planned(draft)
     UndoStep.objects.create(plan=plan, action=action[:200], before=before)
 
-    trips = _with_days(draft, outcome.days)
-    solution = replace(draft.solution, trips=tuple(trips.values()))
+    trips = draft.with_days(outcome.days)
+    solution = _with_trips(draft, draft.solution, trips)
     solution = replace(solution, unserved=_unserved(draft, solution))
     solution = with_true_claims(plan, draft.problem, solution)
     return _save(user, plan, draft, trips, solution, Edited(action, list(outcome.days)))
@@ -102,12 +109,12 @@ def undo(user: User, plan: Plan, revision: int) -> Edited:
     days: dict[str, Trips] = {tanker: {} for tanker in step.before["tankers"]}
     for number, trip in zip(step.before["numbers"], before.trips, strict=True):
         days[trip.tanker][number] = trip
-    trips = _with_days(draft, days)
+    trips = draft.with_days(days)
     for number in draft.locked:
         if number not in trips or _held(trips[number]) != _held(draft.trips[number]):
             draft.require_free(number)
     step.delete()
-    solution = replace(before, trips=tuple(trips.values()), stages=draft.solution.stages)
+    solution = replace(_with_trips(draft, before, trips), stages=draft.solution.stages)
     return _save(user, plan, draft, trips, solution, Edited(f"Undid “{step.action}”", list(days)))
 
 
@@ -136,9 +143,9 @@ def _held(trip: solver.Trip) -> dict[str, Any]:
     return solver.trip_to_json(inner) | {"cost": None, "km": None}
 
 
-def _with_days(draft: Draft, days: dict[str, Trips]) -> Trips:
-    others = {number: trip for number, trip in draft.trips.items() if trip.tanker not in days}
-    return others | {number: trip for day in days.values() for number, trip in day.items()}
+def _with_trips(draft: Draft, solution: solver.Plan, trips: Trips) -> solver.Plan:
+    forgone = solver.forgone(draft.problem, trips.values())
+    return replace(solution, trips=tuple(trips.values()), forgone=forgone)
 
 
 def _describe(move: Move, destination: Destination, outcome: Outcome) -> str:
@@ -153,7 +160,8 @@ def _describe(move: Move, destination: Destination, outcome: Outcome) -> str:
     else:
         return f"Took {move.station} out of the plan"
     depot = move.depot_chosen(destination, outcome)
-    return f"Moved {move.station} to {place}{depot and f', loading at {depot}'}"
+    verb = "Added" if move.asked.is_optional and not move.holders else "Moved"
+    return f"{verb} {move.station} to {place}{depot and f', loading at {depot}'}"
 
 
 def _unserved(draft: Draft, solution: solver.Plan) -> tuple[solver.Unserved, ...]:
@@ -164,21 +172,32 @@ def _unserved(draft: Draft, solution: solver.Plan) -> tuple[solver.Unserved, ...
             if entry.order in known and known[entry.order].code in DEPENDS_ON_THE_TRIPS:
                 known[entry.order] = entry
     return tuple(
-        known.get(order) or solver.Unserved(order, TAKEN_OUT, "Taken out of the plan by hand.")
-        for order in draft.problem.orders
-        if order not in served
+        known.get(order.id) or _taken_out(order)
+        for order in draft.problem.orders.values()
+        if order.id not in served
     )
+
+
+def _taken_out(order: Order) -> solver.Unserved:
+    code = solver.NOT_NEEDED if order.is_optional else TAKEN_OUT
+    return solver.Unserved(order.id, code, "Taken out of the plan by hand.")
 
 
 def _save(
     user: User, plan: Plan, draft: Draft, trips: Trips, solution: solver.Plan, edit: Edited
 ) -> Edited:
-    cost = plan.cost
+    cost, forgone, litres = plan.cost, plan.forgone, plan.litres
     plan.revision += 1
     unchanged = [number for number, trip in trips.items() if trip == draft.trips.get(number)]
     write_solution(plan, solution, list(trips), unchanged)
     change = new_change(user, plan, edit.action)
     change.differences = [["Cost", money(cost), money(plan.cost)]]
+    if plan.forgone != forgone:
+        change.differences.append(["Left for later", money(forgone), money(plan.forgone)])
     change.save()
     request_shapes(plan)
-    return edit._replace(cost_change=plan.cost - cost)
+    return edit._replace(
+        cost_change=plan.cost - cost,
+        forgone_change=plan.forgone - forgone,
+        litres_change=plan.litres - litres,
+    )

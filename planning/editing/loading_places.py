@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from planning.editing.draft import Draft, EditError
-from planning.editing.outcomes import Outcome, outcome_of, routes_in
+from planning.editing.outcomes import (
+    Outcome,
+    outcome_of,
+    reopened,
+    routes_in,
+    with_litres,
+    within_stock,
+)
 from planning.solver.model import wording
 from planning.solver.rules.driving import depot_of
 
@@ -27,11 +34,15 @@ class LoadingChange:
             raise EditError("That depot is not part of this plan.")
         if depot == self.depot:
             raise EditError(f"Trip {self.number} loads at {self.place} already.")
-        shortage = draft.stocks.shortage(depot, draft.litres_on(self.number))
+        shortage = draft.stocks.shortage(depot, draft.least_on(self.number))
         if shortage and depot in self.tanker.loading_depots:
             return Outcome({}, 0, shortage)
         routes = [
-            (number, replace(route, loads_at=depot) if number == self.number else route)
+            (
+                number,
+                replace(reopened(draft, route), loads_at=depot) if number == self.number else route,
+            )
             for number, route in routes_in(draft, self.tanker.id)
         ]
-        return outcome_of(draft, self.tanker.id, routes)
+        routes = with_litres(draft, self.tanker.id, routes, draft.trips)
+        return within_stock(draft, outcome_of(draft, self.tanker.id, routes))

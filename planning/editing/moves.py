@@ -7,7 +7,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planning.editing.draft import Draft, EditError, Trips
-from planning.editing.outcomes import Outcome, Routes, outcome_of, outright_fault, routes_in
+from planning.editing.outcomes import (
+    Outcome,
+    Routes,
+    outcome_of,
+    outright_fault,
+    reopened,
+    routes_in,
+    with_litres,
+    within_stock,
+)
 from planning.editing.splitting import share_out
 from planning.editing.stocks import Stocks
 from planning.solver import Route, Visit
@@ -33,6 +42,7 @@ class Move:
         if order not in draft.problem.orders:
             raise EditError("That order is not part of this plan.")
         self.draft, self.order = draft, order
+        self.asked = draft.problem.orders[order]
         self.station = wording.station_of(draft.problem, order)
         self.holders = [
             number
@@ -48,6 +58,13 @@ class Move:
             draft.require_free(self.source)
 
     def to(self, destination: Destination) -> Outcome:
+        outcome = within_stock(self.draft, self._placed(destination))
+        if not self.asked.least_loads:
+            return replace(outcome, fault="It has room for less than its least drop.")
+        prize = (self.asked.prize or 0.0) * (bool(self.holders) - (destination != Destination()))
+        return replace(outcome, forgone_change=outcome.forgone_change + prize)
+
+    def _placed(self, destination: Destination) -> Outcome:
         if destination.in_shares:
             return self._shared_out()
         if destination.trip is not None:
@@ -61,7 +78,7 @@ class Move:
             return self._alone(destination.tanker)
         for number in self.holders:  # an order is never left partly delivered
             self.draft.require_free(number)
-        return self._leaving({self.draft.trips[n].tanker for n in self.holders}, self.holders)
+        return self._leaving(self.holders, Outcome({}, 0))
 
     def changes_nothing(self, outcome: Outcome) -> bool:
         days = outcome.days.items()
@@ -95,13 +112,13 @@ class Move:
     @cached_property
     def needs_shares(self) -> bool:
         """Whether the order is out of the plan, may be split, and has no place whole."""
-        if self.holders or not self.draft.problem.orders[self.order].may_split:
+        if self.holders or not (self.asked.may_split and self.asked.litres):
             return False
         return self._fits_no_tanker or all(self.to(place).fault for place in self._places())
 
     @cached_property
     def _fits_no_tanker(self) -> bool:
-        return must_split(self.draft.problem, self.draft.problem.orders[self.order])
+        return bool(self.asked.litres) and must_split(self.draft.problem, self.asked)
 
     def _places(self) -> Iterator[Destination]:
         draft = self.draft
@@ -118,77 +135,109 @@ class Move:
 
     def _best(self, tanker: str, choices: Iterable[Routes]) -> Outcome:
         outcomes = (outcome_of(self.draft, tanker, routes) for routes in choices)
-        best = min(outcomes, key=lambda each: (bool(each.fault), round(each.cost_change, 6)))
+        best = min(outcomes, key=lambda each: (bool(each.fault), round(each.change, 6)))
         if self.source and self.draft.trips[self.source].tanker != tanker:
+            if self.draft.shares_top_up_stock and not best.fault:
+                return self._leaving([self.source], best)
             return best + self._leaving_source
         return best
 
     @cached_property
     def _leaving_source(self) -> Outcome:
         assert self.source
-        return self._leaving([self.draft.trips[self.source].tanker], [self.source])
+        return self._leaving([self.source], Outcome({}, 0))
 
-    def _leaving(self, tankers: Iterable[str], trips: list[int]) -> Outcome:
-        outcomes = (outcome_of(self.draft, each, self._without(each, trips)) for each in tankers)
-        return sum(outcomes, Outcome({}, 0))
+    def _leaving(self, trips: list[int], outcome: Outcome) -> Outcome:
+        """Add to the outcome so far. The trips are topped up from the stock that it leaves."""
+        draft = self.draft
+        for tanker in dict.fromkeys(draft.trips[number].tanker for number in trips):
+            plan = draft.with_days(outcome.days)
+            day = with_litres(draft, tanker, self._without(tanker, trips), plan)
+            outcome += outcome_of(draft, tanker, day)
+        return outcome
 
     def _joining(self, number: int, position: int | None) -> Outcome:
         """The trip loads where it did, unless that depot cannot give its new load."""
         draft, trip = self.draft, self.draft.trips[number]
         lifted = [number, self.source or number]  # two shares on one trip become one stop
-        day = self._without(trip.tanker, lifted)
+        keeps_load = number == self.source
+        day = self._without(trip.tanker, lifted, reopen=not keeps_load)
         place = [each for each, _ in day].index(number)
-        visits, visit = day[place][1].visits, self._visit(lifted)
+        visits, visit = day[place][1].visits, self._visit(lifted, reopen=not keeps_load)
         if fault := self._outright_fault(day, Route(trip.tanker, (*visits, visit)), number):
             return Outcome({}, 0, fault)
         depots = [here := depot_of(draft.problem, trip)]
-        if number != self.source:
-            on_board = draft.litres_on(number)
-            stocks, load = self._stocks.giving_back(here, on_board), on_board + self._litres
-            if shortage := stocks.shortage(here, load):
-                depots = self._able_depots(trip.tanker, stocks, load)
+        if not keeps_load:
+            stocks = self._stocks.giving_back(here, draft.litres_on(number))
+            on_board = draft.least_on(number)
+            if shortage := self._shortage(stocks, here, on_board):
+                depots = self._able_depots(trip.tanker, stocks, on_board)
             if not depots:
                 return Outcome({}, 0, shortage)
         indices = range(len(visits), -1, -1) if position is None else [max(position - 1, 0)]
-        routes = (
-            Route(trip.tanker, (*visits[:index], visit, *visits[index:]), loads_at=depot)
-            for depot in depots
-            for index in indices
-        )
-        choices = ([*day[:place], (number, route), *day[place + 1 :]] for route in routes)
-        return self._best(trip.tanker, choices)
+
+        def sequences(depot: str) -> Iterator[Routes]:
+            """The litres are chosen once, as they do not depend on the sequence."""
+            route = Route(trip.tanker, (*visits, visit), loads_at=depot)
+            loaded = self._loaded(trip.tanker, [*day[:place], (number, route), *day[place + 1 :]])
+            *others, own = loaded[place][1].visits
+            for index in indices:
+                route = replace(route, visits=(*others[:index], own, *others[index:]))
+                yield [*loaded[:place], (number, route), *loaded[place + 1 :]]
+
+        return self._best(trip.tanker, (each for depot in depots for each in sequences(depot)))
 
     def _alone(self, tanker: str) -> Outcome:
         lifted = [self.source] if self.source else []
         day, visits = self._without(tanker, lifted), (self._visit(lifted),)
         if fault := self._outright_fault(day, Route(tanker, visits), self.new_number):
             return Outcome({}, 0, fault)
-        if not (depots := self._able_depots(tanker, self._stocks, self._litres)):
+        if not (depots := self._able_depots(tanker, self._stocks, {})):
             allowed = self.draft.problem.tankers[tanker].loading_depots
-            return Outcome({}, 0, " ".join(self._stocks.shortage(d, self._litres) for d in allowed))
+            return Outcome({}, 0, " ".join(self._shortage(self._stocks, d, {}) for d in allowed))
+        routes = ((self.new_number, Route(tanker, visits, loads_at=depot)) for depot in depots)
         choices = (
-            [*day[:place], (self.new_number, Route(tanker, visits, loads_at=depot)), *day[place:]]
-            for depot in depots
+            [*others[:place], new, *others[place:]]
+            for new, *others in (self._loaded(tanker, [route, *day]) for route in routes)
             for place in range(len(day), -1, -1)  # later first, so that a tie delays no other trip
         )
         return self._best(tanker, choices)
+
+    def _loaded(self, tanker: str, day: Routes) -> Routes:
+        return with_litres(self.draft, tanker, day, self._trips_left)
+
+    @cached_property
+    def _trips_left(self) -> Trips:
+        """The plan once the order is picked up, as far as what it draws."""
+        if not self.source:
+            return self.draft.trips
+        trip = self.draft.trips[self.source]
+        stops = tuple(stop for stop in trip.stops if stop.order != self.order)
+        return self.draft.trips | {self.source: replace(trip, stops=stops)}
 
     def _outright_fault(self, day: Routes, route: Route, number: int) -> str:
         others = sum(bool(each.visits) for its_number, each in day if its_number != number)
         return outright_fault(self.draft.problem, route, others + 1)
 
-    def _able_depots(self, tanker: str, stocks: Stocks, load: Litres) -> list[str]:
+    def _able_depots(self, tanker: str, stocks: Stocks, on_board: Litres) -> list[str]:
         """Return where the tanker could take on the load: its own depot first, to win a tie."""
         entry = self.draft.problem.tankers[tanker]
-        able = (depot for depot in entry.loading_depots if not stocks.shortage(depot, load))
+        able = (d for d in entry.loading_depots if not self._shortage(stocks, d, on_board))
         return sorted(able, key=lambda depot: depot != entry.depot)
+
+    def _shortage(self, stocks: Stocks, depot: str, on_board: Litres) -> str:
+        """Say why the depot cannot give even the least of the order, beside the other litres."""
+        is_open = self.draft.is_open(self.order)
+        loads = (self.asked.least_loads if is_open else []) or [self._litres]
+        causes = [stocks.shortage(depot, Counter(on_board) + Counter(load)) for load in loads]
+        return causes[0] if all(causes) else ""
 
     @cached_property
     def _litres(self) -> Counter[str]:
         """What is picked up."""
         if self.source:
             return self.draft.litres_on(self.source, self.order)
-        return Counter(self.draft.problem.orders[self.order].litres)
+        return Counter(self.asked.litres)
 
     @cached_property
     def _stocks(self) -> Stocks:
@@ -204,7 +253,7 @@ class Move:
         problem, numbers = self.draft.problem, itertools.count(self.new_number)
         days = {tanker: routes_in(self.draft, tanker) for tanker in problem.tankers}
         schedule = {tanker: [route for _, route in day] for tanker, day in days.items()}
-        shared = share_out(problem, problem.orders[self.order], schedule, self._stocks)
+        shared = share_out(problem, self.asked, schedule, self._stocks)
         if shared is None:
             return Outcome({}, 0, self._why_not_shared())
         outcome = Outcome({}, 0)
@@ -217,7 +266,7 @@ class Move:
 
     def _why_not_shared(self) -> str:
         problem = self.draft.problem
-        tankers = filter(problem.orders[self.order].allows, problem.tankers)
+        tankers = filter(self.asked.allows, problem.tankers)
         depots = {depot for tanker in tankers for depot in problem.tankers[tanker].loading_depots}
         for product, litres in self._litres.items():
             left = sum(self._stocks.left(depot, product) for depot in depots)
@@ -228,18 +277,20 @@ class Move:
                 )
         return "The tankers have too few trips left to carry all of it."
 
-    def _visit(self, lifted: list[int]) -> Visit:
+    def _visit(self, lifted: list[int], reopen: bool = True) -> Visit:
         """Return the order, or as much of it as these trips carry."""
         litres = sum((self.draft.litres_on(n, self.order) for n in set(lifted)), Counter[str]())
-        ordered = self.draft.problem.orders[self.order].litres
-        return Visit(self.order, None if not litres or litres == ordered else dict(litres))
+        is_whole = set(self.holders) <= set(lifted)
+        is_open = reopen if self.asked.has_range else litres == self.asked.litres
+        return Visit(self.order, None if not litres or (is_whole and is_open) else dict(litres))
 
-    def _without(self, tanker: str, lifted: list[int]) -> Routes:
+    def _without(self, tanker: str, lifted: list[int], reopen: bool = True) -> Routes:
         if tanker not in self._days:
             self._days[tanker] = routes_in(self.draft, tanker)
 
         def emptied(route: Route) -> Route:
-            return replace(route, visits=tuple(v for v in route.visits if v.order != self.order))
+            rest = replace(route, visits=tuple(v for v in route.visits if v.order != self.order))
+            return reopened(self.draft, rest) if reopen else rest
 
         return [(n, emptied(route) if n in lifted else route) for n, route in self._days[tanker]]
 
