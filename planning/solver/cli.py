@@ -4,14 +4,19 @@ import argparse
 import contextlib
 import json
 import math
-import os
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NoReturn
 
+from planning.solver.files.command_files import (
+    BAD_INPUT,
+    Parser,
+    UsageError,
+    check_writable,
+    write_text,
+)
 from planning.solver.files.plan_file import plan_to_json
 from planning.solver.files.problem_file import read_problem
 from planning.solver.methods import METHODS, solve
@@ -20,17 +25,8 @@ from planning.solver.model.errors import SolverError, StoppedError
 from planning.solver.model.plan import Plan
 from planning.solver.rules.forgone import NOT_NEEDED
 
-BAD_INPUT, INTERRUPTED = 2, 130
+INTERRUPTED = 130
 UNSERVED_SHOWN = 10
-
-
-class _UsageError(Exception):
-    """A fault in the command's arguments."""
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise _UsageError(message)
 
 
 def main(argv: list[str]) -> int:
@@ -39,7 +35,7 @@ def main(argv: list[str]) -> int:
         arguments = _parser().parse_args(argv)
         problem = read_problem(arguments.problem)
         if arguments.out:
-            _check_writable(arguments.out, arguments.problem)
+            check_writable(arguments.out, arguments.problem, "problem file")
         with _stop_on_interrupt() as interrupted:
             plan = solve(
                 problem,
@@ -49,10 +45,11 @@ def main(argv: list[str]) -> int:
                 iterations=arguments.iterations,
                 should_stop=interrupted.is_set,
             )
-        _write(plan, arguments.out)
+        text = json.dumps(plan_to_json(plan), indent=1, allow_nan=False) + "\n"
+        write_text(text, arguments.out, "the plan")
     except SystemExit:  # --help
         return 0
-    except (SolverError, _UsageError) as error:
+    except (SolverError, UsageError) as error:
         print("tankroute solve:", *str(error).splitlines(), file=sys.stderr)
         return INTERRUPTED if isinstance(error, StoppedError) else BAD_INPUT
     print(_summary(plan), file=sys.stderr)
@@ -60,7 +57,7 @@ def main(argv: list[str]) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="tankroute solve", description="Plan one problem file.")
+    parser = Parser(prog="tankroute solve", description="Plan one problem file.")
     add = parser.add_argument
     add("problem", metavar="PROBLEM.json", type=Path)
     add("--method", choices=METHODS, default="auto", help="default: auto")
@@ -111,44 +108,6 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
         yield interrupted
     finally:
         signal.signal(signal.SIGINT, before)
-
-
-def _is_stream(out: Path) -> bool:
-    """A device or a pipe, such as /dev/null, is written to and never replaced."""
-    return out.exists() and not out.is_file() and not out.is_dir()
-
-
-def _check_writable(out: Path, problem: Path) -> None:
-    """Refuse now what would otherwise fail, or do harm, after the whole solve."""
-    folder = out.resolve().parent
-    if out.is_dir():
-        raise _UsageError(f"Cannot write {out}: it is a folder.")
-    if out.exists() and out.samefile(problem):
-        raise _UsageError(f"Cannot write {out}: it is the problem file.")
-    if not _is_stream(out) and not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise _UsageError(f"Cannot write {out}: its folder is missing or read-only.")
-
-
-def _write(plan: Plan, out: Path | None) -> None:
-    text = json.dumps(plan_to_json(plan), indent=1, allow_nan=False) + "\n"
-    try:
-        if out is None:
-            sys.stdout.write(text)
-        elif _is_stream(out):
-            out.write_text(text, encoding="utf-8")
-        else:
-            _replace(out.resolve(), text)
-    except OSError as error:
-        raise _UsageError(f"Cannot write {out or 'the plan'}: {error.strerror}.") from error
-
-
-def _replace(target: Path, text: str) -> None:
-    draft = target.with_name(f".tankroute-{os.getpid()}.tmp")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _summary(plan: Plan) -> str:

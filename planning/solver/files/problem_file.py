@@ -1,14 +1,13 @@
 """Reads a problem file, refusing anything malformed with the name of the field."""
 
 import dataclasses
-import json
 import os
 from collections.abc import Callable, Collection, Mapping
 from itertools import pairwise
-from pathlib import Path
 from typing import TypeVar
 
-from planning.solver.files.fields import Field, object_from_pairs, show
+from planning.solver.files.command_files import read_json
+from planning.solver.files.fields import Field, show
 from planning.solver.files.order_litres import OrderLitres, parse_order_litres
 from planning.solver.files.plan_file import parse_trips
 from planning.solver.files.replan_fields import parse_previous_trips, with_begun_trips
@@ -22,7 +21,6 @@ from planning.solver.files.rule_fields import (
 )
 from planning.solver.files.travel_file import parse_travel
 from planning.solver.model import limits
-from planning.solver.model.errors import ProblemError
 from planning.solver.model.problem import (
     ANY_TIME,
     PRIORITIES,
@@ -45,27 +43,7 @@ _Item = TypeVar("_Item", Product, Depot, Station, Tanker, Order)
 
 def read_problem(path: str | os.PathLike[str]) -> Problem:
     """Read a problem file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    try:
-        with Path(path).open("rb") as file:
-            # A pipe has no size, so the read is capped as well.
-            too_large = os.fstat(file.fileno()).st_size > limits.MAX_FILE_BYTES
-            content = b"" if too_large else file.read(limits.MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise ProblemError(f"Cannot read {path}: {error.strerror}.") from error
-    if too_large or len(content) > limits.MAX_FILE_BYTES:
-        raise ProblemError(f"{path} is past the limit of {limits.MAX_FILE_BYTES >> 20} MiB.")
-    try:
-        data = json.loads(content, object_pairs_hook=object_from_pairs)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise ProblemError(f"{path} is not valid JSON: {error.msg} ({place}).") from error
-    except UnicodeDecodeError as error:
-        raise ProblemError(f"{path} is not UTF-8 text (byte {error.start:,}).") from error
-    except RecursionError as error:
-        raise ProblemError(f"{path} is nested too deeply to be a problem file.") from error
-    except ValueError as error:
-        raise ProblemError(f"{path} holds a number with too many digits.") from error
-    return parse_problem(data)
+    return parse_problem(read_json(path, "problem file"))
 
 
 def parse_problem(data: object) -> Problem:
