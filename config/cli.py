@@ -11,6 +11,8 @@ usage: tankroute COMMAND [options]
 
   start                run the portal and a worker until Ctrl-C
   solve                plan one problem file, with no database
+  propose              add a day's orders to a stock file's problem, with no database
+  forecast             print the forecast of each tank in a stock file
   schema               print the JSON Schema of a problem or plan file
   import_table         import a spreadsheet, or only show how it is read
   build_map            build an OpenStreetMap extract, for roads for tankers
@@ -36,6 +38,10 @@ def main() -> None:
         from planning.solver.cli import main as solve
 
         sys.exit(solve(arguments[1:]))
+    elif arguments[0] in ("propose", "forecast"):
+        from stock.cli import main as work_on_stock
+
+        sys.exit(work_on_stock(arguments[0], arguments[1:]))
     elif arguments[0] == "schema":
         from tankroute.schemas.cli import main as print_schema
 

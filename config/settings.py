@@ -248,6 +248,7 @@ INSTALLED_APPS = [
     "imports",
     "planning",
     "deliveries",
+    "stock",
     "reports",
     "api",
     "config",

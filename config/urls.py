@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("imports.urls")),
     path("", include("planning.urls")),
     path("", include("deliveries.urls")),
+    path("", include("stock.urls")),
     path("", include("reports.urls")),
     path("", include("api.urls")),
     path("admin/", admin.site.urls),

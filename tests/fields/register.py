@@ -223,6 +223,7 @@ NOT_RECORDS = {
     "accounts": "People and their history.",
     "imports": "Uploads, until they become records.",
     "planning": "What planning makes.",
+    "stock": "Plans rest on the orders that it proposes.",
     "reports": "Sums that follow from the deliveries.",
     "deliveries.DriverDay": "It says who drives a day that is already planned.",
     "deliveries.Report": "What happened, which nobody edits.",

@@ -1,0 +1,100 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+
+from accounts.audit import Record
+from fleet.models import Product, Station
+from fleet.models.base import between, in_range, validate_code
+from portal.figures import grouped, litres, yes_or_no
+
+MOST_LITRES = 1_000_000
+USUAL_SAFE_FILL = 0.95  # of capacity
+
+
+class Tank(Record):
+    """A station's tank whose stock the company looks after. It is retired, never deleted."""
+
+    depot_lookup = "station__depot"
+
+    station = models.ForeignKey(Station, models.PROTECT, related_name="tanks")
+    code = models.CharField(
+        "tank", max_length=40, validators=[validate_code], help_text="Its number on the gauge."
+    )
+    product = models.ForeignKey(Product, models.PROTECT, related_name="+")
+    capacity = models.PositiveIntegerField("capacity (L)", validators=between(1, MOST_LITRES))
+    safe_fill = models.PositiveIntegerField(
+        "safe fill (L)",
+        blank=True,
+        validators=between(1, MOST_LITRES),
+        help_text="The most that it may hold. Empty is 95% of its capacity.",
+    )
+    heel = models.PositiveIntegerField(
+        "heel (L)",
+        default=0,
+        validators=between(0, MOST_LITRES),
+        help_text="What the pumps cannot draw.",
+    )
+    daily_litres = models.PositiveIntegerField(
+        "daily sales (L)",
+        null=True,
+        blank=True,
+        validators=between(0, MOST_LITRES),
+        help_text="The forecast starts from this, until readings show better.",
+    )
+    min_drop_litres = models.PositiveIntegerField(
+        "least drop (L)",
+        default=1000,
+        validators=between(0, MOST_LITRES),
+        help_text="Smaller top-ups are not proposed.",
+    )
+    retired = models.BooleanField(
+        default=False, help_text="Left out of forecasts and proposals. Its readings are kept."
+    )
+
+    class Meta:
+        ordering = ["station_id", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                "station",
+                Lower("code"),
+                name="tank_code_once",
+                violation_error_message="This station already has that tank, perhaps retired.",
+            ),
+            models.CheckConstraint(name="tank_code_given", condition=~Q(code="")),
+            in_range("tank", "capacity", 1, MOST_LITRES),
+            models.CheckConstraint(
+                name="tank_safe_fill_fits",
+                condition=Q(safe_fill__lte=F("capacity")),
+                violation_error_message="The safe fill is more than the capacity.",
+            ),
+            models.CheckConstraint(
+                name="tank_heel_under_safe_fill",
+                condition=Q(heel__lt=F("safe_fill")),
+                violation_error_message="The heel must be under the safe fill.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Tank {self.code} at {self.station.label}"
+
+    def clean(self) -> None:
+        if self.safe_fill is None and self.capacity:
+            self.safe_fill = max(int(USUAL_SAFE_FILL * self.capacity), 1)
+        if self.pk and self.readings.exists():
+            stations = Tank.objects.filter(pk=self.pk).values_list("station", flat=True)
+            if self.station_id not in stations:
+                raise ValidationError("A tank with readings stays at its station. Retire it.")
+
+    def describe(self) -> dict[str, str]:
+        return {
+            "Station": self.station.code,
+            "Tank": self.code,
+            "Product": self.product.code,
+            "Capacity": litres(self.capacity),
+            "Safe fill": litres(self.safe_fill),
+            "Heel": litres(self.heel),
+            "Daily sales": grouped(self.daily_litres),
+            "Least drop": litres(self.min_drop_litres),
+            "Retired": yes_or_no(self.retired),
+        }

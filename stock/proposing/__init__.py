@@ -1,0 +1,1 @@
+"""From the tanks' coming levels to a day's orders, with no Django."""
