@@ -6,12 +6,32 @@ import numpy as np
 
 from planning.solver.backends.jit import compile_within_kernels
 from planning.solver.backends.kernel_struct import FloatRows, Floats, IntRows, Ints, KernelStruct
-from planning.solver.rules import compartments, duty, scheduler, timing, tolerances
+from planning.solver.rules import (
+    compartments,
+    duty,
+    load_choice,
+    scheduler,
+    sharing,
+    timing,
+    tolerances,
+    top_ups,
+)
 from planning.solver.rules.layouts import CompartmentLayout
 
-__all__ = ["Loader", "Scheduler", "compartments", "scheduler", "timing", "tolerances"]
+__all__ = [
+    "Filler",
+    "Loader",
+    "Scheduler",
+    "compartments",
+    "load_choice",
+    "scheduler",
+    "timing",
+    "tolerances",
+]
 
-compile_within_kernels(compartments, duty, scheduler, timing, tolerances)
+compile_within_kernels(
+    compartments, duty, load_choice, scheduler, sharing, timing, tolerances, top_ups
+)
 
 
 class Loader(KernelStruct):
@@ -61,6 +81,86 @@ class Loader(KernelStruct):
             stack=np.zeros(most**2 + 1),
             **{name: np.zeros(2**most) for name in by_set},
         )
+
+
+class Filler(KernelStruct):
+    """The `top_ups.Filler` that kernels use, which describes these fields."""
+
+    loader: Loader
+    layout: int
+    spare_kg: float
+    spare_stock: Ints
+    steps: int
+    most_steps: int
+
+    stops: int
+    first_line: Ints
+    is_bare: Ints
+
+    lines: int
+    stop_of: Ints
+    product: Ints
+    least: Ints
+    span: Ints
+    least_top_up: Ints
+    value: Floats
+    density: Floats
+    need_of: Ints
+    next_in_need: Ints
+    ranked: Ints
+    low: Ints
+    high: Ints
+    top_up: Ints
+    branched: Ints
+
+    needs: int
+    need_product: Ints
+    need_least: Ints
+    need_span: Ints
+    best_line: Ints
+    held_room: Ints
+    room: Ints
+
+    room_left: Ints
+    stock_left: Ints
+    kg_price: float
+
+    best_top_up: Ints
+    best_worth: float
+    is_exact: bool
+
+    holder: Ints
+    shared: Ints
+    shared_count: int
+    twins: int
+    set_litres: Ints
+    takes: Ints
+    option_count: Ints
+    options: IntRows
+    gain: FloatRows
+    rest: FloatRows
+    table_price: float
+    chosen: Ints
+    chosen_bound: Floats
+    free: Ints
+
+    def __init__(self, loader: Loader, most_stops: int) -> None:
+        most = int(loader.compartment_count.max())
+        needs, sets = min(most_stops, most) * loader.products, 2 ** min(most, sharing.MOST_SHARED)
+        shapes = {
+            "spare_stock stock_left": loader.products,
+            "first_line is_bare": most_stops + 1,
+            "stop_of product least span least_top_up value density need_of next_in_need ranked "
+            "low high top_up branched best_top_up": most_stops * loader.products,
+            "need_product need_least need_span best_line held_room room room_left takes "
+            "option_count chosen chosen_bound free": needs,
+            "holder shared": most,
+            "set_litres": sets,
+            "options": (needs, sets + 1),
+            "gain rest": (2 * needs, sets),
+        }
+        arrays = {name: np.zeros(size) for names, size in shapes.items() for name in names.split()}
+        super().__init__(loader=loader, **arrays)
 
 
 class Scheduler(KernelStruct):

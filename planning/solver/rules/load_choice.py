@@ -56,11 +56,12 @@ def choose(filler: Filler, most_steps: int) -> bool:
     """Return whether the trip can be loaded. If so, `best_top_up` has each line's top-up."""
     filler.best_worth, filler.is_exact = NO_LOAD, True
     filler.steps, filler.most_steps = 0, most_steps
-    if not _least_is_to_be_had(filler):
+    count = filler.loader.compartment_count[filler.layout]
+    is_crowded = filler.stops > count and not filler.loader.metered[filler.layout]
+    if is_crowded or not _least_is_to_be_had(filler):
         return False
     _rank_lines(filler)
     _group_needs(filler)
-    count = filler.loader.compartment_count[filler.layout]
     for compartment in range(count):
         filler.holder[compartment] = UNUSED
     if count > MOST_SHARED and not _hold_least(filler):

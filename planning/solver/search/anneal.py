@@ -9,6 +9,7 @@ from planning.solver.search.best import Best, mark_changed, note_if_best
 from planning.solver.search.cargo import add_up_lines, make_whole
 from planning.solver.search.measuring import refresh, undo
 from planning.solver.search.model import PRIORITY_LEVELS, Model
+from planning.solver.search.optional import drop_losses
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import deliver, recreate
 from planning.solver.search.reloading import choose_depots
@@ -20,6 +21,7 @@ from planning.solver.search.service import (
     SPLIT_BY_CHOICE,
     SPLIT_ORDERS,
     TALLY_SIZE,
+    Service,
     add_to_tally,
     clear_tally,
     set_stops,
@@ -46,14 +48,15 @@ def anneal(
             _step(model, solution, state, best, pool, move == 0)
         state.overloaded_steps += min(solution.overloaded_days / state.overloaded_days_a_fault, 1.0)
         state.violated_steps += min(solution.violated_days / state.violated_days_a_fault, 1.0)
-    _add_up(model, solution)
+    _add_up(model, solution, state.service)
 
 
 @kernel
 def serve(model: Model, solution: Solution, state: SearchState, best: Best, order: int) -> bool:
     """Add a waiting order to the plan, if there is any place for it as the plan stands."""
     _begin(state)
-    state.opening_fraction = 1.0
+    state.opening_fraction = 0.0 if model.is_optional[order] else 1.0
+    state.fixed_fraction, state.leeway = 1.0, 0.0
     enqueue(state, order)
     if not deliver(model, solution, state, order, True) or (
         state.strict and not is_sound(solution)
@@ -77,19 +80,20 @@ def take_stock(
     for tanker in range(model.tankers):
         refresh(model, solution, tanker)
         mark_changed(best, tanker)
-    _add_up(model, solution)
+    _add_up(model, solution, service)
+    value = objective(solution, state) + service.stakes
     for tanker in range(model.tankers):
-        pool.number_of[tanker] = collect(model, solution, pool, tanker, objective(solution, state))
+        pool.number_of[tanker] = collect(model, solution, pool, tanker, value)
     service.waiting_count = 0
     clear_tally(service.tally)
     for order in range(model.orders):
         if solution.tanker_of[order] == NOWHERE:
             make_whole(model, solution.cargo, order)
         service.stops[order] = 1
-        set_stops(service, order, count_stops(model, solution, order))
+        set_stops(model, service, order, count_stops(model, solution, order))
         add_to_tally(model, service.tally, order, service.stops[order], 1)
     keep(solution)
-    note_if_best(model, solution, service.tally, best)
+    note_if_best(model, solution, service, best)
 
 
 @inner_kernel
@@ -108,11 +112,14 @@ def _step(
         return
     if model.has_terminals:
         choose_depots(model, solution, state)
-    value = objective(solution, state)
+    if model.has_optional and rebuild and state.tune[4]:
+        drop_losses(model, solution, state)
     _count_change(model, solution, state)
+    value = objective(solution, state) + state.service.stakes_change
     if value + _penalty_of_change(state) >= bar or (state.strict and not is_sound(solution)):
         _reject(model, solution, state)
         return
+    value += state.service.stakes
     if value < best.cost + pool.margin:
         for index in range(solution.touched_count):
             collect(model, solution, pool, solution.touched[index], value)
@@ -162,12 +169,16 @@ def _begin(state: SearchState) -> None:
 def _count_change(model: Model, solution: Solution, state: SearchState) -> None:
     service = state.service
     clear_tally(service.change)
+    service.stakes_change = 0.0
     for index in range(state.queue_count):
         order = state.queue[index]
         stops = count_stops(model, solution, order)
         if stops != service.stops[order]:
             add_to_tally(model, service.change, order, service.stops[order], -1)
             add_to_tally(model, service.change, order, stops, 1)
+            service.stakes_change += model.stake[order] * (
+                int(stops == 0) - int(service.stops[order] == 0)
+            )
 
 
 @inner_kernel
@@ -201,19 +212,23 @@ def _accept(model: Model, solution: Solution, state: SearchState, best: Best) ->
     service = state.service
     for index in range(state.queue_count):
         order = state.queue[index]
-        set_stops(service, order, count_stops(model, solution, order))
+        set_stops(model, service, order, count_stops(model, solution, order))
+    service.stakes += service.stakes_change
     for entry in range(TALLY_SIZE):
         service.tally[entry] += service.change[entry]
     for index in range(solution.touched_count):
         mark_changed(best, solution.touched[index])
     keep(solution)
-    note_if_best(model, solution, service.tally, best)
+    note_if_best(model, solution, service, best)
 
 
 @inner_kernel
-def _add_up(model: Model, solution: Solution) -> None:
+def _add_up(model: Model, solution: Solution, service: Service) -> None:
     """Clear the rounding errors that running totals gather."""
-    solution.cost = solution.violation = 0.0
+    service.stakes = solution.violation = 0.0
+    for order in range(model.orders):
+        service.stakes += model.stake[order] * (solution.tanker_of[order] == NOWHERE)
+    solution.cost = solution.supply.shortage
     solution.overload = solution.supply.overdrawn
     for tanker in range(model.tankers):
         solution.cost += solution.day_cost[tanker]

@@ -7,12 +7,13 @@ from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
 from planning.solver.rules.tolerances import FLOAT_STEP
 from planning.solver.search.cargo import copy_lines
 from planning.solver.search.model import Model
-from planning.solver.search.service import DROPPED, FURTHER_STOPS, TALLY_SIZE
+from planning.solver.search.service import DROPPED, FURTHER_STOPS, TALLY_SIZE, Service
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, is_sound
 
 
 class Best(KernelStruct):
-    cost: float
+    cost: float  # with what it forgoes, but for the model's `settled_forgone`
+    forgone: float
     tally: Ints  # see service.py
     found: int  # how many plans have been the best
     serves: Ints  # by delivery
@@ -46,10 +47,13 @@ def mark_changed(best: Best, tanker: int) -> None:
 
 
 @inner_kernel
-def note_if_best(model: Model, solution: Solution, tally: Ints, best: Best) -> None:
-    if not is_sound(solution) or (best.found and not _ranks_ahead(model, solution, tally, best)):
+def note_if_best(model: Model, solution: Solution, service: Service, best: Best) -> None:
+    tally, cost = service.tally, solution.cost + service.stakes
+    if not is_sound(solution) or (best.found and not _ranks_ahead(model, cost, tally, best)):
         return
-    best.cost = solution.cost
+    best.cost, best.forgone = cost, service.stakes + solution.supply.shortage
+    for tanker in range(model.tankers if model.has_ranges else 0):
+        best.forgone += solution.day_forgone[tanker]
     best.found += 1
     for entry in range(TALLY_SIZE):
         best.tally[entry] = tally[entry]
@@ -73,12 +77,12 @@ def _note_deliveries(model: Model, solution: Solution, best: Best, nodes: Ints, 
 
 
 @inner_kernel
-def _ranks_ahead(model: Model, solution: Solution, tally: Ints, best: Best) -> bool:
+def _ranks_ahead(model: Model, cost: float, tally: Ints, best: Best) -> bool:
     """By litres, split orders, dropped ones, then cost. Of equals, fewer stops suit a driver."""
     for entry in range(DROPPED + 1):
         if tally[entry] != best.tally[entry]:
             return tally[entry] < best.tally[entry]
     margin = model.least_gain + 16 * FLOAT_STEP * best.cost  # a running total drifts
     if tally[FURTHER_STOPS] < best.tally[FURTHER_STOPS]:
-        return solution.cost <= best.cost + margin / 2
-    return solution.cost < best.cost - margin
+        return cost <= best.cost + margin / 2
+    return cost < best.cost - margin

@@ -11,6 +11,7 @@ from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
 from planning.solver.rules.tolerances import TOLERANCE, cost_precision, smallest_rate
 from planning.solver.search.build_hours import NEVER, Fields, hours_fields
+from planning.solver.search.build_ranges import range_fields
 from planning.solver.search.build_replan import previous_fields, resuming_fields
 from planning.solver.search.build_supply import supply_fields
 from planning.solver.search.deliveries import Deliveries
@@ -37,6 +38,7 @@ def build_model(
         | previous_fields(problem, deliveries, tanker_types)
         | layout_fields
     )
+    fields |= range_fields(problem, deliveries, fields)
     kg = np.array([weight_kg(problem, [order.litres]) for order in deliveries.orders])
     fields["allowed"] = _allowed(fields, deliveries, kg, samples)
     _pin_locked_trips(fields, problem, deliveries, samples)
@@ -57,7 +59,7 @@ def build_model(
         most_trips=most_trips,
         slot_tanker=np.arange(fields["tankers"]).repeat(most_trips),
         most_nodes=_most_stops(fields, deliveries, most_trips) + most_trips + 1,
-        litres_per_kg=fields["ordered_litres"].sum() / kg.sum(),
+        litres_per_kg=fields["ordered_litres"].sum() / kg.sum() if kg.any() else 1.0,
         locked_cost=sum(trip.costs.total for trip in deliveries.locks),
         smallest_rate=smallest_rate(problem),
         least_gain=cost_precision(problem) / 10,
@@ -69,6 +71,7 @@ def _order_fields(deliveries: Deliveries) -> Fields:
     return {
         "orders": len(deliveries.orders),
         "ordered_litres": np.array([order.total_litres for order in deliveries.orders]),
+        "usual_litres": [(o.total_litres + sum(o.most.values())) // 2 for o in deliveries.orders],
         "priority": deliveries.priority,
         "splitting": np.array(deliveries.splitting),
         "first_spare": deliveries.first_spare,
@@ -77,7 +80,8 @@ def _order_fields(deliveries: Deliveries) -> Fields:
 
 def _line_fields(problem: Problem, deliveries: Deliveries) -> Fields:
     product_number = {product: number for number, product in enumerate(problem.products)}
-    loads = [deliveries.orders[order].litres for order in deliveries.order_of]
+    orders = (deliveries.orders[order] for order in deliveries.order_of)
+    loads = [{product: order.litres.get(product, 0) for product in order.most} for order in orders]
     products = [product for load in loads for product in load]
     return {
         "first_line": np.cumsum([0, *map(len, loads), *(0 for _ in deliveries.locks)]),
@@ -205,7 +209,8 @@ def _most_stops(fields: Fields, deliveries: Deliveries, most_trips: int) -> int:
     """An overloaded day may hold more than its trips could load, so its row has room to spare."""
     loads = np.minimum(1 + np.diff(fields["first_spare"]), most_trips)
     loads[fields["splitting"] != FORCED_SPLIT] = 1
-    sizes = np.repeat(fields["ordered_litres"] / loads, loads)
+    least = fields["ordered_litres"] + fields["smallest_drop"][: len(loads)]
+    sizes = np.repeat(least / loads, loads)
     most_litres = 2 * (fields["capacity"] * fields["max_trips"]).max()
     stops = int(np.searchsorted(np.cumsum(np.sort(sizes)), most_litres)) + 2
     if deliveries.first_lock > len(deliveries.orders):
@@ -216,7 +221,8 @@ def _most_stops(fields: Fields, deliveries: Deliveries, most_trips: int) -> int:
 def _least_stop_costs(fields: Fields) -> NDArray[np.float64]:
     """Unloading may take the place of waiting that is paid."""
     rate = max(min(np.subtract(fields["minute_cost"], fields["wait_cost"])), 0.0)
-    return rate * fields["service"][: fields["orders"]] * (fields["splitting"] == NEVER_SPLIT)
+    costs = rate * fields["service"][: fields["orders"]] * (fields["splitting"] == NEVER_SPLIT)
+    return np.where(fields["is_optional"], np.minimum(costs, fields["stake"]), costs)
 
 
 def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:

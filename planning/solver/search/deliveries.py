@@ -7,7 +7,7 @@ from planning.solver.model.plan import Trip
 from planning.solver.model.problem import PRIORITIES, Order, Problem, Tanker
 from planning.solver.rules.loading import must_split
 from planning.solver.rules.locks import by_tanker, locked_orders
-from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, OPTIONAL_SPLIT
+from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, OPTIONAL_LEVEL, OPTIONAL_SPLIT
 
 MOST_LOADS = 2_000  # of one order
 MOST_OPTIONAL_LOADS = 12  # of an order that some tanker takes whole
@@ -19,7 +19,8 @@ class Deliveries:
         """`orders` have the litres that are still to go."""
         begun = locked_orders(problem)
         self.orders = orders
-        self.priority = [0 if o.id in begun else 1 + PRIORITIES.index(o.priority) for o in orders]
+        self.priority = [_priority(order, order.id in begun) for order in orders]
+        self.is_optional = [priority == OPTIONAL_LEVEL for priority in self.priority]
         self.splitting = [_splitting(problem, order, order.id in begun) for order in orders]
         fleets = {
             access: [t for t in problem.tankers.values() if access is None or t.id in access]
@@ -27,7 +28,9 @@ class Deliveries:
         }
         reach = {access: _smallest_and_trips(problem, fleet) for access, fleet in fleets.items()}
         spares = [
-            _most_loads(order, splitting, *reach[order.tankers]) - 1 if order.may_split else 0
+            _most_loads(order, splitting, *reach[order.tankers]) - 1
+            if order.may_split and splitting != NEVER_SPLIT
+            else 0
             for order, splitting in zip(orders, self.splitting, strict=True)
         ]
         self.first_spare = list(accumulate(spares, initial=len(orders)))
@@ -44,7 +47,15 @@ class Deliveries:
         return [order, *range(self.first_spare[order], self.first_spare[order + 1])]
 
 
+def _priority(order: Order, begun: bool) -> int:
+    if begun:
+        return 0
+    return OPTIONAL_LEVEL if order.is_optional else 1 + PRIORITIES.index(order.priority)
+
+
 def _splitting(problem: Problem, order: Order, begun: bool) -> int:
+    if order.is_optional and not begun:
+        return NEVER_SPLIT  # that would serve no more of the litres that rank plans
     if begun or must_split(problem, order):
         return FORCED_SPLIT
     return OPTIONAL_SPLIT if order.may_split else NEVER_SPLIT

@@ -4,11 +4,14 @@ from planning.solver.backends.compiled_rules import tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.rules.timing import Stretch
 from planning.solver.search.breaks import overhead
+from planning.solver.search.loads import shortfall
 from planning.solver.search.model import Model
+from planning.solver.search.shortage import NO_SLOT, price_of_top_ups
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, insert_nodes
 from planning.solver.search.state import SearchState
 from planning.solver.search.supply import price_of_delivery
 from planning.solver.search.times import length_of, violation_of
+from planning.solver.search.values import FORGONE, UNLOADED, look_up
 
 
 @inner_kernel
@@ -63,6 +66,49 @@ def fuel_cost(
         model, solution.supply, solution.cargo, delivery, depot
     )
     return surcharge + state.overload_penalty * overdraft
+
+
+@inner_kernel
+def load_cost(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    tanker_type: int,
+    depot: int,
+    slot: int,
+    extra: int,
+) -> tuple[int, float]:
+    """Load a slot's trip, an `extra` delivery or both, on this type at this depot.
+
+    Return the litres that find no compartment, and how much more is then forgone.
+    """
+    tanker = first = end = 0
+    forgone = 0.0
+    if slot != NO_SLOT:
+        tanker = model.slot_tanker[slot]
+        starts, trip = solution.trip_start[tanker], slot - tanker * model.most_trips
+        first, end = starts[trip] + 1, starts[trip + 1]
+        forgone = solution.trip_forgone[tanker][trip]
+    nodes, values = solution.nodes[tanker], solution.values
+    if not model.has_ranges:
+        return shortfall(model, solution.loads, tanker_type, nodes, first, end, extra), 0.0
+    answer = look_up(model, values, tanker_type, depot, nodes, first, end, extra)
+    cost = values.answers[answer + FORGONE] - forgone
+    if model.has_shortage:
+        shortage, overdraft = price_of_top_ups(model, solution.supply, values, answer, depot, slot)
+        cost += shortage + state.overload_penalty * overdraft
+    return int(values.answers[answer + UNLOADED]), cost
+
+
+@inner_kernel
+def least_forgone(
+    model: Model, solution: Solution, delivery: int, tanker: int, trip: int, litres: int
+) -> float:
+    """Return a quick lower limit on what a stop adds to what a trip forgoes, if it can be loaded."""
+    room = max(model.capacity[model.tanker_type[tanker]] - litres, 0)
+    dearest = max(solution.trip_dearest[tanker][trip], model.dearest_top_up[delivery])
+    value = solution.trip_top_up_value[tanker][trip] + model.top_up_value[delivery]
+    return max(value - room * dearest - solution.trip_forgone[tanker][trip], 0.0)
 
 
 @inner_kernel

@@ -2,8 +2,14 @@
 
 from planning.solver.backends.compiled_rules import tolerances
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.search.foresight import break_cost, fuel_cost, time_cost
-from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.foresight import (
+    break_cost,
+    fuel_cost,
+    least_forgone,
+    load_cost,
+    time_cost,
+)
+from planning.solver.search.loads import bulk_overload
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model, move_cost
 from planning.solver.search.new_trips import try_new_trips
@@ -138,16 +144,18 @@ def _try_loading(
     litres = solution.trip_litres[tanker][trip] + solution.cargo.litres[delivery]
     kg = solution.trip_kg[tanker][trip] + solution.cargo.kg[delivery]
     bulk = bulk_overload(model, tanker_type, litres, kg)
-    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
-    anywhere = fuel_cost(model, solution, state, delivery, nodes[starts[trip]])
+    depot = solution.nodes[tanker][solution.trip_start[tanker][trip]]
+    anywhere = fuel_cost(model, solution, state, delivery, depot)
     anywhere += move_cost(model, delivery, tanker_type)
     bar = state.place_cost - anywhere - state.overload_penalty * max(0.0, bulk - overload)
+    if model.has_ranges:
+        bar -= least_forgone(model, solution, delivery, tanker, trip, litres)
     cost, after = cheapest_position(model, solution, state, delivery, tanker, trip, bar, careful)
     if after != NOWHERE:
-        first, end = starts[trip] + 1, starts[trip + 1]
-        unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, delivery)
+        slot = tanker * model.most_trips + trip
+        unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, delivery)
         cost += anywhere + state.overload_penalty * (max(bulk, unloaded) - overload)
-        offer(state, cost, tanker, after, NOWHERE)
+        offer(state, cost + forgone, tanker, after, NOWHERE)
 
 
 @inner_kernel

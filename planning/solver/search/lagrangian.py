@@ -19,6 +19,7 @@ class Multipliers(KernelStruct):
     """A row is a delivery, or a tanker type; types follow the deliveries."""
 
     limit: Floats  # by row: how often it is to be covered
+    ceiling: Floats  # of its multiplier: what leaving it uncovered costs
     multiplier: Floats
     best_multiplier: Floats
     slack: Floats
@@ -27,9 +28,10 @@ class Multipliers(KernelStruct):
     stride: float
     stalled: int
 
-    def __init__(self, limit: np.ndarray, multiplier: np.ndarray) -> None:
+    def __init__(self, limit: np.ndarray, ceiling: np.ndarray, multiplier: np.ndarray) -> None:
         super().__init__(
             limit=limit,
+            ceiling=ceiling,
             multiplier=multiplier,
             best_multiplier=multiplier.copy(),
             slack=np.zeros(len(limit)),
@@ -71,16 +73,14 @@ def adjust_multipliers(
         length = 1e-9
         for row in range(rows):
             direction = MEMORY * multipliers.direction[row] + (1 - MEMORY) * multipliers.slack[row]
-            if row >= model.deliveries and multipliers.multiplier[row] == 0:
+            if multipliers.multiplier[row] == multipliers.ceiling[row]:
                 direction = min(direction, 0.0)
             multipliers.direction[row] = direction
             length += direction * direction
         stride = multipliers.stride * max(target - multipliers.bound, 0.0) / max(length, 1.0)
         for row in range(rows):
             multiplier = multipliers.multiplier[row] + stride * multipliers.direction[row]
-            multipliers.multiplier[row] = (
-                multiplier if row < model.deliveries else min(multiplier, 0.0)
-            )
+            multipliers.multiplier[row] = min(multiplier, multipliers.ceiling[row])
     _relax(model, pool, candidates, multipliers, multipliers.best_multiplier)
 
 

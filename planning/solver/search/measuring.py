@@ -11,9 +11,11 @@ from planning.solver.search.cargo import (
 )
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model, approach_in_trip, move_cost, usable_depot
+from planning.solver.search.shortage import draw_top_ups, note_top_ups
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, keep
 from planning.solver.search.supply import draw_trip, put_back
 from planning.solver.search.times import length_of, measure_times, violation_of
+from planning.solver.search.values import FORGONE, UNLOADED, look_up
 
 
 @inner_kernel
@@ -42,14 +44,18 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
         solution.room[tanker * model.most_trips + trip] = -np.inf
     if (trips_before > 0) != (solution.trips[tanker] > 0):
         _update_roster(model, solution, tanker)
+    stock_was = solution.supply.overdrawn, solution.supply.shortage
+    if model.has_supply:
+        _put_back_supply(model, solution, tanker, trips_before)
     overload, violation = _measure_trips(model, solution, tanker)
     if model.minutes_matter:
         _measure_minutes(model, solution, tanker)
     if model.timed:
         violation += _measure_hours(model, solution, tanker)
     if model.has_supply:
-        _measure_supply(model, solution, tanker, trips_before)
+        _measure_supply(model, solution, tanker, stock_was)
     cost = cost_on_type(model, solution, tanker, model.tanker_type[tanker])
+    cost += solution.day_forgone[tanker]
     solution.cost += cost - solution.day_cost[tanker]
     solution.overload += overload - solution.day_overload[tanker]
     solution.violation += violation - solution.day_violation[tanker]
@@ -62,7 +68,10 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
 
 @inner_kernel
 def cost_on_type(model: Model, solution: Solution, tanker: int, tanker_type: int) -> float:
-    """Return what a tanker's day would cost at the rates of a type from the same depot."""
+    """Return what a tanker's day would cost at the rates of a type from the same depot.
+
+    What its trips forgo is left out.
+    """
     if solution.trips[tanker] == 0:
         return 0.0
     moves = 0.0
@@ -176,15 +185,26 @@ def _measure_hours(model: Model, solution: Solution, tanker: int) -> float:
 
 
 @inner_kernel
-def _measure_supply(model: Model, solution: Solution, tanker: int, trips_before: int) -> None:
+def _put_back_supply(model: Model, solution: Solution, tanker: int, trips: int) -> None:
+    for slot in range(tanker * model.most_trips, tanker * model.most_trips + trips):
+        put_back(model, solution.supply, slot)
+        if model.has_shortage:
+            draw_top_ups(model, solution.supply, slot, -1)
+
+
+@inner_kernel
+def _measure_supply(
+    model: Model, solution: Solution, tanker: int, stock_was: tuple[float, float]
+) -> None:
     supply, nodes, starts = solution.supply, solution.nodes[tanker], solution.trip_start[tanker]
-    first_slot, overdrawn, surcharge = tanker * model.most_trips, supply.overdrawn, 0.0
-    for trip in range(trips_before):
-        put_back(model, supply, first_slot + trip)
+    first_slot, (overdrawn, shortage), surcharge = tanker * model.most_trips, stock_was, 0.0
     for trip in range(solution.trips[tanker]):
         start, end = starts[trip], starts[trip + 1]
         surcharge += draw_trip(model, supply, solution.cargo, first_slot + trip, nodes, start, end)
+        if model.has_shortage:
+            draw_top_ups(model, supply, first_slot + trip, 1)
     solution.day_surcharge[tanker] = surcharge
+    solution.cost += supply.shortage - shortage
     solution.overload += supply.overdrawn - overdrawn
     solution.overloaded_days += int(supply.overdrawn > 0) - int(overdrawn > 0)
 
@@ -195,7 +215,7 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
     tanker_type, cargo = model.tanker_type[tanker], solution.cargo
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     sites, leg_km = solution.sites[tanker], solution.leg_km[tanker]
-    day_overload = day_km = extra_km = 0.0
+    day_overload = day_km = extra_km = solution.day_forgone[tanker] = 0.0
     here = sites[0] = model.site[nodes[0]]
     approach = 0.0
     if (model.has_terminals or model.has_resumed) and solution.trips[tanker]:
@@ -215,7 +235,10 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
         there = sites[end] = model.site[nodes[end]]
         leg = leg_km[end - 1] = model.km[here][there]
         km, here = km + leg, there
-        unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
+        if model.has_ranges:
+            unloaded = _measure_top_ups(model, solution, tanker, trip)
+        else:
+            unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
         overload = max(bulk_overload(model, tanker_type, litres, kg), float(unloaded))
         room = model.capacity[tanker_type] - litres + overload
         is_locked = nodes[first] >= model.first_lock
@@ -229,3 +252,21 @@ def _measure_trips(model: Model, solution: Solution, tanker: int) -> tuple[float
         extra_km += tolerances.past(km, model.max_km[tanker_type])
     solution.day_km[tanker] = day_km
     return day_overload, extra_km
+
+
+@inner_kernel
+def _measure_top_ups(model: Model, solution: Solution, tanker: int, trip: int) -> int:
+    """Note what a trip forgoes; return its litres that find no compartment."""
+    nodes, values, tanker_type = solution.nodes[tanker], solution.values, model.tanker_type[tanker]
+    first, end = solution.trip_start[tanker][trip] + 1, solution.trip_start[tanker][trip + 1]
+    value = dearest = 0.0
+    for position in range(first, end):
+        value += model.top_up_value[nodes[position]]
+        dearest = max(dearest, model.dearest_top_up[nodes[position]])
+    solution.trip_top_up_value[tanker][trip], solution.trip_dearest[tanker][trip] = value, dearest
+    answer = look_up(model, values, tanker_type, nodes[first - 1], nodes, first, end, NOWHERE)
+    solution.trip_forgone[tanker][trip] = values.answers[answer + FORGONE]
+    solution.day_forgone[tanker] += values.answers[answer + FORGONE]
+    if model.has_shortage:
+        note_top_ups(model, solution.supply, values, answer, tanker * model.most_trips + trip)
+    return int(values.answers[answer + UNLOADED])

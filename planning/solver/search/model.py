@@ -18,6 +18,7 @@ from planning.solver.backends.kernel_struct import (
 # How an order may be split. It is forced where it fits no tanker, or a locked trip has begun it.
 NEVER_SPLIT, OPTIONAL_SPLIT, FORCED_SPLIT = 0, 1, 2
 PRIORITY_LEVELS = 4  # the rest of a begun order, then high, normal and low
+OPTIONAL_LEVEL = PRIORITY_LEVELS  # after them all
 ANY_TIME_WINDOW = 0
 
 
@@ -33,6 +34,9 @@ class Model(KernelStruct):
     has_terminals: bool  # some tanker may load away from its own depot
     has_resumed: bool  # some tanker's day is under way
     has_supply: bool  # some stock is limited, or some fuel has a surcharge
+    has_ranges: bool  # some order may be topped up
+    has_optional: bool
+    has_shortage: bool  # top-ups may ask for more than a stock
     minutes_matter: bool  # it is timed, or some tanker is paid by the hour
     has_missing_roads: bool
     most_trips: int  # of any tanker
@@ -40,6 +44,7 @@ class Model(KernelStruct):
     neighbour_count: int
     litres_per_kg: float
     locked_cost: float
+    settled_forgone: float  # what every plan forgoes, such as on its locked trips
     smallest_rate: float
     least_gain: float  # the least saving that counts as one
     longest_km: float  # of any real trip, where roads are missing
@@ -76,10 +81,15 @@ class Model(KernelStruct):
     # By source, as in supply.py, and by depot.
     stock: Floats  # that the locked trips leave
     surcharge: Floats
+    shortage_cost: Floats  # a litre
     is_limited: Ints  # some product's stock is
 
     # By order.
-    ordered_litres: Ints
+    ordered_litres: Ints  # at the least
+    usual_litres: Ints  # half way up its range
+    is_optional: Ints
+    stake: Floats  # what leaving it out forgoes, with its `drop_charge`
+    drop_charge: Floats  # the `change_cost`, for an optional order of the previous trips
     priority: Ints  # 0 is the highest
     splitting: Ints
     first_spare: Ints  # has one more entry than there are orders
@@ -96,6 +106,13 @@ class Model(KernelStruct):
     line_product: Ints
     line_ordered: Ints  # litres of the whole order
     line_density: Floats
+    line_span: Ints  # its most top-up
+    line_least_top_up: Ints
+    line_value: Floats
+    span: Ints  # these three over its lines
+    top_up_value: Floats
+    dearest_top_up: Floats  # a litre
+    smallest_drop: Ints  # of an order that has no least litres, else 0
 
     # By type.
     first_tanker: Ints  # has one more entry than there are types
@@ -145,6 +162,11 @@ class Model(KernelStruct):
 @inner_kernel
 def has_locks(model: Model) -> bool:
     return model.first_lock < model.deliveries
+
+
+@inner_kernel
+def source_of(model: Model, depot: int, product: int) -> int:
+    return (depot - model.deliveries) * model.products + product
 
 
 @inner_kernel

@@ -1,17 +1,21 @@
 """Finds the cheapest new trip for one delivery: on which tanker, when, and from which depot."""
 
+import numpy as np
+
 from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import (
     added_km_past,
     break_cost,
     fuel_cost,
+    load_cost,
     site_before,
     time_cost,
 )
 from planning.solver.search.loads import bulk_overload, shortfall
 from planning.solver.search.model import Model, approach_in_trip, has_locks, move_cost
 from planning.solver.search.rng import randint
+from planning.solver.search.shortage import NO_SLOT
 from planning.solver.search.solution import NOWHERE, Solution, idle_tanker
 from planning.solver.search.state import ANY_TYPE, SearchState, offer
 from planning.solver.search.times import call_at, day_with
@@ -42,7 +46,8 @@ def try_new_trips(
     litres, kg = solution.cargo.litres[delivery], solution.cargo.kg[delivery]
     cost, km = lone_trip(model, delivery, tanker_type)
     # Priced whole, a new trip always goes to the smallest tanker, and large ones never start.
-    fraction = 1.0 - state.opening_fraction * (1.0 - litres / model.capacity[tanker_type])
+    filled = max(litres, min(litres + model.span[delivery], model.capacity[tanker_type]))
+    fraction = 1.0 - state.opening_fraction * (1.0 - filled / model.capacity[tanker_type])
     too_far = tolerances.past(km, model.max_km[tanker_type])
     cost = cost * fraction + state.violation_penalty * too_far
     cost += move_cost(model, delivery, tanker_type)
@@ -50,7 +55,13 @@ def try_new_trips(
         cost += fuel_cost(model, solution, state, delivery, model.depot[tanker_type])
     if cost >= state.place_cost or bulk_overload(model, tanker_type, litres, kg):
         return
-    if shortfall(model, solution.loads, tanker_type, solution.nodes[0], 0, 0, delivery):
+    if model.has_ranges and not model.loads_elsewhere[tanker_type]:
+        cost += _lone_load_cost(
+            model, solution, state, delivery, tanker_type, model.depot[tanker_type]
+        )
+        if cost >= state.place_cost:
+            return
+    elif shortfall(model, solution.loads, tanker_type, solution.nodes[0], 0, 0, delivery):
         return
     working = solution.working[tanker_type]
     if model.max_trips[tanker_type] > 1:
@@ -62,8 +73,21 @@ def try_new_trips(
                 return
     idle = idle_tanker(model, solution, tanker_type)
     if idle != NOWHERE:
-        cost += model.fixed_cost[tanker_type] * fraction
+        cost += model.fixed_cost[tanker_type] * fraction * state.fixed_fraction
         _try_tanker(model, solution, state, delivery, idle, cost, fraction)
+
+
+@inner_kernel
+def _lone_load_cost(
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    delivery: int,
+    tanker_type: int,
+    depot: int,
+) -> float:
+    unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, NO_SLOT, delivery)
+    return np.inf if unloaded else forgone
 
 
 @inner_kernel
@@ -132,6 +156,8 @@ def _try_depots(
             total += fuel_cost(model, solution, state, delivery, depot)
             too_far = _added_km_past(model, solution, site, tanker, trip, there)
             total += state.violation_penalty * too_far
+        if total < state.place_cost and model.has_ranges:
+            total += _lone_load_cost(model, solution, state, delivery, tanker_type, depot)
         if total < state.place_cost:
             _try_times(model, solution, state, delivery, tanker, trip, total, depot)
 

@@ -26,7 +26,7 @@ FORBIDDEN_SPLIT = 1e-6 * FORBIDDEN  # more than any cost, and less than a litre
 class PenaltyManager:
     def __init__(self, model: Model, state: SearchState, best: Best) -> None:
         self._model, self._state, self._best = model, state, best
-        self._mean_litres = float(model.ordered_litres.mean())
+        self._mean_litres = float(model.usual_litres.mean())
         self._overload = self._violation = 1.0  # times the first penalty
         self._least_agility = LEAST_AGILITY * min(AGILE_ORDERS / model.orders, 1.0)
 
@@ -34,7 +34,9 @@ class PenaltyManager:
         model, state, best = self._model, self._state, self._best
         state.strict, state.split_allowance = strict, split_allowance
         stops = max(1, int(best.serves[: model.first_lock].sum()))
-        typical_cost = (best.cost - model.locked_cost) / stops
+        typical_cost = (best.cost - best.forgone - model.locked_cost) / stops
+        if typical_cost < model.least_gain:
+            typical_cost = float(model.stake.mean())
         is_free = typical_cost < model.least_gain
         state.typical_cost = model.smallest_rate if is_free else typical_cost
         self._overload = self._violation = 1.0

@@ -1,7 +1,8 @@
 """Chooses the cheapest plan that can be made of tanker days the search has met.
 
-    minimise    Σ cost[d] x[d]
-    subject to  Σ x[d] over days d with delivery j  = 1           for each delivery in the plan
+    minimise    Σ (cost[d] - the stakes of its optional orders) x[d]
+    subject to  Σ x[d] over days d with delivery j  = 1           for each other delivery in the plan
+                Σ x[d] over days d with order o    <= 1           for each optional order
                 Σ x[d] over days d of type k       <= tankers[k]  for each tanker type
                 Σ drawn[d, s] x[d]                 <= stock[s]    for each limited source
                 x[d] in {0, 1}
@@ -11,7 +12,7 @@ Its bound holds for the pool alone, so it is never the plan's lower bound.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -20,9 +21,9 @@ from numpy.typing import NDArray
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
+from planning.solver.search.model import source_of
 from planning.solver.search.schedules import TankerSchedule, trips_in
 from planning.solver.search.searcher import Searcher
-from planning.solver.search.supply import source_of
 
 MOST_CANDIDATES = 60_000
 REGION_DELIVERIES = 320
@@ -48,6 +49,8 @@ class Recombiner:
         self._searcher = searcher
         self._rng = np.random.default_rng(seed % 2**64)
         self._days_a_delivery = DAYS_A_DELIVERY
+        optional = np.flatnonzero(searcher.model.is_optional)
+        self._stakes = dict(zip(optional.tolist(), searcher.model.stake[optional], strict=True))
 
     def improve(self, run: Run, seconds: float) -> int:
         """Improve the best plan if the pool allows; return how many days were weighed."""
@@ -92,8 +95,10 @@ class Recombiner:
             return 0
         days = [searcher.pooled_day(number) for number in numbers]
         # HiGHS has absolute tolerances, so money that is counted in tiny figures is scaled up.
-        costs = (pool.cost[numbers] / min(pool.cost[numbers].max() or 1, 1)).tolist()
-        model = _partition_model(days, costs, set(self._deliveries_of(region)), tankers.tolist())
+        net = pool.cost[numbers] - [sum(self._stakes.get(n, 0.0) for n in d.nodes) for d in days]
+        costs = (net / min(abs(net).max() or 1, 1)).tolist()
+        required = set(self._deliveries_of(region)) - self._stakes.keys()
+        model = _partition_model(days, costs, required, self._stakes, tankers.tolist())
         if searcher.model.has_supply:
             self._limit_stock(model, days, kept)
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
@@ -149,15 +154,22 @@ class Recombiner:
         multiplier = np.zeros(model.deliveries + model.tanker_types)
         for number in region:
             deliveries = self._deliveries_of([number])
-            litres = np.maximum(cargo.litres[deliveries], 1)  # a locked trip shows none
+            litres = cargo.litres[deliveries] + model.span[deliveries]
+            litres = np.maximum(litres, 1)  # a locked trip shows none
             wanted[deliveries] = 1
             multiplier[deliveries] = pool.cost[number] * litres / litres.sum()
+        ceiling = np.pad(np.full(model.deliveries, np.inf), (0, model.tanker_types))
+        ceiling[list(self._stakes)] = list(self._stakes.values())
+        left_out = np.flatnonzero(model.is_optional > self._searcher.served()[: model.orders])
+        wanted[left_out], multiplier[left_out] = 1, ceiling[left_out]
         is_inside = np.pad(wanted > 0, (0, depots), constant_values=True)
         inside = pool.days_within(is_inside, np.pad(cargo.code, (0, depots)))
         by_merit = inside[np.argsort(pool.merit[inside], kind="stable")]
         candidates = Candidates(np.union1d(by_merit[:MOST_CANDIDATES], region))
-        multipliers = Multipliers(np.append(wanted, tankers), multiplier)
-        cost = pool.cost[region].sum()
+        multipliers = Multipliers(
+            np.append(wanted, tankers), ceiling, np.minimum(multiplier, ceiling)
+        )
+        cost = pool.cost[region].sum() + model.stake[left_out].sum()
         for _ in range(PRICING_TURNS):
             adjust_multipliers(model, pool, candidates, multipliers, cost, PRICING_STEPS)
             if run.should_stop():
@@ -171,25 +183,30 @@ class Recombiner:
 def _partition_model(
     days: Sequence[TankerSchedule],
     costs: Sequence[float],
-    deliveries: set[int],
+    required: Collection[int],
+    optional: Collection[int],
     tankers: Sequence[int],
 ) -> pyo.ConcreteModel:
     serving, of_type = defaultdict(list), defaultdict(list)
     for d, day in enumerate(days):
         of_type[day.tanker_type].append(d)
         for node in day.nodes:
-            if node in deliveries:
+            if node in required or node in optional:
                 serving[node].append(d)
 
     model = pyo.ConcreteModel()
     model.days = pyo.RangeSet(0, len(days) - 1)
-    model.deliveries = pyo.Set(initialize=sorted(serving))
+    model.deliveries = pyo.Set(initialize=[j for j in sorted(serving) if j in required])
+    model.optional = pyo.Set(initialize=[o for o in sorted(serving) if o in optional])
     model.tanker_types = pyo.Set(initialize=sorted(of_type))
     model.chosen = pyo.Var(model.days, domain=pyo.Binary)
     x = list(model.chosen.values())
     model.cost = pyo.Objective(expr=pyo.quicksum(cost * x[d] for d, cost in enumerate(costs)))
     model.served_once = pyo.Constraint(
         model.deliveries, rule=lambda _, j: pyo.quicksum(x[d] for d in serving[j]) == 1
+    )
+    model.served_at_most_once = pyo.Constraint(
+        model.optional, rule=lambda _, o: pyo.quicksum(x[d] for d in serving[o]) <= 1
     )
     model.fleet = pyo.Constraint(
         model.tanker_types, rule=lambda _, k: pyo.quicksum(x[d] for d in of_type[k]) <= tankers[k]

@@ -7,6 +7,7 @@ from planning.solver.search.cargo import is_cut, load_count, make_whole, nth_loa
 from planning.solver.search.insertion import insert
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
+from planning.solver.search.optional import draw_hopes
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops
 from planning.solver.search.splitting import insert_in_loads
@@ -34,12 +35,16 @@ def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: f
     _sort_queue(model, state)
     rng = state.rng
     state.opening_fraction = uniform(rng) if uniform(rng) < OPEN_LARGE_CHANCE else 0.0
+    if model.has_optional:
+        draw_hopes(model, state)
     chance = FORCE_CHANCE_WITH_MISSING_ROADS if model.has_missing_roads else FORCE_CHANCE
     if state.strict and uniform(rng) < chance:
         _force_queue(model, solution, state)
         return True
     for index in range(state.queue_count):
-        give_up_at -= model.least_stop_cost[state.queue[index]]
+        order = state.queue[index]
+        give_up_at -= model.least_stop_cost[order]
+        give_up_at += model.stake[order] * (state.service.stops[order] == 0)
     for index in range(state.queue_count):
         order = state.queue[index]
         give_up_at += model.least_stop_cost[order]
@@ -48,7 +53,11 @@ def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: f
             state.most_cost = give_up_at - objective(solution, state)
         delivered = deliver(model, solution, state, order, False)
         state.most_cost = NO_PLACE
-        if (must_go_whole and not delivered) or objective(solution, state) > give_up_at:
+        if not delivered:
+            if must_go_whole and not model.is_optional[order]:
+                return False
+            give_up_at -= model.stake[order]
+        if objective(solution, state) > give_up_at:
             return False
     return True
 
@@ -59,7 +68,12 @@ def deliver(
 ) -> bool:
     """Place all that is missing of an order, or else take all of it out."""
     if model.splitting[order] == NEVER_SPLIT:
-        return insert(model, solution, state, order, careful)
+        most_cost = state.most_cost
+        if model.is_optional[order]:
+            state.most_cost = min(most_cost, model.stake[order] + state.leeway)
+        delivered = insert(model, solution, state, order, careful)
+        state.most_cost = most_cost
+        return delivered
     if model.splitting[order] == FORCED_SPLIT:
         is_tried = careful or _is_worth_splitting(state, order)
         return is_tried and _deliver_split(model, solution, state, order, careful)
@@ -145,10 +159,12 @@ def _force_queue(model: Model, solution: Solution, state: SearchState) -> None:
 def _sort_queue(model: Model, state: SearchState) -> None:
     rule = randint(state.rng, 11 + 2 * model.timed)
     by_priority = state.strict and uniform(state.rng) > SHUFFLE_PRIORITIES_CHANCE
+    optional_last = model.has_optional and uniform(state.rng) < state.tune[6]
     queue, keys = state.queue, state.sort_key
     for index in range(state.queue_count):
         order = queue[index]
         key = _sort_key(model, state, order, rule) + 1e12 * model.priority[order] * by_priority
+        key += 1e12 * model.is_optional[order] * optional_last
         place = index
         while place > 0 and keys[place - 1] > key:
             queue[place], keys[place] = queue[place - 1], keys[place - 1]
@@ -161,7 +177,7 @@ def _sort_key(model: Model, state: SearchState, order: int, rule: int) -> float:
     if rule < 4:
         return uniform(state.rng)
     if rule < 8:
-        return -model.ordered_litres[order] - uniform(state.rng)
+        return -model.usual_litres[order] - uniform(state.rng)
     if rule < 10:
         return -model.depot_km[order]
     if rule < 11:

@@ -1,10 +1,10 @@
 """Chooses again where a changed day's trips load, now that their ends and litres are known."""
 
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.search.foresight import added_km_past, site_before, time_cost
+from planning.solver.search.foresight import added_km_past, load_cost, site_before, time_cost
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model, approach_in_trip
-from planning.solver.search.solution import Solution
+from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState, objective
 from planning.solver.search.supply import price_of_trip
 from planning.solver.search.times import call_at, day_with
@@ -69,6 +69,10 @@ def _change(
         saved, freed = price_of_trip(model, solution.supply, slot, now, -1)
         surcharge, overdraft = price_of_trip(model, solution.supply, slot, depot, 1)
         change += saved + surcharge + state.overload_penalty * (freed + overdraft)
+        if model.has_ranges:
+            unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, NOWHERE)
+            overload = solution.trip_overload[tanker][trip]
+            change += forgone + state.overload_penalty * max(unloaded - overload, 0.0)
     waiting = model.wait_cost[tanker_type] * solution.day_idle[tanker]
     if change - waiting >= bar and not solution.day_violation[tanker]:
         return bar

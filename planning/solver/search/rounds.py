@@ -136,7 +136,7 @@ class Rounds:
         before, end = searcher.rank[:-1], self.now() + seconds
         splits = self._splits_to_try()
         room = (model.capacity * model.max_trips)[model.tanker_type].sum()
-        if model.ordered_litres.sum() <= room:
+        if model.ordered_litres[model.is_optional == 0].sum() <= room:
             searcher.return_to_best()
             searcher.serve_waiting(strict=False, splits=0)
             self._anneal((0.6 if searcher.serves_all else 0.3) * seconds, heat, splits=splits)

@@ -46,12 +46,17 @@ def _ruin_around(
     model: Model, solution: Solution, state: SearchState, centre: int, wanted: int
 ) -> None:
     retried, neighbours = 0, model.neighbours[model.site[centre]]
+    offered = 0
     for index in range(model.neighbour_count):
-        if state.queue_count - retried >= wanted:
+        if state.queue_count - retried - offered >= wanted:
             break
         order = neighbours[index]
         if state.service.stops[order] == 0:
-            if state.strict and retried < RETRIED_ORDERS:
+            if model.is_optional[order]:
+                if offered < state.tune[3] and (index == 0 or uniform(state.rng) < state.tune[5]):
+                    enqueue(state, order)
+                    offered += 1
+            elif state.strict and retried < RETRIED_ORDERS:
                 enqueue(state, order)
                 retried += 1
             continue

@@ -1,5 +1,6 @@
 """Translates between routes and the search's rows of nodes."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -74,8 +75,8 @@ class Numbering:
         for delivery in trip:
             order = deliveries.orders[deliveries.order_of[delivery]]
             lines = litres[model.first_line[delivery] : model.first_line[delivery + 1]].tolist()
-            load = {product: n for product, n in zip(order.litres, lines, strict=True) if n}
-            is_whole = load == self._problem.orders[order.id].litres
+            load = {product: n for product, n in zip(order.most, lines, strict=True) if n}
+            is_whole = load == self._problem.orders[order.id].litres and not order.has_range
             visits.append(Visit(order.id, None if is_whole else load))
         loads_at, own = (
             self._depot_ids[depot - model.deliveries],
@@ -86,11 +87,15 @@ class Numbering:
     def schedules(
         self, model: Model, routes: Sequence[Route]
     ) -> tuple[list[TankerSchedule], LineLitres]:
-        """Translate routes that hold all of a tanker's locked trips, if any of its trips."""
+        """Translate routes that hold all of a tanker's locked trips, if any of its trips.
+
+        Top-ups are left off. A split order's first loads carry its least litres.
+        """
         deliveries, litres = self.deliveries, model.line_ordered.copy()
         unused = {o.id: iter(deliveries.of_order(n)) for n, o in enumerate(deliveries.orders)}
         locks = {tanker_type: iter(nodes) for tanker_type, nodes in self._locks.items()}
         rows: dict[str, list[int]] = {}
+        lacking = {order.id: Counter(order.litres) for order in deliveries.orders}
         for route in routes:
             tanker_type = self._type_of[route.tanker]
             row = rows.setdefault(route.tanker, [model.depot[tanker_type]])
@@ -101,8 +106,10 @@ class Numbering:
             for visit in () if route.locked else route.visits:
                 row.append(delivery := next(unused[visit.order]))
                 if visit.litres is not None:
-                    products = deliveries.orders[deliveries.order_of[delivery]].litres
+                    products = deliveries.orders[deliveries.order_of[delivery]].most
+                    share = lacking[visit.order] & Counter(visit.litres)
+                    lacking[visit.order] -= share
                     for line, product in enumerate(products, model.first_line[delivery]):
-                        litres[line] = visit.litres.get(product, 0)
+                        litres[line] = share[product]
             row.append(model.depot[tanker_type])
         return [TankerSchedule(self._type_of[tanker], row) for tanker, row in rows.items()], litres

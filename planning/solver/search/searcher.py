@@ -20,6 +20,7 @@ from planning.solver.search.loads import Loads
 from planning.solver.search.model import (
     FORCED_SPLIT,
     NEVER_SPLIT,
+    OPTIONAL_LEVEL,
     OPTIONAL_SPLIT,
     PRIORITY_LEVELS,
     Model,
@@ -29,8 +30,10 @@ from planning.solver.search.pool import Pool, index_days
 from planning.solver.search.previous_start import previous_start
 from planning.solver.search.schedules import Numbering, TankerSchedule
 from planning.solver.search.service import DROPPED, SPLIT_BY_CHOICE, SPLIT_ORDERS
+from planning.solver.search.settling import settled_litres, top_up
 from planning.solver.search.solution import NOWHERE, Solution, is_sound
 from planning.solver.search.state import SearchState
+from planning.solver.search.topping import Topping
 
 SLICE = 200  # steps between looks at the clock
 FIRST_SLICE, SLICE_SECONDS = 25, 0.05
@@ -45,6 +48,7 @@ def compile_kernels() -> None:
     compile_for(anneal, Model, Solution, SearchState, Best, Pool, int)
     compile_for(serve, Model, Solution, SearchState, Best, int)
     compile_for(take_stock, Model, Solution, SearchState, Best, Pool)
+    compile_for(top_up, Model, Topping, int, int)
     compile_for(index_days, Pool)
     compile_for(adjust_multipliers, Model, Pool, Candidates, Multipliers, float, int)
 
@@ -78,11 +82,12 @@ class Searcher:
 
     @property
     def cost(self) -> float:
-        return self.best.cost - self.charge_for_moves
+        """The best plan's, with what it forgoes. A shortage or a split load may make that less."""
+        return self.best.cost - self.charge_for_moves + self.model.settled_forgone
 
     @property
     def charge_for_moves(self) -> float:
-        """What the best plan's cost holds, in the kernels, for stops that have changed tanker."""
+        """What the best plan's cost holds, in the kernels, for stops that have moved or gone."""
         model, best = self.model, self.best
         if not model.change_cost:
             return 0.0
@@ -90,7 +95,8 @@ class Searcher:
             best.nodes < model.first_lock
         )
         orders, types = model.site[best.nodes[is_stop]], model.tanker_type[is_stop.nonzero()[0]]
-        return model.change_cost * int(model.is_move[orders, types].sum())
+        dropped = model.drop_charge[best.serves[: model.orders] == 0].sum()
+        return model.change_cost * int(model.is_move[orders, types].sum()) + float(dropped)
 
     @property
     def rank(self) -> Rank:
@@ -126,7 +132,9 @@ class Searcher:
 
     def routes(self) -> list[Route]:
         """Return the best plan, locked trips included."""
-        return self._numbering.routes(self.model, self.best_days(), self.best.line_litres)
+        model, days = self.model, self.best_days()
+        litres = settled_litres(model, self.solution.loads.loader, days, self.best.line_litres)
+        return self._numbering.routes(model, days, litres)
 
     def best_in_pool(self) -> NDArray[np.int64] | None:
         """Return the numbers of the best plan's days in the pool, or None if it has no room."""
@@ -184,7 +192,7 @@ class Searcher:
         self._failed_splits, added = 0, True
         while added:
             added = False
-            for level in range(PRIORITY_LEVELS):
+            for level in range(OPTIONAL_LEVEL + 1):
                 orders = ranking[model.priority[ranking] == level]
                 added |= self._serve(orders, 0, trying)
                 added |= self._serve(
@@ -231,7 +239,8 @@ class Searcher:
             self._penalties.tighten(done)
             round_steps = (self.steps - first_step) / done if done and heat > POLISH_HEAT else 0.0
             self._penalties.tolerate(done, round_steps)
-            self.pool.margin = POOL_MARGIN * (self.cost - self.model.locked_cost)
+            spent = self.best.cost - self.charge_for_moves - self.best.forgone
+            self.pool.margin = POOL_MARGIN * (spent - self.model.locked_cost)
             self.pool.thin()
             found_before, done_before = self.best.found, done
             steps = self._anneal_slice()

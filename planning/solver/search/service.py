@@ -19,8 +19,10 @@ class Service(KernelStruct):
 
     tally: Ints
     change: Ints  # to the tally, by the step under way
+    stakes: float  # of the orders left out
+    stakes_change: float
     stops: Ints  # by order; 0 while it waits outside the plan
-    waiting: Ints
+    waiting: Ints  # those that are not optional
     waiting_count: int
     waiting_place: Ints  # by order
 
@@ -37,6 +39,8 @@ class Service(KernelStruct):
 @inner_kernel
 def add_to_tally(model: Model, tally: Ints, order: int, stops: int, sign: int) -> None:
     """Count an order with this many stops in, or with a sign of -1 out."""
+    if model.is_optional[order]:
+        return
     if stops == 0:
         tally[model.priority[order]] += sign * model.ordered_litres[order]
         tally[DROPPED] += sign * model.was_served[order]
@@ -53,13 +57,14 @@ def clear_tally(tally: Ints) -> None:
 
 
 @inner_kernel
-def set_stops(service: Service, order: int, stops: int) -> None:
+def set_stops(model: Model, service: Service, order: int, stops: int) -> None:
     """Note an order's stops, and keep the list of waiting orders."""
-    if service.stops[order] and not stops:
+    is_listed = not model.is_optional[order]
+    if is_listed and service.stops[order] and not stops:
         service.waiting[service.waiting_count] = order
         service.waiting_place[order] = service.waiting_count
         service.waiting_count += 1
-    elif stops and not service.stops[order]:
+    elif is_listed and stops and not service.stops[order]:
         service.waiting_count -= 1
         last, place = service.waiting[service.waiting_count], service.waiting_place[order]
         service.waiting[place], service.waiting_place[last] = last, place

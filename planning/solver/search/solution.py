@@ -21,19 +21,21 @@ from planning.solver.search.loads import Loads
 from planning.solver.search.model import Model
 from planning.solver.search.supply import Supply
 from planning.solver.search.times import Times
+from planning.solver.search.values import Values
 
 NOWHERE = -1
 
 
 class Solution(KernelStruct):
     loads: Loads
+    values: Values
     cargo: Cargo
     times: Times
     breaks: Breaks
     supply: Supply
 
     # Totals, and how many days have each fault. Overdrawn stock counts as one overloaded day.
-    cost: float
+    cost: float  # with what its trips forgo, but not the stakes of the orders left out
     overload: float
     violation: float
     overloaded_days: int
@@ -60,6 +62,7 @@ class Solution(KernelStruct):
     day_idle: Floats  # minutes of waits and breaks; true only where they are paid
     day_time_violation: Floats
     day_surcharge: Floats
+    day_forgone: Floats
 
     # By tanker and position.
     nodes: IntRows
@@ -73,6 +76,9 @@ class Solution(KernelStruct):
     trip_kg: FloatRows
     trip_km: FloatRows
     trip_overload: FloatRows
+    trip_forgone: FloatRows
+    trip_top_up_value: FloatRows  # if it had room for them all
+    trip_dearest: FloatRows  # of its top-ups, a litre
 
     # Each type's stretch of `roster` lists its working tankers, then its idle ones.
     roster: Ints
@@ -90,7 +96,7 @@ class Solution(KernelStruct):
         by_position, by_trip = (tankers, model.most_nodes), (tankers, model.most_trips + 1)
         shapes = {
             "day_cost day_overload day_violation day_km day_minutes": (tankers, float),
-            "day_driving day_idle day_time_violation day_surcharge": (tankers, float),
+            "day_driving day_idle day_time_violation day_surcharge day_forgone": (tankers, float),
             "trips touched saved_size": (tankers, np.int64),
             "trip_of position_of slot_of": (model.deliveries, np.int64),
             "working": (model.tanker_types, np.int64),
@@ -98,9 +104,11 @@ class Solution(KernelStruct):
             "leg_km leg_minutes": (by_position, float),
             "trip_start trip_litres": (by_trip, np.int64),
             "trip_kg trip_km trip_overload": (by_trip, float),
+            "trip_forgone trip_top_up_value trip_dearest": (by_trip, float),
         }
         super().__init__(
             loads=loads,
+            values=Values(model, loads),
             cargo=loads.cargo,
             times=Times(model),
             breaks=Breaks(model),

@@ -15,6 +15,7 @@ from planning.solver.search.tour import Tour
 FORBIDDEN = 1e60  # the penalty for a fault in a strict search
 NO_PLACE = 1e40  # an insertion that costs this much is not made
 ANY_TYPE = -1
+TUNE = np.array([0.3, 0.5, 0.3, 6, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0])
 
 
 class SearchState(KernelStruct):
@@ -54,6 +55,9 @@ class SearchState(KernelStruct):
     is_careful: bool  # overlook no place
     is_exact: bool  # price a place's breaks before taking it for the cheapest
     opening_fraction: float  # how far a new trip is priced by the part that the delivery fills
+    fixed_fraction: float  # of its fixed cost, that a new tanker's first trip is charged
+    leeway: float  # by which an optional order's place may cost more than its stake
+    tune: Floats
     opening_type: int  # the only one that may start a trip, or ANY_TYPE
     visit: int  # marks the trips already looked at
     slot_visit: Ints
@@ -85,6 +89,8 @@ class SearchState(KernelStruct):
             queued_at=np.full(model.orders, -1),
             sort_key=np.zeros(model.orders),
             opening_type=ANY_TYPE,
+            fixed_fraction=1,
+            tune=TUNE,
             most_cost=NO_PLACE,
             overloaded_days_a_fault=1,
             violated_days_a_fault=1,

@@ -9,7 +9,7 @@ import numpy as np
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.backends.kernel_struct import IntRows, Ints, KernelStruct
 from planning.solver.search.cargo import Cargo
-from planning.solver.search.model import Model
+from planning.solver.search.model import Model, source_of
 
 
 class Supply(KernelStruct):
@@ -20,18 +20,22 @@ class Supply(KernelStruct):
     depot: Ints  # as a node
     litres: IntRows  # and by product
 
+    # With top-ups; see shortage.py.
+    shortage: float
+    wanted: Ints  # by source
+    slot_wanted: IntRows
+    slot_pledged: IntRows
+
     def __init__(self, model: Model) -> None:
         slots = model.tankers * model.most_trips if model.has_supply else 0
         super().__init__(
             drawn=np.zeros(len(model.stock)),
             depot=np.full(slots, model.deliveries),
             litres=np.zeros((slots, model.products), np.int64),
+            wanted=np.zeros(len(model.stock)),
+            slot_wanted=np.zeros((slots, model.products), np.int64),
+            slot_pledged=np.zeros((slots, model.products), np.int64),
         )
-
-
-@inner_kernel
-def source_of(model: Model, depot: int, product: int) -> int:
-    return (depot - model.deliveries) * model.products + product
 
 
 @inner_kernel
@@ -41,7 +45,7 @@ def stock_left(model: Model, supply: Supply, depot: int, product: int) -> float:
 
 
 @inner_kernel
-def _added_overdraft(model: Model, supply: Supply, depot: int, product: int, litres: int) -> float:
+def added_overdraft(model: Model, supply: Supply, depot: int, product: int, litres: int) -> float:
     """Litres that are negative are put back."""
     left = stock_left(model, supply, depot, product)
     return max(litres - left, 0.0) - max(-left, 0.0)
@@ -56,7 +60,7 @@ def price_of_delivery(
     for line in range(model.first_line[delivery], model.first_line[delivery + 1]):
         product, litres = model.line_product[line], cargo.line_litres[line]
         surcharge += litres * model.surcharge[source_of(model, depot, product)]
-        overdraft += _added_overdraft(model, supply, depot, product, litres)
+        overdraft += added_overdraft(model, supply, depot, product, litres)
     return surcharge, overdraft
 
 
@@ -69,7 +73,7 @@ def price_of_trip(
     for product in range(model.products):
         litres = sign * supply.litres[slot][product]
         surcharge += litres * model.surcharge[source_of(model, depot, product)]
-        overdraft += _added_overdraft(model, supply, depot, product, litres)
+        overdraft += added_overdraft(model, supply, depot, product, litres)
     return surcharge, overdraft
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import inner_kernel
-from planning.solver.search.foresight import site_before
-from planning.solver.search.loads import bulk_overload, shortfall
+from planning.solver.search.foresight import load_cost, site_before
+from planning.solver.search.loads import bulk_overload
 from planning.solver.search.measuring import cost_on_type, refresh
 from planning.solver.search.model import Model, usable_depot
 from planning.solver.search.rng import randint, uniform
@@ -246,7 +246,8 @@ def _swap_gain(
                 return bar
             if not model.may_load[tanker_type][nodes[starts[trip]] - model.deliveries]:
                 return bar
-            first, end = starts[trip] + 1, starts[trip + 1]
-            unloaded = shortfall(model, solution.loads, tanker_type, nodes, first, end, NOWHERE)
+            depot, slot = nodes[starts[trip]], tanker * model.most_trips + trip
+            unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, NOWHERE)
             gain -= state.overload_penalty * max(bulk, unloaded)
+            gain -= forgone + solution.trip_forgone[tanker][trip]
     return gain
