@@ -34,7 +34,7 @@ class Trial:
 @dataclass
 class Result:
     trial: Trial
-    cost: float | None = None  # None unless the plan is valid and serves every order
+    cost: float | None = None  # with its forgone; None unless it is valid and serves all it must
     failure: str = ""
     seconds: float = 0.0
     megabytes: float = 0.0
@@ -83,12 +83,12 @@ def _run(trial: Trial, file: Path, plan_file: Path, checker: Path | None) -> Res
     result.megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     if plan and not result.failure:
         plan_file.write_text(json.dumps(solver.plan_to_json(plan)), encoding="utf-8")
-        if plan.unserved:
-            result.failure = f"{len(plan.unserved)} orders left out"
+        if left_out := [each for each in plan.unserved if each.code != solver.NOT_NEEDED]:
+            result.failure = f"{len(left_out)} orders left out"
         elif checker and (objection := _second_opinion(checker, file, plan_file)):
             result.failure = f"The checker refuses the plan: {objection}"
         else:
-            result.cost, result.lower_bound = plan.cost, plan.lower_bound
+            result.cost, result.lower_bound = plan.objective, plan.lower_bound
             result.optimal, result.trips = plan.optimal, len(plan.trips)
     return result
 

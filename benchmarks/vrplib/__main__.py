@@ -1,7 +1,7 @@
 """python -m benchmarks.vrplib FILE.vrp ... [--out FOLDER] [--rounding HOW]
 
 Writes FOLDER/NAME.json. A solution beside the file, NAME.sol, becomes FOLDER/plans/NAME.json, and
-its cost goes in FOLDER/best.json.
+its cost, with any prizes left out, goes in FOLDER/best.json.
 """
 
 import argparse
@@ -42,11 +42,12 @@ def convert(file: Path, folder: Path, rounding: str | None = None) -> str:
             solution = read_solution(_text(published))
         except VrplibError as error:
             raise VrplibError(f"{published.name}: {error}") from error
-        files[folder / "plans" / f"{file.stem}.json"] = plan = case.plan_file(solution)
+        files[folder / "plans" / f"{file.stem}.json"] = case.plan_file(solution)
         best_file = folder / "best.json"
         best = json.loads(best_file.read_text()) if best_file.exists() else {}
-        files[best_file] = best | {file.stem: {"cost": plan["cost"], "status": "published"}}
-        summary += f", published cost {plan['cost']:,.2f}"
+        cost = case.stated_cost(solution)
+        files[best_file] = best | {file.stem: {"cost": cost, "status": "published"}}
+        summary += f", published cost {cost:,.2f}"
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(content), encoding="utf-8")

@@ -34,11 +34,12 @@ FAMILIES = {
     "CVRP": Family("whole"),
     "HFVRP": Family("exact", money_scale=100, solution_scale=100_000),
     "SDVRPTW": Family("three-decimals", solution_scale=1_000),
+    "PCVRPTW": Family("cut-to-one-decimal", solution_scale=10),
 }
 KNOWN = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "VEHICLES"),
     *("NODE_COORD_SECTION", "DEPOT_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION"),
-    "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    *("VEHICLES_ALLOWED_CLIENTS_SECTION", "PRIZE_SECTION"),
     *(
         name + ending
         for name in (
@@ -69,6 +70,8 @@ class Case:
         self._demands = [row[0] for row in instance.rows("DEMAND_SECTION", size, 1)]
         has_windows = "TIME_WINDOW_SECTION" in instance.sections
         self._windows = instance.rows("TIME_WINDOW_SECTION", size, 2) if has_windows else None
+        has_prizes = "PRIZE_SECTION" in instance.sections
+        self._prizes = instance.rows("PRIZE_SECTION", size, 1) if has_prizes else None
         self._listed = self._listed_vehicles()
         self._tankers = self._tankers_worth_keeping()
         self.problem_file = self._problem_file(rounding)
@@ -82,7 +85,7 @@ class Case:
         return solution.cost / (self._family.solution_scale if is_scaled else 1)
 
     def plan_file(self, solution: Solution) -> dict[str, Any]:
-        """Return the solution as a plan that states the published cost, which it must come to."""
+        """Return the solution as a plan that must come to the published cost, forgone included."""
         free = {kind: iter(ids) for kind, ids in self._tankers.items()}
         routes = []
         for vehicle, clients in solution.routes.items():
@@ -92,15 +95,17 @@ class Case:
             if strangers := [client for client in clients if not 1 <= client < self._size]:
                 raise VrplibError(f"route {vehicle}: there is no client {strangers[0]}")
             routes.append(solver.Route(tanker, tuple(solver.Visit(f"O{n}") for n in clients)))
-        plan = solver.Plan(solver.evaluate(self._problem, routes).trips)
+        problem, trips = self._problem, solver.evaluate(self._problem, routes).trips
+        left_out = solver.explain_unserved(problem, trips) if self._prizes else ()
+        plan = solver.Plan(trips, left_out, forgone=solver.forgone(problem, trips))
         if faults := solver.check_plan(self._problem, plan):
             raise VrplibError(f"its solution breaks a rule: {faults[0].message}")
         stated = self.stated_cost(solution)
-        if not math.isclose(plan.cost, stated, rel_tol=1e-5):
+        if not math.isclose(plan.objective, stated, rel_tol=1e-5):
             raise VrplibError(
-                f"its solution costs {plan.cost:.3f}, not {stated:.3f}; is the rounding right?"
+                f"its solution costs {plan.objective:.3f}, not {stated:.3f}; is the rounding right?"
             )
-        return solver.plan_to_json(plan) | {"cost": stated}
+        return solver.plan_to_json(plan) | {"cost": stated - plan.forgone}
 
     def _listed_vehicles(self) -> list[VehicleType]:
         instance, scale = self._instance, self._family.money_scale
@@ -167,6 +172,8 @@ class Case:
         entry["litres"] = {"fuel": self._demands[client]}
         if self._windows:
             entry["window"] = self._windows[client]
+        if self._prizes:
+            entry["prize"] = self._prizes[client][0]
         if service:
             entry["service_minutes"] = service
         if len(kinds := [k for k in self._tankers if client in k.clients]) < len(self._tankers):
@@ -175,8 +182,6 @@ class Case:
 
 
 def _refuse_what_would_be_lost(instance: Instance) -> None:
-    if "PRIZE_SECTION" in instance.sections:
-        raise VrplibError("its clients have prizes, which a problem file cannot state")
     if unknown := sorted({*instance.fields, *instance.sections} - KNOWN):
         raise VrplibError(f"{unknown[0]} is not supported")
     if instance.fields.get("EDGE_WEIGHT_TYPE") != "EUC_2D":

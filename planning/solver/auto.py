@@ -1,7 +1,7 @@
 """The auto method: the two-phase stages where they suit, then search, recombination and proof.
 
 Seconds are the clock's, or nominal ones when the run counts iterations. docs/optimiser.md
-describes the stages.
+describes the stages. A plan's cost here includes what it forgoes.
 """
 
 import math
@@ -17,8 +17,8 @@ from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
-from planning.solver.rules.rest_of_day import rest_of, whole_day_routes
-from planning.solver.rules.standing import cost_of
+from planning.solver.rules.rest_of_day import rest_of, settled_forgone, whole_day_routes
+from planning.solver.rules.standing import objective_of, orders_on, standing_of
 from planning.solver.search.evening import even_out
 from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
@@ -51,7 +51,8 @@ def warm_up() -> None:
 
 def solve_auto(problem: Problem, run: Run) -> Plan:
     rest = rest_of(problem)
-    run.settled_cost = evaluate(problem, whole_day_routes(problem, [])).cost
+    begun = evaluate(problem, whole_day_routes(problem, []))
+    run.settled_cost = begun.cost + settled_forgone(problem)
     impossible = impossible_orders(rest)
     orders = [order for order in open_orders(rest) if order.id not in impossible]
     prover, routes = proof.Prover(rest, impossible), _locked_routes(rest)
@@ -163,7 +164,7 @@ class _Auto:
     def _keep_previous_trips(self) -> None:
         self._run.open_stage("steady", "Previous trips")
         self._routes = steadied(self._problem, self._routes)
-        self._run.report(cost_of(self._problem, self._routes), self._unserved)
+        self._run.report(objective_of(self._problem, self._routes), self._unserved)
         self._run.close_stage(f"Undid the changes that save too little: {self._outcome()}.")
 
     def _search(self, key: str, title: str, work: Callable[[], object]) -> None:
@@ -219,7 +220,7 @@ class _Auto:
         self._knows_cheapest = found.proven and bool(self._problem.previous_trips)
         if found.routes is not None:
             self._searcher.offer(found.routes)
-            self._take_routes()
+            self._take_routes(found.routes)
         self._bound, self._is_proven = self._prover.claim(self._routes)
         if self._is_proven:
             summary = "No plan is better: this one is optimal."
@@ -229,18 +230,34 @@ class _Auto:
             summary = f"No plan that serves these orders costs under {self._money(self._bound)}."
         run.close_stage(summary)
 
-    def _take_routes(self) -> None:
+    def _take_routes(self, proved: Sequence[Route] = ()) -> None:
         """Take the searcher's best plan, with every left-out order that still finds a place."""
         searcher = self._searcher
-        if searcher.best.found != self._taken:
+        if searcher.best.found != self._taken or (proved and searcher.is_estimating):
+            rivals = [self._routes] * bool(self._taken) + [list(proved)] * bool(proved)
             searcher.return_to_best()
             searcher.serve_waiting()
             searcher.return_to_best()
             self._taken, self._routes = searcher.best.found, searcher.routes()
-            self._cost = searcher.solution.cost - searcher.charge_for_moves
-            self._unserved = searcher.unserved()
+            self._cost, self._unserved = searcher.cost, searcher.unserved()
+            if searcher.is_estimating:
+                self._take_truly_best(rivals)
             self._bound, self._is_proven = self._prover.claim(self._routes)
         self._run.report(self._cost, self._unserved)
+
+    def _take_truly_best(self, rivals: Sequence[list[Route]]) -> None:
+        """A rival must do as well as the searcher's plan in all but money."""
+        problem = self._problem
+
+        def stops(routes: Sequence[Route]) -> list[str]:
+            return [order for route in routes for order in orders_on(route)]
+
+        self._cost = objective_of(problem, self._routes)
+        standing = standing_of(problem, stops(self._routes))
+        for routes in () if problem.previous_trips else rivals:
+            cost = objective_of(problem, routes)
+            if cost < self._cost and standing_of(problem, stops(routes)) == standing:
+                self._routes, self._cost = routes, cost
 
     def _money(self, cost: float) -> str:
         return wording.money(cost + self._run.settled_cost)

@@ -104,7 +104,7 @@ def load_cost(
 def least_forgone(
     model: Model, solution: Solution, delivery: int, tanker: int, trip: int, litres: int
 ) -> float:
-    """Return a quick lower limit on what a stop adds to what a trip forgoes, if it can be loaded."""
+    """Return a quick lower limit on what a stop adds to what a trip forgoes."""
     room = max(model.capacity[model.tanker_type[tanker]] - litres, 0)
     dearest = max(solution.trip_dearest[tanker][trip], model.dearest_top_up[delivery])
     value = solution.trip_top_up_value[tanker][trip] + model.top_up_value[delivery]

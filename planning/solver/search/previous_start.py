@@ -68,9 +68,11 @@ def _previous_routes(problem: Problem, deliveries: Deliveries) -> list[Route]:
         stops = places[order.id][: len(deliveries.of_order(number))]
         for (_, load), litres in zip(stops, _shares(problem, order, stops), strict=False):
             load[order.id] = litres
+    bare = {order.id for order in deliveries.orders if not order.litres}  # any product will do
     routes = []
     for trip, load in zip(trips, loads, strict=True):
-        if visits := tuple(Visit(order, litres) for order, litres in load.items() if litres):
+        kept = (o for o in load if load[o] or (o in bare and places[o][0][1] is load))
+        if visits := tuple(Visit(order, load[order] or None) for order in kept):
             routes.append(Route(trip.tanker, visits, loads_at=trip.loads_at))
     return routes
 

@@ -1,7 +1,7 @@
 """Chooses the cheapest plan that can be made of tanker days the search has met.
 
     minimise    Σ (cost[d] - the stakes of its optional orders) x[d]
-    subject to  Σ x[d] over days d with delivery j  = 1           for each other delivery in the plan
+    subject to  Σ x[d] over days d with delivery j  = 1           for each other planned delivery
                 Σ x[d] over days d with order o    <= 1           for each optional order
                 Σ x[d] over days d of type k       <= tankers[k]  for each tanker type
                 Σ drawn[d, s] x[d]                 <= stock[s]    for each limited source

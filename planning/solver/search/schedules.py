@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.tanker_types import tanker_types_of
-from planning.solver.rules.locks import locked_orders, locked_route
+from planning.solver.rules.locks import locked_route
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import Model
 
@@ -35,7 +35,6 @@ class Numbering:
     def __init__(self, problem: Problem, orders: Sequence[Order]) -> None:
         self._problem = problem
         self.deliveries = Deliveries(problem, orders)
-        self.orders_locked_whole = len(locked_orders(problem) - {order.id for order in orders})
         types = tanker_types_of(problem, {trip.tanker for trip in problem.previous_trips})
         self.tanker_types = [tankers[: len(self.deliveries)] for tankers in types]
         self._tanker_ids = [tanker.id for tankers in self.tanker_types for tanker in tankers]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from planning.solver.backends.kernel_struct import compile_for
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
+from planning.solver.rules.locks import locked_orders
 from planning.solver.search.anneal import anneal, serve, take_stock
 from planning.solver.search.best import Best
 from planning.solver.search.build import build_model
@@ -69,7 +71,9 @@ class Searcher:
         """`orders` are those to plan, with the litres that locked trips leave of them."""
         self._problem, self._run = problem, run
         self._numbering = numbering = Numbering(problem, orders)
-        self._out_of_play = len(problem.orders) - len(orders) - numbering.orders_locked_whole
+        in_play = locked_orders(problem).union(order.id for order in orders)
+        required = {order.id for order in problem.orders.values() if not order.is_optional}
+        self._out_of_play = len(required - in_play)
         self.model, layouts = build_model(problem, numbering.deliveries, numbering.tanker_types)
         self.solution = Solution(self.model, Loads(self.model, layouts, len(problem.products)))
         self.state = SearchState(self.model, run.seed)
@@ -82,8 +86,14 @@ class Searcher:
 
     @property
     def cost(self) -> float:
-        """The best plan's, with what it forgoes. A shortage or a split load may make that less."""
+        """The best plan's, with what it forgoes."""
         return self.best.cost - self.charge_for_moves + self.model.settled_forgone
+
+    @property
+    def is_estimating(self) -> bool:
+        """Whether `cost` may be a little out, since top-ups on several trips share a limit."""
+        model = self.model
+        return bool(model.has_shortage or (model.has_ranges and model.first_lock > model.orders))
 
     @property
     def charge_for_moves(self) -> float:
@@ -119,9 +129,10 @@ class Searcher:
         return self.best.serves.astype(bool)
 
     def unserved(self) -> int:
-        """Count the problem's orders that the best plan leaves out."""
-        orders = self.model.orders
-        return self._out_of_play + orders - int(self.best.serves[:orders].sum())
+        """Count the problem's orders that the best plan leaves out, but for optional ones."""
+        model = self.model
+        excused = self.best.serves[: model.orders] | model.is_optional
+        return self._out_of_play + model.orders - int(excused.sum())
 
     def best_days(self) -> list[TankerSchedule]:
         best, types = self.best, self.model.tanker_type
@@ -157,6 +168,10 @@ class Searcher:
         days, litres = self._numbering.schedules(self.model, routes)
         if all(len(day.nodes) <= self.model.most_nodes for day in days):
             self.move_to(days, litres)
+            if self.solution.supply.overdrawn:  # by the orders that have no least litres
+                bare = set(np.flatnonzero(self.model.smallest_drop).tolist())
+                rows = ((kind, [n for n in nodes if n not in bare]) for kind, nodes in days)
+                self.move_to(starmap(TankerSchedule, rows), litres)
         if not is_sound(self.solution):  # a split order that was taken out had been a short cut
             self.move_to([])
 
