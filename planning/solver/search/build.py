@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.solver.model.problem import Problem, Tanker
+from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.rules.driving import depot_of
 from planning.solver.rules.layouts import CompartmentLayout, arrange
 from planning.solver.rules.loading import weight_kg
@@ -71,11 +71,15 @@ def _order_fields(deliveries: Deliveries) -> Fields:
     return {
         "orders": len(deliveries.orders),
         "ordered_litres": np.array([order.total_litres for order in deliveries.orders]),
-        "usual_litres": [(o.total_litres + sum(o.most.values())) // 2 for o in deliveries.orders],
+        "usual_litres": [_usual_litres(order) for order in deliveries.orders],
         "priority": deliveries.priority,
         "splitting": np.array(deliveries.splitting),
         "first_spare": deliveries.first_spare,
     }
+
+
+def _usual_litres(order: Order) -> int:
+    return max((order.total_litres + sum(order.most.values())) // 2, 1)
 
 
 def _line_fields(problem: Problem, deliveries: Deliveries) -> Fields:
