@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from planning.editing.cargo import Cargo
 from planning.editing.draft import Draft, EditError, Trips
 from planning.editing.outcomes import (
     Outcome,
@@ -18,11 +19,10 @@ from planning.editing.outcomes import (
     within_stock,
 )
 from planning.editing.splitting import share_out
-from planning.editing.stocks import Stocks
 from planning.solver import Route, Visit
 from planning.solver.model import wording
 from planning.solver.rules.driving import depot_of
-from planning.solver.rules.loading import Litres, must_split
+from planning.solver.rules.loading import must_split
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Move:
             raise EditError(f"Trip {source} does not stop at {self.station}.")
         self.source = source or next(iter(self.holders), None)
         self.new_number = max([draft.last_number, *draft.trips]) + 1
+        self._cargo = Cargo(draft, self.asked, self.source)
         self._days: dict[str, Routes] = {}
         if self.source:
             draft.require_free(self.source)
@@ -168,10 +169,10 @@ class Move:
             return Outcome({}, 0, fault)
         depots = [here := depot_of(draft.problem, trip)]
         if not keeps_load:
-            stocks = self._stocks.giving_back(here, draft.litres_on(number))
+            stocks = self._cargo.stocks.giving_back(here, draft.litres_on(number))
             on_board = draft.least_on(number)
-            if shortage := self._shortage(stocks, here, on_board):
-                depots = self._able_depots(trip.tanker, stocks, on_board)
+            if shortage := self._cargo.shortage(stocks, here, on_board):
+                depots = self._cargo.able_depots(trip.tanker, stocks, on_board)
             if not depots:
                 return Outcome({}, 0, shortage)
         indices = range(len(visits), -1, -1) if position is None else [max(position - 1, 0)]
@@ -192,9 +193,10 @@ class Move:
         day, visits = self._without(tanker, lifted), (self._visit(lifted),)
         if fault := self._outright_fault(day, Route(tanker, visits), self.new_number):
             return Outcome({}, 0, fault)
-        if not (depots := self._able_depots(tanker, self._stocks, {})):
+        cargo = self._cargo
+        if not (depots := cargo.able_depots(tanker, cargo.stocks, {})):
             allowed = self.draft.problem.tankers[tanker].loading_depots
-            return Outcome({}, 0, " ".join(self._shortage(self._stocks, d, {}) for d in allowed))
+            return Outcome({}, 0, " ".join(cargo.shortage(cargo.stocks, d, {}) for d in allowed))
         routes = ((self.new_number, Route(tanker, visits, loads_at=depot)) for depot in depots)
         choices = (
             [*others[:place], new, *others[place:]]
@@ -204,48 +206,11 @@ class Move:
         return self._best(tanker, choices)
 
     def _loaded(self, tanker: str, day: Routes) -> Routes:
-        return with_litres(self.draft, tanker, day, self._trips_left)
-
-    @cached_property
-    def _trips_left(self) -> Trips:
-        """The plan once the order is picked up, as far as what it draws."""
-        if not self.source:
-            return self.draft.trips
-        trip = self.draft.trips[self.source]
-        stops = tuple(stop for stop in trip.stops if stop.order != self.order)
-        return self.draft.trips | {self.source: replace(trip, stops=stops)}
+        return with_litres(self.draft, tanker, day, self._cargo.trips_left)
 
     def _outright_fault(self, day: Routes, route: Route, number: int) -> str:
         others = sum(bool(each.visits) for its_number, each in day if its_number != number)
         return outright_fault(self.draft.problem, route, others + 1)
-
-    def _able_depots(self, tanker: str, stocks: Stocks, on_board: Litres) -> list[str]:
-        """Return where the tanker could take on the load: its own depot first, to win a tie."""
-        entry = self.draft.problem.tankers[tanker]
-        able = (d for d in entry.loading_depots if not self._shortage(stocks, d, on_board))
-        return sorted(able, key=lambda depot: depot != entry.depot)
-
-    def _shortage(self, stocks: Stocks, depot: str, on_board: Litres) -> str:
-        """Say why the depot cannot give even the least of the order, beside the other litres."""
-        is_open = self.draft.is_open(self.order)
-        loads = (self.asked.least_loads if is_open else []) or [self._litres]
-        causes = [stocks.shortage(depot, Counter(on_board) + Counter(load)) for load in loads]
-        return causes[0] if all(causes) else ""
-
-    @cached_property
-    def _litres(self) -> Counter[str]:
-        """What is picked up."""
-        if self.source:
-            return self.draft.litres_on(self.source, self.order)
-        return Counter(self.asked.litres)
-
-    @cached_property
-    def _stocks(self) -> Stocks:
-        """The stocks once it is picked up."""
-        if not self.source:
-            return self.draft.stocks
-        depot = depot_of(self.draft.problem, self.draft.trips[self.source])
-        return self.draft.stocks.giving_back(depot, self._litres)
 
     def _shared_out(self) -> Outcome:
         if not self.needs_shares:
@@ -253,9 +218,9 @@ class Move:
         problem, numbers = self.draft.problem, itertools.count(self.new_number)
         days = {tanker: routes_in(self.draft, tanker) for tanker in problem.tankers}
         schedule = {tanker: [route for _, route in day] for tanker, day in days.items()}
-        shared = share_out(problem, self.asked, schedule, self._stocks)
+        shared = share_out(problem, self.asked, schedule, self._cargo.stocks)
         if shared is None:
-            return Outcome({}, 0, self._why_not_shared())
+            return Outcome({}, 0, self._cargo.why_not_shared())
         outcome = Outcome({}, 0)
         for tanker, routes in shared.items():
             if len(routes) > len(days[tanker]):
@@ -263,19 +228,6 @@ class Move:
                 numbered = [(known.get(id(route)) or next(numbers), route) for route in routes]
                 outcome += outcome_of(self.draft, tanker, numbered)
         return outcome
-
-    def _why_not_shared(self) -> str:
-        problem = self.draft.problem
-        tankers = filter(self.asked.allows, problem.tankers)
-        depots = {depot for tanker in tankers for depot in problem.tankers[tanker].loading_depots}
-        for product, litres in self._litres.items():
-            left = sum(self._stocks.left(depot, product) for depot in depots)
-            if depots and left < litres:
-                return (
-                    f"It needs {wording.litres(litres)} of {wording.product(problem, product)}, "
-                    f"and the depots have {wording.litres(left)} left."
-                )
-        return "The tankers have too few trips left to carry all of it."
 
     def _visit(self, lifted: list[int], reopen: bool = True) -> Visit:
         """Return the order, or as much of it as these trips carry."""
