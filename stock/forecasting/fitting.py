@@ -13,7 +13,7 @@ from stock.forecasting.records import HISTORY_DAYS, Floats, Forecast, History
 from stock.forecasting.sifting import Sifted, sift
 
 # How far weekdays are expected to stray: a station's from flat, and a tank's from its station's.
-STATION_SPREAD, TANK_SPREAD = 0.06, 0.02
+STATION_SPREAD, TANK_SPREAD = 0.1, 0.03
 # A reading's error, as a part of the safe fill. A tank that is read so often has a gauge.
 GAUGE_ERROR, DIP_ERROR, GAUGE_GAP = 0.002, 0.006, 6 * HOUR
 

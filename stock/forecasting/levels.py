@@ -9,9 +9,10 @@ from stock.forecasting.patterns import Days
 from stock.forecasting.records import Floats
 
 # The level mixes a short memory, for a busy spell, with a long one. Half-lives are in days.
-SHORT_HALF_LIFE, LONG_HALF_LIFE, SHORT_WEIGHT = 2.5, 16.0, 0.3
+SHORT_HALF_LIFE, LONG_HALF_LIFE = 1.5, 36.0
+SHORT_WEIGHT, SHORT_WEIGHT_SPREAD = 0.15, 0.15  # for most tanks, and how far one's own may stray
 TYPED_DAYS = 2  # of readings that a typed figure counts for
-CHANGE_SCORE = 5.0  # standard errors between before and after, for a lasting change
+CHANGE_SCORE = 6.5  # standard errors between before and after, for a lasting change
 BEFORE_A_CHANGE = 0.03  # the weight that earlier days keep
 # Errors as parts of a day's sales, for a tank with none of its own yet, and as how many days.
 FIRST_ERRORS, FIRST_ERRORS_WEIGHT = (0.3, 0.75), 3
@@ -30,11 +31,16 @@ def level_of(days: Days, typed: float | None) -> Level:
     changed_at = _lasting_change(sold, seen)
     weights = np.ones(len(sold))
     weights[: changed_at or 0] = BEFORE_A_CHANGE
-    daily = _smoothed(sold * weights, seen * weights, typed)[-1]
+    short, long = _smoothed(sold, seen, typed)
+    mix = _short_weight(sold, seen, short, long)
+    past = (long + mix * (short - long))[:-1]
+    if changed_at:
+        short, long = _smoothed(sold * weights, seen * weights, typed)
+    daily = long[-1] + mix * (short[-1] - long[-1])
 
     # Each evening's figure is tried on the days that followed it.
     known = np.cumsum(seen)[:-1] >= 3
-    errors, past = [], _smoothed(sold, seen, typed)[:-1]
+    errors = []
     usual = max(sold.sum(), 0) / seen.sum() if seen.any() else daily
     scale = max(daily, usual / 2)  # an idle tank may wake
     for span, first_error in zip((1, 3), FIRST_ERRORS, strict=True):
@@ -68,8 +74,8 @@ def _memory(days: int, half_life: float) -> Floats:
     return np.tril(0.5 ** (np.abs(ages) / half_life))
 
 
-def _smoothed(sold: Floats, seen: Floats, typed: float | None) -> Floats:
-    """Return the level as it stood at the end of each day."""
+def _smoothed(sold: Floats, seen: Floats, typed: float | None) -> tuple[Floats, Floats]:
+    """Return the level as it stood at the end of each day, by the short memory and the long."""
     if typed is not None:
         start = np.zeros(len(sold))
         start[np.argmax(seen > 0)] = TYPED_DAYS
@@ -78,7 +84,16 @@ def _smoothed(sold: Floats, seen: Floats, typed: float | None) -> Floats:
         memory @ sold / np.maximum(memory @ seen, 1e-12)
         for memory in (_memory(len(sold), SHORT_HALF_LIFE), _memory(len(sold), LONG_HALF_LIFE))
     )
-    return np.maximum(SHORT_WEIGHT * short + (1 - SHORT_WEIGHT) * long, 0)
+    return np.maximum(short, 0), np.maximum(long, 0)
+
+
+def _short_weight(sold: Floats, seen: Floats, short: Floats, long: Floats) -> float:
+    """Return how much of a busy or a slack spell has tended to last into the next day."""
+    spells = ((short - long)[:-1]) * seen[1:]
+    followed = (sold[1:] - long[:-1] * seen[1:]) * (np.cumsum(seen)[:-1] >= 3)
+    doubt = followed @ followed / max(seen[1:].sum(), 1) / SHORT_WEIGHT_SPREAD**2 + 1e-9
+    weight = (spells @ followed + doubt * SHORT_WEIGHT) / (spells @ spells + doubt)
+    return min(max(float(weight), 0.0), 1.0)
 
 
 def _lasting_change(sold: Floats, seen: Floats) -> int | None:

@@ -1,0 +1,1 @@
+"""Weeks of invented sales: what deliveries cost, and how well the sales are forecast."""
