@@ -55,7 +55,7 @@ class Day:
     @cached_property
     def loading_sites(self) -> list[Depot]:
         """The day's own depots, then the terminals at which its tankers may load."""
-        listed = {depot for tanker in self.tankers for depot in _usable_depots(tanker)}
+        listed = {depot for tanker in self.tankers for depot in usable_depots(tanker)}
         terminals = sorted(listed - set(self.depots), key=lambda row: row.code)
         # Copies, so that what is fetched for this day does not stay on the caller's rows.
         rows = [*map(copy.copy, self.depots), *terminals]
@@ -73,7 +73,7 @@ class Day:
         """Where each tanker may load, whether or not it is open."""
         rows = {depot.pk: depot for depot in self.loading_sites}
         return {
-            tanker: [rows[depot.pk] for depot in _usable_depots(tanker)] for tanker in self.tankers
+            tanker: [rows[depot.pk] for depot in usable_depots(tanker)] for tanker in self.tankers
         }
 
     @property
@@ -124,7 +124,7 @@ class Day:
         return {order: unloading_periods(order, shifts, self.reach) for order in self.orders}
 
 
-def _usable_depots(tanker: Tanker) -> list[Depot]:
+def usable_depots(tanker: Tanker) -> list[Depot]:
     """A terminal that is retired, or has stopped serving the tanker's depot, is off its list."""
     usable = [
         depot

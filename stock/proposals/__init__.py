@@ -1,0 +1,1 @@
+"""Propose orders: from the stations' stock to a day's orders, and its page."""
