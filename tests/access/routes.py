@@ -142,6 +142,7 @@ ROUTES = {
     "order-copy": Route(
         post=OWNER, body={"source": str(DATE)}, query="date=2098-01-01&depot={depot.pk}"
     ),
+    "propose-orders": Route(MEMBERS, query=f"{DAY}&depot={{depot.pk}}"),
     "import-any": Route(SIGNED_IN),
     "import": Route(DISPATCHERS, DISPATCHERS, "stations", {"cells": "code\nNew"}),
     "import-preview": Route(PERSONAL, PERSONAL, UPLOAD, {}),
