@@ -95,6 +95,9 @@ class PlanForm(forms.Form):
         day = self.chosen_day
         return findings_for(day, Depot.objects.visible_to(self.user)) if day else None
 
+    def has_optional_orders(self) -> bool:
+        return bool(self.chosen_day and any(order.is_optional for order in self.chosen_day.orders))
+
     @cached_property
     def under_way(self) -> list[UnderWay]:
         """A plan from scratch would rewrite these plans' trips that have been driven."""

@@ -38,7 +38,7 @@ class NewJobSerializer(Strict):
 
 class ProgressSerializer(serializers.Serializer[Any]):
     stage = serializers.CharField(source="title", allow_null=True)
-    best_cost = MoneyField(allow_null=True)
+    best_cost = MoneyField(allow_null=True, help_text="With any `forgone`.")
 
 
 class JobSerializer(serializers.ModelSerializer[PlanJob]):

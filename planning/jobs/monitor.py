@@ -29,6 +29,7 @@ class Monitor(threading.Thread):
         super().__init__(name=f"job-{job.pk}-monitor", daemon=True)
         self.job = job
         self.stop_wanted = False
+        self.counts_forgone = False  # the solver's figures are cost and forgone together
         self._hard_deadline = math.inf
         self._progress: dict[str, Any] = {}
         self._solve_began: float | None = None
@@ -51,6 +52,7 @@ class Monitor(threading.Thread):
         self._progress = {
             "title": progress.title,
             "best_cost": progress.best_cost,
+            "counts_forgone": self.counts_forgone,
             "unserved": progress.unserved,
             "finished": [
                 {"title": s.title, "summary": s.summary, "seconds": s.seconds, "cost": s.cost}

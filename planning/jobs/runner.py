@@ -84,6 +84,7 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
     monitor.announce("Getting ready")
     fetch_distances(job, announce, should_stop)
     problem = job.snapshot.problem
+    monitor.counts_forgone = bool(solver.forgone(problem, ()))
     while job.method == Method.AUTO and this_worker.compiler.is_running:
         monitor.announce("Compiling the optimiser, once after each install")
         if should_stop():

@@ -154,8 +154,8 @@ def test_a_program_that_knows_no_ranges_leaves_them_be(c):
         ({"litre_value": {"petrol": 1}}, "litre_value"),
         ({"litre_value": {"diesel": -1}}, "litre_value.diesel"),
     ]:
-        assert api.faults("PATCH", path, body) == [blamed]
-    assert api.faults("PATCH", f"/orders/{c.order_c.pk}/", {"prize": None}) == ["litres"]
+        assert api.faults("PATCH", path, body) == [blamed.split(".")]
+    assert api.faults("PATCH", f"/orders/{c.order_c.pk}/", {"prize": None}) == [["litres"]]
 
 
 def test_bulk_orders_take_ranges_and_keep_them(c):
