@@ -80,7 +80,7 @@ class EditPage(View):
         require(self.model.may_change(request.user))
         form = self.form_class(request.POST, user=signed_in(request), instance=record)
         if form.try_to_write():
-            messages.success(request, f"Saved {self.model._meta.verbose_name} {record}.")
+            messages.success(request, self.saved_message(record))
             self.tell_consequences(form)
             return redirect(self.after_save(record))
         return self.show(form)
@@ -90,6 +90,9 @@ class EditPage(View):
             require(self.model.may_add(self.request.user))
             return self.model()
         return get_object_or_404(self.model.objects.visible_to(self.request.user), pk=pk)
+
+    def saved_message(self, record: Any) -> str:
+        return f"Saved {self.model._meta.verbose_name} {record}."
 
     def tell_consequences(self, form: Any) -> None:
         """Say what else the save has changed."""

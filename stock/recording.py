@@ -16,7 +16,7 @@ from portal import company
 from portal.figures import litres
 from stock.models import Reading, Ruling, Tank
 from stock.models.readings import MARKED, MOST_READ_LITRES
-from stock.refreshing import refresh
+from stock.refreshing import hold, refresh
 
 CLOCK_SLACK = datetime.timedelta(minutes=90)  # a gauge's clock may have missed the change to winter
 EARLIEST = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
@@ -115,9 +115,7 @@ def rule_on(user: User | None, reading: Reading, ruling: str) -> None:
 
 
 def _hold(stations: Collection[int], tanks: Collection[int], user: User | None) -> None:
-    """Take turns with others who write to these stations, since their tanks are forecast as one."""
-    held = Tank.objects.filter(station__in=stations).select_for_update(no_key=True)
-    list(held.values_list("pk"))
+    hold(stations)
     if user:
         in_care = Tank.objects.editable_by(user).filter(station__in=stations)
         require(set(tanks) <= set(in_care.values_list("pk", flat=True)))

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -52,19 +53,40 @@ def refresh_after_deliveries(days: Collection[DriverDay]) -> None:
     refresh(set(Tank.objects.filter(station__in=visited).values_list("station", flat=True)))
 
 
+def hold(stations: Collection[int]) -> None:
+    """Take turns with others who write to these stations, since their tanks are forecast as one.
+
+    Every writer takes all its tanks at once and in one order, so that no two wait for each other.
+    """
+    tanks = Tank.objects.filter(station__in=stations).order_by("station_id", "pk")
+    list(tanks.select_for_update(no_key=True).values_list("pk"))
+
+
+@contextmanager
+def changing_tanks(tanks: Collection[Tank]) -> Iterator[None]:
+    """Wrap the saving of tanks. Those that they stand beside, or leave, are forecast again too."""
+    stored = Tank.objects.filter(pk__in=[tank.pk for tank in tanks if tank.pk])
+    with transaction.atomic():
+        stations = {*stored.values_list("station", flat=True), *(t.station_id for t in tanks)}
+        hold(stations)
+        yield
+        refresh(stations)
+
+
 @company.read_once()
 @transaction.atomic
 def refresh(stations: Iterable[int], earliest: datetime.datetime | None = None) -> None:
     """`earliest` is the first reading that has changed, in case it is older than forecasts look."""
     pks, since = sorted(stations), timezone.now() - datetime.timedelta(days=HISTORY_DAYS)
     since = min(since, earliest or since)
+    hold(pks)
     for first in range(0, len(pks), STATIONS_AT_ONCE):
         _refresh(pks[first : first + STATIONS_AT_ONCE], since)
 
 
 def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
     rows = Tank.objects.filter(station__in=stations, retired=False).select_related("station")
-    tanks = list(rows.select_for_update(no_key=True, of=["self"]))
+    tanks = list(rows)
     start = since - LEAD_IN
     marked = Reading.objects.filter(MARKED, tank__in=tanks, taken_at__gte=start).order_by()
     marks = {pk: (flag, ruling) for pk, flag, ruling in marked.values_list("pk", "flag", "ruling")}
@@ -127,7 +149,10 @@ def _readings(
         rising = np.maximum.accumulate(times[own])
         return _Read(pks[own], seconds[own], History(tank, rising, levels[own], (), trusted[own]))
 
-    return {
-        pk: of(tank, slice(*np.searchsorted(owners, (pk, pk + 1))))
-        for pk, tank in described.items()
-    }
+    def counted(tank: Tank) -> slice:
+        first, end = np.searchsorted(owners, (tank.pk, tank.pk + 1))
+        if tank.counts_from:
+            first += np.searchsorted(seconds[first:end], tank.counts_from.timestamp())
+        return slice(first, end)
+
+    return {tank.pk: of(described[tank.pk], counted(tank)) for tank in tanks}

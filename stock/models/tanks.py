@@ -2,14 +2,21 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils import timezone
 
 from accounts.audit import Record
 from fleet.models import Product, Station
 from fleet.models.base import between, in_range, validate_code
+from portal import company
 from portal.figures import grouped, litres, yes_or_no
 
 MOST_LITRES = 1_000_000
 USUAL_SAFE_FILL = 0.95  # of capacity
+
+
+def usual_safe_fill(capacity: int) -> int:
+    return max(int(USUAL_SAFE_FILL * capacity), 1)
 
 
 class Tank(Record):
@@ -48,6 +55,12 @@ class Tank(Record):
         validators=between(0, MOST_LITRES),
         help_text="Smaller top-ups are not proposed.",
     )
+    counts_from = models.DateTimeField(
+        "readings count from",
+        null=True,
+        blank=True,
+        help_text="The forecast leaves out earlier readings. A change of product sets this.",
+    )
     retired = models.BooleanField(
         default=False, help_text="Left out of forecasts and proposals. Its readings are kept."
     )
@@ -78,15 +91,25 @@ class Tank(Record):
     def __str__(self) -> str:
         return f"Tank {self.code} at {self.station.label}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("tank-edit", args=[self.pk])
+
     def clean(self) -> None:
         if self.safe_fill is None and self.capacity:
-            self.safe_fill = max(int(USUAL_SAFE_FILL * self.capacity), 1)
+            self.safe_fill = usual_safe_fill(self.capacity)
         if self.pk and self.readings.exists():
-            stations = Tank.objects.filter(pk=self.pk).values_list("station", flat=True)
-            if self.station_id not in stations:
+            stored = Tank.objects.get(pk=self.pk)
+            if self.station_id != stored.station_id:
                 raise ValidationError("A tank with readings stays at its station. Retire it.")
+            if self.product_id != stored.product_id and self.counts_from == stored.counts_from:
+                self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """The levels and sales of its old product say nothing of the new one."""
+        self.counts_from = timezone.now().replace(second=0, microsecond=0)
 
     def describe(self) -> dict[str, str]:
+        since = self.counts_from and self.counts_from.astimezone(company.time_zone())
         return {
             "Station": self.station.code,
             "Tank": self.code,
@@ -96,5 +119,6 @@ class Tank(Record):
             "Heel": litres(self.heel),
             "Daily sales": grouped(self.daily_litres),
             "Least drop": litres(self.min_drop_litres),
+            "Readings count from": f"{since.day} {since:%b %Y %H:%M}" if since else "",
             "Retired": yes_or_no(self.retired),
         }

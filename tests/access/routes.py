@@ -151,6 +151,14 @@ ROUTES = {
     "import-add-named": Route(post=PERSONAL._replace(owner=403), args=UPLOAD),
     "import-template": Route(SIGNED_IN, args="orders xlsx"),
     "export": Route(SIGNED_IN, args="stations xlsx"),
+    # Tanks and readings
+    "tank-list": Route(SIGNED_IN),
+    "tank-new": Route(DISPATCHERS, DISPATCHERS),
+    "tank-edit": Route(MEMBERS, OWNER, "{tank.pk}"),
+    "reading-list": Route(SIGNED_IN),
+    "dips": Route(SIGNED_IN),
+    "gauge-report": Route(SIGNED_IN),
+    **admin_routes("stock_tank", "{tank.pk}", DISPATCHERS, MEMBERS, OWNER),
     # The board
     "today": Route(SIGNED_IN, query=DAY),
     "shortfall-settle": Route(post=OWNER, args="{order.pk}"),

@@ -46,6 +46,7 @@ from portal.models import Company
 from tests.support.api import bearer
 from tests.support.cast import DATE, add_order, add_road, add_tanker, add_user
 from tests.support.plans import plan_with
+from tests.support.tanks import add_tank, read
 
 YES, SIGN_IN = "yes", "sign in"
 WRITE = re.compile(r'(?:INSERT (?:OR \w+ )?INTO|UPDATE|DELETE FROM) "(\w+)"')
@@ -79,6 +80,9 @@ def make_side(word, lat, product, terminal):
     side.approved, side.plan = (plan_with(side.user, [side.depot], side.trips) for _ in range(2))
     approve_plan(side.user, side.approved)
     add_day_under_way(side)
+    side.tank = add_tank(side.other_station, product, f"{code}K", daily_litres=2000)
+    read(side.tank, (timezone.now(), 9000))
+    side.reading = side.tank.readings.get()
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")
     issue_token(side.user, word)

@@ -1,0 +1,1 @@
+"""Reports of Veeder-Root tank gauges. `reports/` reads them, with no Django."""

@@ -1,0 +1,1 @@
+"""The grid of dips, and the list of readings."""
