@@ -31,6 +31,8 @@ class OrderTable(tables.Table):
             return format_html('<span class="badge">{}</span>', "Cancelled")
         colour = "bg-red-lt" if record.priority == Priority.HIGH else "bg-transparent"
         badges = [(colour, record.get_priority_display())]
+        if record.priority == Priority.NORMAL and (record.is_optional or record.proposed):
+            badges.clear()
         if record.one_off:
             badges.append(("bg-purple-lt", "One-off"))
         if record.is_optional:

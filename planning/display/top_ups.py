@@ -14,6 +14,7 @@ from planning.snapshots.snapshot import order_id
 from planning.solver.model import wording
 from planning.solver.model.problem import Order as PlannedOrder
 from planning.solver.rules.forgone import forgone_of
+from planning.solver.rules.reasons import NOT_WORTH_IT
 
 
 class LeftOut(NamedTuple):
@@ -33,6 +34,10 @@ class LeftOut(NamedTuple):
     @property
     def span(self) -> str:
         return span_of(self.litres, self.max_litres)
+
+    @property
+    def particular_reason(self) -> str:
+        return "" if self.reason == NOT_WORTH_IT else self.reason
 
 
 def chooses_litres(problem: solver.Problem) -> bool:

@@ -110,7 +110,7 @@ def test_a_grid_cell_changes_only_its_own_range(c, visit):
     assert lines(c.order_a) == ALDER | {"diesel": ranged(4000, 8000, "0.02")}
     assert (page.context["total"], page.context["most"]) == (6500, 20000)
     assert "4,000–10,000" in words(page)
-    assert "Optional Proposed Add another Diesel lasts until <Friday>." in words(page)
+    assert "Optional Add another Proposed Diesel lasts until <Friday>." in words(page)
 
     assert "Now 4,000–8,000" in save(client, c.order_a, c.diesel, [4000, 9000], 1).text
     assert "would have no least" in save(client, c.order_a, c.diesel, [4000, 8000], 0).text

@@ -58,7 +58,7 @@ def test_a_plan_says_what_it_chose_and_calls_nothing_optional_unserved(c, visit)
         "Left for later 190.00 EUR Cost + left for later 317.00 EUR",
         "Alder +4,500 L top-up",
         "Cedar 0–4,000 L · worth up to 125.00 EUR Diesel lasts until <Friday>.",
-        "Every required order is planned",
+        "No order is unserved",
     ):
         assert text in page
 
