@@ -7,8 +7,17 @@ from collections.abc import Sequence
 
 from accounts.models import User
 from fleet.models import Depot, Membership, Station, Tanker
-from planning.demo.invented import NAME_ENDS, RIGID, SMALL, build_tanker, invent_litres, point_near
+from planning.demo.invented import (
+    NAME_ENDS,
+    RIGID,
+    SMALL,
+    build_tanker,
+    invent_litres,
+    point_near,
+    regular_litres,
+)
 from planning.demo.people import ACCOUNTS
+from planning.demo.regulars import REGULARS
 from planning.demo.rows import add_order, codes_are_free, demo_products, stations_to_supply
 
 NOTE = "Invented sample data: this round-the-clock depot, its fleet and its drivers do not exist."
@@ -61,11 +70,13 @@ def _add_depot(pattern: Tanker | None) -> Depot:
 
 
 def add_orders(depots: Sequence[Depot], date: datetime.date, begins: int, share: float) -> None:
-    """Invent orders for this share of the stations, with windows after the minute `begins`."""
+    """Invent orders for the regulars and this share of the rest, with windows after `begins`."""
     stations, products = stations_to_supply(depots, date), demo_products()
     chance = random.Random(f"Lakeside {date}")
     windows = itertools.cycle(each for one in NARROW_WINDOWS for each in (WIDE_WINDOW, one))
     for code, (opens, closes) in zip(STATION_CODES, windows, strict=False):
-        if code in stations and chance.random() < share:
+        if code in stations and (chance.random() < share or code in REGULARS):
             litres = invent_litres(products, chance)
+            if code in REGULARS:
+                litres = regular_litres(code, date, products)
             add_order(date, stations[code], litres, earliest=begins + opens, latest=begins + closes)

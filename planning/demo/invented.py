@@ -12,6 +12,7 @@ from fleet.models import Depot, Product, Station, Tanker
 from fleet.services import CompartmentSpec, set_loads_at, set_week
 from fleet.week import parse_week
 from orders.models import Order, Priority
+from planning.demo.regulars import DAYS_OFF, HVO_BY_HAND, REGULARS
 from planning.demo.rows import (
     add_order,
     add_tanker,
@@ -52,6 +53,7 @@ TWO_SHIFTS = {
     "second_shift_start": 13 * 60,
     "second_shift_end": 21 * 60,
 }
+ORDERING_SHARE = 0.9  # of the stations that order by hand, on a day
 # The share of orders that hold each product, and its range in litres.
 DEMAND = {"diesel": (0.95, 2000, 7000), "gas95": (0.6, 1500, 4500), "hvo": (0.15, 1000, 2000)}
 
@@ -154,20 +156,39 @@ def _station_fields(home: str, chance: random.Random) -> dict[str, Any]:
 
 
 def add_orders(depots: list[Depot], date: datetime.date) -> None:
-    """Invent a day's orders and fuel, the same for a date every time. Weekends are quieter."""
+    """Invent a day's orders and fuel, the same for a date every time."""
     stations, products = stations_to_supply(depots, date), demo_products()
     if stations:
         add_fuel(depots, date)
     chance = random.Random(date.toordinal())
-    share = 0.8 if date.weekday() < 5 else 0.6
+    working = {depot.pk for depot in depots if DAYS_OFF.get(depot.code) != date.weekday()}
     for code in STATION_CODES:
-        if code in stations and chance.random() < share:
-            earliest, latest = chance.choice(WINDOWS) if chance.random() < 0.35 else (None, None)
-            priority = Priority.HIGH if chance.random() < 0.1 else Priority.NORMAL
-            litres = invent_litres(products, chance)
-            station, window = stations[code], {"earliest": earliest, "latest": latest}
-            if has_time(Order(date=date, station=station, **window)):
-                add_order(date, station, litres, priority=priority, **window)
+        if code not in stations or stations[code].depot_id not in working:
+            continue
+        station = stations[code]
+        earliest, latest = chance.choice(WINDOWS) if chance.random() < 0.35 else (None, None)
+        window = {"earliest": earliest, "latest": latest}
+        if not has_time(Order(date=date, station=station, **window)):
+            window = {}
+        priority = Priority.HIGH if chance.random() < 0.1 else Priority.NORMAL
+        litres = _litres_for(code, date, products, chance)
+        if litres and has_time(Order(date=date, station=station, **window)):
+            add_order(date, station, litres, priority=priority, **window)
+
+
+def _litres_for(
+    code: str, date: datetime.date, products: dict[str, Product], chance: random.Random
+) -> dict[Product, int]:
+    if code not in REGULARS:
+        return invent_litres(products, chance) if chance.random() < ORDERING_SHARE else {}
+    litres = regular_litres(code, date, products)
+    return litres | {products["hvo"]: 1500} if litres and code == HVO_BY_HAND else litres
+
+
+def regular_litres(
+    code: str, date: datetime.date, products: dict[str, Product]
+) -> dict[Product, int]:
+    return {products[name]: litres for name, litres in REGULARS[code].litres_on(date).items()}
 
 
 def has_time(order: Order) -> bool:

@@ -15,12 +15,12 @@ from accounts.first_administrator import new_link
 from config.announcements import ready_lines
 from config.network import DEFAULT_HOST, THIS_MACHINE, HostError, Reach, can_listen, reach_of
 from config.supervisor import Child, interrupt_on_stop_signals, stop_all, supervise
-from deliveries.management.commands.demo import add_history_option
 from planning.jobs import queue
 from planning.jobs.broker import broker_answers
 from planning.jobs.compiling import Compiler
 from planning.jobs.outages import is_disk_full
 from planning.jobs.worker import worker_name
+from stock.management.commands.demo import add_history_option
 
 WEB_START_SECONDS = 120
 

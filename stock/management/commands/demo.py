@@ -15,6 +15,8 @@ from planning.demo.people import ACCOUNTS, load_accounts, read_passwords
 from planning.demo.terminal import demo_terminals
 from portal import company
 from portal.files import write_private
+from stock.demo.history import readings_to_match
+from stock.demo.tanks import load_tanks
 
 
 def add_history_option(parser: ArgumentParser) -> None:
@@ -27,7 +29,7 @@ def add_history_option(parser: ArgumentParser) -> None:
 
 
 class Command(BaseCommand):
-    help = "Load the demo companies, their orders and history, and three accounts. Safe to repeat."
+    help = "Load the demo companies, with stock, history and three accounts. Safe to repeat."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_history_option(parser)
@@ -38,10 +40,12 @@ class Command(BaseCommand):
             self.load_companies()
         if history_days < 1:
             return
-        if depot := load_today():
-            self.stdout.write(f"The demo's day at {depot.label} is under way: see Today.")
-            self.stdout.flush()
-        if planned := load_past(history_days):
+        with readings_to_match(history_days):
+            if depot := load_today():
+                self.stdout.write(f"The demo's day at {depot.label} is under way: see Today.")
+                self.stdout.flush()
+            planned = load_past(history_days)
+        if planned:
             self.stdout.write(f"The demo's history has gained {planned} planned days.")
 
     def load_companies(self) -> None:
@@ -51,6 +55,7 @@ class Command(BaseCommand):
             paper, invented = load_paper_case(today), load_invented_company(today)
             invented += load_lakeside(invented)
             add_drivers(invented)
+            load_tanks(invented)
             # Those who work at a terminal are the ones who may enter its prices.
             depots = [*paper, *invented, *demo_terminals()]
             passwords = load_accounts(depots, read_passwords(password_file))

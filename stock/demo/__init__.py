@@ -1,0 +1,1 @@
+"""The invented company's tanks, with readings that agree with its deliveries."""
