@@ -26,6 +26,7 @@ MONEY_WORDS = CURRENCIES | word_set(
     "preis, betrag, wert, nettowert, mwst, währung, prix, montant, tva, devise, prezzo, importo, "
     "preço, prijs, bedrag, cena, kwota, wartość, tutar, цена, сумма, ราคา, 金额, 单价"
 )
+RANGE = re.compile(r"\d[\d,. ]{0,12}[-–] ?\d[\d,. ]{0,12}")
 OF_A_SUM = word_set("net, gross, line, sales")
 
 
@@ -48,6 +49,8 @@ class Quantity(CellType):
         read_kg = KILOGRAMS.reader(weights, replace(context, notes=[]))
 
         def read(cell: Cell) -> object:
+            if isinstance(cell, str) and RANGE.fullmatch(cell):
+                raise CellError("is not a number; give the top of a range under max_litres")
             if cell not in weights:
                 return read_litres(cell)
             kg = read_kg(cell)

@@ -203,3 +203,5 @@ def test_a_sheet_changes_only_what_it_has_columns_for(c):
     assert lines(c.order_a) == {"diesel": ranged(4000, None, "0.02")}
     assert "Only an optional order" in causes[3]
     assert "fewer than the least" in causes[4]
+    refusals = bring(c, "station,product,litres\nA,diesel,4000-9000\nB,diesel,2500").refusals
+    assert "give the top of a range under max_litres" in refusals[0][1]
