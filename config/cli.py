@@ -13,7 +13,7 @@ usage: tankroute COMMAND [options]
   solve                plan one problem file, with no database
   propose              add a day's orders to a stock file's problem, with no database
   forecast             print the forecast of each tank in a stock file
-  schema               print the JSON Schema of a problem or plan file
+  schema               print the JSON Schema of a problem, plan or stock file
   import_table         import a spreadsheet, or only show how it is read
   build_map            build an OpenStreetMap extract, for roads for tankers
   web                  run the web server alone

@@ -35,7 +35,8 @@ def divide_drop(tanks: Sequence[Outlook], time: float, litres: int) -> list[int]
 
 def _rounded(parts: np.ndarray, room: np.ndarray, litres: int) -> list[int]:
     """Round down, then hand out the rest where there is most room for it."""
-    whole = (parts // ROUND_LITRES * ROUND_LITRES).astype(int)
+    whole = (np.minimum(parts + 0.01, np.maximum(room, parts)) // ROUND_LITRES).astype(int)
+    whole *= ROUND_LITRES
     for place in np.argsort(whole - room):
         whole[place] += min(litres - whole.sum(), max(int(room[place]) - whole[place], 0))
     whole[np.argmax(room)] += litres - whole.sum()

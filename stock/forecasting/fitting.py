@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from stock.forecasting.levels import level_of
 from stock.forecasting.minutes import DAY, HOUR, weekday_of
+from stock.forecasting.odd_days import without_odd_days
 from stock.forecasting.patterns import Days, by_day, hourly_pattern, weekday_factors
 from stock.forecasting.records import HISTORY_DAYS, Floats, Forecast, History
 from stock.forecasting.sifting import Sifted, sift
@@ -46,7 +47,7 @@ def _forecasts(histories: Sequence[History], tanks: Sequence[Sifted]) -> list[Fo
         days = []
         for tank, holiday in zip(tanks, holidays, strict=True):
             sold, seen = by_day(tank, first_day, hours, shared[weekdays] * holiday)
-            days.append(Days(sold, seen * holiday))
+            days.append(without_odd_days(Days(sold, seen * holiday)))
         shared = weekday_factors(_pooled(days), first_day, np.ones(7), STATION_SPREAD)
 
     forecasts = []

@@ -27,7 +27,7 @@ class Level(NamedTuple):
 
 def level_of(days: Days, typed: float | None) -> Level:
     """`days.seen` is in average days: a busy Friday counts for more than one."""
-    sold, seen = _without_spikes(days), days.seen
+    sold, seen = days
     changed_at = _lasting_change(sold, seen)
     weights = np.ones(len(sold))
     weights[: changed_at or 0] = BEFORE_A_CHANGE
@@ -54,17 +54,6 @@ def level_of(days: Days, typed: float | None) -> Level:
 
 def _sums_ahead(values: Floats, span: int) -> Floats:
     return np.convolve(values, np.ones(span))[span - 1 :] if len(values) else values
-
-
-def _without_spikes(days: Days) -> Floats:
-    """Cut down a day that stands far above both its neighbours and the tank's busy days."""
-    paces = days.sold / np.maximum(days.seen, 0.25)
-    known = np.sort(paces[days.seen > 0.5])
-    if len(known) < 7:
-        return days.sold
-    padded = np.concatenate([[0], paces, [0]])
-    most = 1.5 * np.maximum(np.maximum(padded[:-2], padded[2:]), known[len(known) * 85 // 100])
-    return np.minimum(days.sold, np.maximum(most, 0) * np.maximum(days.seen, 0.25))
 
 
 @cache

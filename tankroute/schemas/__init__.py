@@ -2,7 +2,7 @@
 
 from importlib import resources
 
-SCHEMA_FILES = {"problem": "problem-1.schema.json", "plan": "plan-1.schema.json"}
+SCHEMA_FILES = {kind: f"{kind}-1.schema.json" for kind in ("problem", "plan", "stock")}
 
 
 def schema_text(kind: str) -> str:
