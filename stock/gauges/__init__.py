@@ -1,1 +1,1 @@
-"""Reports of Veeder-Root tank gauges. `reports/` reads them, with no Django."""
+"""Inventory reports of Veeder-Root tank gauges, from their text to stored readings."""
