@@ -50,8 +50,11 @@ def main() -> None:
         from deliveries.drivers.sheet import Drivers
         from imports.cli import main as parse_table
         from imports.formats import register_format
+        from stock.sheets.readings import Readings
+        from stock.sheets.tanks import Tanks
 
-        register_format(Drivers())  # with no Django, no app's `ready` does it
+        for kind in (Drivers(), Tanks(), Readings()):
+            register_format(kind)  # with no Django, no app's `ready` does it
         sys.exit(parse_table(arguments[1:]))
     else:
         run_django_command(arguments)

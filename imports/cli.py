@@ -129,9 +129,9 @@ def print_rows(given: dict[str, Any], output: Output, errors: Output) -> int:
     """Do what --parse-only does, and return the exit status."""
     parsed, kind = parse_file(given), given["kind"]
     records, columns = parsed.records, FORMATS[kind].schema.columns
-    defaults = {name: given[name] for name in ("depot", "date") if given[name] and name in columns}
+    defaults = {name: given[name] for name in FORMATS[kind].defaults if given[name]}
     times = [name for name in records.columns if isinstance(columns[name].type, Time)]
-    encode = json.JSONEncoder(ensure_ascii=False, default=datetime.date.isoformat).encode
+    encode = json.JSONEncoder(ensure_ascii=False, default=_iso).encode
     places = []
     for position in records.sound():
         row = records.row(position)
@@ -141,6 +141,12 @@ def print_rows(given: dict[str, Any], output: Output, errors: Output) -> int:
             places.append(Place(row["code"], (row["lat"], row["lon"])))
     report(errors, parsed, parsed.stops, records.refusals(), doubts_about(places))
     return REFUSED if parsed.stops or (records.problems and not given["skip_bad_rows"]) else 0
+
+
+def _iso(value: datetime.date) -> str:
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(timespec="seconds" if value.second else "minutes")
+    return value.isoformat()
 
 
 def _plain(row: dict[str, Any], times: list[str]) -> dict[str, Any]:

@@ -107,8 +107,8 @@ class ChoicesForm(forms.Form):
         self.fields["sheet"].widget = forms.Select(choices=[WORK_IT_OUT, *sheets])
         self.fields["header_line"].widget.attrs["placeholder"] = parsed.header_line or ""
         for name, is_wanted in {
-            "depot": "depot" in columns,
-            "date": "date" in columns,
+            "depot": "depot" in FORMATS[kind].defaults,
+            "date": "date" in FORMATS[kind].defaults,
             "date_order": "date" in columns,
             "sheet": len(sheets) > 1,
             "encoding": not is_workbook(bytes(upload.content[:8])),

@@ -95,6 +95,13 @@ def facts_about(kind: str, records: Records) -> list[Fact]:
     elif kind == "prices":
         facts = [("Price a litre", _range(values("price"), plain))]
         facts.append(("Allocated in all", litres(sum(values("allocation")) or None)))
+    elif kind == "tanks":
+        facts = [("Each tank", _range(values("capacity"), litres))]
+        facts.append(("Safe fill", _range(values("safe_fill"), litres)))
+    elif kind == "readings" and (days := {time.date() for time in values("time")}):
+        ends = (f"{day.day} {day:%b %Y}" for day in (min(days), max(days)))
+        facts = [("Days", " to ".join(dict.fromkeys(ends)))]
+        facts.append(("Levels", _range(values("litres"), litres)))
     return [fact for fact in facts if fact[1] and sound]
 
 

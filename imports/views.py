@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from accounts.scoping import require, signed_in
 from fleet.models import Depot, Product
 from fleet.typical_times import UNLOADING_MINUTES
-from imports.formats import FORMATS
+from imports.formats import FORMATS, likelier_kind
 from imports.formats.addresses import PARTS
 from imports.formats.base import Parsed
 from imports.formats.weeks import DAYS
@@ -108,6 +108,7 @@ def show_preview(request: HttpRequest, upload: Upload, **sent: Form) -> HttpResp
         "stops": [f"{stop} {REMEDIES.get(stop.setting, '')}" for stop in stops],
         "form": form,
         "targets": target_choices(kind, parsed),
+        "likelier_kind": likelier_kind(kind, parsed),
         "most_shown": SHOWN,
         "refusals": preview.refusals[:SHOWN],
         "missing": missing,
@@ -131,6 +132,9 @@ class PreviewPage(View):
         upload, sent = own_upload(request, kind, pk), request.POST
         if any("\x00" in value for _, values in sent.lists() for value in values):
             raise BadRequest("The form holds a NUL character.")
+        if (other := sent.get("kind", "")) in FORMATS:
+            require(IMPORTERS[other].model.may_change(request.user))
+            return redirect(Upload.begin(upload.user, other, upload.name, bytes(upload.content)))
         upload.choices = {name: sent.get(name, "") for name in ChoicesForm.base_fields}
         columns = FORMATS[kind].schema.columns
         rows = zip(*map(sent.getlist, ("header", "proposed", "target")), strict=False)
@@ -207,13 +211,12 @@ def export(request: HttpRequest, kind: str, ending: str) -> HttpResponse:
         raise BadRequest("The date is not like 2026-03-25.")
     date = day.cleaned_data["date"] if kind in DATED else None
     importer = IMPORTERS[kind](signed_in(request), date=date)
+    remedy = ""
     try:
-        content = (
-            to_csv(*importer.export())
-            if ending == "csv"
-            else to_xlsx({kind.title(): importer.export()})
-        )
+        table = importer.export()
+        remedy = " Export them as CSV."
+        content = to_csv(*table) if ending == "csv" else to_xlsx({kind.title(): table})
     except SheetError as error:
-        messages.error(request, f"{error} Export them as CSV.")
+        messages.error(request, f"{error}{remedy}")
         return redirect(list_page(kind))
     return download(content, f"{kind}-{date}.{ending}" if date else f"{kind}.{ending}")

@@ -44,6 +44,10 @@ class Recorded:
     corrected: int = 0  # the tank had another level for that time
     flagged: list[Reading] = field(default_factory=list)  # of those that were sent
 
+    def __str__(self) -> str:
+        counts = f"{self.added:,} new, {self.repeated:,} repeated, {self.corrected:,} corrected"
+        return f"{counts}, {len(self.flagged):,} flagged"
+
 
 def fault_in(reading: NewReading, now: datetime.datetime) -> tuple[str, str] | None:
     """Return the field and the cause. A level that is merely unlikely is stored, and flagged."""
@@ -76,7 +80,7 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
     tanks = {reading.tank.pk: reading.tank for reading in readings}
     _hold({tank.station_id for tank in tanks.values()}, tanks, user)
 
-    stored = _stored(sent)
+    stored = stored_levels(sent)
     new = [
         Reading(tank_id=key[0], taken_at=key[1], litres=level, source=source, user=user)
         for key, level in sent.items()
@@ -124,7 +128,7 @@ def _hold(stations: Collection[int], tanks: Collection[int], user: User | None) 
 Key = tuple[int, datetime.datetime]
 
 
-def _stored(keys: Collection[Key]) -> dict[Key, tuple[int, int]]:
+def stored_levels(keys: Collection[Key]) -> dict[Key, tuple[int, int]]:
     """Return the id and the level of those that are stored already."""
     times = defaultdict(list)
     for tank, taken_at in keys:

@@ -66,6 +66,11 @@ class Format:
     }
     unit_column: ClassVar[str] = ""
 
+    @property
+    def defaults(self) -> list[str]:
+        """The columns that a person may give for the whole file."""
+        return [name for name in ("depot", "date") if name in self.schema.columns]
+
     def parse(self, content: bytes, options: Options, products: Iterable[str] = ()) -> Parsed:
         """Read a file. `products` are the company's names for them, or those with densities."""
         parsed = Parsed(densities=dict(products) if isinstance(products, Mapping) else {})

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
-from accounts.audit import Record
 from accounts.models import User
 from accounts.scoping import Scoped, require
 from imports.formats.base import Parsed
@@ -61,7 +60,7 @@ class Importer:
     `depot` and `date` are for rows that give none, and `unloading_minutes` for new stations.
     """
 
-    model: ClassVar[type[Record]]
+    model: ClassVar[type[Scoped]]
     header: ClassVar[tuple[str, ...]]  # of the template and the export
 
     def __init__(

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from django.db.models import QuerySet
 
-from accounts.audit import change_between, new_change
+from accounts.audit import Record, change_between, new_change
 from accounts.models import Change
 from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
@@ -33,6 +33,7 @@ class Edit(NamedTuple):
 
 
 class EditImporter(Importer):
+    model: ClassVar[type[Record]]
     fields: ClassVar[tuple[str, ...]]  # the columns that are fields of the model, by one name
     links: ClassVar[tuple[str, ...]]  # the model's other fields that `assign` sets
     # Columns that are not plain fields, each with what an empty cell stands for.

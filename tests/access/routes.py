@@ -156,8 +156,15 @@ ROUTES = {
     "tank-new": Route(DISPATCHERS, DISPATCHERS),
     "tank-edit": Route(MEMBERS, OWNER, "{tank.pk}"),
     "reading-list": Route(SIGNED_IN),
-    "dips": Route(SIGNED_IN),
-    "gauge-report": Route(SIGNED_IN),
+    "reading-ruling": Route(post=OWNER, args="{reading.pk}", body={"ruling": "wrong"}),
+    "reading-export": Route(SIGNED_IN, args="csv"),
+    "dips": Route(
+        OWNER,
+        OWNER,
+        body={"at": "2020-01-01T06:00", "tank-{tank.pk}": "500"},
+        query="depot={depot.pk}",
+    ),
+    "gauge-report": Route(DISPATCHERS, DISPATCHERS),
     **admin_routes("stock_tank", "{tank.pk}", DISPATCHERS, MEMBERS, OWNER),
     # The board
     "today": Route(SIGNED_IN, query=DAY),

@@ -1,0 +1,1 @@
+"""How spreadsheets of tanks and of readings are read. Like other formats, it needs no Django."""
