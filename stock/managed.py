@@ -4,6 +4,7 @@ import datetime
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.db.models import prefetch_related_objects
@@ -121,7 +122,7 @@ def managed_stations(
         names = [*(row.code for row in tankers), *(second[row] for row in tankers if row in second)]
         known = {each.product.code: each for each in products if each.outlook}
         codes = {each.product.pk: code for code, each in known.items()}
-        return ManagedStation(
+        bare = ManagedStation(
             id=station.code,
             products={code: each.outlook for code, each in known.items() if each.outlook},
             midnight=midnight_of(date),
@@ -135,11 +136,14 @@ def managed_stations(
                 for code, each in known.items()
             },
             stale=frozenset(code for code, each in known.items() if each.is_stale),
-        ).with_orders(
-            counted
-            for order in ordered[station.pk]
-            if (counted := _ordered(order, services.on(station, order.date), codes))
         )
+        own = [(row, services.on(station, row.date)) for row in ordered[station.pk]]
+        counted = {row: each for row, service in own if (each := _ordered(row, service, codes))}
+        found = bare.with_orders(counted.values())
+        # An earlier day's exact litres are as good as a delivery, and bar no top-up on the date.
+        on_the_date = {code for row in counted if row.date == date for code in counted[row].most}
+        kept = {code: room for code, room in found.on_order.items() if room or code in on_the_date}
+        return replace(found, on_order=kept)
 
     return {station: managed(station, products) for station, products in stock.items()}
 

@@ -117,6 +117,13 @@ def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
     StoredForecast.objects.bulk_create(forecasts)
 
 
+def histories_of(tanks: Sequence[Tank], start: datetime.datetime) -> dict[int, History]:
+    """Return the readings that count from then on, by tank, with no deliveries."""
+    ruled = Reading.objects.filter(MARKED, tank__in=tanks, taken_at__gte=start).order_by()
+    read = _readings(tanks, start, dict(ruled.values_list("pk", "ruling")))
+    return {pk: each.history for pk, each in read.items()}
+
+
 def _flags(read: _Read, fitted: Fitted, flagged: Floats, since: float) -> Iterator[tuple[int, str]]:
     """Yield each reading that has a flag or had one, with the flag that it should have."""
     telling = (fitted.flags != 0) | np.isin(read.pks, flagged)

@@ -14,20 +14,22 @@ const LITRES = /^(\d+|[1-9]\d{0,2}([,. '’])\d{3}(?:\2\d{3})*)(?:[.,]0{1,2})? ?
 const BETWEEN = /[-–—]|\.\.|to/i;
 
 // NaN where the text is not a figure or a range that an order can hold.
-function read(input) {
-  const text = input.value.trim().replace(/\s/g, " ");
+export function readLitres(typed, limit = Infinity) {
+  const text = typed.trim().replace(/\s/g, " ");
   if (text === "" || text === "-") return [0, 0];
   const ends = text.split(BETWEEN).map((end) => Number(LITRES.exec(end.trim())?.[1].replace(/\D/g, "")));
   const [least, most = least] = ends;
-  return ends.length <= 2 && least <= most && most <= Number(grid().dataset.most) ? [least, most] : [NaN, NaN];
+  return ends.length <= 2 && least <= most && most <= limit ? [least, most] : [NaN, NaN];
 }
+
+const read = (input) => readLitres(input.value, Number(grid().dataset.most));
 
 // Remembered, so that a keystroke does not read thousands of pasted cells again.
 const readings = new WeakMap();
 export const litresIn = (input) => readings.get(input) ?? savedIn(input);
 
-const shown = ([least, most]) => (most > least ? `${grouped(least)}–${grouped(most)}` : most ? grouped(most) : "");
-const sum = (spans) => [0, 1].map((end) => spans.reduce((total, span) => total + (span[end] || 0), 0));
+export const shown = ([least, most]) => (most > least ? `${grouped(least)}–${grouped(most)}` : most ? grouped(most) : "");
+export const sum = (spans) => [0, 1].map((end) => spans.reduce((total, span) => total + (span[end] || 0), 0));
 const rowTotal = (row) => sum(inputsOf(row).map(litresIn));
 export const hasLitres = (row) => rowTotal(row)[1] > 0;
 

@@ -142,7 +142,8 @@ ROUTES = {
     "order-copy": Route(
         post=OWNER, body={"source": str(DATE)}, query="date=2098-01-01&depot={depot.pk}"
     ),
-    "propose-orders": Route(MEMBERS, query=f"{DAY}&depot={{depot.pk}}"),
+    "propose-orders": Route(MEMBERS, OWNER, body={}, query="date={tomorrow}&depot={depot.pk}"),
+    "stock-file": Route(MEMBERS, query="date={tomorrow}&depot={depot.pk}"),
     "import-any": Route(SIGNED_IN),
     "import": Route(DISPATCHERS, DISPATCHERS, "stations", {"cells": "code\nNew"}),
     "import-preview": Route(PERSONAL, PERSONAL, UPLOAD, {}),

@@ -3,6 +3,7 @@
 One terminal serves them both.
 """
 
+import datetime
 import io
 import json
 import re
@@ -83,6 +84,7 @@ def make_side(word, lat, product, terminal):
     side.tank = add_tank(side.other_station, product, f"{code}K", daily_litres=2000)
     read(side.tank, (timezone.now(), 9000))
     side.reading = side.tank.readings.get()
+    side.tomorrow = company.today() + datetime.timedelta(1)
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")
     issue_token(side.user, word)

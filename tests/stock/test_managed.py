@@ -71,7 +71,8 @@ def test_the_next_chances_skip_days_off_and_closed_days(c):
     Station.objects.update(opens=300, closes=900)
     chances = [(a - midnight_of(DATE), b - midnight_of(DATE)) for a, b in alder(DATE).next_chances]
     assert chances == [(day * DAY + 360, day * DAY + 900) for day in (2, 4)]
-    assert not alder(THURSDAY).windows and not alder(SATURDAY).windows
+    assert not alder(THURSDAY).windows
+    assert not alder(SATURDAY).windows
     assert obstacle(c.a, SATURDAY) == "Alder is closed on Saturdays."
 
 
