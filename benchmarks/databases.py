@@ -17,15 +17,22 @@ from tests.support.services import Postgres
 DATABASES = ("sqlite", "postgresql")
 
 
-def on_each_database(measure: Callable[[], None]) -> None:
+def on_each_database(measure: Callable[[], None], may_keep: bool = False) -> None:
     """Take the databases from the command line, and exit with 1 if a target is missed."""
     parser = argparse.ArgumentParser()
     parser.add_argument("--only", choices=DATABASES)
-    only = parser.parse_args().only
+    if may_keep:
+        parser.add_argument(
+            "--folder", help="keeps the SQLite database, and uses it if it is there"
+        )
+    given = vars(parser.parse_args())
+    only = given["only"]
     failed = False
     for database in [only] if only else DATABASES:
         with ExitStack() as stack:
             settings = {"TANKROUTE_DATA_DIR": stack.enter_context(tempfile.TemporaryDirectory())}
+            if database == "sqlite" and given.get("folder"):
+                settings["TANKROUTE_DATA_DIR"] = given["folder"]
             if database == "postgresql":
                 server = stack.enter_context(closing(Postgres(durable=True)))
                 settings |= {

@@ -1,0 +1,92 @@
+"""Times the work on 3,000 tanks that hold a year of two-hourly readings.
+
+python -m benchmarks.stock.scale [--only sqlite|postgresql] [--folder FOLDER]
+
+Building the company takes some minutes and 1 GB, or 3 GB on PostgreSQL. With `--folder`, the
+SQLite one is built once. Its readings end at that hour, so use a new folder on another day.
+"""
+
+import io
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from benchmarks.databases import on_each_database
+from benchmarks.figures import median_seconds, show, show_seconds, timed
+from benchmarks.pages import require_page
+from benchmarks.stock.company import build
+from sheets.export import to_csv
+
+SHEET_ROWS, IMPORT_SECONDS = 100_000, 15
+PAGE_SECONDS, RUNS = 1, 3
+
+
+def measure() -> None:
+    from django.test import Client
+
+    from accounts.models import User
+    from stock.models import Reading, Tank
+
+    user = User.objects.filter(username="dispatcher").first() or build()
+    show("Tanks", f"{Tank.objects.count():,}")
+    show("Readings", f"{Reading.objects.count():,}")
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(user)
+    time_import()
+    time_one_station()
+    time_intake_pages(client)
+
+
+def time_import() -> None:
+    """Take the newest readings out, and import them from the bytes of a file to the commit."""
+    from django.core.management import call_command
+
+    from stock.models import Reading
+
+    first = Reading.objects.order_by("-pk").values_list("pk", flat=True)[SHEET_ROWS - 1]
+    newest = Reading.objects.filter(pk__gte=first).order_by("pk")
+    rows = newest.values_list("tank__station__code", "tank__code", "taken_at", "litres")
+    imports = {
+        f"Import {SHEET_ROWS:,} readings": f"{SHEET_ROWS:,} new",
+        "The same sheet again": f"{SHEET_ROWS:,} repeated",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "readings.csv")
+        file.write_bytes(to_csv(("station", "tank", "time", "litres"), rows))
+        newest.delete()
+        for name, outcome in imports.items():
+            said, began = io.StringIO(), time.process_time()
+            options = {"stdout": said, "stderr": said}
+            seconds = timed(lambda o=options: call_command("import_table", "readings", file, **o))
+            assert outcome in said.getvalue(), said.getvalue()
+            show_seconds(name, seconds, IMPORT_SECONDS)
+            show_seconds("  of which this process worked", time.process_time() - began)
+
+
+def time_one_station() -> None:
+    """A driver's report or a gauge's costs this much for each station."""
+    from stock.models import Tank
+    from stock.refreshing import refresh
+
+    station = Tank.objects.all()[0].station_id
+    show_seconds("Forecast one station again", median_seconds(lambda: refresh([station]), RUNS))
+
+
+def time_intake_pages(client: Any) -> None:
+    from stock.models import Tank
+
+    pages = {
+        "Tanks": "/tanks/",
+        "The grid of dips": "/readings/dips/",
+        "Each tank's last reading": "/readings/",
+        "Flagged readings": "/readings/?flagged=1",
+        "One tank's readings": f"/readings/?tank={Tank.objects.all()[0].pk}",
+    }
+    for name, url in pages.items():
+        seconds = median_seconds(lambda url=url: require_page(client.get(url)), RUNS)
+        show_seconds(name, seconds, PAGE_SECONDS)
+
+
+if __name__ == "__main__":
+    on_each_database(measure, may_keep=True)
