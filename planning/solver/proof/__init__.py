@@ -28,14 +28,15 @@ def prove(problem: Problem, incumbent_routes: Sequence[Route], run: Run, seconds
 
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, by proving a two-order day."""
+    ranges = {"max_litres": {"diesel": 2}, "litre_value": {"diesel": 1}}
     problem = parse_problem(
         {
             "format": PROBLEM_FORMAT,
             "products": [{"id": "diesel"}],
             "depots": [{"id": "D", "lat": 0, "lon": 0}],
             "stations": [{"id": "A", "lat": 0, "lon": 1}, {"id": "B", "lat": 1, "lon": 0}],
-            "vehicles": [{"id": "T", "depot": "D", "compartments": [2], "shift": [0, 1440]}],
-            "orders": [{"id": s, "station": s, "litres": {"diesel": 1}} for s in "AB"],
+            "vehicles": [{"id": "T", "depot": "D", "compartments": [3], "shift": [0, 1440]}],
+            "orders": [{"id": s, "station": s, "litres": {"diesel": 1}, **ranges} for s in "AB"],
         }
     )
     prove(problem, [], Run(), float("inf"))

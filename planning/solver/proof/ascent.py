@@ -33,7 +33,7 @@ def ascend(
     n, tanker_types = network.size, len(network.tanker_types)
     start = radial_costs / network.visits * ~network.split
     typical = max(float(radial_costs.sum() / network.visits.sum()), 1e-6 * network.money_unit)
-    a_litre = np.full(len(network.stocks), STOCK_SCALE * typical / network.litres.mean())
+    a_litre = np.full(len(network.stocks), STOCK_SCALE * typical / max(network.litres.mean(), 1))
     point = np.concatenate([start, np.zeros(tanker_types + len(a_litre) + 2)])
     by_type = np.full(tanker_types, 2 * typical)
     scale = np.concatenate([(start + typical) / 2, by_type, a_litre, [2 * typical, 1.0]])
@@ -55,6 +55,7 @@ def ascend(
             length = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
             point = np.maximum(point + length * scale * direction / np.sqrt(spread + 1e-9), lowest)
             point[-1] = min(point[-1], 1.0)
+            point[:n] = np.minimum(point[:n], network.highest_duals)
     return best
 
 

@@ -6,7 +6,8 @@ A rule that only tightens may go under a bound's `ignores`: the bound stays true
 from planning.solver.model.rule_table import Awareness, Rule
 
 _RANKING = {Rule.LOCKS, Rule.PREVIOUS, Rule.PRIORITIES, Rule.SEVERAL_TRIPS, Rule.SPLITTING}
-_KNOWN = _RANKING | {Rule.RESUMED}  # a begun trip itself is never seen here
+_RANKING |= {Rule.OPTIONAL}
+_KNOWN = _RANKING | {Rule.RANGES, Rule.RESUMED}  # a begun trip itself is never seen here
 _LOADS = {Rule.ACCESS, Rule.DEDICATED, Rule.NO_METER, Rule.PAYLOAD}
 _TIMES = {Rule.SHIFTS, Rule.WINDOWS}
 _HOURS = {Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.PAID_WAITING}

@@ -1,6 +1,6 @@
 """The set-partitioning model that chooses among listed days of tankers.
 
-minimise  Σ cost[d] chosen[d]
+minimise  Σ cost[d] chosen[d] + what is forgone at the orders left out
 Σ chosen[d] over days with order j = 1, or ≤ 1 where orders may be left out
 the numbers of trips, of tankers and of each type's tankers lie within the limits
 Σ litres[d, s] chosen[d] ≤ stock[s]
@@ -59,7 +59,7 @@ def routes_for(network: Network, chosen: Sequence[Option]) -> list[Route]:
 
 
 class Choice(NamedTuple):
-    bound: float  # on any plan made of these days, less the scope's `locked_cost`
+    bound: float  # on any plan made of these days, less the scope's `settled`
     chosen: list[Option] | None
     is_settled: bool = True  # the search was not cut short
 
@@ -75,6 +75,7 @@ class Covers:
         model.objective = pyo.Objective(expr=0)
         model.rows = pyo.ConstraintList()
         self._is_infeasible = False
+        self._left_out = (network.left_out * (network.is_optional | (not must_serve))).tolist()
         for least, terms, most in self._rows(limits):
             if terms:
                 model.rows.add((float(least * must_serve), pyo.quicksum(terms), float(most)))
@@ -88,9 +89,10 @@ class Covers:
         if self._is_infeasible:
             return Choice(math.inf, None)
         base = sum(each.alone - each.least for each in network.scope.locked_costs.values())
+        base += sum(self._left_out)
         if not days:
             return Choice(base, [])
-        costs = [day.cost / unit for day in days]
+        costs = [(day.cost - sum(self._left_out[s] for s in day.stops)) / unit for day in days]
         least = minimise(self._model, costs, (upper_bound - base) / unit, budget)
         chosen = None if least.chosen is None else [days[i] for i in least.chosen]
         return Choice(base + least.bound * unit, chosen, least.is_settled)
@@ -134,12 +136,14 @@ class Covers:
                 serving[stop].append(chosen[i])
         trips = [day.trips * chosen[i] for i, day in enumerate(self._days)]
         counts = [trips, list(chosen.values()), *of_type]
-        once = [(1.0, terms, 1.0) for terms in serving]
+        needed = (~self._network.is_optional).astype(float).tolist()
+        once = [(least, terms, 1.0) for least, terms in zip(needed, serving, strict=True)]
         return [*once, *zip(limits.least, counts, limits.most, strict=True)]
 
     def _litres(self, priorities: Sequence[str]) -> list[int]:
         """Return, for each day, the litres of these priorities that it serves."""
-        litres = [o.total_litres * (o.priority in priorities) for o in self._network.orders]
+        orders = self._network.orders
+        litres = [o.total_litres * (o.priority in priorities and not o.is_optional) for o in orders]
         return [sum(litres[stop] for stop in day.stops) for day in self._days]
 
     def _total(self, by_day: Sequence[int]) -> Any:

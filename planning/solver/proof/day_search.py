@@ -16,16 +16,15 @@ from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Order, Period
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.covers import Option
+from planning.solver.proof.loadings import Loadings
 from planning.solver.proof.locked_costs import opening_cost
 from planning.solver.proof.network import Network
 from planning.solver.rules import scheduler
 from planning.solver.rules.driving import depot_of
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.itinerary import Itinerary
-from planning.solver.rules.loading import can_load
 from planning.solver.rules.locks import locked_route
 from planning.solver.rules.obstacles import next_open
-from planning.solver.rules.supply import drawn
 from planning.solver.rules.tolerances import HOURS_ROUNDING, LOCK_SLACK, ROUNDING
 
 FIRST_WORK, MOST_WORK = 400, 40_000  # in partial days taken from the queue
@@ -47,14 +46,14 @@ class _Partial(NamedTuple):
 
 
 class DaySearch:
-    def __init__(self, network: Network, listed: Option) -> None:
+    def __init__(self, network: Network, listed: Option, loadings: Loadings) -> None:
         self._network, self._problem, self._listed = network, network.problem, listed
+        self._loadings = loadings
         self._tanker = tanker = network.tanker_types[listed.tanker_type].tankers[0]
         scope, orders = network.scope, tuple(network.orders[stop] for stop in listed.stops)
         self._locked, self._stocks = scope.carriers.locked[tanker.id], scope.carriers.stocks
         locked = scope.locked_costs.get(tanker.id)
         self._alone = locked.alone if locked else 0.0
-        self._drawn_by_locks = drawn(self._problem, self._locked)
         self._least = {order.id: self._least_cost(order, orders) for order in orders}
         self._found: list[Option] = []
         self._doubt = math.inf  # the least that a way may cost which the evaluator could not judge
@@ -79,12 +78,13 @@ class DaySearch:
                 self._queue.clear()
                 break
             work = EVALUATION_WORK if partial.is_home else 1
-            budget.spend(STEPS_A_WORK * work)
+            budget.spend(STEPS_A_WORK * work + self._loadings.take_steps())
             self._work += work
-            heapq.heappop(self._queue)
             if partial.is_home:
-                self._judge(partial)
+                self._judge(partial, budget)  # it stays queued if time runs out
+                heapq.heappop(self._queue)
             else:
+                heapq.heappop(self._queue)
                 for longer in self._extensions(partial):
                     self._push(longer)
         return self._work > began
@@ -108,7 +108,7 @@ class DaySearch:
         return (
             min(self._leg_cost(site, order.station) for site in before)
             + order.service_minutes / 60 * tanker.hour_cost
-            + self._stocks.least_surcharge(order)
+            + self._loadings.least_alone(tanker, order)
         )
 
     def _leg_cost(self, origin: str, destination: str) -> float:
@@ -135,19 +135,15 @@ class DaySearch:
                 yield home._replace(is_home=True)
 
     def _stop(self, partial: _Partial, route: Route, order: Order) -> Iterator[_Partial]:
-        problem = self._problem
-        depot = problem.depots[route.loads_at or self._tanker.depot]
-        loads = [problem.orders[visit.order].litres for visit in route.visits]
-        if not self._stocks.has_all(depot.id, order):
+        if not self._stocks.has_all(route.loads_at or self._tanker.depot, order):
             return
         for there in self._drive(partial, order.station, order.windows, order.service_minutes):
-            if can_load(problem, self._tanker, [*loads, order.litres]):
+            if (loss := self._loadings.added_loss(route, order)) < math.inf:
                 longer = Route(route.tanker, (*route.visits, Visit(order.id)), None, route.loads_at)
-                surcharge = sum(depot.surcharge.get(p, 0.0) * n for p, n in order.litres.items())
                 yield there._replace(
                     routes=(*partial.routes[:-1], longer),
                     left=tuple(other for other in partial.left if other is not order),
-                    cost=there.cost + surcharge,
+                    cost=there.cost + loss,
                 )
 
     def _load(self, partial: _Partial, depot_id: str) -> Iterator[_Partial]:
@@ -185,19 +181,28 @@ class DaySearch:
             cost = partial.cost + self._leg_cost(partial.here, site) + stay / 60 * tanker.hour_cost
             yield partial._replace(here=site, clock=start + stay, driven=driven, cost=cost)
 
-    def _judge(self, partial: _Partial) -> None:
-        day = evaluate_day(self._problem, partial.routes)
+    def _judge(self, partial: _Partial, budget: Budget) -> None:
+        loaded = [self._loadings.loaded(route, budget) for route in partial.routes]
+        day = evaluate_day(self._problem, [each.stated for each in loaded])
         waits = any(trip.costs.waiting for trip in day.trips)
-        if (day.faults or waits) and self._may_have_missed_a_timetable(partial.routes):
+        is_unloaded = any(each.is_in_doubt for each in loaded)
+        if is_unloaded or (
+            (day.faults or waits) and self._may_have_missed_a_timetable(partial.routes)
+        ):
             self._doubt = min(self._doubt, partial.cost)
         if day.faults:
             return
-        litres = drawn(self._problem, day.trips) - self._drawn_by_locks
-        draws = tuple(litres[stock] for stock in self._network.stocks)
-        cost = day.cost - self._alone
-        real = self._listed._replace(cost=cost, draws=draws, routes=partial.routes)
+        draws = tuple(self._least_drawn(partial.routes, *stock) for stock in self._network.stocks)
+        cost = day.cost - self._alone + sum(each.forgone for each in loaded)
+        routes = tuple(each.to_plan for each in loaded)
+        real = self._listed._replace(cost=cost, draws=draws, routes=routes)
         if not any(_beats(each, real) for each in self._found):
             self._found = [*(each for each in self._found if not _beats(real, each)), real]
+
+    def _least_drawn(self, routes: Sequence[Route], depot: str, product: str) -> int:
+        there = (route for route in routes if (route.loads_at or self._tanker.depot) == depot)
+        orders = (self._problem.orders[visit.order] for route in there for visit in route.visits)
+        return sum(order.litres.get(product, 0) for order in orders)
 
     def _may_have_missed_a_timetable(self, routes: Sequence[Route]) -> bool:
         """The scheduler is exact unless it has too many labels to keep."""

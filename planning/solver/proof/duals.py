@@ -4,7 +4,8 @@ A trip's *reduced cost* is its cost, plus its type's duals for a trip and for ea
 duals of its orders. Its lane (where it loads, and where it ends) and the stocks that it draws on
 may have duals too. Duals come with a constant such that every plan costs at least that constant
 plus its trips' reduced costs. An order is the first stop of only one trip, so the least reduced
-cost for each first stop, where negative, completes a bound.
+cost for each first stop, where negative, completes a bound. No optional order's dual is above what
+leaving it out costs, so a plan that leaves it out has paid that dual too.
 """
 
 import math
@@ -27,9 +28,9 @@ class Duals(NamedTuple):
     constant: float
 
     def prizes(self, network: Network, origin: Origin) -> Floats:
-        """Return each order's dual less its fuel's price; minus infinity if it cannot be taken."""
+        """Return each order's dual less its charge; minus infinity if it cannot be taken."""
         depot = origin.depot - network.size
-        fuel = network.surcharges[depot] + network.draws[depot] @ self.stocks
+        fuel = network.charges[depot] + network.draws[depot] @ self.stocks
         # A leg's minutes include the unloading at its end, which is no driving.
         unloading = self.driving[origin.tanker_type] * network.roads.service[: network.size]
         return np.where(origin.takes, self.orders - fuel + unloading, -np.inf)

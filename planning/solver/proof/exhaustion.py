@@ -9,7 +9,8 @@ from planning.solver.proof.bounds import Bounds
 from planning.solver.proof.budget import Budget, OutOfTimeError
 from planning.solver.proof.covers import Choice, Covers, option_of
 from planning.solver.proof.duals import no_duals
-from planning.solver.proof.listing import ANY_COST, Lister
+from planning.solver.proof.levels import ANY_COST
+from planning.solver.proof.listing import Lister
 from planning.solver.proof.master import widest_limits
 from planning.solver.proof.schedules import TankerSchedule, join_trips
 from planning.solver.proof.scope import Scope

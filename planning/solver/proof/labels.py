@@ -23,6 +23,7 @@ _FIELDS = np.dtype(
         ("code", np.int64),  # a hash of the set of stops
         ("reduced", np.float64),  # cost so far
         ("lower_bound", np.float64),  # under the reduced cost of any trip that this can become
+        ("gain", np.float64),  # of its top-ups; zero until the trip is whole
         ("km", np.float64),
         ("kg", np.float64),
         ("minutes", np.float64),  # here and below: its `timing.Stretch`, which has no time warp
@@ -76,6 +77,7 @@ def grow(
     orders, length = len(cutoffs), paths.shape[1]
     visited = np.zeros(orders + 1, np.bool_)  # the last entry stands for HOME
     stops = np.empty(length + 1, np.int64)
+    gains, taken = np.empty(len(table.best)), np.empty(length + 1, np.int64)
     loader = loads.loader
     loader.steps = 0
     for index in range(start, len(labels)):
@@ -86,14 +88,19 @@ def grow(
         for position in range(length):
             stops[position] = paths[index, position]
             visited[stops[position]] = True
+        units = _share_room(table, stops, length, label.room, gains, taken)
+        loader.steps += units * length
         for order in range(orders):
             leg = terms.km_rate * roads.km[label.last, order]
             leg += terms.minute_rate * roads.minutes[label.last, order]
-            lower_bound = label.reduced + leg + table.best[label.room, order]
-            if not lower_bound <= threshold or visited[order]:
+            so_far = label.reduced + leg
+            if (
+                not so_far + table.best[label.room, order] - gains[units] <= threshold
+                or visited[order]
+            ):
                 continue
-            if visited[table.best_next[label.room, order]]:
-                lower_bound = label.reduced + leg + table.second[label.room, order]
+            lower_bound = so_far + _way_on(table, visited, gains, units, label.room, order)
+            loader.steps += units
             if not lower_bound <= threshold or not _extend(roads, terms, label, order, out[count]):
                 continue
             stops[length] = order
@@ -102,7 +109,7 @@ def grow(
                 continue
             loader.steps += 20
             child = out[count]
-            child.parent, child.room = index, label.room - table.size[order]
+            child.parent, child.room, child.gain = index, label.room - table.size[order], 0.0
             child.reduced, child.lower_bound = label.reduced + leg - terms.dual[order], lower_bound
             # Most children meet a rival here, which spares a loading test and most of the sorting.
             slot = (child.code ^ terms.codes[order] >> 7) & len(slots) - 1
@@ -120,6 +127,44 @@ def grow(
         for position in range(length):
             visited[stops[position]] = False
     return len(labels), count, loader.steps
+
+
+@inner_kernel
+def _share_room(
+    table: Table, stops: Ints, length: int, room: int, gains: Floats, taken: Ints
+) -> int:
+    """Fill in what these stops' top-ups gain from each amount of room. Return the most of use."""
+    gains[0] = 0.0
+    for position in range(length):
+        gains[0] += table.gains[stops[position], 0]
+        taken[position] = 0
+    for units in range(room):
+        best, most = -1, 0.0
+        for position in range(length):
+            order, had = stops[position], taken[position]
+            if had < table.most_top_up[order]:
+                more = table.gains[order, had + 1] - table.gains[order, had]
+                if more > most:
+                    best, most = position, more
+        if best < 0:
+            return units
+        taken[best] += 1
+        gains[units + 1] = gains[units] + most
+    return room
+
+
+@inner_kernel
+def _way_on(
+    table: Table, visited: Flags, gains: Floats, units: int, room: int, order: int
+) -> float:
+    """Return the least reduced cost from an order on, less what the stops before it gain."""
+    least = np.inf
+    for used in range(units + 1):
+        left = room - used
+        goes_back = visited[table.best_next[left, order]]
+        onward = table.second[left, order] if goes_back else table.best[left, order]
+        least = min(least, onward - gains[used])
+    return least
 
 
 @inner_kernel

@@ -19,7 +19,9 @@ from planning.solver.proof.labels import LABEL, Labels, Terms, drive_home, grow,
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints
 from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.proof.trip_gains import TripGains
 
+ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 LEVEL_STEPS, LABEL_STEPS = 30_000, 60  # the work outside the kernels
 
 
@@ -37,6 +39,7 @@ class Levels:
         q_routes: QRoutes,
         index: int,
         loads: LoadMemo,
+        gains: TripGains | None,
         table: Table,
         duals: Duals,
         threshold: float,
@@ -44,7 +47,8 @@ class Levels:
     ) -> None:
         network = q_routes.network
         self.loads, self.table, self.threshold, self.width = loads, table, threshold, width
-        origin = network.origins[index]
+        self._origin = origin = network.origins[index]
+        self._gains = gains
         self.roads, tanker_type = network.roads, network.type_of(origin)
         ending = q_routes.ending(index, duals)
         self.ending = {end: float(ending[end - network.size]) for end in tanker_type.ends}
@@ -82,7 +86,7 @@ class Levels:
     def batches(self, budget: Budget) -> Iterator[Batch]:
         while len(labels := self._next_level(budget)):
             for end in self.ending:
-                if len(trips := self._close(labels, end)):
+                if len(trips := self._close(labels, end, budget)):
                     yield Batch(trips, self._paths_of(trips), end)
             self.labels, self.paths = labels, self._paths_of(labels)
 
@@ -123,11 +127,18 @@ class Levels:
             return labels.copy()
         return labels[undominated(self.terms, labels, self.paths, keys, np.argsort(keys))]
 
-    def _close(self, labels: Labels, end: int) -> Labels:
+    def _close(self, labels: Labels, end: int, budget: Budget) -> Labels:
         terms, dual = self.terms._replace(depot=end), self.ending[end]
-        trips = drive_home(self.roads, terms, self.periods, labels, self.threshold - dual)
+        threshold = ANY_COST if self._gains else self.threshold - dual
+        trips = drive_home(self.roads, terms, self.periods, labels, threshold)
         trips["lower_bound"] += dual
-        return self._undominated(trips, trips["code"].copy())
+        trips = self._undominated(trips, trips["code"].copy())
+        if not self._gains:
+            return trips
+        wanted = trips["lower_bound"] - self.threshold
+        trips["gain"] = self._gains.of(self._origin, self._paths_of(trips), wanted, budget)
+        trips["lower_bound"] -= trips["gain"]
+        return trips[trips["lower_bound"] <= self.threshold]
 
     def _paths_of(self, labels: Labels) -> Ints:
         return np.column_stack([self.paths[labels["parent"]], labels["last"]])

@@ -10,12 +10,12 @@ from planning.solver.backends.compiled_rules import timing
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.labels import Labels
-from planning.solver.proof.levels import Batch, Levels, spread
+from planning.solver.proof.levels import ANY_COST, Batch, Levels, spread
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints, Network
 from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.proof.trip_gains import TripGains
 
-ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 MOST_KEPT = 1_000_000  # trips
 
 
@@ -51,6 +51,8 @@ class Lister:
         self._loads = LoadMemo(
             tankers, list(self.network.problem.products), self.network.roads.litres
         )
+        has_ranges = self.network.gains.has_ranges
+        self._gains = TripGains(self.network, self._loads) if has_ranges else None
         self._priced: tuple[Duals, list[Table]] | None = None
         self._every_trip: list[list[Batch]] | None = None  # by origin
         self._kept_so_far: list[list[Batch]] = []  # an attempt that time cuts short is carried on
@@ -98,7 +100,7 @@ class Lister:
             tables = [q_routes.table(family, duals, budget) for family in q_routes.families]
             self._priced = duals, tables
         table = self._priced[1][q_routes.family[index]]
-        return Levels(q_routes, index, self._loads, table, duals, threshold, width)
+        return Levels(q_routes, index, self._loads, self._gains, table, duals, threshold, width)
 
     def _reprice(
         self, index: int, batches: list[Batch], duals: Duals, threshold: float, budget: Budget
@@ -148,7 +150,8 @@ class Lister:
         network, origin, trips = self.network, self.network.origins[index], batch.trips
         tanker_type = network.type_of(origin)
         cost = tanker_type.tanker.km_cost * trips["km"] + tanker_type.minute_cost * trips["minutes"]
-        cost += network.surcharges[origin.depot - network.size][batch.paths].sum(axis=1)
+        cost += network.charges[origin.depot - network.size][batch.paths].sum(axis=1)
+        cost -= trips["gain"]
         figures = [trips[name] for name in ("minutes", "ready", "latest")]
         figures += self._driving(index, trips, batch.paths), trips["lower_bound"]
         rows = np.column_stack([cost + tanker_type.tanker.trip_cost, *figures]).tolist()

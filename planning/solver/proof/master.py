@@ -1,7 +1,7 @@
 """The LP over the trips found so far, which gives the duals that the next trips are priced at.
 
-    minimise  Σ cost[r] x[r] + Σ fixed_cost[k] used[k]
-    Σ x[r] over trips with order j = visits[j]
+    minimise  Σ cost[r] x[r] + Σ fixed_cost[k] used[k] + Σ forgone[j] left_out[j]
+    Σ x[r] over trips with order j = visits[j], less left_out[j] if it is optional
     used[k] ≤ Σ x[r] over type k ≤ max_trips[k] used[k]
     Σ minutes[r] x[r] over type k ≤ shift[k] used[k]
     Σ driving[r] x[r] over type k ≤ most_driving[k] used[k]
@@ -107,7 +107,9 @@ class Master:
                 ]
                 approach += self._driving(index, minutes)
                 self._add(cost, approach + self._in_chains(chains.of_approach[index, depot]))
-        for row in (*range(n), *self._rows[0], *self._totals):
+        for row, left_out in enumerate(network.highest_duals.tolist()):
+            self._add(min(left_out, penalty), [(row, 1.0)])
+        for row in (*self._rows[0], *self._totals):
             self._add(penalty, [(row, 1.0)])
         self._add(penalty, [(self._totals[TANKERS], -1.0)])
         # A gap in a chain is worth about an empty drive. Any price for it gives a true bound.
@@ -192,6 +194,7 @@ class Master:
     def _duals(self, duals: Floats, limits: Limits) -> Duals:
         """Work the constant out anew, so that the bound does not rest on the LP's accuracy."""
         orders, totals, by_type = duals[: self.network.size], duals[self._totals], duals[self._rows]
+        orders = np.minimum(orders, self.network.highest_duals)
         by_type[0] = np.maximum(by_type[0], 0.0)
         by_type[1:] = np.minimum(by_type[1:], 0.0)
         by_type[2] *= self._per_tanker[2] > 0

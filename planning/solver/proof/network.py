@@ -13,7 +13,9 @@ from planning.solver.model.problem import Order, Problem
 from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.fleet import Origin, TankerType
+from planning.solver.proof.gains import Gains
 from planning.solver.proof.scope import Scope
+from planning.solver.rules.forgone import forgone_of
 from planning.solver.rules.loading import can_load, weight_kg
 from planning.solver.rules.tolerances import ROUNDING, smallest_rate
 
@@ -55,6 +57,10 @@ class Network:
         in_part = self._tankers_for_parts(scope, budget)
         self.split = np.array([node in in_part for node in range(self.size)])
         self.litres = np.array([order.total_litres for order in orders])
+        self.is_optional = np.array([order.is_optional for order in orders])
+        self.left_out = np.array([forgone_of(order, None) for order in orders], np.float64)
+        # An order's dual never passes what leaving it out costs.
+        self.highest_duals = np.where(self.is_optional, self.left_out, np.inf)
         # HiGHS's tolerances are absolute, so it is given money in units near the smallest rate.
         self.money_unit = 16.0 ** round(math.log(smallest_rate(problem), 16))
         used = (d for t in problem.tankers.values() for d in (t.depot, *t.loading_depots))
@@ -68,6 +74,10 @@ class Network:
             largest = np.maximum(largest, self.type_of(each).most_litres * each.takes)
         self.visits = np.where(self.split, -(-self.litres // largest), 1)
         self.roads = self._roads(depots)
+        # The litres that a stop takes at the least. An order may have a least drop and no more.
+        drops = [0 if o.litres or o.id in split else max(o.min_drop_litres, 1) for o in orders]
+        self.least_room = self.roads.litres.sum(axis=1) + drops
+        self.gains = Gains(problem, orders, split, depots, scope.carriers.stocks)
         self._add_fuel()
         ends = [self.roads.latest_end, *(each.periods[:, 1] for each in self.tanker_types)]
         self.timed = (
@@ -124,18 +134,20 @@ class Network:
                 self.origins += origins.values()
 
     def _add_fuel(self) -> None:
-        """Price each order at each depot, and list the stocks that could run out.
+        """Charge each order's least litres at each depot, and list the stocks that could run out.
 
-        A split order pays its least surcharge wherever it loads, and draws on no stock.
+        A split order pays its least surcharge wherever it loads. Neither it nor a top-up draws on
+        a stock.
         """
         problem, stocks, litres = self.problem, self.scope.carriers.stocks, self.roads.litres
         rates = [
             [problem.depots[depot].surcharge.get(product, 0.0) for product in problem.products]
             for depot in self.depots
         ]
-        self.surcharges = np.reshape(rates, (-1, litres.shape[1])) @ litres.T  # by depot and order
+        self.charges = np.reshape(rates, (-1, litres.shape[1])) @ litres.T  # by depot and order
+        self.charges += self.gains.forgone
         for node in np.flatnonzero(self.split):
-            self.surcharges[:, node] = stocks.least_surcharge(self.orders[node]) / self.visits[node]
+            self.charges[:, node] = stocks.least_surcharge(self.orders[node]) / self.visits[node]
         limited = [
             (place, column, depot, product)
             for place, depot in enumerate(self.depots)
@@ -183,8 +195,8 @@ class Network:
         np.fill_diagonal(roads.km, np.inf)
 
     def fewest(self, *, tankers: bool) -> int:
-        """Return the fewest trips, or tankers, that could hold the whole orders' litres."""
-        wanted, count = int(self.litres[~self.split].sum()), 0
+        """Return the fewest trips, or tankers, that could hold the whole orders that must go."""
+        wanted, count = int(self.litres[~self.split & ~self.is_optional].sum()), 0
         units = [
             (each.most_litres * each.tanker.max_trips, len(each.tankers))
             if tankers
@@ -194,7 +206,7 @@ class Network:
         for litres, available in sorted(units, reverse=True):
             taken = min(available, max(0, -(-wanted // litres)))
             wanted, count = wanted - taken * litres, count + taken
-        return max(count, 1)
+        return max(count, int(not self.is_optional.all()))
 
 
 @kernel

@@ -14,8 +14,9 @@ from planning.solver.proof.scope import Scope
 from planning.solver.proof.trivial import trivial_bound
 from planning.solver.rules.claims import Claim, Claims
 from planning.solver.rules.evaluator import evaluate
+from planning.solver.rules.forgone import forgone
 from planning.solver.rules.reasons import impossible_orders
-from planning.solver.rules.standing import Standing, cost_of, orders_on
+from planning.solver.rules.standing import Standing, objective_of, orders_on
 from planning.solver.rules.tolerances import FLOAT_STEP
 
 
@@ -33,6 +34,7 @@ class Prover:
     """Keeps what it has worked out, so that each call carries on from the last.
 
     Routes must be valid, and hold the locked trips. Bounds include those trips' cost.
+    Throughout the proof, a plan's *cost* includes what it forgoes.
     """
 
     def __init__(self, problem: Problem, impossible: Collection[str] | None = None) -> None:
@@ -61,14 +63,15 @@ class Prover:
         standing = self._scope.standing(routes)
         if standing is None:
             return Claim()
-        return self._claims.about(standing, cost_of(self._problem, routes))
+        return self._claims.about(standing, objective_of(self._problem, routes))
 
     def final_claim(self, routes: Sequence[Route]) -> Claim:
         """As `claim`, but fall back on the trivial bound."""
         scope, claim = self._scope, self.claim(routes)
         if claim.bound is None and self.serves_all(routes):
             if (bound := trivial_bound(self._problem, scope.orders)) is not None:
-                self._record({"the trivial bound": bound}, scope.complete)
+                for standing in (scope.ideal, scope.complete):
+                    self._record({"the trivial bound": bound}, standing)
             return self.claim(routes)
         return claim
 
@@ -82,8 +85,8 @@ class Prover:
             self._forced_splits.find_first(run, budget)
             self._forced_splits.tighten(budget)
             self._record(self._forced_splits.by_source(), self._scope.ideal)
-        elif awareness.TRIVIAL.covers(self._problem):
-            return self._scope.locked_cost
+        elif awareness.TRIVIAL.covers(self._problem) and self._scope.speaks_for(self._scope.ideal):
+            return self._scope.settled
         return self._claims.bound(self._scope.ideal)
 
     def prove(self, routes: Sequence[Route], run: Run, seconds: float) -> Proof:
@@ -111,10 +114,10 @@ class Prover:
             best.offer(routes)
             served = {order for route in routes for order in orders_on(route)}
             run.report(best.cost, len(self._problem.orders) - len(served))
-            return best.cost - scope.locked_cost
+            return best.cost - scope.settled
 
         bounds.find_first(run, budget)
-        bounds.tighten(budget, best.cost - scope.locked_cost, offer)
+        bounds.tighten(budget, best.cost - scope.settled, offer)
         self._record(bounds.by_source(), scope.ideal)
 
     def _exhaust(self, best: "_Best", budget: Budget) -> None:
@@ -133,8 +136,8 @@ class Prover:
         return standing is not None and standing.is_as_good_as(self._scope.complete)
 
     def _record(self, bounds: dict[str, float], standing: Standing) -> None:
-        for source, bound in bounds.items():
-            self._claims.add_bound(source, bound + self._scope.locked_cost, standing)
+        for source, bound in bounds.items() if self._scope.speaks_for(standing) else ():
+            self._claims.add_bound(source, bound + self._scope.settled, standing)
 
 
 class _Best:
@@ -142,13 +145,17 @@ class _Best:
 
     def __init__(self, scope: Scope, routes: Sequence[Route]) -> None:
         self._scope = scope
-        self.standing, self.cost = scope.standing(routes), cost_of(scope.problem, routes)
+        self.standing, self.cost = scope.standing(routes), objective_of(scope.problem, routes)
         self.better: tuple[Route, ...] | None = None
 
     def offer(self, routes: Sequence[Route]) -> None:
-        evaluation, standing = evaluate(self._scope.problem, routes), self._scope.standing(routes)
+        problem, standing = self._scope.problem, self._scope.standing(routes)
+        evaluation = evaluate(problem, routes)
         if evaluation.faults or standing is None:
             return
-        to_beat = self.standing, self.cost * (1 - FLOAT_STEP)
-        if self.standing is None or (standing, evaluation.cost) < to_beat:
-            self.standing, self.cost, self.better = standing, evaluation.cost, tuple(routes)
+        cost = evaluation.cost + forgone(problem, evaluation.trips)
+        if self.standing is None or (standing, cost) < (
+            self.standing,
+            self.cost * (1 - FLOAT_STEP),
+        ):
+            self.standing, self.cost, self.better = standing, cost, tuple(routes)

@@ -2,7 +2,8 @@
 
 A q-route (Christofides, Mingozzi and Toth) knows its load as one number, its *room*, and may return
 to a station, though not straight after the next one. Every real trip is a q-route, so no real way
-home from a station is cheaper than the cheapest q-route's.
+home from a station is cheaper than the cheapest q-route's. A stop may take more room than it
+needs, for what its top-up gains.
 """
 
 import math
@@ -17,25 +18,38 @@ from planning.solver.model.problem import Tanker
 from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, rated
-from planning.solver.proof.fleet import Origin
+from planning.solver.proof.fleet import Origin, TankerType
 from planning.solver.proof.network import BLOCK, Floats, Ints, Network, Roads
 
 HOME = -1
 MOST_CELLS = 120_000  # of room × orders, over all families, where coarser ones can achieve it
 MOST_ROOM, LEAST_ROOM = 420, 80
+MOST_ROOM_WITH_RANGES = 100  # the work then grows with its square
 FEWEST_FAMILIES = 4
 MOST_CELLS_BY_DEPOT = 600_000  # past this, one table serves depots whose fuel differs
 SLICE_STEPS = 30_000_000
 
 
-class Table(NamedTuple):
+class Ways(NamedTuple):
     """By room on arrival and by order: the reduced cost from there on, and the next stop."""
 
     best: Floats
     best_next: Ints
     second: Floats  # the best with another next stop
     second_next: Ints
-    size: Ints  # by order: the room that it takes
+
+
+class Table(NamedTuple):
+    """It begins with the fields of `Ways`."""
+
+    best: Floats
+    best_next: Ints
+    second: Floats
+    second_next: Ints
+    size: Ints  # by order: the room that it takes at the least
+    gains: Floats  # by order, and by the further room that it takes
+    most_top_up: Ints  # by order: the further room past which it gains no more
+    plain: Ways  # where the order itself takes no further room; the same arrays if none can
 
 
 class Blocks(NamedTuple):
@@ -53,23 +67,40 @@ class Family:
         origins = [network.origins[member] for member in members]
         tanker_types = [network.type_of(origin) for origin in origins]
         self.takes = np.any([origin.takes for origin in origins], axis=0)
-        tanker, sizes = tanker_types[0].tanker, network.roads.litres.sum(axis=1)
-        rooms = [each.most_litres for each in tanker_types]
-        if not tanker.metered and len({loading_key(each.tanker) for each in tanker_types}) == 1:
+        tanker, sizes = tanker_types[0].tanker, network.least_room
+        rooms, has_ranges = [each.most_litres for each in tanker_types], network.gains.has_ranges
+        is_one_build = len({loading_key(each.tanker) for each in tanker_types}) == 1
+        if not tanker.metered and is_one_build and not has_ranges:
             sizes, room = _compartments_taken(tanker, network.roads.litres)
             rooms = [room] * len(tanker_types)
         sizes = np.where(self.takes, sizes, 0)
         unit = int(np.gcd.reduce(sizes)) or max(rooms)
-        if max(rooms) // unit > most_room:
+        if has_ranges or max(rooms) // unit > most_room:
             unit = -(-max(rooms) // most_room)
         # An order too small to measure takes one unit, and trips get a unit for each that fits.
         tiny = np.sort(sizes[self.takes & (sizes < unit)]).cumsum()
+        if has_ranges:  # top-ups would use every unit that no such stop does
+            tiny = tiny[: max(_most_stops(network, each) for each in tanker_types)]
         self.rooms = {
             member: room // unit + int(np.searchsorted(tiny, room, side="right"))
             for member, room in zip(members, rooms, strict=True)
         }
         self.size = np.maximum(sizes // unit, 1)
         self.cells = (max(self.rooms.values()) + 1) * network.size
+        self.gains = np.zeros((network.size, 1))
+        if has_ranges:  # litres are rounded down, so a stop may have all but one of the next unit's
+            units = self.size[:, None] + np.arange(max(self.rooms.values()) + 1)
+            spare = (units + 1) * unit - 1 - network.litres[:, None]
+            depots = [origin.depot - network.size for origin in origins]
+            self.gains = network.gains.of_orders(depots, spare)
+        self.most_top_up = self.gains.argmax(axis=1)
+
+
+def _most_stops(network: Network, tanker_type: TankerType) -> int:
+    unloading = np.sort(network.roads.service[: network.size]).cumsum()
+    in_time = int(np.searchsorted(unloading, tanker_type.shift_minutes, side="right"))
+    tanker = tanker_type.tanker
+    return in_time if tanker.metered else min(in_time, len(tanker.compartments))
 
 
 def _compartments_taken(tanker: Tanker, litres: Ints) -> tuple[Ints, int]:
@@ -97,7 +128,7 @@ def families_of(network: Network) -> list[Family]:
 
     def fuel(origin: Origin) -> Hashable:
         depot = origin.depot - n
-        return network.surcharges[depot].tobytes(), network.draws[depot].any() and depot
+        return network.charges[depot].tobytes(), network.draws[depot].any() and depot
 
     fuels = len(set(map(fuel, network.origins)))
     by_fuel = fuels * FEWEST_FAMILIES * LEAST_ROOM * n <= MOST_CELLS_BY_DEPOT
@@ -117,6 +148,8 @@ def families_of(network: Network) -> list[Family]:
         ):
             break
     room = min(MOST_ROOM, max(LEAST_ROOM, affordable))
+    if network.gains.has_ranges:
+        room = min(room, MOST_ROOM_WITH_RANGES)
     return [Family(network, members, room) for members in groups.values()]
 
 
@@ -140,11 +173,11 @@ class QRoutes:
         ending = np.min([self.ending(member, duals) for member in family.members], axis=0)
         home = rated(km_rate, minute_rate, roads.km[:n, n:], roads.minutes[:n, n:]) + ending
         dual = np.max([duals.prizes(network, origin) for origin in origins], axis=0)
-        shape = (family.cells // n, n)
-        best, second = np.full(shape, np.inf), np.full(shape, np.inf)
-        table = Table(best, np.full(shape, HOME), second, np.full(shape, HOME), family.size)
+        ways = _no_ways(family.cells // n, n)
+        plain = _no_ways(*ways.best.shape) if network.gains.has_ranges else ways
+        table = Table(*ways, family.size, family.gains, family.most_top_up, plain)
         rates, room = (km_rate, minute_rate), 1
-        while room < len(best):
+        while room < len(ways.best):
             room, steps = _fill(table, roads, self._blocks, rates, home.min(axis=1), dual, room)
             budget.spend(steps + 20_000)
         return table
@@ -186,6 +219,12 @@ class QRoutes:
         return np.where(origin.takes, reduced, np.inf)
 
 
+def _no_ways(rooms: int, orders: int) -> Ways:
+    best, second = np.full((2, rooms, orders), np.inf)
+    best_next, second_next = np.full((2, rooms, orders), HOME)
+    return Ways(best, best_next, second, second_next)
+
+
 @kernel
 def _fill(
     table: Table,
@@ -212,6 +251,8 @@ def _fill(
                 steps += _go_on(
                     table, roads, blocks, rates, block_best, home[here], dual[here], left, here
                 )
+                if table.gains.shape[1] > 1:
+                    steps += _top_up(table, left + table.size[here], here)
     return rooms, steps
 
 
@@ -230,7 +271,7 @@ def _go_on(
     """Find the two best next stops. A missing road at a zero rate is NaN, which never wins."""
     room = left + table.size[here]
     best, best_next, second, second_next = home, HOME, math.inf, HOME
-    known = table.second[room - 1, here] + dual  # more room is never worse
+    known = table.plain.second[room - 1, here] + dual  # more room is never worse
     known += 1e-9 * (1 + abs(known) + abs(dual))
     steps = len(block_best)
     for block in range(len(block_best)):
@@ -248,9 +289,35 @@ def _go_on(
                     best, best_next, second, second_next = cost, there, best, best_next
                 elif cost < second:
                     second, second_next = cost, there
-    table.best[room, here], table.best_next[room, here] = best - dual, best_next
-    table.second[room, here], table.second_next[room, here] = second - dual, second_next
+    plain = table.plain
+    plain.best[room, here], plain.best_next[room, here] = best - dual, best_next
+    plain.second[room, here], plain.second_next[room, here] = second - dual, second_next
     return steps
+
+
+@inner_kernel
+def _top_up(table: Table, room: int, here: int) -> int:
+    """Find the two best next stops again, over each further room that this stop might take."""
+    plain, most = table.plain, min(table.most_top_up[here], room - table.size[here])
+    best, best_next, second, second_next = math.inf, HOME, math.inf, HOME
+    for further in range(most + 1):
+        cost = plain.best[room - further, here] - table.gains[here, further]
+        if cost < best:
+            best, best_next = cost, plain.best_next[room - further, here]
+    for further in range(most + 1):
+        cost, there = _way_avoiding(plain, room - further, here, best_next)
+        if cost - table.gains[here, further] < second:
+            second, second_next = cost - table.gains[here, further], there
+    table.best[room, here], table.best_next[room, here] = best, best_next
+    table.second[room, here], table.second_next[room, here] = second, second_next
+    return 2 * most
+
+
+@inner_kernel
+def _way_avoiding(ways: Ways, room: int, here: int, avoided: int) -> tuple[float, int]:
+    if ways.best_next[room, here] == avoided:
+        return ways.second[room, here], ways.second_next[room, here]
+    return ways.best[room, here], ways.best_next[room, here]
 
 
 @kernel
@@ -271,10 +338,20 @@ def trace(
         while here != HOME:
             visits[here] += times[first]
             minutes += times[first] * roads.minutes[before, here]
-            following = table.best_next[left, here]
-            if following == before:
-                following = table.second_next[left, here]
-            before, here, left = here, following, left - table.size[here]
+            following, taken = _step_on(table, left, here, before)
+            before, here, left = here, following, left - taken
         if last_legs[before] < np.inf:  # else it ended at another of the family's depots
             minutes += times[first] * last_legs[before]
     return minutes
+
+
+@inner_kernel
+def _step_on(table: Table, room: int, here: int, before: int) -> tuple[int, int]:
+    """Return the stop that follows this one, and the room that this one takes."""
+    least, following, taken = math.inf, HOME, table.size[here]
+    for further in range(min(table.most_top_up[here], room - table.size[here]) + 1):
+        cost, there = _way_avoiding(table.plain, room - further, here, before)
+        if cost - table.gains[here, further] < least:
+            least = cost - table.gains[here, further]
+            following, taken = there, table.size[here] + further
+    return following, taken

@@ -31,9 +31,13 @@ def radial_costs_of(network: Network, budget: Budget) -> Floats:
         )
         loads = network.litres / tanker_type.most_litres
         stops = np.maximum(loads, 1.0)
-        costs = (trip + driving) * loads + tanker_type.minute_cost * roads.service[:n] * stops
-        costs += network.surcharges[origin.depot - n] * network.visits
-        radial_costs = np.where(origin.takes, np.minimum(radial_costs, costs), radial_costs)
+        takes = origin.takes & np.isfinite(driving)
+        out_and_back = np.where(takes, trip + driving, 0.0)
+        costs = out_and_back * loads + tanker_type.minute_cost * roads.service[:n] * stops
+        costs += network.charges[origin.depot - n] * network.visits
+        costs -= network.gains.beyond(origin.depot - n, out_and_back / tanker_type.most_litres)
+        radial_costs = np.where(takes, np.minimum(radial_costs, costs), radial_costs)
+    radial_costs = np.minimum(radial_costs, network.highest_duals)
     return np.where(np.isinf(radial_costs), 0.0, radial_costs)
 
 

@@ -8,7 +8,8 @@ from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.proof.locked_costs import locked_costs, may_save_on_the_way
 from planning.solver.rules.carriers import RULING_OUT, Carriers
-from planning.solver.rules.locks import by_tanker, locked_orders, open_orders
+from planning.solver.rules.forgone import forgone_of
+from planning.solver.rules.locks import by_tanker, given_by_locks, locked_orders, open_orders
 from planning.solver.rules.standing import Standing, standing_of
 
 
@@ -18,8 +19,8 @@ class Scope:
         self.orders = [order for order in open_orders(problem) if order.id not in impossible]
         self._may_rule_out = RULING_OUT.covers(problem)
         self.begun = {order.id for order in self.orders} & locked_orders(problem)
-        self.splittable = {o.id for o in self.orders if o.may_split and o.total_litres > 1}
-        # The orders that are split in every plan that serves them.
+        self.splittable = {o.id for o in self.orders if o.may_split and sum(o.most.values()) > 1}
+        # The orders that are split in every plan that serves as much as can be.
         self.forced = self.begun | {order.id for order in self.orders if self._must_split(order)}
 
         days = by_tanker(problem.locked_trips)
@@ -32,14 +33,30 @@ class Scope:
         self.locked_cost = sum(
             each.least if self.orders else each.alone for each in self.locked_costs.values()
         )
+        given, to_go = given_by_locks(problem), {order.id for order in self.orders}
+        decided = [order for order in problem.orders.values() if order.id not in to_go]
+        # That, and what is forgone at the orders that are complete or impossible.
+        self.settled = self.locked_cost + sum(forgone_of(o, given.get(o.id)) for o in decided)
         self._locked_stops = [stop.order for trip in problem.locked_trips for stop in trip.stops]
         # Every order that can go is served, and only the forced ones are split.
         self.ideal = self.standing_with([*(order.id for order in self.orders), *self.forced])
         self.complete = self.ideal._replace(splits=math.inf)
+        self._may_get_more = [
+            o.id for o in decided if o.may_split and o.id in given and o.less(given[o.id]).most
+        ]
 
     @cached_property
     def carriers(self) -> Carriers:
         return Carriers(self.problem)
+
+    def speaks_for(self, standing: Standing) -> bool:
+        """Whether the plans as good as this stop nowhere but at the scope's orders.
+
+        A further stop could top up an order that locked trips complete, if it may be split.
+        """
+        if standing.splits == math.inf:
+            return not self._may_get_more
+        return all(self._locked_stops.count(order) == 1 for order in self._may_get_more)
 
     def standing_with(self, new_stops: Sequence[str]) -> Standing:
         return standing_of(self.problem, [*self._locked_stops, *new_stops])
@@ -57,4 +74,5 @@ class Scope:
         return {t.id: t.max_trips - len(locked[t.id]) for group in groups for t in group}
 
     def _must_split(self, order: Order) -> bool:
-        return order.may_split and self._may_rule_out and not self.carriers.may_go_whole(order)
+        may_have_to = order.may_split and not order.is_optional and self._may_rule_out
+        return may_have_to and not self.carriers.may_go_whole(order)

@@ -13,10 +13,12 @@ from planning.solver.proof import awareness
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.covers import Choice, Covers, Option, option_of, routes_for
 from planning.solver.proof.day_search import DaySearch
+from planning.solver.proof.loadings import Loadings
 from planning.solver.proof.master import Limits
 from planning.solver.proof.network import Network
 from planning.solver.proof.schedules import TankerSchedule
 from planning.solver.rules.evaluator import evaluate
+from planning.solver.rules.forgone import forgone
 from planning.solver.rules.tolerances import cost_precision
 
 FIRST_BATCH = 16  # days that are searched before any cover has chosen them
@@ -32,6 +34,7 @@ class Settler:
         self._network, self._precision = network, cost_precision(network.problem) / 2
         self._listed_are_real = awareness.LISTING.covers(network.problem)
         self._searches: dict[Key, DaySearch] = {}
+        self._loadings = Loadings(network)
 
     def settle(
         self,
@@ -56,7 +59,8 @@ class Settler:
                 break
             evaluation = evaluate(network.problem, routes or [])
             routes = None if evaluation.faults else routes
-            cost = math.inf if evaluation.faults else evaluation.cost - network.scope.locked_cost
+            cost = evaluation.cost + forgone(network.problem, evaluation.trips)
+            cost = math.inf if evaluation.faults else cost - network.scope.settled
             if not choice.is_settled or choice.bound >= min(cost, upper_bound) - self._precision:
                 break
             unjudged = [option for option in choice.chosen if option.routes is None]
@@ -78,7 +82,7 @@ class Settler:
 
     def _search(self, option: Option) -> DaySearch:
         if _key(option) not in self._searches:
-            self._searches[_key(option)] = DaySearch(self._network, option)
+            self._searches[_key(option)] = DaySearch(self._network, option, self._loadings)
         return self._searches[_key(option)]
 
 

@@ -202,7 +202,7 @@ class Tree:
             _, routes = self._settler.settle(
                 days, branch.limits, choose, budget, must_serve=True, upper_bound=self.upper_bound
             )
-            if routes:
+            if routes is not None:
                 self.upper_bound = offer(routes)
         if not self._closed(branch.bound):
             budget.spend()  # an attempt that time cut short may be made again

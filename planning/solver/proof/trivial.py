@@ -6,6 +6,7 @@ import numpy as np
 
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.proof import awareness
+from planning.solver.rules.forgone import forgone_of
 from planning.solver.rules.stocks import Stocks
 
 
@@ -13,7 +14,8 @@ def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
     """Bound the new trips that serve these orders, however they are split.
 
     Every litre needs room on a trip and pays its least surcharge, every order is unloaded, and
-    every station is entered.
+    every station is entered. An optional order pays for its room alone, or is left out if that is
+    cheaper. A litre of top-up pays for its room, or is forgone.
     """
     if not awareness.TRIVIAL.covers(problem):
         return None
@@ -30,6 +32,8 @@ def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
         / tanker.capacity
         for tanker in tankers
     )
+    flexible = sum(_least_beyond_need(order, a_litre) for order in orders)
+    orders = [order for order in orders if not order.is_optional]
     stations = sorted({travel.index[order.station] for order in orders})
     from_elsewhere = ~np.eye(len(travel.index), dtype=bool)
     km, minutes = (
@@ -43,7 +47,19 @@ def trivial_bound(problem: Problem, orders: Sequence[Order]) -> float | None:
         + min(tanker.km_cost for tanker in tankers) * km
         + min(tanker.hour_cost for tanker in tankers) * minutes / 60
         + sum(map(stocks.least_surcharge, orders))
+        + flexible
     )
+
+
+def _least_beyond_need(order: Order, a_litre: float) -> float:
+    """Return the least that its top-ups cost or forgo, and all of it if it is optional."""
+    top_ups = sum(
+        min(a_litre, order.litre_value.get(product, 0.0)) * (most - order.litres.get(product, 0))
+        for product, most in order.max_litres.items()
+    )
+    if not order.is_optional:
+        return top_ups
+    return min(top_ups + a_litre * order.total_litres, forgone_of(order, None))
 
 
 def _least_loading(problem: Problem, tanker: Tanker) -> float:

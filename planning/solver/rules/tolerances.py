@@ -12,6 +12,7 @@ HOURS_ROUNDING = 0.02  # minutes: a length between two stated times, with that s
 LIMIT_ROUNDING = 1e-4  # km or kg, in a stated trip
 
 COST_PRECISION = 1e-4  # of the smallest rate: where that is a km's, the cost of 10 cm
+VALUED_LITRES = 100  # the unit of a litre's value: costs then count to a hundredth of a litre
 COST_ROUNDING = 1e-4  # money: a stored bound has four decimals, and one in a file has six
 FLOAT_STEP = 2.0**-50  # of a figure: the few last bits, in which equal sums may differ
 FLOAT_NOISE = 1e-13  # of the terms of a long sum: far more than adding them up can lose
@@ -34,12 +35,10 @@ def smallest_rate(problem: Problem) -> float:
         )
     )
     surcharges = (rate for depot in problem.depots.values() for rate in depot.surcharge.values())
-    values = (
-        rate
-        for order in problem.orders.values()
-        for rate in (order.prize or 0.0, *order.litre_value.values())
-    )
-    return min((rate for rate in chain(rates, surcharges, values) if rate > 0), default=1.0)
+    orders = problem.orders.values()
+    values = (VALUED_LITRES * rate for order in orders for rate in order.litre_value.values())
+    prizes = (order.prize or 0.0 for order in orders)
+    return min((rate for rate in chain(rates, surcharges, values, prizes) if rate > 0), default=1.0)
 
 
 def cost_precision(problem: Problem) -> float:
