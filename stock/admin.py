@@ -1,10 +1,14 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from accounts.audit import delete_record
+from accounts.scoping import signed_in
 from portal.admin import RecordAdmin
-from stock.models import Tank
+from stock.calendar.services import changing_sales
+from stock.models import DayOff, SalesChange, Tank
 from stock.refreshing import changing_tanks
 
 
@@ -19,3 +23,35 @@ class TankAdmin(RecordAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         with changing_tanks([obj]):
             super().save_model(request, obj, form, change)
+
+
+class CalendarAdmin(RecordAdmin):
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        delete_record(signed_in(request), obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        for row in queryset:
+            self.delete_model(request, row)
+
+
+@admin.register(DayOff)
+class DayOffAdmin(CalendarAdmin):
+    list_display = ["when", "depot", "note"]
+
+
+@admin.register(SalesChange)
+class SalesChangeAdmin(CalendarAdmin):
+    list_display = ["first_day", "last_day", "percent", "depot", "station", "product", "note"]
+    list_select_related = ["depot", "station", "product"]
+    autocomplete_fields = ["station"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        with changing_sales(obj):
+            super().save_model(request, obj, form, change)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        with changing_sales(obj):
+            super().delete_model(request, obj)

@@ -6,7 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 
 from fleet.models import Depot, Product, Station
-from planning.demo.regulars import DAYS_OFF, EVERY_DAY, FRI, REGULARS, Regular
+from planning.demo.regulars import DAYS_OFF, EVERY_DAY, REGULARS, Regular
 from planning.demo.rows import demo_products
 from portal import company
 from stock.demo.levels import Trade
@@ -122,12 +122,11 @@ def _next_call(regular: Regular, midnight: float) -> float:
 def _add_calendar(depots: Sequence[Depot], today: datetime.date) -> None:
     off = [DayOff(depot=row, weekday=DAYS_OFF[row.code]) for row in depots if row.code in DAYS_OFF]
     DayOff.objects.bulk_create(off, ignore_conflicts=True)
-    friday = today + datetime.timedelta((FRI - today.weekday() - 2) % 7 + 2)
     SalesChange.objects.bulk_create(
         SalesChange(
             depot=depot,
-            first_day=friday,
-            last_day=friday + datetime.timedelta(1),
+            first_day=today + datetime.timedelta(4),
+            last_day=today + datetime.timedelta(5),
             percent=25,
             note="An invented festival",
         )

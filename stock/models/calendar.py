@@ -3,6 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 
 from accounts.audit import Record
 from fleet.models import Depot, Product, Station
@@ -55,6 +56,9 @@ class SalesChange(Record):
     def __str__(self) -> str:
         return f"Sales {self.percent:+}% from {self.first_day.day} {self.first_day:%b %Y}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("saleschange-edit", args=[self.pk])
+
     def clean(self) -> None:
         if self.station and self.depot_id and self.station.depot_id != self.depot_id:
             raise ValidationError({"station": "This station belongs to another depot."})
@@ -103,6 +107,9 @@ class DayOff(Record):
 
     def __str__(self) -> str:
         return f"{self.when} off"
+
+    def get_absolute_url(self) -> str:
+        return reverse("dayoff-edit", args=[self.pk])
 
     @property
     def when(self) -> str:

@@ -50,9 +50,9 @@ class Preview:
         return [row.step for row in self.rows if row.step]
 
 
-def usual_date(depots: Sequence[Depot]) -> datetime.date:
+def usual_date(depots: Sequence[Depot], days: WorkingDays | None = None) -> datetime.date:
     """Return today in a morning that is not planned yet, or else the next delivery day."""
-    today, days = company.today(), WorkingDays([depot.pk for depot in depots])
+    today, days = company.today(), days or WorkingDays([depot.pk for depot in depots])
     planned = Plan.objects.filter(date=today, status=PlanStatus.APPROVED, depots__in=depots)
     is_early = timezone.localtime(timezone=company.time_zone()).time() < NOON
     first = 0 if is_early and not planned.exists() else 1

@@ -166,6 +166,10 @@ ROUTES = {
         query="depot={depot.pk}",
     ),
     "gauge-report": Route(DISPATCHERS, DISPATCHERS),
+    "stock": Route(MEMBERS, query="depot={depot.pk}"),
+    "stock-xlsx": Route(MEMBERS, query="depot={depot.pk}"),
+    "stock-csv": Route(SIGNED_IN),
+    "station-stock": Route(MEMBERS, args="{other_station.pk}"),
     **admin_routes("stock_tank", "{tank.pk}", DISPATCHERS, MEMBERS, OWNER),
     # The board
     "today": Route(SIGNED_IN, query=DAY),
@@ -288,3 +292,9 @@ for name in ("fuelprice", "allocation"):
     ROUTES[f"api:{name}-list"] = Route(SIGNED_IN, DISPATCHERS)
     ROUTES[f"api:{name}-detail"] = Route(MEMBERS, args=f"{{{name}.pk}}", delete=OWNER)
     ROUTES |= admin_routes(f"fleet_{name}", f"{{{name}.pk}}", DISPATCHERS, MEMBERS, OWNER, OWNER)
+for name in ("saleschange", "dayoff"):
+    ROUTES[f"{name}-list"] = Route(SIGNED_IN)
+    ROUTES[f"{name}-add"] = Route(DISPATCHERS, DISPATCHERS)
+    ROUTES[f"{name}-edit"] = Route(MEMBERS, OWNER, f"{{{name}.pk}}")
+    ROUTES[f"{name}-delete"] = Route(post=OWNER, args=f"{{{name}.pk}}", body={})
+    ROUTES |= admin_routes(f"stock_{name}", f"{{{name}.pk}}", DISPATCHERS, MEMBERS, OWNER, OWNER)

@@ -44,6 +44,7 @@ from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
 from portal import company
 from portal.models import Company
+from stock.models import DayOff, SalesChange
 from tests.support.api import bearer
 from tests.support.cast import DATE, add_order, add_road, add_tanker, add_user
 from tests.support.plans import plan_with
@@ -84,6 +85,9 @@ def make_side(word, lat, product, terminal):
     side.tank = add_tank(side.other_station, product, f"{code}K", daily_litres=2000)
     read(side.tank, (timezone.now(), 9000))
     side.reading = side.tank.readings.get()
+    far, own = DATE.replace(2099), {"depot": side.depot, "note": word}
+    side.saleschange = SalesChange.objects.create(**own, first_day=far, last_day=far, percent=10)
+    side.dayoff = DayOff.objects.create(**own, date=far)
     side.tomorrow = company.today() + datetime.timedelta(1)
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")

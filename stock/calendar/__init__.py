@@ -1,0 +1,1 @@
+"""The pages for holidays' changes in sales, and for days off."""
