@@ -1,6 +1,7 @@
 """Opens a release's database in place of the test database, on SQLite or on PostgreSQL."""
 
 import gzip
+import shutil
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -14,33 +15,59 @@ from django.db.migrations.executor import MigrationExecutor
 from tests.support.make_release_data import RELEASES
 
 VERSIONS = [file.stem for file in sorted(RELEASES.glob("*.json"))]
+_originals = {}  # migrating takes seconds, so each database is made once and tests get copies
 
 
 @contextmanager
 def as_released(name, request):
     """The database as its release left it. The test must use `transactional_db`."""
-    file = request.getfixturevalue("tmp_path") / "released.sqlite3"
-    file.write_bytes(gzip.decompress((RELEASES / f"{name}.sqlite3.gz").read_bytes()))
-    on_postgres = connection.vendor == "postgresql"
-    database = str(file)
-    if on_postgres:
-        database = request.getfixturevalue("postgres").new_database().rpartition("/")[2]
-    with pytest.MonkeyPatch.context() as patch:
-        _forget_database()
-        patch.setitem(connection.settings_dict, "NAME", database)
-        try:
-            if on_postgres:
-                _copy_to_postgres(file)
-            yield
-        finally:
-            _forget_database()
+    with _opened(_copy_of(_released(name, request), request)):
+        yield
 
 
 @contextmanager
 def upgraded(name, request):
-    with as_released(name, request):
-        call_command("migrate", verbosity=0)
+    """The same after `migrate`."""
+    if (name, "upgraded") not in _originals:
+        database = _copy_of(_released(name, request), request)
+        with _opened(database):
+            call_command("migrate", verbosity=0)
+        _originals[name, "upgraded"] = database
+    with _opened(_copy_of(_originals[name, "upgraded"], request)):
         yield
+
+
+def _released(name, request):
+    if (name, "released") not in _originals:
+        database = file = _new_file(request)
+        file.write_bytes(gzip.decompress((RELEASES / f"{name}.sqlite3.gz").read_bytes()))
+        if connection.vendor == "postgresql":
+            database = _copy_of("template1", request)
+            with _opened(database):
+                _copy_to_postgres(file)
+        _originals[name, "released"] = database
+    return _originals[name, "released"]
+
+
+def _new_file(request):
+    return request.getfixturevalue("tmp_path_factory").mktemp("release") / "released.sqlite3"
+
+
+def _copy_of(database, request):
+    if connection.vendor == "postgresql":
+        return request.getfixturevalue("postgres").new_database(like=database).rpartition("/")[2]
+    return shutil.copy(database, _new_file(request))
+
+
+@contextmanager
+def _opened(database):
+    with pytest.MonkeyPatch.context() as patch:
+        _forget_database()
+        patch.setitem(connection.settings_dict, "NAME", str(database))
+        try:
+            yield
+        finally:
+            _forget_database()
 
 
 def _forget_database():
