@@ -12,10 +12,15 @@ from tests.support.environment import needed
 from tests.support.installation import Installation, production_settings
 from tests.support.osrm import StandInOsrm
 from tests.support.services import Postgres, Redis
+from tests.support.stack import reserve_room_for_frames
 
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The headless shell is the same engine with no toolbars to draw, and takes a third of the CPU.
 CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+
+
+def pytest_configure():
+    reserve_room_for_frames()
 
 
 @pytest.hookimpl(tryfirst=True)

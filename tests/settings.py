@@ -20,5 +20,6 @@ from config.settings import DATA_DIR, DATABASES  # noqa: E402
 # A file, so that a job's monitor thread and the live server have connections of their own.
 DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
 DATABASES["default"]["OPTIONS"]["init_command"] += "PRAGMA synchronous=OFF;"
+DATABASES["default"]["OPTIONS"]["cached_statements"] = 4096  # parsing outlasts running them
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or each test client would list every static file

@@ -108,6 +108,7 @@ def test_a_plan_that_spans_depots_shows_each_only_its_own_trips(world):
     assert "suderby" in world.visitors["outsider"].attempt("GET", address("plan-sheets", side)).text
 
 
+@pytest.mark.one_database
 def test_the_admin_site_is_shut_to_those_who_are_not_staff(world):
     visitor = Visitor(add_user("plain", "dispatcher", world.north.depot), [world.north])
     names = {name for name in ROUTES if name.startswith("admin")} - {"admin:login", "admin:logout"}
@@ -115,6 +116,7 @@ def test_the_admin_site_is_shut_to_those_who_are_not_staff(world):
     assert not faults, faults
 
 
+@pytest.mark.one_database
 def test_every_form_needs_a_csrf_token(world):
     visitor = world.visitors["administrator"]
     visitor.client.handler.enforce_csrf_checks = True

@@ -176,6 +176,7 @@ def test_a_later_start_finishes_the_day_but_not_a_tanker_that_someone_took_over(
     assert DriverDay.objects.filter(date=DATE + 4 * ONE_DAY, reports__isnull=False)
 
 
+@pytest.mark.one_database
 def test_every_weekday_is_planned_fully_and_some_trips_load_at_the_terminal(load_demo):
     load_demo()
     depots, monday = list(Depot.objects.filter(note=NOTE)), datetime.date(2026, 3, 23)

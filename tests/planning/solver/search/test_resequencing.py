@@ -9,13 +9,20 @@ from planning.solver import parse_problem, solve
 from tests.planning.solver.verdict import without_proof
 
 STOPS = 40
+QUICKER = {  # HiGHS proves the same tour without these
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 def shortest_tour(km):
     """An assignment model, with each subtour cut off as it is met."""
     highs, sites = highspy.Highs(), range(len(km))
     highs.silent()
-    highs.setOptionValue("mip_rel_gap", 0.0)
+    for option, value in ({"mip_rel_gap": 0.0} | QUICKER).items():
+        highs.setOptionValue(option, value)
     drives = {(i, j): highs.addBinary(obj=km[i][j]) for i in sites for j in sites if i != j}
     for i in sites:
         highs.addConstr(highs.qsum(drives[i, j] for j in sites if j != i) == 1)
