@@ -21,6 +21,7 @@ from tests.support.plans import plan_with
 from tests.support.replans import replanned_at, solve_next_job, timetable
 from tests.support.reports import approved, clock_at, day_of_tanker, report
 
+pytestmark = pytest.mark.one_database  # test_from_facts.py and test_locks.py store replans on both
 NEXT_DAY = DATE + datetime.timedelta(1)
 
 
