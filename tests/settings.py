@@ -1,6 +1,7 @@
 """The product's settings, cut off from the developer's own environment and data."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -9,6 +10,7 @@ from config.garbage import collect_less_often
 from tests.support.environment import is_product_setting
 
 collect_less_often()
+gc.set_threshold(200_000)  # less often still: the tests can spare some megabytes
 for name in filter(is_product_setting, list(os.environ)):
     del os.environ[name]
 os.environ["TANKROUTE_DATA_DIR"] = tempfile.mkdtemp(prefix="tankroute-tests-")
