@@ -104,3 +104,18 @@ def test_the_plan_form_lists_faults_as_the_day_is_chosen(live_server, cast, page
     expect(page.locator("#depots")).to_contain_text("1 order · 9,500 L")
     page.get_by_text("North", exact=True).click()
     expect(findings).to_contain_text("Ready to plan")
+
+
+def test_a_range_is_typed_and_totalled_at_both_ends(grid, cast):
+    summary, cell = grid.locator(".grid-summary"), grid.get_by_label("Diesel for Birch")
+    expect(summary.get_by_text("With top-ups")).to_be_hidden()
+    cell.fill("9000-4000")
+    expect(cell).to_have_attribute("aria-invalid", "true")
+    cell.fill("4000-9000")
+    press(grid, "Tab")
+    expect(cell).to_have_value("4,000–9,000")
+    expect(summary).to_contain_text("9,000 L in 2 orders")
+    expect(summary).to_contain_text("up to 14,000 L")
+    press(grid, "Control+s")
+    expect(grid.locator("#grid-status")).to_have_text("Saved 1 order.")
+    assert cast.order_b.span == "4,000–9,000"

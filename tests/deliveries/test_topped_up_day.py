@@ -87,3 +87,14 @@ def test_a_locked_trip_holds_while_its_litres_suit_the_range(c):
     set_lines(c.order_a, {c.diesel: ranged(4000, 7000, "0.02")})
     with pytest.raises(LocksError, match="3,000–9,000 L of Diesel, and is now for 4,000–7,000 L"):
         replanned_at("05:10", c.dispatcher, plan, locked=[1])
+
+
+def test_the_rest_of_an_optional_order_follows_a_share_that_has_left(c):
+    Order.objects.filter(pk=c.order_c.pk).update(may_split=True)
+    set_lines(c.order_c, {c.diesel: ranged(17000, 18000)})
+    shares = [(c.n1, [(c.order_c, {"diesel": 9000})])] * 2
+    plan = approve(c, *shares, (c.n2, [c.order_a, c.order_b]))
+    report(c.n1, "loaded", "06:30", 1)
+    new = replanned_at("06:35", c.dispatcher, plan)
+    assert loads(new)[1] == {"C": 9000}
+    assert 17000 <= sum(trip.get("C", 0) for trip in loads(new).values()) <= 18000

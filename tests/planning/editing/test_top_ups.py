@@ -21,7 +21,7 @@ from planning.snapshots.drift import changes_since_snapshot
 from planning.snapshots.snapshot import order_id
 from tests.support.api import Api
 from tests.support.board import words
-from tests.support.cast import DATE, add_order, add_tanker
+from tests.support.cast import DATE, add_order, add_tanker, make_plan
 from tests.support.findings import findings_but_for_times
 from tests.support.plans import plan_with
 from tests.support.reports import approved
@@ -206,3 +206,11 @@ def test_a_changed_range_outdates_a_draft_and_a_cancelled_left_out_order_does_no
         "The order for Birch has changed: least drop none → 500 L; optional no → yes.",
         "The order for Cedar was cancelled or moved.",
     ]
+
+
+def test_a_day_that_is_worth_no_trip_has_a_plan_to_approve(c, visit):
+    Order.objects.update(prize=0)
+    Tanker.objects.update(fixed_cost=500)
+    plan = approved(c.dispatcher, make_plan(c.dispatcher, c.north))
+    assert (plan.trip_count, plan.unserved_count, len(plan.left_out)) == (0, 0, 3)
+    assert "0 taken, 3 left" in words(visit(c.manager).get(plan.get_absolute_url()))
