@@ -10,7 +10,7 @@ from fleet.models import Product
 from orders.grid import CellKey
 from orders.grid_edits import Edit
 from orders.lines import NOTHING, Line
-from orders.models import BACKWARDS, MAX_LINE_LITRES, MAX_LITRE_VALUE, Order, OrderLine
+from orders.models import BACKWARDS, MAX_LINE_LITRES, MAX_LITRE_VALUE, VALUE_PLACES, Order
 from orders.services import NO_LEAST, fault_of, set_lines
 from portal import company
 from portal.forms import DateInput, RecordForm, choices_for
@@ -60,13 +60,13 @@ class OrderForm(RecordForm[Order]):
                 max_length=40,
                 initial=str(line) if line.most else "",
             )
-            self.fields[f"value_{product.pk}"] = OrderLine._meta.get_field("litre_value").formfield(
+            self.fields[f"value_{product.pk}"] = forms.DecimalField(
                 label=product.label,
                 required=False,
                 min_value=0,
                 max_value=MAX_LITRE_VALUE,
                 initial=f"{line.litre_value.normalize():f}" if line.litre_value else None,
-                help_text="",
+                decimal_places=VALUE_PLACES,
             )
         self.initial["optional"] = self.instance.is_optional
         self.initial["min_drop_litres"] = self.instance.min_drop_litres or None

@@ -86,7 +86,7 @@ class Grid:
         lines = OrderLine.objects.filter(order__in=self.orders()).order_by()
         sums = lines.values_list("product").annotate(
             least=Sum("litres", filter=Q(order__prize=None), default=0),
-            most=Sum(Coalesce("max_litres", "litres")),
+            top=Sum(Coalesce("max_litres", "litres")),
         )
         litres = {product: Total(least, most) for product, least, most in sums}
         products = Product.objects.filter(Q(retired=False) | Q(pk__in=litres))

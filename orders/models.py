@@ -18,6 +18,7 @@ from portal.figures import grouped, plain, yes_or_no
 
 MAX_LINE_LITRES = 1_000_000
 MAX_LITRE_VALUE = 1_000_000
+VALUE_PLACES = 6  # the decimals of a litre's value
 MAX_PRIZE = 1_000_000_000
 BACKWARDS = "The most litres are fewer than the least."
 # The orders for which `Order.is_flexible` holds.
@@ -226,7 +227,7 @@ class OrderLine(models.Model):
     litre_value = models.DecimalField(
         "value of a litre",
         max_digits=13,
-        decimal_places=6,
+        decimal_places=VALUE_PLACES,
         default=0,
         validators=between(0, MAX_LITRE_VALUE),
         help_text="What each litre delivered today saves later.",

@@ -7,7 +7,7 @@ from api.serializers.base import RecordSerializer, Strict, type_faults
 from api.serializers.fields import CodeField, CodeList
 from fleet.models import Product, Station, Tanker
 from orders.lines import Line, revised
-from orders.models import BACKWARDS, MAX_LINE_LITRES, MAX_LITRE_VALUE, Order
+from orders.models import BACKWARDS, MAX_LINE_LITRES, MAX_LITRE_VALUE, VALUE_PLACES, Order
 from orders.services import fault_of, set_lines
 
 MAX_BULK_ORDERS = 1000
@@ -83,7 +83,7 @@ class LitreValueField(ByProductField):
     hint = 'Give money a litre by product, like {"diesel": 0.012}.'
 
     def figure_field(self) -> Any:
-        return serializers.DecimalField(13, 6, min_value=0, max_value=MAX_LITRE_VALUE)
+        return serializers.DecimalField(13, VALUE_PLACES, min_value=0, max_value=MAX_LITRE_VALUE)
 
 
 class OrderSerializer(RecordSerializer):

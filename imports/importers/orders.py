@@ -15,7 +15,7 @@ from imports.importers.earlier_keys import keep_earlier_key
 from imports.importers.edits import Edit, EditImporter, Values
 from imports.importers.names import Names, RowError
 from orders.lines import Line, revised
-from orders.models import FLEXIBLE, MAX_LINE_LITRES, Order, OrderLine
+from orders.models import FLEXIBLE, MAX_LINE_LITRES, VALUE_PLACES, Order, OrderLine
 from orders.services import fault_of, line_rows
 from portal.figures import litres, plain
 from sheets.cells.words import join_codes
@@ -242,7 +242,7 @@ class OrderImporter(EditImporter):
 
     def export(self) -> tuple[Sequence[str], Rows]:
         orders = self.stored().filter(date=self.date) if self.date else self.stored()
-        header = self.header
+        header: tuple[str, ...] = self.header
         if orders.filter(FLEXIBLE).exists():
             header += (*OF_A_LINE, *OF_THE_ORDER)
         rows = (
@@ -269,7 +269,7 @@ def _litre_value(product: str, rows: list[Values]) -> Decimal:
     values = {row["litre_value"] for row in rows} - {None}
     if len(values) > 1:
         raise RowError(f"This order has two values of a litre of {quoted(product)}.")
-    return round(Decimal(str(values.pop() if values else 0)), 6)
+    return round(Decimal(str(values.pop() if values else 0)), VALUE_PLACES)
 
 
 def _details(rows: list[Values]) -> Values:
