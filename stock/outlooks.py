@@ -47,7 +47,7 @@ class ProductStock:
     arrivals: Sequence[Arrival]  # recorded or approved, from the day before its oldest reading on
     last_day: int
 
-    @property
+    @cached_property
     def known(self) -> list[TankStock]:
         """A tank that cannot be forecast is left out of the sums, and so gets no fuel."""
         return [tank for tank in self.tanks if not tank.lacks]

@@ -7,8 +7,10 @@ run-out; below zero, slack ones, as befits the room for a drop.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stock.forecasting.minutes import DAY, HOUR, weekday_of
 from stock.forecasting.records import Floats, Forecast, Inflow, Tank
@@ -33,11 +35,10 @@ class Outlook:
 
     @property
     def end(self) -> float:
-        return float(self.times[-1])
+        return self.times.item(-1)
 
     def sales(self, start: float, end: float) -> float:
-        first, last = np.interp((start, end), self.times, self.sold)
-        return float(last - first)
+        return self._gone_by(end, 0) - self._gone_by(start, 0)
 
     def margin(self, time: float) -> float:
         """Return the standard error of the level."""
@@ -45,9 +46,9 @@ class Outlook:
 
     def level(self, time: float, caution: float = 0.0) -> float:
         """Return the litres before any delivery at that time. Sales stop at the heel."""
-        gone, level, sold = self._gone(caution), self.read_level, 0.0
-        for when, litres in (*(each for each in self.deliveries if each.time < time), (time, 0)):
-            sold_by = float(np.interp(when, self.times, gone))
+        level, sold = self.read_level, 0.0
+        for when, litres in [*[each for each in self.deliveries if each.time < time], (time, 0)]:
+            sold_by = self._gone_by(when, caution)
             level, sold = max(level - sold_by + sold, min(level, self.heel)) + litres, sold_by
         return level
 
@@ -57,16 +58,15 @@ class Outlook:
 
     def room_to_spare(self, time: float, caution: float = 0.0) -> float:
         """Return the most that could go in and leave room for the deliveries that follow."""
-        later = [each for each in self.deliveries if each.time >= time]
-        after = (self.room(each.time + 1e-3, caution) for each in later)
+        after = [self.room(when + 1e-3, caution) for when, _ in self.deliveries if when >= time]
         return min([self.room(time, caution), *after])
 
     def runs_out(self, caution: float = 0.0, after: float = -math.inf) -> float | None:
         """Return when it is first at its heel, from `after` on; None if not by `end`."""
         gone, start = self._gone(caution), max(after, self.read_at)
-        for stop in (*(each.time for each in self.deliveries if each.time > start), self.end):
+        for stop in [*[each.time for each in self.deliveries if each.time > start], self.end]:
             left = self.level(start + 1e-3, caution) - self.heel
-            sold_by = float(np.interp(start, self.times, gone)) + left
+            sold_by = self._gone_by(start, caution) + left
             if left <= 0:
                 return start
             if sold_by < gone[-1] and (time := float(np.interp(sold_by, gone, self.times))) < stop:
@@ -81,11 +81,11 @@ class Outlook:
 
     def shortage(self, start: float, end: float, caution: float = 0.0) -> float:
         """Return the litres that it needs at `start`, to sell without a break until `end`."""
-        gone, coming = self._gone(caution), [d for d in self.deliveries if start <= d.time < end]
-        left = self.level(start, caution) - self.heel + float(np.interp(start, self.times, gone))
+        coming = [each for each in self.deliveries if start <= each.time < end]
+        left = self.level(start, caution) - self.heel + self._gone_by(start, caution)
         short = 0.0
         for time, litres in (*coming, (end, 0)):
-            short = max(short, float(np.interp(time, self.times, gone)) - left)
+            short = max(short, self._gone_by(time, caution) - left)
             left += litres
         return short
 
@@ -100,6 +100,20 @@ class Outlook:
         gone = self.sold + caution * self.error
         return gone if caution > 0 else np.maximum(gone, caution * self.error[0])
 
+    def _gone_by(self, time: float, caution: float) -> float:
+        """Read `_gone` at one time. It touches two hours, as a page asks this of every tank."""
+        place, last = (time - self.times.item(0)) / HOUR, len(self.times) - 1
+        place = 0 if place < 0 else last if place > last else place
+        hour = int(place) - (place == last)
+        before, after = self.sold.item(hour), self.sold.item(hour + 1)
+        if caution:
+            before += caution * self.error.item(hour)
+            after += caution * self.error.item(hour + 1)
+        if caution < 0:
+            least = caution * self.error.item(0)
+            before, after = max(before, least), max(after, least)
+        return before + (after - before) * (place - hour)
+
 
 def sales_by_day(tank: Tank, forecast: Forecast, days: range) -> list[float]:
     return [forecast.weekdays[weekday_of(day)] * tank.sales_factors.get(day, 1.0) for day in days]
@@ -107,19 +121,32 @@ def sales_by_day(tank: Tank, forecast: Forecast, days: range) -> list[float]:
 
 def outlook_of(tank: Tank, forecast: Forecast, first_day: int, last_day: int) -> Outlook:
     """Return it with no deliveries, over these day numbers. The first is at most the reading's."""
-    daily = sales_by_day(tank, forecast, range(first_day, last_day + 1))
-    times = np.arange(first_day * DAY, (last_day + 1) * DAY + 1, HOUR, dtype=float)
+    times, weekdays = _calendar(first_day, last_day)
+    daily = np.array(forecast.weekdays, float)[weekdays]
+    for day, factor in tank.sales_factors.items():
+        if first_day <= day <= last_day:
+            daily[day - first_day] *= factor
     sold = np.zeros(len(times))
-    np.cumsum(np.multiply.outer(daily, forecast.hours), out=sold[1:])
-    sold = np.maximum(sold - np.interp(forecast.read_at, times, sold), 0)
-    if forecast.daily_litres:
-        spans = sold / forecast.daily_litres
+    np.multiply.outer(daily, forecast.hours).cumsum(out=sold[1:])
+    sold -= np.interp(forecast.read_at, times, sold)
+    np.maximum(sold, 0, out=sold)
+    if usual := forecast.daily_litres:
+        spans = sold / usual
     else:
         spans = np.maximum(times - forecast.read_at, 0) / DAY
-    error = np.hypot(forecast.one_day_error * spans ** _growth(forecast), forecast.reading_error)
+    variance = forecast.one_day_error**2 * spans ** (2 * _growth(forecast))
+    error = np.sqrt(variance + forecast.reading_error**2)
     return Outlook(
         tank.safe_fill, tank.heel, forecast.read_at, forecast.level, (), times, sold, error
     )
+
+
+@lru_cache(maxsize=256)
+def _calendar(first_day: int, last_day: int) -> tuple[Floats, NDArray[np.intp]]:
+    """Return these days' hours and their weekdays, which all tanks share."""
+    times = np.arange(first_day * DAY, (last_day + 1) * DAY + 1, HOUR, dtype=float)
+    times.flags.writeable = False
+    return times, np.array([weekday_of(day) for day in range(first_day, last_day + 1)], np.intp)
 
 
 def _growth(forecast: Forecast) -> float:
