@@ -1,3 +1,4 @@
+from deliveries.models.dips import StopDips
 from deliveries.models.drivers import Driver, DriverDay
 from deliveries.models.outcomes import Delivery, Shortfall
 from deliveries.models.reports import Kind, Reason, Report, ReportLine, Source
@@ -12,4 +13,5 @@ __all__ = [
     "ReportLine",
     "Shortfall",
     "Source",
+    "StopDips",
 ]

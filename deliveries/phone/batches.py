@@ -3,17 +3,27 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
 from deliveries.entries import Entry, EntryError
 from deliveries.models import DriverDay, Source
+from deliveries.phone.dips import record_dips
 from deliveries.recording import record
 
 MOST_BYTES = 100_000
 MOST_ENTRIES = 25
 LARGEST_NUMBER = 2**31 - 1
+DIPS = "dips"  # the kind of entry that is no report
+
+
+class DipsEntry(NamedTuple):
+    """Its levels are read only when it is recorded, so that a bad one refuses no other entry."""
+
+    entry: Entry
+    before: object
+    after: object
 
 
 class BatchError(Exception):
@@ -60,7 +70,7 @@ READERS: dict[str, Callable[[object], Any]] = {
 }
 
 
-def entries_in(body: bytes) -> list[Entry]:
+def entries_in(body: bytes) -> list[Entry | DipsEntry]:
     """Raises BatchError."""
     try:
         batch = orjson.loads(body)
@@ -73,11 +83,12 @@ def entries_in(body: bytes) -> list[Entry]:
     return [_entry(index, fields) for index, fields in enumerate(batch["entries"])]
 
 
-def _entry(index: int, fields: object) -> Entry:
+def _entry(index: int, fields: object) -> Entry | DipsEntry:
     place = f"Entry {index + 1}"
     if not isinstance(fields, dict):
         raise BatchError(f"{place} must be an object.", index)
-    read = {}
+    is_dips, read = fields.get("kind") == DIPS, {}
+    levels = [fields.pop(name, None) for name in ("before", "after") if is_dips]
     for name, value in fields.items():
         if name not in READERS:
             raise BatchError(f"{place} has an unknown field, {name[:40]!r}.", index)
@@ -88,15 +99,28 @@ def _entry(index: int, fields: object) -> Entry:
             raise BatchError(f"{place}: {name} {error}.", index) from None
     if missing := [name for name in ("key", "kind") if name not in read]:
         raise BatchError(f"{place} has no {missing[0]}.", index)
-    return Entry(**read)
+    return DipsEntry(Entry(**read), *levels) if is_dips else Entry(**read)
 
 
-def record_each(day: DriverDay, entries: Iterable[Entry]) -> list[dict[str, str]]:
+def _levels(field: str, value: object) -> dict[int, int]:
+    try:
+        return {} if value is None else _litres(value)
+    except ValueError:
+        raise EntryError(field, "Give each tank's dip in whole litres.") from None
+
+
+def record_each(day: DriverDay, entries: Iterable[Entry | DipsEntry]) -> list[dict[str, str]]:
     """Return a result for each entry. One that is refused does not hold up the rest."""
     results = []
-    for entry in entries:
+    for each in entries:
+        entry = each.entry if isinstance(each, DipsEntry) else each
         try:
-            record(day, entry, Source.PHONE)
+            if isinstance(each, DipsEntry):
+                record_dips(
+                    day, entry, _levels("before", each.before), _levels("after", each.after)
+                )
+            else:
+                record(day, entry, Source.PHONE)
             result = {"status": "sent"}
         except EntryError as error:
             result = {"status": "refused", "field": error.field, "cause": str(error)}

@@ -1,11 +1,13 @@
 """A driver's day as their phone is told it. It holds no costs, and nothing of other tankers."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from deliveries.changes import news_for
-from deliveries.models import Delivery, DriverDay, Kind, Report, Source
+from deliveries.models import Delivery, DriverDay, Kind, Report, Source, StopDips
+from deliveries.phone.tanks import keepers
 from deliveries.progress import Progress, Run, Step, progress_of
 from fleet.models import Product, Site
 from orders.models import Order
@@ -25,17 +27,20 @@ def name_of(day: DriverDay) -> str:
 
 
 def version_of(day: DriverDay) -> str:
-    """Changes whenever `state_of` would, and takes four small queries."""
+    """Changes whenever `state_of` would, and takes five small queries, or six with tanks."""
     plans = Plan.objects.filter(date=day.date, depots=day.depot_id, status=PlanStatus.APPROVED)
     stops = Stop.objects.filter(trip__in=day.trips()).order_by("pk")
     site = (f"station__{name}" for name in ("address", "note", "lat", "lon"))
     made = Delivery.objects.filter(day__date=day.date, order__in=stops.values("order"))
+    calls = list(stops.values_list("station", "order__note", "order__reference", *site))
+    tanks = [row for keeper in keepers for row in keeper.version({call[0] for call in calls})]
     facts = (
         day.driver_id,
         list(plans.values_list("pk")),
         Report.objects.filter(day__date=day.date, day__tanker=day.tanker_id).count(),
-        list(stops.values_list("order__note", "order__reference", *site)),
+        calls,
         list(made.values_list("report")),
+        tanks and (tanks, list(StopDips.objects.filter(day=day.pk).values_list("keys"))),
     )
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
@@ -48,7 +53,7 @@ def state_of(day: DriverDay) -> Json:
     products = {pk: name for run in progress.runs for pk, name in run.product_names.items()}
     reported = {pk for report in progress.log for pk in report.litres + report.planned_litres}
     others = Product.objects.filter(pk__in=reported - products.keys())
-    standing = {report.pk for report in progress.reports}
+    standing, tanks = {report.pk for report in progress.reports}, _tanks(progress)
     return {
         "tanker": day.label,
         "date": f"{day.date:%A} {day.date.day} {day.date:%B}",
@@ -59,9 +64,27 @@ def state_of(day: DriverDay) -> Json:
         "news": news and {"changes": [c.text for c in news.changes], "is_seen": bool(news.seen)},
         "breakdown": _breakdown(progress),
         "products": products | {each.pk: each.label for each in others},
-        "trips": [_trip(run, sites, orders) for run in progress.runs],
+        "trips": [_trip(run, sites, orders, tanks) for run in progress.runs],
         "log": [_report(report, report.pk in standing, progress) for report in progress.log],
     }
+
+
+def _tanks(progress: Progress) -> dict[Step, Json]:
+    """Return each stop's tanks and dips, where it has tanks."""
+    parts = {pk: each for keeper in keepers for pk, each in keeper.advise(progress).items()}
+    rows = StopDips.objects.filter(day=progress.day.pk) if parts else ()
+    dips = {
+        (row.order_id, row.visit): {"at": row.before_at, "before": row.before, "after": row.after}
+        for row in rows
+    }
+    found, visits = {}, Counter[int]()
+    for step in progress.steps:
+        if (stop := step.stop) and stop.pk in parts:
+            visits[stop.order_id] += 1
+            visit = step.report.visit if step.report else visits[stop.order_id]
+            tanks = [part._asdict() for part in parts[stop.pk]]
+            found[step] = {"tanks": tanks, "dips": dips.get((stop.order_id, visit))}
+    return found
 
 
 def _has_trace(progress: Progress) -> bool:
@@ -96,7 +119,9 @@ def _report(report: Report, stands: bool, progress: Progress) -> Json:
     }
 
 
-def _trip(run: Run, sites: Mapping[int, Site], orders: Mapping[int, Order]) -> Json:
+def _trip(
+    run: Run, sites: Mapping[int, Site], orders: Mapping[int, Order], tanks: Mapping[Step, Json]
+) -> Json:
     trip, times = run.trip, PlanTimes(run.trip.plan)
     steps = [_step(step, sites[step.site], times) for step in run.steps]
     steps[0] |= _loading(run, times)
@@ -104,6 +129,7 @@ def _trip(run: Run, sites: Mapping[int, Site], orders: Mapping[int, Order]) -> J
         if step.stop:
             row |= _stop(step, step.stop, orders[step.stop.order_id], sites[step.site], times)
             row["is_share"] = is_share(trip.plan.job.snapshot.problem, step.stop)
+            row |= tanks.get(step, {})
     steps[-1]["goes_on"] = bool(trip.ends_at_id)
     return {
         "plan": trip.plan_id,

@@ -13,7 +13,7 @@ from deliveries.phone.batches import MOST_BYTES, MOST_ENTRIES, BatchError, entri
 from deliveries.phone.guard import by_link
 from deliveries.phone.state import name_of, state_of, version_of
 
-SCRIPTS = ("main", "store", "sync", "day", "cards", "notices", "forms", "words", "dom")
+SCRIPTS = ("main", "store", "sync", "day", "cards", "notices", "forms", "tanks", "words", "dom")
 FILES = ("logo.svg", "css/phone.css", *(f"js/phone/{name}.js" for name in SCRIPTS))
 MINUTES_LATE = (10, 20, 30, 45, 60, 90, 120, 180)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,6 +13,7 @@ from planning.display.roads import sites_of
 from planning.display.steps import steps_of
 from planning.display.stops import is_share, window_text
 from planning.display.tanker import draw_tanker
+from planning.display.tanks import TankPart, tank_parts
 from planning.display.times import PlanTimes
 from planning.models import Plan, Snapshot, Stop, Trip
 from planning.plans.loads import LoadedTrip, loaded_trips
@@ -23,8 +25,13 @@ def sheets_of(plan: Plan, trips: QuerySet[Trip]) -> Iterator[dict[str, Any]]:
     rows = Stop.objects.filter(trip__in=trips)
     advice = {
         row["pk"]: row
-        for row in rows.values("pk", "station__address", "order__reference", "order__note")
+        for row in rows.values(
+            "pk", "station", "station__address", "order__reference", "order__note"
+        )
     }
+    for pk, parts in tank_parts(plan, {row["station"] for row in advice.values()}).items():
+        if pk in advice:
+            advice[pk]["tanks"] = _by_product(parts)
     whole_days = loaded_trips(plan.trips.filter(tanker__in=trips.values("tanker")))
     days = working_days(snapshot, whole_days)
     found = {each.trip.number: (day, each) for day in days for each in day.trips}
@@ -43,6 +50,10 @@ def sheets_of(plan: Plan, trips: QuerySet[Trip]) -> Iterator[dict[str, Any]]:
             "clock_changes": times.changes_between(day.begins, day.end),
             "steps": list(_steps(snapshot, day, loaded, times, advice)),
         }
+
+
+def _by_product(parts: list[TankPart]) -> list[list[TankPart]]:
+    return [list(alike) for _, alike in groupby(parts, lambda part: part.product)]
 
 
 def _steps(

@@ -230,6 +230,7 @@ NOT_RECORDS = {
     "deliveries.ReportLine": "A part of its report.",
     "deliveries.Delivery": "It follows from the reports.",
     "deliveries.Shortfall": "A decision. Plans rest on the order that it makes.",
+    "deliveries.StopDips": "What a driver read. Plans rest on orders, and never on levels.",
     "fleet.Site": "Its rows are tried as depots and as stations.",
     "fleet.Membership": "It says who may see a depot.",
     "fleet.AddressAnswer": "A cache of the address service's answers, which nobody edits.",

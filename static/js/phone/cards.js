@@ -1,6 +1,7 @@
 // Draws the trips: a card for each loading, stop and return.
 
 import { button, make } from "./dom.js";
+import { dipsButton, dipsTaken, tankAdvice } from "./tanks.js";
 import { amounts, clock, litres, outcome } from "./words.js";
 
 const nameOf = (step) => (step.kind === "stop" ? step.place : `trip ${step.trip.number}`);
@@ -53,7 +54,7 @@ function details(day, step) {
   return [
     make("div.where", make("div", where), navigation(step)),
     step.notes?.map((note) => make("p.note", note)),
-    step.compartments && !step.is_delivered_elsewhere && compartments(day, step),
+    step.compartments && !step.is_delivered_elsewhere && [compartments(day, step), !step.report && tankAdvice(step)],
   ];
 }
 
@@ -117,6 +118,8 @@ function card(day, step, opened, act) {
     report && result(day, report, undo, toggle),
     isFolded && !report && beside(make("p.aside", step.is_passed ? "Nothing was entered" : "On hold"), toggle),
     (isOpen || !isFolded) && [details(day, step), choices(step, isNext, act)],
+    dipsTaken(step),
+    (isOpen || !isFolded || step === day.lastDone) && dipsButton(step, act),
     step.kind === "return" && leftOver(day, step, act),
   );
   element.setAttribute("aria-label", `${titleOf(step)}, trip ${step.trip.number}`);

@@ -1,5 +1,7 @@
 // The day as the driver should see it: the server's, with the entries that it has yet to hear of.
 
+import { hasLevels } from "./words.js";
+
 const ENDS_A_STEP = ["loaded", "delivered", "failed", "back"];
 
 /** Names a step in any plan: trips keep their numbers, but stops may change their positions. */
@@ -23,6 +25,14 @@ function link(day) {
     }
     return trip.steps;
   });
+  for (const step of day.steps) if (step.dips) logDips(day, step);
+}
+
+/** The server lists dips with their stop and not among the reports, which is all that older pages know. */
+function logDips(day, step) {
+  Object.assign(step.dips, { kind: "dips", place: step.place, subject: step.subject, stands: hasLevels(step.dips) });
+  const later = day.log.findIndex((each) => Date.parse(each.at) > Date.parse(step.dips.at));
+  if (step.dips.stands) day.log.splice(later < 0 ? day.log.length : later, 0, step.dips);
 }
 
 function strike(day, key) {
@@ -43,6 +53,10 @@ function apply(day, { entry, about, status }) {
   strike(day, entry.corrects);
   day.log.push(report);
   if (step && ENDS_A_STEP.includes(entry.kind)) step.report = report;
+  if (step && entry.kind === "dips") {
+    if (step.dips) step.dips.stands = false;
+    step.dips = Object.assign(report, { stands: hasLevels(report) });
+  }
   if (step && entry.kind === "returned") step.trip.returns.push(report);
   if (entry.kind === "broken") day.breakdown ??= report;
   if (entry.kind === "repaired") day.breakdown = null;
@@ -88,7 +102,9 @@ export function dayWith(asHeard, items) {
   const heard = new Set(day.log.map((report) => report.key));
   link(day);
   for (const item of items) {
-    if (["waiting", "sent"].includes(item.status) && !heard.has(item.entry.key)) apply(day, item);
+    // The answer to a dip holds it, under no key.
+    const unheard = item.entry.kind === "dips" ? ["waiting"] : ["waiting", "sent"];
+    if (unheard.includes(item.status) && !heard.has(item.entry.key)) apply(day, item);
   }
   conclude(day, asHeard);
   return day;

@@ -6,7 +6,7 @@ import { litres } from "./words.js";
 class Fault extends Error {}
 
 /** `read` turns the form into an entry's fields, or throws a Fault. */
-function open(id, title, read, save) {
+export function open(id, title, read, save) {
   const dialog = byId(id);
   const form = dialog.querySelector("form");
   const say = (words) => form.querySelector(".fault")?.replaceChildren(words);
@@ -33,7 +33,7 @@ function open(id, title, read, save) {
   return form;
 }
 
-function wholeLitres(input) {
+export function wholeLitres(input) {
   const text = input.value.trim() || "0";
   if (/^(\d{1,9}|\d{1,3}([ ,.]\d{3}){1,2})$/.test(text)) return Number(text.replace(/\D/g, ""));
   input.focus();

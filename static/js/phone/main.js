@@ -7,6 +7,7 @@ import { askIfBroken, askLitres, askMinutes, askReason, showNews } from "./forms
 import { deadLink, leftBehind, logOf, noticesOf, refusal, refusedIn, statusOf, troublesOf } from "./notices.js";
 import { Store } from "./store.js";
 import { exchange } from "./sync.js";
+import { askDips } from "./tanks.js";
 import { clock, summary } from "./words.js";
 
 const POLL_MS = 20_000;
@@ -42,6 +43,19 @@ function enterAt(step, kind, fields, earlier = step.report) {
   if (!at && kind !== "returned") scrollToNext();
 }
 
+/** An entry holds all of a stop's dips, and takes the place of any before it. */
+function enterDips(step, { before, after }) {
+  const where = { plan: step.trip.plan, trip: step.trip.number, stop: step.position };
+  const at = step.report?.at ?? step.likely_at;
+  enter({ kind: "dips", ...where, at, before, after }, { subject: step.subject, place: step.place });
+}
+
+function undo(report) {
+  if (report.kind !== "dips") return enter({ kind: "withdrawn", corrects: report.key });
+  const step = day.steps.find((each) => each.subject === report.subject);
+  if (step) enterDips(step, { before: {}, after: {} });
+}
+
 const act = {
   asPlanned: (step) => enterAt(step, AS_PLANNED[step.kind], {}),
   skip: (step) => enterAt(step, "failed", { reason: "other", note: "Already delivered on another trip" }),
@@ -55,7 +69,8 @@ const act = {
     const asked = { day, trip: step.trip, title: "Litres put back", planned: step.trip.left };
     askLitres(asked, (fields) => enterAt(step, "returned", { ...fields, at: undefined }, null));
   },
-  undo: (report) => enter({ kind: "withdrawn", corrects: report.key }),
+  giveDips: (step) => askDips(step, (levels) => enterDips(step, levels)),
+  undo,
   runLate: () => askMinutes((fields) => enter({ kind: "late", ...fields })),
   breakDown: () => askIfBroken((fields) => enter({ kind: "broken", ...fields })),
   moveAgain() {

@@ -32,7 +32,15 @@ export function amounts(day, byProduct) {
   return some.map(([product, amount]) => `${litres(amount)} ${day.products[product] ?? ""}`).join(", ");
 }
 
+export const hasLevels = (dips) => Object.keys({ ...dips?.before, ...dips?.after }).length > 0;
+
+function dipped(dips) {
+  const sides = ["before", "after"].filter((side) => Object.keys(dips[side] ?? {}).length);
+  return sides.length ? `Dips ${sides.join(" and ")}` : "Dips taken back";
+}
+
 export function outcome(day, report) {
+  if (report.kind === "dips") return dipped(report);
   if (report.kind === "late") return `Running ${report.minutes} min late`;
   const what = `${KINDS[report.kind]} ${amounts(day, report.litres)}`.trim();
   return REASONS[report.reason] ? `${what} (${REASONS[report.reason]})` : what;

@@ -1,0 +1,1 @@
+"""Stock for drivers: which tanks a drop goes into, and their dips."""
