@@ -9,6 +9,7 @@ from django.db.models import Sum
 from deliveries.models import Delivery
 from planning.models import Drop, Plan, PlanStatus
 from planning.plans.approval import approved_for, day_of
+from planning.plans.stock_warnings import PlannedDrop
 from stock.forecasting.minutes import midnight_of
 from stock.inflows import Arrival, Key
 
@@ -17,26 +18,24 @@ class PlannedArrivals:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._midnight, self._clock = plan, midnight_of(plan.date), plan.clock
 
-    def time_at(self, minutes: float) -> float:
-        """Turn the plan's real minutes into the forecasts'."""
-        return self._midnight + self._clock.shown(minutes)
-
     def of_draft(self, stations: Collection[int] | None = None) -> dict[Key, list[Arrival]]:
-        """Return its drops as they are stored, less any that is recorded as delivered or failed.
-
-        An approved plan has none here, since every station's stock counts them already.
-        """
-        found: dict[Key, list[Arrival]] = defaultdict(list)
+        """An approved plan has none here, since every station's stock counts its drops already."""
         if self.plan.status != PlanStatus.DRAFT:
-            return found
+            return defaultdict(list)
         drops = Drop.objects.filter(stop__trip__plan=self.plan).order_by()
         drops = drops if stations is None else drops.filter(stop__station__in=stations)
         where = "stop__station", "product", "stop__order", "stop__trip__tanker", "stop"
         rows = drops.values_list(*where, "stop__start").annotate(Sum("litres"))
-        for station, product, order, tanker, stop, start, litres in rows:
-            if not {(order, tanker), (order, None)} & self._reported:
-                arrival = Arrival(self.time_at(start), litres, order, self.plan.pk, stop)
-                found[station, product].append(arrival)
+        return self.of_drops(PlannedDrop(*row) for row in rows)
+
+    def of_drops(self, drops: Iterable[PlannedDrop]) -> dict[Key, list[Arrival]]:
+        """Leave out any that is recorded as delivered or failed."""
+        found: dict[Key, list[Arrival]] = defaultdict(list)
+        for drop in drops:
+            if self._reported.isdisjoint([(drop.order, drop.tanker), (drop.order, None)]):
+                time = self._midnight + self._clock.shown(drop.start)
+                arrival = Arrival(time, drop.litres, drop.order, self.plan.pk, drop.stop)
+                found[drop.station, drop.product].append(arrival)
         return found
 
     def among(self, known: Iterable[Arrival], own: Sequence[Arrival]) -> list[Arrival]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any, cast
 
 from drf_spectacular.utils import extend_schema_field
@@ -18,10 +19,11 @@ from planning.display.distance_sources import TITLES, distance_sources
 from planning.display.long_driving import long_driving
 from planning.display.times import PlanTimes
 from planning.display.top_ups import TopUps, left_out_of
-from planning.models import Method, Plan, PlanJob, UnservedOrder
+from planning.models import Method, Plan, PlanJob, Stop, UnservedOrder
 from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.plans.approval import approval_state
 from planning.plans.loads import Delivery, LoadedTrip
+from planning.plans.stock_warnings import StockWarning, stock_warnings
 
 MAX_SEED = 2**31 - 1
 
@@ -151,6 +153,7 @@ class PlanSerializer(PlanSummarySerializer):
         cast(dict[str, Any], self.context).update(
             times=PlanTimes(plan),
             days=days,
+            stock_warnings=stock_warnings(plan),
             spells=spells_by_trip(days),
             top_ups=TopUps(plan, (stop for each in trips for stop, _ in each.deliveries)),
         )
@@ -172,7 +175,9 @@ class PlanSerializer(PlanSummarySerializer):
         if long := long_driving(plan.job.snapshot, self.context["days"]):
             tankers = list(dict.fromkeys(day.code for day in long.days))
             found.append({"code": "unbroken_driving", "message": long.message, "tankers": tankers})
-        return found
+        stops = {stop.pk: stop for trip in plan.trips.all() for stop in trip.stops.all()}
+        of_stock = self.context["stock_warnings"]
+        return found + [_stock_warning(each, stops.get(each.stop)) for each in of_stock]
 
     @extend_schema_field(DistanceSourceSerializer(many=True))
     def get_distance_sources(self, plan: Plan) -> Any:
@@ -181,7 +186,23 @@ class PlanSerializer(PlanSummarySerializer):
 
     @extend_schema_field(ApprovalStateSerializer)
     def get_approval(self, plan: Plan) -> Any:
-        return ApprovalStateSerializer(approval_state(plan, self.context["request"].user)).data
+        state = approval_state(plan, self.context["request"].user)
+        if summary := self.context["stock_warnings"].summary:
+            state = replace(state, warnings=[*state.warnings, summary])
+        return ApprovalStateSerializer(state).data
+
+
+def _stock_warning(warning: StockWarning, stop: Stop | None) -> dict[str, Any]:
+    return {
+        "code": warning.code,
+        "message": f"{warning.station_name}: {warning.text}",
+        "tankers": [stop.trip.tanker_code] if stop else [],
+        "station": warning.station_code,
+        "product": warning.product_code,
+        "expected": warning.is_expected,
+        "trip": stop and stop.trip.number,
+        "stop": stop and stop.position,
+    }
 
 
 def _without_drops(plan: Plan) -> list[LoadedTrip]:

@@ -121,6 +121,16 @@ class TankerDaySerializer(serializers.Serializer[Any]):
 
 
 class WarningSerializer(serializers.Serializer[Any]):
-    code = serializers.CharField(help_text="`unbroken_driving` or `clock_change`; more may come.")
+    code = serializers.CharField(
+        help_text="`unbroken_driving`, `clock_change`, `run_out`, `left_dry` or `no_room`; "
+        "more may come."
+    )
     message = serializers.CharField()
     tankers = serializers.ListField(child=serializers.CharField())
+    station = serializers.CharField(required=False, help_text="This and the rest are of stock.")
+    product = serializers.CharField(required=False)
+    expected = serializers.BooleanField(
+        required=False, help_text="False if it takes brisk or slack sales."
+    )
+    trip = serializers.IntegerField(required=False, allow_null=True, help_text="Its number.")
+    stop = serializers.IntegerField(required=False, allow_null=True, help_text="Its position.")

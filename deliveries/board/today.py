@@ -12,6 +12,7 @@ from django.db.models import Q
 from accounts.models import User
 from deliveries.board.alerts.kinds import Alert, Group, grouped
 from deliveries.board.alerts.orders import short_alerts, unplanned_alerts
+from deliveries.board.alerts.stock import Scene, stock_alerts
 from deliveries.board.alerts.tankers import tanker_alerts
 from deliveries.board.depots import Standing, standings
 from deliveries.board.earlier import CARRIED_DAYS, earlier_days, runs_into
@@ -100,6 +101,7 @@ def read_board(user: User, date: datetime.date) -> Board:
 
     alerts = [alert for tanker in tankers + earlier for alert in tanker_alerts(tanker, days)]
     alerts += short_alerts(shorts, days)
+    alerts += stock_alerts(Scene(date, days, tankers + earlier))
     if date >= today:
         alerts += unplanned_alerts(date, list(days.values()))
     for alert in alerts:

@@ -3,6 +3,7 @@
 Text is made here, as filters on thousands of figures would take most of a page's time.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -22,6 +23,7 @@ from planning.display.times import PlanTimes
 from planning.display.top_ups import TopUps
 from planning.models import Drop, Snapshot, Stop, Trip
 from planning.plans.loads import LoadedTrip
+from planning.plans.stock_warnings import StockWarning
 from portal import figures
 from portal.templatetags.portal import icon
 
@@ -41,6 +43,7 @@ class TripCards:
     times: PlanTimes
     features: Features
     top_ups: TopUps
+    stock_warnings: Mapping[int | None, Sequence[StockWarning]]  # by stop id
     may_edit: bool
 
     def of(self, day: TankerDay) -> list[dict[str, Any]]:
@@ -60,6 +63,7 @@ class TripCards:
             "cells": self._cells(day, loaded),
             "locked": trip.locked,
             "begun": trip.begun,
+            "risk": self._risk(loaded),
             "movable": movable,
             "may_load_elsewhere": movable and len(day.vehicle.loading_depots) > 1,
             "way": way._replace(ends_at="") if is_cut_short else way,
@@ -96,6 +100,11 @@ class TripCards:
         parts = (f'<div class="{k}" role="cell">{escape(text)}</div>' for k, text in cells.items())
         return SafeString("".join(parts))
 
+    def _risk(self, loaded: LoadedTrip) -> str:
+        stops = (stop.pk for stop, _ in loaded.deliveries)
+        own = [each.is_expected for pk in stops for each in self.stock_warnings.get(pk, ())]
+        return "expected" if any(own) else "possible" if own else ""
+
     def _is_news(self, trip: Trip, step: Step) -> bool:
         """Loading at home and coming back to it go without saying."""
         if step.kind == "end":
@@ -122,6 +131,7 @@ class TripCards:
             "top_up": figures.litres(self.top_ups.by_stop.get(stop.pk)),
             "optional": self.top_ups.is_optional(stop),
             "reason": self.top_ups.reasons.get(stop.order_id, ""),
+            "warnings": self.stock_warnings.get(stop.pk, ()),
             "drops": SafeString(" ".join(map(_drop, drops))),
         }
 

@@ -1,5 +1,6 @@
 """The places that a picked-up order could go, or where a trip could load, cheapest first."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from planning.display.top_ups import chooses_litres
@@ -8,6 +9,8 @@ from planning.editing.forms import destination_value
 from planning.editing.loading_places import LoadingChange
 from planning.editing.moves import Destination, Move
 from planning.editing.outcomes import Outcome
+from planning.editing.stock_watching import MovedStock
+from planning.plans.stock_warnings import StockWarning
 from planning.solver.model import wording
 from portal.figures import money
 
@@ -20,9 +23,10 @@ class Option(NamedTuple):
     trip: str = ""  # its number; with the tanker, what the page narrows the list by
     tanker: str = ""
     leaves_unserved: bool = False
+    warnings: Sequence[StockWarning] = ()
 
 
-def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
+def options_for(move: Move, stock: MovedStock, *, new_trips_only: bool) -> dict[str, Any]:
     options = [
         Option(
             destination_value(destination),
@@ -31,6 +35,7 @@ def options_for(move: Move, *, new_trips_only: bool) -> dict[str, Any]:
             trip=str(destination.trip or ""),
             tanker=destination.tanker or "",
             leaves_unserved=destination == Destination() and not move.asked.is_optional,
+            warnings=stock.warnings(outcome),
         )
         for destination in move.destinations()
         if destination.tanker or destination.in_shares or not new_trips_only

@@ -17,6 +17,7 @@ from planning.display.top_ups import TopUps, left_out_of
 from planning.display.totals import sources_of, totals_of
 from planning.models import Plan, PlanStatus
 from planning.plans.loads import loaded_trips
+from planning.plans.stock_warnings import StockWarnings
 from planning.solver.model import wording
 from portal.templatetags.portal import icon
 
@@ -24,7 +25,7 @@ CHANGES_SHOWN = 50
 
 
 def changeable_parts(
-    plan: Plan, user: Visitor, vehicles: Collection[str] | None = None
+    plan: Plan, user: Visitor, warnings: StockWarnings, vehicles: Collection[str] | None = None
 ) -> dict[str, Any]:
     """Return the templates' context, with the trips of these vehicles only if they are given."""
     snapshot, may_change = plan.job.snapshot, plan.may_change(user)
@@ -34,7 +35,7 @@ def changeable_parts(
     codes = [snapshot.tanker_of(vehicle)[0] for vehicle in vehicles or ()]
     loaded = loaded_trips(rows, drops_of=rows.filter(tanker_code__in=codes) if codes else rows)
     top_ups = TopUps(plan, (stop for each in loaded for stop, _ in each.deliveries))
-    cards = TripCards(snapshot, times, features, top_ups, may_edit)
+    cards = TripCards(snapshot, times, features, top_ups, warnings.by_stop(), may_edit)
     days = tanker_days(snapshot, loaded)
     return {
         "plan": plan,
@@ -48,6 +49,7 @@ def changeable_parts(
         "axis": axis_of(times, *extent_of(days)),
         "clock_changes": times.changes_between(*extent_of(days)),
         "long_driving": long_driving(snapshot, days),
+        "stock_warnings": warnings,
         "unserved": [(row, fixes_for(plan, row)) for row in plan.unserved.all()],
         "top_ups": top_ups,
         "left_out": [(row, top_ups.reasons.get(row.order_id, "")) for row in left_out_of(plan)],

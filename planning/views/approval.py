@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from accounts.scoping import require, signed_in
 from planning.plans.approval import ApprovalError, approval_state, approve_plan
+from planning.plans.stock_warnings import stock_warnings
 from planning.views.plans import find_plan
 
 
@@ -13,7 +14,8 @@ from planning.views.plans import find_plan
 def approval_panel(request: HttpRequest, pk: int) -> HttpResponse:
     """For after an edit, which changes what a draft would replace, and may bar it."""
     plan = find_plan(request, pk)
-    context = {"plan": plan, "approval": approval_state(plan, request.user)}
+    approval = approval_state(plan, request.user)
+    context = {"plan": plan, "approval": approval, "stock_warnings": stock_warnings(plan)}
     return render(request, "planning/approval.html", context)
 
 

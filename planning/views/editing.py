@@ -18,7 +18,9 @@ from planning.editing.copies import copy_as_draft
 from planning.editing.draft import STALE, Draft, EditError, StalePlanError, read_draft
 from planning.editing.loading_places import LoadingChange
 from planning.editing.moves import Move
+from planning.editing.stock_watching import MovedStock, vehicles_told_of
 from planning.models import Plan
+from planning.plans.stock_warnings import StockWarnings, watch_stock
 from planning.snapshots.snapshot import order_id
 from planning.views.plans import find_plan
 
@@ -58,6 +60,8 @@ def lock(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _answer(request: HttpRequest, plan: Plan, edit: Callable[[], edits.Edited]) -> HttpResponse:
     in_place = "HX-Request" in request.headers
+    watch = watch_stock(plan) if in_place else None
+    before = StockWarnings.of(watch)
     try:
         edited = edit()
     except EditError as error:
@@ -68,8 +72,11 @@ def _answer(request: HttpRequest, plan: Plan, edit: Callable[[], edits.Edited]) 
     if not in_place:
         messages.success(request, f"{edited.action}.")
         return redirect(plan)
-    context = changeable_parts(plan, request.user, edited.tankers)
-    return render(request, "planning/plan/edited.html", context | {"edited": edited, "oob": True})
+    warnings = StockWarnings.of(watch)
+    redrawn = {*edited.tankers, *vehicles_told_of(plan, before, warnings)}
+    context = changeable_parts(plan, request.user, warnings, redrawn)
+    context |= {"edited": edited, "new_warnings": warnings.since(before), "oob": True}
+    return render(request, "planning/plan/edited.html", context)
 
 
 @require_safe
@@ -79,7 +86,9 @@ def destinations(request: HttpRequest, pk: int) -> HttpResponse:
 
     def options(draft: Draft) -> dict[str, Any]:
         picked_up = Move(draft, order_id(data["order"]), data["source"])
-        return options_for(picked_up, new_trips_only="new" in request.GET)
+        return options_for(
+            picked_up, MovedStock(plan, picked_up), new_trips_only="new" in request.GET
+        )
 
     return _offer(request, plan, data, options, "planning/plan/destinations.html")
 

@@ -15,6 +15,7 @@ from planning.display.roads import road_shapes
 from planning.models import Plan
 from planning.plans.approval import approval_state
 from planning.plans.loads import loaded_trips
+from planning.plans.stock_warnings import stock_warnings
 from portal import figures
 from portal.tables import FigureColumn
 from portal.views import ListPage
@@ -64,7 +65,8 @@ def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
         "roads": reverse("plan-roads", args=[pk]) if current_source() else "",
     }
     context = {"approval": approval_state(plan, request.user), "map": drawn}
-    return render(request, "planning/plan.html", context | changeable_parts(plan, request.user))
+    parts = changeable_parts(plan, request.user, stock_warnings(plan))
+    return render(request, "planning/plan.html", context | parts)
 
 
 @require_safe

@@ -27,13 +27,17 @@ class Look(NamedTuple):
 KINDS = {
     "breakdown": Look("red", "alert-triangle", "breakdowns", "breakdown"),
     "twice": Look("red", "copy", "trips that would deliver twice", "call_or_replan"),
+    "run_out": Look("red", "trending-down", "stations running out", "stock"),
     "window": Look("red", "clock", "late tankers", "call_or_replan"),
+    "no_room": Look("orange", "ban", "stations with no room", "stock"),
     "short": Look("orange", "gas-station", "short or failed deliveries", "short"),
     "fuel": Look("orange", "droplet", "trips with fuel left", "fuel"),
     "silent": Look("orange", "alert-circle", "silent tankers", "silent"),
     "unseen": Look("yellow", "user", "changes not seen", "unseen"),
     "off_plan": Look("yellow", "route", "trips from an older plan", "call_or_replan"),
     "unplanned": Look("yellow", "clipboard", "depots with orders to plan", "replan"),
+    "may_run_out": Look("yellow", "trending-down", "stations that may run out", "stock"),
+    "may_lack_room": Look("yellow", "ban", "stations that may lack room", "stock"),
 }
 
 

@@ -11,6 +11,7 @@ from django.views.decorators.vary import vary_on_headers
 from accounts.scoping import signed_in
 from deliveries.board.alerts.kinds import grouped
 from deliveries.board.alerts.orders import short_alerts
+from deliveries.board.alerts.stock import Scene, stock_alerts
 from deliveries.board.alerts.tankers import tanker_alerts
 from deliveries.board.entry_form import EntryForm
 from deliveries.board.fuel import tanker_account
@@ -38,6 +39,8 @@ def day_page(request: HttpRequest, **address: Any) -> HttpResponse:
     visible = set(Depot.objects.visible_to(user).values_list("pk", flat=True))
     shorts = shorts_on(day.date, [day.depot_id])
     own = [short for short in shorts if any(report.day == day for report in short.reports)]
+    alerts = [*tanker_alerts(tanker, visible), *short_alerts(own, visible)]
+    alerts += stock_alerts(Scene(day.date, visible, [tanker], is_whole=False))
     plan = tanker.progress.plan
     context = live_context(request) | {
         "date": day.date,
@@ -46,7 +49,7 @@ def day_page(request: HttpRequest, **address: Any) -> HttpResponse:
         "board_url": board_url(day.date),
         "plan": plan,
         "is_plan_visible": plan and Plan.objects.visible_to(user).filter(pk=plan.pk).exists(),
-        "groups": grouped(user, [*tanker_alerts(tanker, visible), *short_alerts(own, visible)]),
+        "groups": grouped(user, alerts),
         "names": names,
         "account": tanker_account(tanker.progress, names),
         "log": log_of(tanker.progress, names),

@@ -1,0 +1,86 @@
+"""Holds a date's deliveries against the stock of some stations."""
+
+import datetime
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from deliveries.progress import Progress
+from fleet.models import Station
+from stock.forecasting.minutes import midnight_of
+from stock.inflows import Arrival
+from stock.managed import Services
+from stock.models import Tank
+from stock.moments import minute_now
+from stock.outlooks import ProductStock, stock_of
+from stock.warnings.risks import DRY_MINUTES, Risk, Trouble, risks_of
+from stock.warnings.wording import Wording
+
+
+class Finding(NamedTuple):
+    stock: ProductStock
+    risk: Risk
+    chance: float | None = None  # when a station that is left to run out could next be served
+
+    @property
+    def is_dry(self) -> bool:
+        return self.risk.trouble in (Trouble.DRY_BEFORE, Trouble.DRY_AFTER)
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """What is expected comes first: the soonest run-out, then the most litres too many."""
+        urgency = (self.risk.time or 0) if self.is_dry else -self.risk.litres
+        return not self.risk.is_expected, not self.is_dry, urgency
+
+
+class Watch:
+    def __init__(
+        self, tanks: QuerySet[Tank], date: datetime.date, running: Iterable[Progress] | None = None
+    ) -> None:
+        self.date, self.stock = date, stock_of(tanks, date, running)
+
+    @cached_property
+    def now(self) -> float:
+        return minute_now()
+
+    @cached_property
+    def services(self) -> Services:
+        return Services(self.stock)
+
+    def findings(
+        self,
+        arrivals_of: Callable[[ProductStock], Sequence[Arrival]],
+        is_judged: Callable[[Arrival], bool],
+    ) -> list[Finding]:
+        """Return the worst first."""
+        found: list[Finding] = []
+        for stock in (each for products in self.stock.values() for each in products):
+            arrivals = arrivals_of(stock)
+            judged = [each for each in arrivals if is_judged(each)]
+            # A dry spell that a delivery has ended, or that ends before the date, is past helping.
+            start = max(self.now, midnight_of(self.date))
+            past = (each.time for each in arrivals if each.time < start and each not in judged)
+            since = max([midnight_of(self.date), *past])
+            found += self._that_matter(stock, risks_of(stock, arrivals, judged, since))
+        return sorted(found, key=lambda each: each.rank)
+
+    def text(self, finding: Finding, tanker: str = "the tanker") -> str:
+        return Wording(self.date, self.now).of(finding.stock, finding.risk, tanker, finding.chance)
+
+    def _that_matter(self, stock: ProductStock, risks: Iterable[Risk]) -> Iterator[Finding]:
+        is_left_dry = False
+        for risk in risks:
+            if risk.trouble is not Trouble.DRY_AFTER:
+                yield Finding(stock, risk)
+            elif not is_left_dry:
+                chance = self._next_chance(stock.station)
+                helped = min(chance or math.inf, risk.later.time if risk.later else math.inf)
+                if is_left_dry := (risk.time or 0) < helped - DRY_MINUTES:
+                    yield Finding(stock, risk, chance)
+
+    def _next_chance(self, station: Station) -> float | None:
+        chances = self.services.chances_after(station, self.date)
+        return chances[0][0] if chances else None
