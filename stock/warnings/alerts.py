@@ -144,7 +144,7 @@ class _Alerts:
     def _proposing(self, finding: Finding) -> str:
         """For the first date on which the station can still be served."""
         station, date = finding.stock.station, self._scene.date
-        if finding.chance and not self._watch.services.on(station, date).windows:
+        if finding.chance and not self._watch.can_serve(station):
             date = shown_at(finding.chance).date()
         return _proposing_url(date, station.depot_id)
 

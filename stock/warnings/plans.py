@@ -32,7 +32,9 @@ def watch_plan(plan: Plan, stations: Collection[int] | None) -> "PlanWatch | Non
         return None
     links = Plan.depots.through.objects.filter(plan=plan, depot=OuterRef("station__depot"))
     tanks = Tank.objects.filter(Exists(links))
-    watch = Watch(tanks if stations is None else tanks.filter(station__in=stations), plan.date)
+    tanks = tanks if stations is None else tanks.filter(station__in=stations)
+    # A draft for today takes the place of the trips that are running, so their times do not count.
+    watch = Watch(tanks, plan.date, () if plan.status == PlanStatus.DRAFT and not ahead else None)
     return PlanWatch(plan, watch) if watch.stock else None
 
 

@@ -16,7 +16,8 @@ from stock.managed import Services
 from stock.models import Tank
 from stock.moments import minute_now
 from stock.outlooks import ProductStock, stock_of
-from stock.warnings.risks import DRY_MINUTES, Risk, Trouble, risks_of
+from stock.warnings.remembering import remembered_risks
+from stock.warnings.risks import DRY_MINUTES, Risk, Trouble
 from stock.warnings.wording import Wording
 
 
@@ -41,6 +42,8 @@ class Watch:
         self, tanks: QuerySet[Tank], date: datetime.date, running: Iterable[Progress] | None = None
     ) -> None:
         self.date, self.stock = date, stock_of(tanks, date, running)
+        self._tanks = tanks
+        self._chances: dict[Station, float | None] = {}
 
     @cached_property
     def now(self) -> float:
@@ -48,7 +51,27 @@ class Watch:
 
     @cached_property
     def services(self) -> Services:
-        return Services(self.stock)
+        return Services(set(self._alike.values()))
+
+    @cached_property
+    def _alike(self) -> dict[Station, Station]:
+        """For each station, the first that can be served when it can. Most share their hours."""
+        stations = Station.objects.filter(pk__in=self._tanks.values("station"))
+        own = set(stations.filter(opening_periods__isnull=False).values_list("pk", flat=True))
+        first: dict[object, Station] = {}
+        return {
+            row: first.setdefault(
+                row
+                if row.pk in own
+                else (row.depot_id, row.max_tanker_litres, row.opens, row.closes),
+                row,
+            )
+            for row in self.stock
+        }
+
+    def can_serve(self, station: Station) -> bool:
+        """Whether a tanker could still reach it on the date."""
+        return bool(self.services.on(self._alike[station], self.date).windows)
 
     def findings(
         self,
@@ -57,14 +80,15 @@ class Watch:
     ) -> list[Finding]:
         """Return the worst first."""
         found: list[Finding] = []
+        midnight = midnight_of(self.date)
+        start = max(self.now, midnight)
         for stock in (each for products in self.stock.values() for each in products):
             arrivals = arrivals_of(stock)
             judged = [each for each in arrivals if is_judged(each)]
             # A dry spell that a delivery has ended, or that ends before the date, is past helping.
-            start = max(self.now, midnight_of(self.date))
-            past = (each.time for each in arrivals if each.time < start and each not in judged)
-            since = max([midnight_of(self.date), *past])
-            found += self._that_matter(stock, risks_of(stock, arrivals, judged, since))
+            past = (each.time for each in arrivals if each.time <= start and each not in judged)
+            since = max([midnight, *past])
+            found += self._that_matter(stock, remembered_risks(stock, arrivals, judged, since))
         return sorted(found, key=lambda each: each.rank)
 
     def text(self, finding: Finding, tanker: str = "the tanker") -> str:
@@ -82,5 +106,7 @@ class Watch:
                     yield Finding(stock, risk, chance)
 
     def _next_chance(self, station: Station) -> float | None:
-        chances = self.services.chances_after(station, self.date)
-        return chances[0][0] if chances else None
+        if (alike := self._alike[station]) not in self._chances:
+            chances = self.services.chances_after(alike, self.date)
+            self._chances[alike] = chances[0][0] if chances else None
+        return self._chances[alike]

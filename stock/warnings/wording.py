@@ -33,7 +33,7 @@ class Wording:
         return text[:1].upper() + text[1:]
 
     def _runs_out(self, name: str, risk: Risk) -> tuple[str, float]:
-        time = (risk.time or 0) // ROUND_MINUTES * ROUND_MINUTES
+        time = round(risk.time or 0) // ROUND_MINUTES * ROUND_MINUTES
         if not risk.is_expected:
             return f"If sales are brisk, {name} may run out at about {self._at(time)}", time
         verb = "has probably been dry since" if (risk.time or 0) <= self.now else "runs out at"
