@@ -19,14 +19,12 @@ class StockConfig(AppConfig):
         from stock.sheets.readings import Readings
         from stock.sheets.tanks import Tanks
         from stock.tanks.importer import TankImporter
-
-        after_deliveries_change.append(refresh_after_deliveries)
-        register_importer(Tanks(), TankImporter)
-        register_importer(Readings(), ReadingImporter)
         from stock.warnings.alerts import alerts_on
         from stock.warnings.plans import watch_plan
 
         after_deliveries_change.append(refresh_after_deliveries)
+        register_importer(Tanks(), TankImporter)
+        register_importer(Readings(), ReadingImporter)
         register_stock_watcher(watch_plan)
         register_stock_alerter(alerts_on)
         register_tank_adviser(advise_on_plan)

@@ -27,19 +27,19 @@ def name_of(day: DriverDay) -> str:
 
 
 def version_of(day: DriverDay) -> str:
-    """Changes whenever `state_of` would, and takes five small queries, or six with tanks."""
+    """Changes whenever `state_of` would, and takes four small queries, or five with tanks."""
     plans = Plan.objects.filter(date=day.date, depots=day.depot_id, status=PlanStatus.APPROVED)
     stops = Stop.objects.filter(trip__in=day.trips()).order_by("pk")
     site = (f"station__{name}" for name in ("address", "note", "lat", "lon"))
     made = Delivery.objects.filter(day__date=day.date, order__in=stops.values("order"))
+    own = Report.objects.filter(day__date=day.date, day__tanker=day.tanker_id).order_by()
     calls = list(stops.values_list("station", "order__note", "order__reference", *site))
     tanks = [row for keeper in keepers for row in keeper.version({call[0] for call in calls})]
     facts = (
         day.driver_id,
         list(plans.values_list("pk")),
-        Report.objects.filter(day__date=day.date, day__tanker=day.tanker_id).count(),
+        sorted(own.values_list("pk").union(made.order_by().values_list("report"), all=True)),
         calls,
-        list(made.values_list("report")),
         tanks and (tanks, list(StopDips.objects.filter(day=day.pk).values_list("keys"))),
     )
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]

@@ -12,11 +12,13 @@ from deliveries.models import Delivery, Report
 from deliveries.progress import progress_of
 from fleet.models import Station
 from orders.models import Order
+from stock.models import Reading
 from tests.support.cast import add_tanker
 from tests.support.morning import make_morning
 from tests.support.phone import link_of
 from tests.support.plans import add_small_orders, plan_with
 from tests.support.reports import approved, clock_at, day_of_tanker, moment, report
+from tests.support.tanks import add_tank, selling
 
 pytestmark = pytest.mark.browser
 expect.set_options(timeout=60_000)
@@ -207,3 +209,49 @@ def test_a_long_sheet_with_its_code_prints_on_one_page(cast, live_server, page, 
             assert code.bounding_box()["width"] == pytest.approx(30 / 25.4 * 96, abs=2)
         assert page.get_by_role("img", name="QR code").count() == 2
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 2
+
+
+def test_dips_with_no_signal_warn_at_once_and_are_sent_later(cast, live_server, chromium):
+    make_morning(cast)
+    with phone(chromium, moment("06:45")) as context:
+        page = context.new_page()
+        with clock_at("06:45"):
+            for code, left in (("1", 9000), ("2", 8000)):
+                selling(add_tank(cast.a, cast.diesel, code), daily=2000, left=left)
+            report(cast.n1, "loaded", "06:30", 1)
+            page.goto(live_server.url + link_of(cast.n1))
+            expect(page.get_by_role("row", name="Tank 2")).to_contain_text("2,000")
+            expect(page.get_by_text("opens again with no signal")).to_be_attached()
+            told(page, "All sent")
+        expect(page.get_by_role("button", name="Enter dips")).to_have_count(1)
+
+        context.set_offline(True)
+        page.reload()
+        tap(page, "Enter dips: Alder")
+        page.get_by_label("Tank 1, before").fill("19000")
+        page.get_by_label("Tank 2, before").fill("19,500")
+        expect(page.get_by_role("dialog")).to_contain_text(re.compile(r"1,500\sL too many"))
+        page.get_by_label("Tank 1, before").fill("8.7")
+        tap(page, "Save")
+        expect(page.get_by_text("Tank 1, before: give whole litres")).to_be_visible()
+        page.get_by_label("Tank 1, before").fill("8700")
+        tap(page, "Save")
+        expect(page.get_by_role("row", name="Tank 1")).to_contain_text("2,500")
+        page.clock.fast_forward("20:00")
+        tap(page, "Delivered as planned: Alder")
+        tap(page, "Add or change dips: Alder")
+        page.get_by_label("Tank 1, after").fill("11200")
+        page.get_by_label("Tank 2, before").fill("")
+        tap(page, "Save")
+        told(page, "3 entries waiting")
+
+        with clock_at("07:30"):
+            context.set_offline(False)
+            signal_returns(page)
+            told(page, "All sent")
+            expect(
+                page.get_by_text(re.compile(r"8,700\sL before, 11,200\sL after"))
+            ).to_be_visible()
+    before, after = Reading.objects.filter(source="driver")
+    assert (before.litres, after.litres) == (8700, 11_200)
+    assert before.taken_at < Delivery.objects.get().report.at < after.taken_at
