@@ -2,79 +2,64 @@
 
 python -m benchmarks.stock_watch [--only sqlite|postgresql]
 
-Each page is drawn in turn with the 600 tanks in use and with them retired, and timed by the CPU.
+Each page is drawn in turn with the 600 tanks retired and in use, and timed by this process's CPU.
 """
 
 import datetime
 import random
 import statistics
 import time
-from collections.abc import Callable
+
+import orjson
 
 from benchmarks.databases import on_each_database
 from benchmarks.figures import show
 
-RUNS = 3
-MOST_RATIO = 1.5
+RUNS = 7
+FEW_TANKS = 20
 
 
 def measure() -> None:
     from django.test import Client
-    from django.utils import timezone
-    from orjson import dumps
 
     from benchmarks.busy_day import build
     from deliveries.links import day_behind
     from deliveries.phone.batches import entries_in, record_each
     from planning.editing.copies import copy_as_draft
     from planning.models import Plan, PlanStatus
-    from stock.models import Source, Tank
-    from stock.recording import NewReading, record_readings
+    from stock.models import Tank
 
     user, phones = build()
     approved = Plan.objects.get(status=PlanStatus.APPROVED)
     draft = copy_as_draft(user, approved, approved.revision)
     add_tanks()
     for phone in phones:  # each has loaded, and made its first stop
-        entries = [{k: v for k, v in e.items() if k != "litres"} for e in phone.entries[:2]]
-        assert (day := day_behind(phone.token))
-        record_each(day, entries_in(dumps({"entries": entries})))
-    desk, chance, tanks = (
-        Client(SERVER_NAME="localhost"),
-        random.Random(2),
-        list(Tank.objects.all()),
-    )
+        day = day_behind(phone.token)
+        assert day
+        entries = [entry | {"litres": None} for entry in phone.entries[:2]]
+        record_each(day, entries_in(orjson.dumps({"entries": entries})))
+    desk, chance = Client(SERVER_NAME="localhost"), random.Random(2)
     desk.force_login(user)
-
-    def read_some(count: int) -> Callable[[], object]:
-        def read() -> None:
-            some, now = chance.sample(tanks, count), timezone.now()
-            levels = [NewReading(tank, now, tank.forecast.figures["level"] - 50) for tank in some]
-            record_readings(
-                [n._replace(litres=round(n.litres)) for n in levels], Source.GAUGE, None
-            )
-
-        return read
 
     def seconds(address: str, *, retired: bool) -> float:
         Tank.objects.update(retired=retired)
         began = time.process_time()
-        assert desk.get(address).status_code == 200
+        answer = desk.get(address)
+        assert answer.status_code == 200, answer
         return time.process_time() - began
 
-    for name, address, change in (
-        ("Today, 20 tanks read since the last look", "/today/", read_some(20)),
-        ("Today, every tank read since", "/today/", read_some(len(tanks))),
-        ("The approved plan", approved.get_absolute_url(), read_some(20)),
-        ("A draft", draft.get_absolute_url(), read_some(20)),
+    for name, address, changed in (
+        (f"Today, {FEW_TANKS} tanks read since the last look", "/today/", FEW_TANKS),
+        ("Today, every tank read since", "/today/", Tank.objects.count()),
+        ("The approved plan", approved.get_absolute_url(), FEW_TANKS),
+        ("A draft", draft.get_absolute_url(), FEW_TANKS),
     ):
         pairs = []
         for _ in range(RUNS):
-            change()
+            read_again(changed, chance)
             pairs.append((seconds(address, retired=True), seconds(address, retired=False)))
-        without, with_tanks = (statistics.median(each) for each in zip(*pairs, strict=True))
-        ratio = with_tanks / without
-        show(name, f"{ratio:.2f} x {without:.3f} s")
+        ratio = statistics.median(watched / plain for plain, watched in pairs)
+        show(name, f"{ratio:.2f} times {statistics.median(plain for plain, _ in pairs):.3f} s")
 
 
 def add_tanks() -> None:
@@ -87,9 +72,9 @@ def add_tanks() -> None:
 
     chance, readings = random.Random(1), []
     dawn = timezone.now() - datetime.timedelta(hours=11)
+    sizes = {"capacity": 40_000, "safe_fill": 38_000, "heel": 1000}
     for station in Station.objects.all():
         for product in Product.objects.all():
-            sizes = {"capacity": 40_000, "safe_fill": 38_000, "heel": 1000}
             tank = Tank.objects.create(station=station, product=product, code=product.code, **sizes)
             daily, left = chance.randrange(1000, 3000, 2), chance.randrange(1500, 15_000)
             readings += [
@@ -97,6 +82,18 @@ def add_tanks() -> None:
                 for n in range(14)
             ]
     record_readings(readings, Source.GAUGE, None)
+
+
+def read_again(count: int, chance: random.Random) -> None:
+    from django.utils import timezone
+
+    from stock.models import Source, StoredForecast
+    from stock.recording import NewReading, record_readings
+
+    rows = chance.sample(list(StoredForecast.objects.select_related("tank")), count)
+    now = timezone.now()
+    levels = [NewReading(row.tank, now, round(row.figures["level"]) - 50) for row in rows]
+    record_readings(levels, Source.GAUGE, None)
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ def record_dips(day: DriverDay, entry: Entry, before: Levels, after: Levels) -> 
     entered_at = min(entry.entered_at or now, now)
     times = dict.fromkeys(("dipped_at", "before_at", "after_at"), call.at)
     row, _ = day.dips.get_or_create(
-        order_id=call.order_id, visit=call.visit, defaults=times | {"entered_at": entered_at}
+        order_id=call.stop.order_id, visit=call.visit, defaults=times | {"entered_at": entered_at}
     )
     if entry.key in row.keys or entered_at < row.entered_at:
         return

@@ -23,7 +23,7 @@ def sheets_of(plan: Plan, trips: QuerySet[Trip]) -> Iterator[dict[str, Any]]:
     snapshot, times = plan.job.snapshot, PlanTimes(plan)
     # Addresses, references and notes do not bear on planning, so a driver gets the latest.
     rows = Stop.objects.filter(trip__in=trips)
-    advice = {
+    advice: dict[int, Any] = {
         row["pk"]: row
         for row in rows.values(
             "pk", "station", "station__address", "order__reference", "order__note"

@@ -2,7 +2,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -59,6 +59,7 @@ class PlanList(ListPage):
 @require_safe
 def plan_page(request: HttpRequest, pk: int) -> HttpResponse:
     plan = find_plan(request, pk)
+    prefetch_related_objects([plan], "depots")
     drawn = place_sites(plan.job.snapshot.problem) | {
         "tiles": settings.TILE_URL,
         "attribution": settings.TILE_ATTRIBUTION,

@@ -28,7 +28,8 @@ def advise_on_plan(plan: Plan, stations: Collection[int]) -> TankParts:
     stock = stock_of(Tank.objects.filter(station__in=stations), plan.date, running=())
     if not stock or _is_over(plan):
         return {}
-    planned, found = PlannedArrivals(plan), defaultdict(list)
+    planned = PlannedArrivals(plan)
+    found: TankParts = defaultdict(list)
     own = planned.of_draft(stations)
     for each in (each for products in stock.values() for each in products):
         arrivals = planned.among(each.arrivals, own[each.station.pk, each.product.pk])

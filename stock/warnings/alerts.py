@@ -1,6 +1,5 @@
 """Today's alerts about stock, at the times that the tankers are now expected."""
 
-import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -84,7 +83,7 @@ class _Alerts:
             if risk.arrival or station.depot_id in self._plans:
                 by_station[station, KINDS[each.is_dry, risk.is_expected]].append(each)
             elif risk.is_expected and self._scene.date == company.today():
-                unplanned[station.depot_id].append(each)
+                unplanned[station.depot_id or 0].append(each)
         for place, ((station, kind), findings) in enumerate(by_station.items()):
             yield self._of_station(station, kind, findings, -place)
         for depot, findings in unplanned.items():
@@ -124,7 +123,7 @@ class _Alerts:
         is_stranded = any(call[1].is_stranded for call in calls if call)
         if not is_stranded and all(each.risk.trouble is Trouble.DRY_AFTER for each in findings):
             about["propose_url"] = self._proposing(findings[0])
-        date, depot = self._scene.date, station.depot_id
+        date, depot = self._scene.date, station.depot_id or 0
         return Alert(kind, station.pk, title, lines, date, depot, tanker, weight, about)
 
     def _of_depot(self, depot: int, findings: Sequence[Finding]) -> Alert:
@@ -146,11 +145,7 @@ class _Alerts:
         station, date = finding.stock.station, self._scene.date
         if finding.chance and not self._watch.can_serve(station):
             date = shown_at(finding.chance).date()
-        return _proposing_url(date, station.depot_id)
-
-
-def _proposing_url(date: datetime.date, depot: int) -> str:
-    return reverse("propose-orders", query={"date": str(date), "depot": depot})
+        return reverse("propose-orders", query={"date": str(date), "depot": station.depot_id or 0})
 
 
 def _cause(tanker: TankerDay, step: Step) -> str:

@@ -51,7 +51,7 @@ def risks_of(
         arrivals = sorted((overdue.get(each, each) for each in arrivals), key=lambda a: a.time)
         judged = [overdue.get(each, each) for each in judged]
     outlook = as_one(stock.outlooks_with(arrivals))
-    risks = []
+    risks: list[Risk] = []
     if outlook.sales(since, since + 7 * DAY) >= 7:  # an idle tank never runs out, even if empty
         risks += _run_outs(outlook, arrivals, judged, since)
     if not overdue:  # the reading may hold its litres already

@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 
 from deliveries.board.today import read_board
 from planning.plans.stock_warnings import stock_warnings
-from stock.models import DayOff, SalesChange, Tank
+from stock.models import DayOff, SalesChange
 from tests.support.api import Api
 from tests.support.board import words
 from tests.support.cast import DATE, add_order
@@ -244,10 +244,9 @@ def test_a_station_in_no_plan_is_offered_proposals_and_an_unplanned_depot_gets_o
     ]
 
 
-def test_a_company_with_no_tanks_pays_one_query_a_page(m, visit):
-    desk = visit(m.dispatcher)
-    pages = "/today/", m.plan.get_absolute_url(), f"/plans/{m.plan.pk}/sheets/"
-    for address in pages:
+def test_a_company_with_no_tanks_pays_one_query(m, visit):
+    desk, plan = visit(m.dispatcher), m.plan.get_absolute_url()
+    for address in ("/today/", f"{plan}approval/", f"{plan}sheets/"):
         with CaptureQueriesContext(connection) as queries:
-            assert desk.get(address).status_code == 200
-        assert sum(Tank._meta.db_table in query["sql"] for query in queries) == 1
+            assert desk.get(address, headers=HTMX).status_code == 200
+        assert sum("stock_" in query["sql"] for query in queries) == 1
