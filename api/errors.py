@@ -16,6 +16,8 @@ from planning.jobs import disk
 from planning.jobs.outages import is_disk_full
 from planning.plans.approval import ApprovalError
 from planning.solver import SolverError
+from stock.proposals.problems import CannotProposeError
+from stock.proposals.steps import OutdatedError
 
 WHOLE = {"non_field_errors", django_errors.NON_FIELD_ERRORS}  # about an object, not a field of it
 MAX_DETAILS = 1000
@@ -64,6 +66,10 @@ def _as_api_exception(error: Exception) -> exceptions.APIException | None:
             return exceptions.ValidationError({error.field: str(error)})
         case ApprovalError():
             return ApiError(409, "not_approvable", str(error))
+        case OutdatedError():
+            return ApiError(409, "outdated", f"{error} Read the proposals again.")
+        case CannotProposeError():
+            return ApiError(422, "cannot_propose", str(error))
         case SolverError():
             return ApiError(422, "cannot_plan", str(error))
         case IntegrityError():

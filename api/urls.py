@@ -5,14 +5,18 @@ from api.views import (
     about,
     drivers,
     fleet,
+    forecasts,
     history,
     jobs,
     orders,
     outcomes,
     plans,
+    proposals,
+    readings,
     reports,
     roads,
     supply,
+    tanks,
 )
 
 router = SimpleRouter()
@@ -34,11 +38,19 @@ router.register("driver-days", drivers.DriverDays, "driver-day")
 router.register("reports", reports.Reports, "report")
 router.register("deliveries", outcomes.Deliveries, "delivery")
 router.register("shortfalls", outcomes.Shortfalls, "shortfall")
+router.register("tanks", tanks.Tanks, "tank")
+router.register("readings", readings.Readings, "reading")
+router.register("forecasts", forecasts.Forecasts, "forecast")
+router.register("sales-changes", tanks.SalesChanges, "saleschange")
+router.register("days-off", tanks.DaysOff, "dayoff")
 
 truck = roads.Truck.as_view({"get": "retrieve", "patch": "partial_update"})
 version_1 = [
     path("", about.Caller.as_view(), name="caller"),
     path("history/", history.History.as_view(), name="history"),
+    path("proposals/", proposals.Proposals.as_view(), name="proposals"),
+    path("proposals/accept/", proposals.Acceptance.as_view(), name="proposals-accept"),
+    path("proposals/stock-file/", proposals.StockFile.as_view(), name="stock-file"),
     path("roads/", roads.Roads.as_view(), name="roads"),
     path("roads/truck/", truck, name="routed-truck"),
     path("schema/", about.Schema.as_view(), name="schema"),

@@ -6,7 +6,10 @@ Building the company takes some minutes and 1 GB, or 3 GB on PostgreSQL. With `-
 SQLite one is built once. Its readings end at that hour, so use a new folder on another day.
 """
 
+import datetime
+import html
 import io
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -20,6 +23,7 @@ from sheets.export import to_csv
 
 SHEET_ROWS, IMPORT_SECONDS = 100_000, 15
 PAGE_SECONDS, RUNS = 1, 3
+PROPOSING_SECONDS = 15
 
 
 def measure() -> None:
@@ -36,6 +40,7 @@ def measure() -> None:
     time_import()
     time_one_station()
     time_intake_pages(client)
+    time_proposals(client)
 
 
 def time_import() -> None:
@@ -86,6 +91,31 @@ def time_intake_pages(client: Any) -> None:
     for name, url in pages.items():
         seconds = median_seconds(lambda url=url: require_page(client.get(url)), RUNS)
         show_seconds(name, seconds, PAGE_SECONDS)
+
+
+def time_proposals(client: Any) -> None:
+    """Show and accept tomorrow's at every depot, and then take the orders back."""
+    from django.db import transaction
+
+    from orders.models import Order
+    from portal import company
+
+    url, pages = f"/orders/propose/?date={company.today() + datetime.timedelta(1)}", []
+
+    def accept() -> None:
+        shown = re.search(r'name="preview" value="([^"]*)"', pages[-1].text)
+        assert shown
+        assert client.post(url, {"preview": html.unescape(shown[1])}).status_code == 302
+
+    with transaction.atomic():
+        began = time.process_time()
+        seconds = timed(lambda: pages.append(client.get(url))) + timed(accept)
+        show_seconds("Show and accept the proposals", seconds, PROPOSING_SECONDS)
+        show_seconds("  of which this process worked", time.process_time() - began)
+        show("  orders made", f"{Order.objects.filter(proposed=True).count():,}")
+        again = timed(lambda: require_page(client.get(url)))
+        show_seconds("Propose again", again, PROPOSING_SECONDS)
+        transaction.set_rollback(True)
 
 
 if __name__ == "__main__":

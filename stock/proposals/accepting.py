@@ -24,7 +24,6 @@ from portal.clock import LATEST
 from stock.proposals.choices import Choice, ChoiceError
 from stock.proposals.earlier import PROPOSED, REVISED, WITHDRAWN, Earlier, declined_action, versions
 from stock.proposals.misfits import misfits
-from stock.proposals.preview import preview_of
 from stock.proposals.problems import CannotProposeError, require_within_reach
 from stock.proposals.steps import Action, OutdatedError, Step
 from stock.proposals.terms import COLUMNS, Terms
@@ -47,19 +46,6 @@ class Taken(NamedTuple):
 class Accepted:
     orders: Mapping[Action, Sequence[Order]]
     warnings: Sequence[str]  # about what the dispatcher altered
-
-
-def accept_latest(
-    user: User | None,
-    date: datetime.date,
-    depots: Sequence[Depot],
-    choices: Mapping[int, Choice] | None = None,
-) -> Accepted:
-    """Accept the proposals as they are now, unseen."""
-    try:
-        return accept(user, date, preview_of(date, depots).steps, choices)
-    except OutdatedError:  # someone else was accepting them
-        return accept(user, date, preview_of(date, depots).steps, choices)
 
 
 @company.read_once()

@@ -22,6 +22,9 @@ class Action(StrEnum):
     CANCEL = "cancel"
 
 
+DONE = {Action.ADD: "added", Action.CHANGE: "changed", Action.CANCEL: "cancelled"}
+
+
 class OutdatedError(Exception):
     """Nothing was saved, since the proposals are no longer those that were shown."""
 

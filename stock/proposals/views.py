@@ -21,17 +21,16 @@ from orders.models import Order
 from planning.solver.model.wording import listing
 from portal import company
 from portal.forms import choices_for
-from stock.proposals.accepting import Accepted, accept, accept_latest
+from stock.proposals.accepting import Accepted, accept
 from stock.proposals.choices import ChoiceError
 from stock.proposals.display import groups_of
 from stock.proposals.exporting import stock_download
 from stock.proposals.forms import Typed, choices_in, typed_in
 from stock.proposals.preview import preview_of, usual_date
 from stock.proposals.problems import FURTHEST_DAYS, CannotProposeError
-from stock.proposals.steps import Action, OutdatedError, sealed, unsealed
+from stock.proposals.steps import DONE, OutdatedError, sealed, unsealed
 
 MOST_WARNINGS = 10  # messages travel in a cookie
-DONE = {Action.ADD: "added", Action.CHANGE: "changed", Action.CANCEL: "cancelled"}
 
 
 def _find_day(request: HttpRequest) -> Grid:
@@ -47,10 +46,9 @@ def propose_orders(request: HttpRequest) -> HttpResponse:
     require(Order.may_add(request.user))
     user, typed = signed_in(request), typed_in(request.POST.get("choices", ""))
     try:
-        if shown := request.POST.get("preview"):
-            accepted = accept(user, day.date, unsealed(day.date, shown), choices_in(typed))
-        else:
-            accepted = accept_latest(user, day.date, day.depots, choices_in(typed))
+        shown = request.POST.get("preview")
+        steps = unsealed(day.date, shown) if shown else preview_of(day.date, day.depots).steps
+        accepted = accept(user, day.date, steps, choices_in(typed))
     except ChoiceError as error:
         count = len(error.faults)
         refusal = f"Put right the marked proposal{pluralize(count)}, and accept again."

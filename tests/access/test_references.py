@@ -26,6 +26,11 @@ FIGURE = {"depot": "{depot.code}", "product": "diesel", "date": "2026-04-01"}
 TODAY = {"date": "{day.date}", "tanker": "{tanker.code}"}
 BACK = TODAY | {"key": "new", "kind": "back", "trip": 1}
 AT_A_STOP = TODAY | {"tanker": "{own.tanker.code}", "key": "new", "kind": "delivered"}
+NEW_TANK = {"station": "{station.code}", "code": "9", "product": "diesel", "capacity": 900}
+LEVEL = {"station": "{other_station.code}", "tank": "{tank.code}", "litres": 5}
+LEVEL |= {"taken_at": "2026-01-01T00:00:00Z"}
+RISE = DATES | {"depot": "{own.depot.code}", "percent": 10}
+ACCEPT = {"date": "{tomorrow}"}
 
 WRITES = [
     ("POST /tankers/new/", TANKER | {"depot": "{own.depot.pk}", "loads_at": ["{depot.pk}"]}),
@@ -83,8 +88,23 @@ WRITES = [
     ("POST /api/v1/reports/", BACK | {"tanker": "{own.tanker.code}", "depot": "{depot.code}"}),
     ("POST /api/v1/reports/", AT_A_STOP | {"station": "{other_station.code}"}),
     ("POST /api/v1/reports/bulk/", {"reports": [BACK]}),
+    ("POST /api/v1/tanks/", NEW_TANK),
+    ("POST /api/v1/readings/", LEVEL),
+    ("POST /api/v1/readings/bulk/", {"readings": [LEVEL]}),
+    ("POST /api/v1/sales-changes/", RISE | {"depot": "{depot.code}"}),
+    ("POST /api/v1/sales-changes/", RISE | {"station": "{station.code}"}),
+    ("POST /api/v1/days-off/", {"depot": "{depot.code}", "date": "2097-01-01"}),
+    ("POST /api/v1/proposals/accept/", ACCEPT | {"depot": "{depot.code}"}),
+    ("POST /api/v1/proposals/accept/", ACCEPT | {"choices": [{"station": "{other_station.code}"}]}),
+    ("POST /api/v1/proposals/accept/", ACCEPT | {"preview": "{preview}"}),
+    ("POST /orders/propose/?date={tomorrow}", {"preview": "{preview}"}),
 ]
 READS = [
+    *(
+        f"/api/v1/{rows}/?depot={{depot.code}}"
+        for rows in ("tanks", "readings", "forecasts", "sales-changes", "days-off", "proposals")
+    ),
+    *("/api/v1/readings/?tank_id={tank.pk}", "/api/v1/proposals/stock-file/?depot={depot.code}"),
     *("/drivers/?q={code}D", "/export/drivers.csv", "/deliveries/export.xlsx?depot={depot.pk}"),
     *(f"/api/v1/{rows}/?depot={{depot.code}}" for rows in ("drivers", "driver-days", "shortfalls")),
     *("/api/v1/reports/?driver={driver.code}", "/api/v1/deliveries/?order={short_order.pk}"),

@@ -45,6 +45,8 @@ from planning.snapshots.day import Day
 from portal import company
 from portal.models import Company
 from stock.models import DayOff, SalesChange
+from stock.proposals.preview import preview_of
+from stock.proposals.steps import sealed
 from tests.support.api import bearer
 from tests.support.cast import DATE, add_order, add_road, add_tanker, add_user
 from tests.support.plans import plan_with
@@ -89,6 +91,7 @@ def make_side(word, lat, product, terminal):
     side.saleschange = SalesChange.objects.create(**own, first_day=far, last_day=far, percent=10)
     side.dayoff = DayOff.objects.create(**own, date=far)
     side.tomorrow = company.today() + datetime.timedelta(1)
+    side.preview = sealed(side.tomorrow, preview_of(side.tomorrow, [side.depot]).steps)
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")
     issue_token(side.user, word)

@@ -12,7 +12,7 @@ from orders.services import Line
 from stock.files.proposals import problem_with, proposals_of
 from stock.files.stock_file import parse_stock_file
 from stock.models import DayOff, SalesChange, Tank
-from stock.proposals.accepting import accept, accept_latest
+from stock.proposals.accepting import accept
 from tests.deliveries.test_at_once import at_once
 from tests.support.cast import DATE, add_order
 from tests.support.proposals import TOMORROW, accept_shown, proposed, shown, stock_north
@@ -107,7 +107,7 @@ def test_the_stock_file_gives_nearly_the_same_proposals(c, visit, date):
 
 def test_several_dispatchers_at_once_make_each_order_once(transactional_db, c):
     seen = partial(accept, c.dispatcher, DATE, shown(c).steps)
-    unseen = partial(accept_latest, c.admin, DATE, [c.north, c.south])
+    unseen = partial(accept_shown, c)
     outcomes = at_once(seen, seen, unseen, unseen)
     assert sorted(sum(map(len, each.orders.values())) for each in outcomes) == [0, 0, 0, 3]
     assert Order.objects.count() == Change.objects.filter(action="Proposed").count() == 3

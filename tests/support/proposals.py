@@ -23,7 +23,7 @@ def stock_north(c):
     c.tanks = {}
     for station, left in ((c.a, 3000), (c.b, 5600), (c.c, 11_000), (c.d, 19_000)):
         c.tanks[station.code] = add_tank(station, c.diesel, daily_litres=2000)
-        selling(c.tanks[station.code], daily=2000, left=left)
+        selling(c.tanks[station.code], daily=2000, left=left, days=1 if left > 15_000 else 3)
     return c
 
 
