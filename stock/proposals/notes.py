@@ -70,10 +70,12 @@ def _days_before(date: datetime.date, services: Services, cases: Sequence[Case])
             f"fuel comes then.{running_out if dry else ''}",
             empty[0],
         )
-    if waiting := sorted({day for day, _ in unplanned & ordered}):
+    stocked = {case.station.depot_id for case in cases}
+    if waiting := sorted({day for day, pk in ordered - planned if pk in stocked}):
         yield Note(
-            f"The orders for {_named(waiting)} have no approved plan yet. Only their least litres "
-            "are counted on, and room is kept for the rest. Propose again once it is approved."
+            f"The orders for {_named(waiting)} have no approved plan yet. Where a tanker can still "
+            "deliver them, their least litres are counted on, and room is kept for the rest. "
+            "Propose again once the plan is approved."
         )
 
 

@@ -114,6 +114,9 @@ def _show(
         context |= {
             "preview": preview,
             "groups": groups_of(preview, typed, faults),
+            "most_products": max(
+                (len(row.room or row.terms.lines) for row in preview.rows), default=1
+            ),
             "sealed": sealed(day.date, preview.steps) if context["may_change"] else "",
             "others": _other_orders(
                 day, [row.order.pk for row in preview.rows if row.order and row.step]
