@@ -24,7 +24,7 @@ from planning.solver.proof.network import BLOCK, Floats, Ints, Network, Roads
 HOME = -1
 MOST_CELLS = 120_000  # of room × orders, over all families, where coarser ones can achieve it
 MOST_ROOM, LEAST_ROOM = 420, 80
-MOST_ROOM_WITH_RANGES = 100  # the work then grows with its square
+MOST_ROOM_WITH_RANGES = 64  # the work then grows with its square
 FEWEST_FAMILIES = 4
 MOST_CELLS_BY_DEPOT = 600_000  # past this, one table serves depots whose fuel differs
 SLICE_STEPS = 30_000_000

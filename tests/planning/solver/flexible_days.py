@@ -7,6 +7,7 @@ import math
 import random
 
 from planning.solver import ProblemError, parse_problem
+from tests.planning.solver.cut_days import cut_day
 from tests.planning.solver.ruled_days import ruled_day, ruled_locked_day, ruled_split_day
 from tests.planning.solver.small_days import locked_day, plain_day, tight_day
 
@@ -31,6 +32,18 @@ def flexible_locked_day(seed):
 
 
 FLEXIBLE = [flexible_day, flexible_ruled_day, flexible_split_day, flexible_locked_day]
+
+
+def flexible_cut_day(seed):
+    """It is under way, and some of its begun stops gave too much or too little."""
+    dice = random.Random(f"flexible cut {seed}")
+    while True:
+        data = _flexible(ruled_day, dice.random(), most_orders=3)
+        for vehicle in data["vehicles"]:
+            vehicle["max_trips"] += 1
+            vehicle.pop("shift", None)
+        if cut := cut_day(data, dice, drift=3):
+            return cut
 
 
 def _flexible(make_day, seed, most_orders=5):

@@ -11,6 +11,7 @@ from planning.solver import (
     Visit,
     check_plan,
     evaluate,
+    forgone,
     impossible_orders,
     parse_problem,
     plan_from_json,
@@ -26,6 +27,7 @@ from planning.solver.search.insertion import insert
 from planning.solver.search.state import objective
 from tests.planning.solver import by_the_minute as minutes
 from tests.planning.solver.cut_days import real_cut_day, tiny_cut_day, with_previous_trips
+from tests.planning.solver.flexible_days import flexible_cut_day
 from tests.planning.solver.search.random_days import anneal, searcher_for
 from tests.planning.solver.tachograph import offences
 
@@ -91,10 +93,13 @@ def _days_of(problem, tanker, orders):
 
 
 def _every_plan(problem):
-    """Yield the litres left out, the cost and the orders served, of all that the rules accept."""
+    """Yield the litres left out, the money and the orders served, of all that the rules accept."""
     locked = {stop.order for trip in problem.locked_trips for stop in trip.stops}
-    left = {o.id: problem.left_by_begun.get(o.id, o.litres) for o in problem.orders.values()}
-    left = {order: sum(n.values()) for order, n in left.items() if n and order not in locked}
+    left = {
+        order.id: sum(problem.left_by_begun.get(order.id, order.litres).values())
+        for order in problem.orders.values()
+        if problem.left_by_begun.get(order.id, True) and order.id not in locked
+    }
     valid = {}
     for takers in product([None, *problem.tankers], repeat=len(left)):
         days = []
@@ -109,7 +114,7 @@ def _every_plan(problem):
         for plan in product(*days):
             result = evaluate(problem, whole_day_routes(problem, chain(*plan)))
             if not result.faults:
-                yield unserved, result.cost, left.keys() - set(out)
+                yield unserved, result.cost + forgone(problem, result.trips), left.keys() - set(out)
 
 
 def _day(problem, tanker, routes):
@@ -118,10 +123,8 @@ def _day(problem, tanker, routes):
 
 
 def _by_priority(problem, litres):
-    return [
-        sum(n for order, n in litres.items() if problem.orders[order].priority == priority)
-        for priority in PRIORITIES
-    ]
+    needed = [order for order in map(problem.orders.get, litres) if not order.is_optional]
+    return [sum(litres[o.id] for o in needed if o.priority == priority) for priority in PRIORITIES]
 
 
 @pytest.mark.parametrize("batch", range(3))
@@ -136,6 +139,21 @@ def test_no_claim_about_the_rest_of_a_day_is_false(batch):
         assert all(served.isdisjoint(impossible_orders(problem)) for *_, served in plans), seed
         proven += plan.optimal
     assert proven >= 4
+
+
+def is_proven_with_flexible_litres(data):
+    """The evaluator shares a short stock out trip by trip, so a plan may beat all that it loads."""
+    problem = parse_problem(data)
+    plan, plans = planned(problem, 40_000), list(_every_plan(problem))
+    assert_keeps_the_facts(data, problem, plan)
+    left = {u.order: rest_of(problem).orders[u.order].total_litres for u in plan.unserved}
+    assert (_by_priority(problem, left), plan.objective - 1e-6) <= min(plans)[:2]
+    assert all(served.isdisjoint(impossible_orders(problem)) for *_, served in plans)
+    return plan.optimal
+
+
+def test_the_rest_of_a_day_with_flexible_litres_gets_the_best_plan():
+    assert sum(is_proven_with_flexible_litres(flexible_cut_day(seed)) for seed in range(8)) >= 5
 
 
 def _earliest_return(problem, tanker, routes):
