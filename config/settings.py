@@ -91,7 +91,8 @@ else:
                 # A deferred transaction that turns into a write fails at once instead of waiting.
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 30,
-                "init_command": "PRAGMA journal_mode=WAL;",
+                # One tank's readings lie on more pages than the usual 2 MB of cache holds.
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000;",
             },
         }
     }

@@ -6,9 +6,9 @@ from django.http import HttpRequest
 
 from accounts.audit import delete_record
 from accounts.scoping import signed_in
-from portal.admin import RecordAdmin
+from portal.admin import ReadOnlyAdmin, RecordAdmin
 from stock.calendar.services import changing_sales
-from stock.models import DayOff, SalesChange, Tank
+from stock.models import DayOff, Reading, SalesChange, StoredForecast, Tank
 from stock.refreshing import changing_tanks
 
 
@@ -23,6 +23,26 @@ class TankAdmin(RecordAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         with changing_tanks([obj]):
             super().save_model(request, obj, form, change)
+
+
+@admin.register(Reading)
+class ReadingAdmin(ReadOnlyAdmin):
+    """Only `stock.recording` writes them, so that flags and forecasts keep in step."""
+
+    list_display = ["taken_at", "tank", "litres", "source", "flag", "ruling"]
+    list_select_related = ["tank__station"]
+    search_fields = ["=tank__station__code"]
+    # There may be millions, which are not to be sorted, or counted twice.
+    ordering = ["-id"]
+    sortable_by = []
+    show_full_result_count = False
+
+
+@admin.register(StoredForecast)
+class ForecastAdmin(ReadOnlyAdmin):
+    list_display = ["tank", "read_at"]
+    list_select_related = ["tank__station"]
+    search_fields = ["tank__station__code", "tank__station__name"]
 
 
 class CalendarAdmin(RecordAdmin):

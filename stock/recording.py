@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,8 +14,11 @@ from accounts.models import Change, User
 from accounts.scoping import require
 from portal import company
 from portal.figures import litres
+from stock import reading_table
+from stock.forecasting.records import HISTORY_DAYS
 from stock.models import Reading, Ruling, Tank
-from stock.models.readings import MARKED, MOST_READ_LITRES
+from stock.models.readings import MOST_READ_LITRES
+from stock.reading_table import Key
 from stock.refreshing import hold, refresh
 
 CLOCK_SLACK = datetime.timedelta(minutes=90)  # a gauge's clock may have missed the change to winter
@@ -73,32 +76,28 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
     for index, reading in enumerate(readings):
         if fault := fault_in(reading, now):
             raise ReadingError(index, *fault)
-        taken_at = reading.taken_at.astimezone(datetime.UTC).replace(microsecond=0)
-        sent[reading.tank.pk, taken_at] = reading.litres
+        taken_at = reading.taken_at.astimezone(datetime.UTC)
+        sent[reading.tank.pk, taken_at.replace(microsecond=0)] = reading.litres
     if not sent:
         return Recorded()
     tanks = {reading.tank.pk: reading.tank for reading in readings}
     _hold({tank.station_id for tank in tanks.values()}, tanks, user)
 
     stored = stored_levels(sent)
-    new = [
-        Reading(tank_id=key[0], taken_at=key[1], litres=level, source=source, user=user)
-        for key, level in sent.items()
-        if key not in stored
-    ]
-    Reading.objects.bulk_create(new, batch_size=5000)
-    corrected = [key for key, (_, level) in stored.items() if level != sent[key]]
-    trail = []
-    for key in corrected:
-        pk, level = stored[key]
-        Reading.objects.filter(pk=pk).update(litres=sent[key], source=source, user=user, ruling="")
-        trail.append(_change(user, tanks[key[0]], key[1], litres(level), litres(sent[key])))
-    Change.objects.bulk_create(trail)
-
-    if changed := [*((row.tank_id, row.taken_at) for row in new), *corrected]:
-        refresh({tanks[tank].station_id for tank, _ in changed}, min(at for _, at in changed))
-    marked = Reading.objects.filter(MARKED, taken_at__gte=min(at for _, at in sent))
+    new = {key: level for key, level in sent.items() if key not in stored}
+    corrected = {key: sent[key] for key, (_, level) in stored.items() if level != sent[key]}
+    reading_table.insert(new, source, user)
+    reading_table.correct({stored[key][0]: level for key, level in corrected.items()}, source, user)
+    Change.objects.bulk_create(
+        _change(user, tanks[tank], at, litres(stored[tank, at][1]), litres(level))
+        for (tank, at), level in corrected.items()
+    )
+    _refresh_after([*new, *corrected], tanks, now)
+    marked = reading_table.marked_readings(list(tanks)).filter(
+        taken_at__gte=min(at for _, at in sent)
+    )
     rows = marked.exclude(flag="").select_related("tank__station", "tank__product")
+    rows = rows.order_by("tank_id", "taken_at")
     flagged = [row for row in rows if (row.tank_id, row.taken_at) in sent]
     return Recorded(len(new), len(readings) - len(new) - len(corrected), len(corrected), flagged)
 
@@ -125,7 +124,19 @@ def _hold(stations: Collection[int], tanks: Collection[int], user: User | None) 
         require(set(tanks) <= set(in_care.values_list("pk", flat=True)))
 
 
-Key = tuple[int, datetime.datetime]
+def _refresh_after(
+    changed: Iterable[Key], tanks: Mapping[int, Tank], now: datetime.datetime
+) -> None:
+    """One old reading must not send every other station back through its year."""
+    lately, earliest = now - datetime.timedelta(HISTORY_DAYS), now
+    stations, with_old = set(), set()
+    for tank, taken_at in changed:
+        stations.add(tanks[tank].station_id)
+        if taken_at < lately:
+            with_old.add(tanks[tank].station_id)
+            earliest = min(earliest, taken_at)
+    refresh(stations - with_old)
+    refresh(with_old, earliest)
 
 
 def stored_levels(keys: Collection[Key]) -> dict[Key, tuple[int, int]]:

@@ -1,56 +1,61 @@
 """Flags a station's readings and stores its forecasts. Call it after anything that they rest on."""
 
 import datetime
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from django.db import connection, transaction
-from django.db.models import FloatField, Func
+from django.db import transaction
 from django.utils import timezone
 
 from deliveries.models import DriverDay, Report
 from portal import company
+from stock import reading_table
 from stock.describing import described_tanks, forecast_row
-from stock.forecasting import records, sifting
+from stock.forecasting import sifting
 from stock.forecasting.dividing import with_past
 from stock.forecasting.fitting import Fitted, fit_station
-from stock.forecasting.records import HISTORY_DAYS, Floats, History
+from stock.forecasting.records import HISTORY_DAYS, Flags, Floats, History
 from stock.inflows import arrivals_since
-from stock.models import Flag, Reading, Ruling, StoredForecast, Tank
-from stock.models.readings import MARKED
+from stock.models import Flag, Ruling, StoredForecast, Tank
 from stock.moments import minutes_at
+from stock.reading_table import Series
 
 # A reading is judged by those before it, so the first days that are read keep their flags.
 LEAD_IN = datetime.timedelta(days=4)
 STATIONS_AT_ONCE = 250
 
 
-class UnixTime(Func):
-    """Millions of times are read at once, and making a `datetime` of each would take longest."""
-
-    output_field = FloatField()
-    template = "EXTRACT(EPOCH FROM %(expressions)s)::float8"
-
-    def as_sqlite(self, compiler: Any, connection: Any, **options: Any) -> Any:
-        template = "round((julianday(%(expressions)s) - 2440587.5) * 86400)"
-        return self.as_sql(compiler, connection, template=template, **options)
+class Mark(NamedTuple):
+    flag: str
+    ruling: str
 
 
-class _Read(NamedTuple):
-    """A tank's readings, without those that are struck out."""
-
-    pks: Floats
-    seconds: Floats
-    history: History
+Marks = Mapping[float, Mark]  # a tank's, by Unix time
 
 
 def refresh_after_deliveries(days: Collection[DriverDay]) -> None:
     visited = Report.objects.filter(day__in=days, order__isnull=False).values("order__station")
-    refresh(set(Tank.objects.filter(station__in=visited).values_list("station", flat=True)))
+    tanks = Tank.objects.filter(station__in=visited)
+    refresh_without_waiting(tanks.values_list("station", flat=True))
+
+
+def refresh_without_waiting(stations: Iterable[int]) -> None:
+    """For a writer that holds other rows, and so could deadlock by waiting for these.
+
+    Where someone else has one of the stations, the work is done after the commit.
+    """
+    if not (pks := set(stations)):
+        return
+    with transaction.atomic():
+        tanks = Tank.objects.filter(station__in=pks).order_by()
+        free = tanks.select_for_update(no_key=True, skip_locked=True).values_list("pk")
+        held_by_others = tanks.exclude(pk__in=[pk for (pk,) in free])
+        if busy := set(held_by_others.values_list("station", flat=True)):
+            transaction.on_commit(lambda: refresh(busy), robust=True)
+        refresh(pks - busy)
 
 
 def hold(stations: Collection[int]) -> None:
@@ -85,81 +90,86 @@ def refresh(stations: Iterable[int], earliest: datetime.datetime | None = None) 
 
 
 def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
-    rows = Tank.objects.filter(station__in=stations, retired=False).select_related("station")
-    tanks = list(rows)
+    tanks = list(Tank.objects.filter(station__in=stations, retired=False).select_related("station"))
     start = since - LEAD_IN
-    marked = Reading.objects.filter(MARKED, tank__in=tanks, taken_at__gte=start).order_by()
-    marks = {pk: (flag, ruling) for pk, flag, ruling in marked.values_list("pk", "flag", "ruling")}
-    read = _readings(tanks, start, {pk: ruling for pk, (_, ruling) in marks.items() if ruling})
+    marks, counted = _read(tanks, start)
+    bare = _histories(tanks, counted, marks, start.date())
     arrivals = arrivals_since(start.date(), stations)
 
-    forecasts, flags = [], defaultdict(list)
-    flagged = np.array([pk for pk, (flag, _) in marks.items() if flag], float)
+    forecasts, flags = [], []
     for station, together in groupby(tanks, lambda tank: tank.station_id):
         own = sorted(together, key=lambda tank: tank.product_id)
         histories = []
         for product, alike in groupby(own, lambda tank: tank.product_id):
             inflows = [each.inflow for each in arrivals.get((station, product), ())]
-            histories += with_past([read[tank.pk].history for tank in alike], inflows)
+            histories += with_past([bare[tank.pk] for tank in alike], inflows)
         for tank, fitted in zip(own, fit_station(histories), strict=True):
-            for pk, flag in _flags(read[tank.pk], fitted, flagged, since.timestamp()):
-                if flag != marks.get(pk, ("", ""))[0]:
-                    flags[flag].append(pk)
+            seconds = counted[tank.pk].seconds
+            changes = _changed_flags(seconds, fitted, marks[tank.pk])
+            flags += [(tank.pk, at, flag) for at, flag in changes if at >= since.timestamp()]
             if fitted.forecast:
-                last = read[tank.pk].seconds[fitted.flags == sifting.Flag.NONE][-1]
+                last = seconds[fitted.flags == sifting.Flag.NONE][-1]
                 read_at = datetime.datetime.fromtimestamp(last, datetime.UTC)
                 forecasts.append(forecast_row(tank, fitted.forecast, read_at))
 
-    for flag, pks in flags.items():
-        for first in range(0, len(pks), 10_000):
-            Reading.objects.filter(pk__in=pks[first : first + 10_000]).update(flag=flag)
+    reading_table.set_flags(flags)
     StoredForecast.objects.filter(tank__station__in=stations).delete()
     StoredForecast.objects.bulk_create(forecasts)
 
 
 def histories_of(tanks: Sequence[Tank], start: datetime.datetime) -> dict[int, History]:
-    """Return the readings that count from then on, by tank, with no deliveries."""
-    ruled = Reading.objects.filter(MARKED, tank__in=tanks, taken_at__gte=start).order_by()
-    read = _readings(tanks, start, dict(ruled.values_list("pk", "ruling")))
-    return {pk: each.history for pk, each in read.items()}
+    """Return each tank's readings as its forecast takes them, with no deliveries."""
+    marks, counted = _read(tanks, start)
+    return _histories(tanks, counted, marks, start.date())
 
 
-def _flags(read: _Read, fitted: Fitted, flagged: Floats, since: float) -> Iterator[tuple[int, str]]:
-    """Yield each reading that has a flag or had one, with the flag that it should have."""
-    telling = (fitted.flags != 0) | np.isin(read.pks, flagged)
-    for place in np.flatnonzero(telling & (read.seconds >= since)):
-        flag = sifting.Flag(fitted.flags[place])
-        yield int(read.pks[place]), Flag[flag.name].value if flag else ""
+def _read(
+    tanks: Sequence[Tank], start: datetime.datetime
+) -> tuple[Mapping[int, Marks], Mapping[int, Series]]:
+    marks: dict[int, dict[float, Mark]] = {tank.pk: {} for tank in tanks}
+    rows = reading_table.marked_readings(list(marks)).filter(taken_at__gte=start)
+    for pk, taken_at, flag, ruling in rows.values_list("tank", "taken_at", "flag", "ruling"):
+        marks[pk][taken_at.timestamp()] = Mark(flag, ruling)
+    stored = reading_table.series_since(start, list(marks))
+    return marks, {tank.pk: _counted(tank, stored[tank.pk], marks[tank.pk]) for tank in tanks}
 
 
-def _readings(
-    tanks: Sequence[Tank], start: datetime.datetime, rulings: dict[int, str]
-) -> dict[int, _Read]:
-    rows = Reading.objects.filter(tank__in=tanks, taken_at__gte=start)
-    found = []
-    if tanks:
-        query = rows.values_list("tank", "pk", "litres", UnixTime("taken_at")).query
-        with connection.cursor() as cursor:
-            cursor.execute(*query.sql_with_params())
-            found = cursor.fetchall()
-    table = np.array(found, float).reshape(-1, 4)
-    wrong, right = (
-        [pk for pk, given in rulings.items() if given == ruling]
-        for ruling in (Ruling.WRONG, Ruling.RIGHT)
-    )
-    owners, pks, levels, seconds = table[~np.isin(table[:, 1], wrong)].T
-    times, trusted = minutes_at(seconds), np.isin(pks, right)
-    described = described_tanks(tanks, start.date(), company.today())
+def _are_ruled(seconds: Floats, marks: Marks, ruling: str) -> Flags:
+    ruled = [second for second, mark in marks.items() if mark.ruling == ruling]
+    return np.isin(seconds, ruled) if ruled else np.zeros(len(seconds), bool)
 
-    def of(tank: records.Tank, own: slice) -> _Read:
+
+def _counted(tank: Tank, stored: Series, marks: Marks) -> Series:
+    """Leave out what is struck out, or from before the tank's fresh start."""
+    kept = ~_are_ruled(stored.seconds, marks, Ruling.WRONG)
+    if tank.counts_from:
+        kept &= stored.seconds >= tank.counts_from.timestamp()
+    return Series(stored.seconds[kept], stored.levels[kept])
+
+
+def _histories(
+    tanks: Sequence[Tank],
+    counted: Mapping[int, Series],
+    marks: Mapping[int, Marks],
+    first: datetime.date,
+) -> dict[int, History]:
+    described = described_tanks(tanks, first, company.today())
+    every_time = minutes_at(np.concatenate([[], *(each.seconds for each in counted.values())]))
+    histories, end = {}, 0
+    for pk, (seconds, levels) in counted.items():
+        start, end = end, end + len(seconds)
         # An hour comes twice when the clocks go back, and time must not.
-        rising = np.maximum.accumulate(times[own])
-        return _Read(pks[own], seconds[own], History(tank, rising, levels[own], (), trusted[own]))
+        times = np.maximum.accumulate(every_time[start:end])
+        trusted = _are_ruled(seconds, marks[pk], Ruling.RIGHT)
+        histories[pk] = History(described[pk], times, levels, (), trusted)
+    return histories
 
-    def counted(tank: Tank) -> slice:
-        first, end = np.searchsorted(owners, (tank.pk, tank.pk + 1))
-        if tank.counts_from:
-            first += np.searchsorted(seconds[first:end], tank.counts_from.timestamp())
-        return slice(first, end)
 
-    return {tank.pk: of(described[tank.pk], counted(tank)) for tank in tanks}
+def _changed_flags(seconds: Floats, fitted: Fitted, marks: Marks) -> list[tuple[float, str]]:
+    """Return each reading whose flag is not what it should be, with the one that it should have."""
+    had = {second: mark.flag for second, mark in marks.items() if mark.flag}
+    wanted = dict.fromkeys(had, "") | {
+        float(seconds[place]): Flag[sifting.Flag(fitted.flags[place]).name].value
+        for place in np.flatnonzero(fitted.flags)
+    }
+    return [(second, flag) for second, flag in wanted.items() if flag != had.get(second, "")]

@@ -2,11 +2,11 @@
 
 import datetime
 
-from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from portal import company
 from stock.models import Reading, Tank
-from stock.models.readings import MARKED
+from stock.reading_table import marked_readings
 
 
 def last_reading(field: str = "pk") -> Subquery:
@@ -19,15 +19,12 @@ def last_readings(tanks: QuerySet[Tank]) -> QuerySet[Reading]:
     return Reading.objects.filter(pk__in=tanks.order_by().values_list(last_reading()))
 
 
-def marked_readings(tanks: QuerySet[Tank]) -> QuerySet[Reading]:
-    """Those that are flagged, confirmed or struck out."""
-    # The sum keeps the database from reading every one of these tanks' readings instead.
-    marked = Reading.objects.filter(MARKED).alias(owner=F("tank") + 0)
-    return marked.filter(owner__in=tanks.order_by().values("pk"))
-
-
 def flagged_readings(tanks: QuerySet[Tank]) -> QuerySet[Reading]:
-    return marked_readings(tanks).exclude(flag="")
+    return marked_readings(tanks.order_by().values("pk")).exclude(flag="")
+
+
+def decided_readings(tanks: QuerySet[Tank]) -> QuerySet[Reading]:
+    return marked_readings(tanks.order_by().values("pk")).exclude(ruling="")
 
 
 def taken_on(

@@ -79,7 +79,7 @@ class Selection:
         if self.only == "flagged":
             return selecting.flagged_readings(self.tanks)
         if self.only == "ruled":
-            return selecting.marked_readings(self.tanks).exclude(ruling="")
+            return selecting.decided_readings(self.tanks)
         return Reading.objects.filter(tank__in=self.tanks)
 
     def listed(self) -> QuerySet[Reading]:

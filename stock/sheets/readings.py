@@ -89,9 +89,7 @@ class Readings(TankSheet):
         stamps = [each for each in {*days, *times} if each]
         title_day = None
         if stamps and not any(each.date for each in stamps):
-            title_day = date_of_titles(
-                table.remarks, word_set(self.titles), options, records.notes, False
-            )
+            title_day = date_of_titles(table.remarks, word_set(self.titles), options, records.notes)
             if not title_day:
                 raise SheetError("The times have no dates. Add a column of dates.", "mapping")
         has_clocks = any(each.seconds is not None for each in stamps)

@@ -171,6 +171,8 @@ ROUTES = {
     "stock-csv": Route(SIGNED_IN),
     "station-stock": Route(MEMBERS, args="{other_station.pk}"),
     **admin_routes("stock_tank", "{tank.pk}", DISPATCHERS, MEMBERS, OWNER),
+    **admin_routes("stock_reading", "{reading.pk}", NOBODY, MEMBERS, NOBODY),
+    **admin_routes("stock_storedforecast", "{tank.pk}", NOBODY, MEMBERS, NOBODY),
     # The board
     "today": Route(SIGNED_IN, query=DAY),
     "shortfall-settle": Route(post=OWNER, args="{order.pk}"),
