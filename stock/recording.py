@@ -16,10 +16,10 @@ from portal import company
 from portal.figures import litres
 from stock import reading_table
 from stock.forecasting.records import HISTORY_DAYS
-from stock.models import Reading, Ruling, Tank
+from stock.models import Reading, Ruling, Source, Tank
 from stock.models.readings import MOST_READ_LITRES
 from stock.reading_table import Key
-from stock.refreshing import hold, refresh
+from stock.refreshing import hold, refresh, refresh_without_waiting
 
 CLOCK_SLACK = datetime.timedelta(minutes=90)  # a gauge's clock may have missed the change to winter
 EARLIEST = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
@@ -81,7 +81,12 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
     if not sent:
         return Recorded()
     tanks = {reading.tank.pk: reading.tank for reading in readings}
-    _hold({tank.station_id for tank in tanks.values()}, tanks, user)
+    stations = {tank.station_id for tank in tanks.values()}
+    _require_in_care(user, stations, tanks)
+    # A driver's come with reports, whose rows are held already. They must not wait for an import.
+    waits = source != Source.DRIVER
+    if waits:
+        hold(stations)
 
     stored = stored_levels(sent)
     new = {key: level for key, level in sent.items() if key not in stored}
@@ -92,7 +97,10 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
         _change(user, tanks[tank], at, litres(stored[tank, at][1]), litres(level))
         for (tank, at), level in corrected.items()
     )
-    _refresh_after([*new, *corrected], tanks, now)
+    if waits:
+        _refresh_after([*new, *corrected], tanks, now)
+    elif new or corrected:
+        refresh_without_waiting(stations)
     marked = reading_table.marked_readings(list(tanks)).filter(
         taken_at__gte=min(at for _, at in sent)
     )
@@ -107,7 +115,8 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
 def rule_on(user: User | None, reading: Reading, ruling: str) -> None:
     """Confirm a reading, strike it out, or with "" leave it to the forecast again."""
     tank = reading.tank
-    _hold({tank.station_id}, [tank.pk], user)
+    _require_in_care(user, [tank.station_id], [tank.pk])
+    hold([tank.station_id])
     reading.refresh_from_db()
     if ruling != reading.ruling:
         before, after = (Ruling(each).label if each else "" for each in (reading.ruling, ruling))
@@ -117,8 +126,7 @@ def rule_on(user: User | None, reading: Reading, ruling: str) -> None:
         reading.refresh_from_db()
 
 
-def _hold(stations: Collection[int], tanks: Collection[int], user: User | None) -> None:
-    hold(stations)
+def _require_in_care(user: User | None, stations: Collection[int], tanks: Collection[int]) -> None:
     if user:
         in_care = Tank.objects.editable_by(user).filter(station__in=stations)
         require(set(tanks) <= set(in_care.values_list("pk", flat=True)))

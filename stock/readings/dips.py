@@ -19,6 +19,7 @@ from accounts.scoping import require, signed_in
 from fleet.models import Depot
 from portal.views import search
 from sheets.cells.base import Context
+from sheets.cells.numbers import GROUPED
 from sheets.errors import CellError, quoted
 from stock.models import Reading, Source, Tank
 from stock.moments import minute_at
@@ -59,7 +60,7 @@ class DipsForm(forms.Form):
         self.levels = {}
         for pk, text in self.typed.items():
             try:
-                self.levels[tanks[pk]] = LEVEL.reader([text], Context())(text)
+                self.levels[tanks[pk]] = _litres(text)
             except CellError:
                 self.faults[pk] = f"{quoted(text)} is not a level in litres."
         if self.faults:
@@ -68,6 +69,12 @@ class DipsForm(forms.Form):
     def readings(self) -> list[NewReading]:
         at = self.cleaned_data["at"]
         return [NewReading(tank, at, litres) for tank, litres in self.levels.items()]
+
+
+def _litres(text: str) -> int:
+    """Nobody dips to a millilitre, so 52.500 is in thousands."""
+    plain = re.sub(r"\D", "", text) if GROUPED.fullmatch(text) else text
+    return LEVEL.reader([plain], Context())(plain)
 
 
 class DipRow(NamedTuple):
