@@ -46,7 +46,7 @@ def level_of(days: Days, typed: float | None) -> Level:
     for span, first_error in zip((1, 3), FIRST_ERRORS, strict=True):
         later_sold, later_seen = (_sums_ahead(each[1:], span) for each in (sold, seen))
         counts = known * np.minimum(later_seen / span, 1) ** 2
-        missed = known * (later_sold - past * later_seen) / max(usual, 1e-9)
+        missed = known * (later_sold - past * later_seen) / max(usual, daily / 2, 1e-9)
         squares = missed @ missed + FIRST_ERRORS_WEIGHT * first_error**2
         errors.append(scale * float(np.sqrt(squares / (counts.sum() + FIRST_ERRORS_WEIGHT))))
     return Level(float(daily), errors[0], errors[1], changed_at)

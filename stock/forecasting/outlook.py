@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from stock.forecasting.minutes import DAY, HOUR, weekday_of
 from stock.forecasting.records import Floats, Forecast, Inflow, Tank
 
-BRISK, SLACK = 2.0, -2.0  # the cautions that warnings use
+BRISK, SLACK = 1.65, -1.65  # sales pass each about one time in twenty
 STALE_GAPS, STALE_HOURS = 1.5, (6, 72)  # a reading is stale after so many usual gaps, within these
 ERROR_GROWTH = 0.6, 1.0  # the least and greatest power of the time by which an error grows
 

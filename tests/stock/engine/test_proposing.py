@@ -37,7 +37,7 @@ def test_the_least_lasts_over_days_off_and_the_reason_says_why():
     proposal = proposed(document)["A"]
     until_thursday_morning = 3000 * 3.3 - 6500
     assert 1 < proposal.litres["diesel"] / until_thursday_morning < 2  # the margin is on top
-    assert proposal.reason.startswith("Diesel runs out Wednesday at 09:")
+    assert proposal.reason.startswith("Diesel runs out Wednesday at 08:")
     assert proposal.reason.endswith("It cannot safely wait for Thursday.")
 
 
@@ -119,7 +119,7 @@ def test_more_than_one_load_may_be_split():
 
 def test_the_plan_tops_up_takes_the_neighbour_and_leaves_the_far_station():
     tanks = {name: [tank_entry(1000, left)] for name, left in (("A", 1900), ("B", 7000))}
-    document = stock_file(**tanks, C=[tank_entry(1000, 12_000)])
+    document = stock_file(**tanks, C=[tank_entry(1000, 10_000)])
     document["problem"]["vehicles"][0]["compartments"] = [12_000, 10_000, 9000]
     plan = plan_to_json(solve(parse_problem(problem_of(document)), iterations=200))
     assert [(each["order"], each["code"]) for each in plan["unserved"]] == [("C", "not_needed")]

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from stock.forecasting.fitting import fit_station
@@ -104,6 +104,7 @@ def test_a_reading_in_mid_drop_leaves_the_rest_to_come():
     st.lists(st.tuples(st.integers(-70 * DAY, 2 * DAY), st.integers(0, 30_000)), max_size=6),
     st.none() | st.integers(0, 9000),
 )
+@example({0: 5000, -6 * DAY: 5000}, [], 95)
 def test_any_readings_give_a_sound_forecast_or_none(levels, deliveries, typed):
     readings = sorted(levels.items())
     flags, forecast = fitted(readings, sorted(deliveries), daily_litres=typed)
@@ -119,5 +120,5 @@ def test_any_readings_give_a_sound_forecast_or_none(levels, deliveries, typed):
         forecast.one_day_error,
         forecast.three_day_error,
     ]
-    assert all(0 <= figure < 1e12 for figure in figures)
+    assert all(0 <= figure < 1e9 for figure in figures)
     assert sum(forecast.hours) == pytest.approx(1, abs=1e-3)
