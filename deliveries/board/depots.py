@@ -81,17 +81,18 @@ def _count_orders(days: dict[int, Standing], date: datetime.date) -> None:
     drafts = [day.draft for day in days.values() if day.draft]
     drafted = set(Stop.objects.filter(trip__plan__in=drafts).values_list("order", flat=True))
     orders = Order.objects.filter(date=date, station__depot__in=days, cancelled=False)
-    columns = "pk", "station__depot", "commitment__plan__date"
-    for pk, depot, approved_for, litres in orders.values_list(*columns).annotate(
+    columns = "pk", "station__depot", "commitment__plan__date", "prize"
+    for pk, depot, approved_for, prize, litres in orders.values_list(*columns).annotate(
         Sum("lines__litres")
     ):
         day = days[depot]
-        day.litres += litres or 0
+        if prize is None:
+            day.litres += litres or 0
         if approved_for == date:
             day.approved += 1
         elif pk in drafted:
             day.planned += 1
-        else:
+        elif prize is None or not (day.draft or day.approved_plan):  # a plan may do without it
             day.unplanned += 1
 
 

@@ -15,6 +15,11 @@ from portal import figures
 OVER = "Over the plan"
 
 
+class Ordered(NamedTuple):
+    most: dict[int, Litres]  # by order
+    ranged: set[int]  # the orders that may be topped up
+
+
 class Account(NamedTuple):
     """The first line is the sum of the others, less any litres over the plan."""
 
@@ -79,19 +84,21 @@ def _remainder(lines: Mapping[str, Litres]) -> Litres:
     return rest
 
 
-def ordered_for(days: Sequence[Progress]) -> dict[int, Litres]:
+def ordered_for(days: Sequence[Progress]) -> Ordered:
     orders = {step.stop.order_id for each in days for step in each.steps if step.stop}
-    ordered: dict[int, Litres] = defaultdict(Counter)
+    ordered = Ordered(defaultdict(Counter), set())
     rows = OrderLine.objects.filter(order__in=orders).order_by()
-    for order, product, litres in rows.values_list("order", "product", "litres"):
-        ordered[order][product] = litres
+    for order, product, least, most in rows.values_list("order", "product", "litres", "max_litres"):
+        ordered.most[order][product] = most or least
+        if most:
+            ordered.ranged.add(order)
     return ordered
 
 
 def depot_account(
     days: Sequence[Progress],
     shorts: Iterable[Short],
-    ordered: Mapping[int, Litres],
+    ordered: Ordered,
     names: Mapping[int, str],
     *,
     is_over: bool,
@@ -99,19 +106,23 @@ def depot_account(
     """Of one depot's tankers. An order that two of them were sent to is planned once."""
     sent: dict[int, Litres] = defaultdict(Counter)
     reported: dict[int, Litres] = defaultdict(Counter)
-    delivered: Litres = Counter()
+    delivered: dict[int, Litres] = defaultdict(Counter)
     for step in (step for each in days for step in each.steps):
         if step.stop and step.report:
             reported[step.stop.order_id].update(step.report.planned_litres)
             sent[step.stop.order_id].update(step.report.planned_litres)
-            delivered.update(step.report.litres)
+            delivered[step.stop.order_id].update(step.report.litres)
         elif step.stop and not step.elsewhere:
             sent[step.stop.order_id].update(step.litres)
-    planned = _sum(litres & ordered[order] for order, litres in sent.items())
-    visited = _sum(litres & ordered[order] for order, litres in reported.items())
-    lines = {"Planned": planned, "Delivered": delivered}
-    lines |= _missing([short for short in shorts if short.order.pk in reported])
-    lines["Not reported" if is_over else "Still to come"] = planned - visited
+    planned = _sum(litres & ordered.most[order] for order, litres in sent.items())
+    visited = {order: litres & ordered.most[order] for order, litres in reported.items()}
+    shorts = [short for short in shorts if short.order.pk in reported]
+    lines = {"Planned": planned, "Delivered": _sum(delivered.values()), **_missing(shorts)}
+    owed = _sum(_missing([s for s in shorts if s.order.pk in ordered.ranged]).values())
+    lacking = _sum(visited[order] - delivered[order] for order in ordered.ranged & visited.keys())
+    if top_ups := lacking - owed:
+        lines["Top-ups not taken"] = top_ups
+    lines["Not reported" if is_over else "Still to come"] = planned - _sum(visited.values())
     if any((rest := _remainder(lines)).values()):
         lines[OVER] = Counter({pk: -litres for pk, litres in rest.items()})
     return Account(lines, names)

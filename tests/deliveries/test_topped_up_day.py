@@ -2,6 +2,7 @@
 
 import pytest
 
+from deliveries.board.today import read_board
 from deliveries.shortfalls import settle_shortfall, shorts_on
 from fleet.models import Depot, Tanker
 from orders.models import Order
@@ -9,6 +10,7 @@ from orders.services import Line, set_lines
 from planning.editing.draft import LocksError
 from planning.plans.approval import approval_state
 from tests.support.api import Api
+from tests.support.board import alerts
 from tests.support.cast import DATE
 from tests.support.plans import plan_with
 from tests.support.replans import replanned_at
@@ -47,6 +49,19 @@ def test_only_missed_least_litres_are_a_shortfall(c):
         day = Api(c.dispatcher)("GET", f"/history/?start={DATE}&end={DATE}")["overall"]
     assert (day["totals"]["litres"], day["totals"]["unserved_litres"]) == (10000, 0)
     assert (day["recorded"]["delivered_litres"], day["recorded"]["short_litres"]) == (2200, 5300)
+
+
+def test_today_does_without_optional_orders_and_accounts_for_top_ups(c):
+    approve(c)
+    assert alerts(c.dispatcher, "05:30") == {}
+    report(c.n1, "delivered", "06:45", 1, 1, {c.diesel: 2200})
+    with clock_at("06:46"):
+        (depot,) = read_board(c.dispatcher, DATE).depots
+    assert (depot.standing.unplanned, depot.standing.next_step.done) == (0, True)
+    assert depot.account.sentence == (
+        "10,000 planned: 2,200 delivered, 800 undecided, 4,500 top-ups not taken, "
+        "2,500 still to come"
+    )
 
 
 def test_a_short_share_is_no_shortfall_while_another_will_make_up_the_least(c):

@@ -43,13 +43,13 @@ def short_alerts(shorts: Iterable[Short], visible: Collection[int]) -> Iterator[
 
 
 def unplanned_alerts(date: datetime.date, standings: Sequence[Standing]) -> Iterator[Alert]:
-    """Orders that came after the approved plan. Those that it left out were known at approval."""
+    """Required orders that came after the approved plan. Those that it left out were known."""
     plans = {day.depot.pk: day.approved_plan for day in standings if day.approved_plan}
     left_out = UnservedOrder.objects.filter(plan__in=set(plans.values())).values("order")
     orders = Order.objects.filter(
         date=date, station__depot__in=plans, cancelled=False, commitment=None, deliveries=None
     )
-    orders = orders.exclude(pk__in=left_out).select_related("station")
+    orders = orders.filter(prize=None).exclude(pk__in=left_out).select_related("station")
     waiting = defaultdict(list)
     for order in orders.annotate(litres=Sum("lines__litres")).order_by("pk"):
         waiting[order.station.depot_id].append(order)
