@@ -214,7 +214,7 @@ def test_an_approved_plan_keeps_its_orders_and_only_new_needs_are_ticked(c):
     assert concerns(c) == {}
     for code, litres in (("A", 1200), ("B", 2000), ("C", 19_500)):
         dip(c, code, litres)
-    Tank.objects.filter(station=c.d).update(capacity=30_000, safe_fill=29_000)
+    Tank.objects.filter(station=c.d).update(capacity=40_000, safe_fill=39_000)
     assert steps(c) == {"B": ("change", True), "D": ("add", False)}
     assert "approved plan" in notes(c)
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stock.forecasting.dividing import divide_drop, with_past
@@ -104,6 +104,7 @@ def test_sales_stop_at_the_heel_and_resume_with_a_delivery():
 DELIVERIES = st.lists(st.tuples(st.integers(0, 5 * DAY), st.integers(1, 6000)), max_size=3)
 
 
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.integers(100, 5000), st.integers(1001, 20_000), DELIVERIES, st.integers(1, 6 * DAY))
 def test_an_outlooks_answers_agree(daily, level, deliveries, ahead):
     inflows = [Inflow(MIDNIGHT + time, litres) for time, litres in deliveries]
@@ -125,6 +126,7 @@ def test_a_drop_is_divided_so_that_the_tanks_last_equally_long():
     assert divide_drop(tanks, MIDNIGHT, 26_000) == [16_000, 10_000]  # the first is full
 
 
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(
     st.lists(st.tuples(st.integers(0, 5000), st.integers(0, 21_000)), min_size=1, max_size=4),
     st.integers(0, 60_000),

@@ -130,7 +130,7 @@ def test_the_plan_tops_up_takes_the_neighbour_and_leaves_the_far_station():
 TANKS = st.tuples(st.integers(0, 9000), st.integers(1000, 20_000))
 
 
-@settings(max_examples=30)
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(st.lists(TANKS, min_size=1, max_size=2), st.booleans())
 def test_orders_are_valid_and_fit_and_proposing_twice_adds_none(figures, has_windows):
     products = dict(zip(("diesel", "petrol"), figures, strict=False))

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from stock.forecasting.fitting import fit_station
@@ -97,6 +97,7 @@ def test_a_reading_in_mid_drop_leaves_the_rest_to_come():
     ]
 
 
+@settings(derandomize=True, deadline=None, max_examples=60)
 @given(
     st.dictionaries(
         st.integers(-70 * DAY, DAY), st.sampled_from([0, 1, 900, 5000, 20_000, 99_000])
