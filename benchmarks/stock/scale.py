@@ -18,7 +18,7 @@ from typing import Any
 from benchmarks.databases import on_each_database
 from benchmarks.figures import median_seconds, show, show_seconds, timed
 from benchmarks.pages import require_page
-from benchmarks.stock.company import build
+from benchmarks.stock.company import PRODUCT_SHARES, build
 from sheets.export import to_csv
 
 SHEET_ROWS, IMPORT_SECONDS = 100_000, 15
@@ -37,10 +37,46 @@ def measure() -> None:
     show("Readings", f"{Reading.objects.count():,}")
     client = Client(SERVER_NAME="localhost")
     client.force_login(user)
+    time_stock_pages(client)
     time_import()
     time_one_station()
     time_intake_pages(client)
     time_proposals(client)
+
+
+def time_stock_pages(client: Any) -> None:
+    """The Stock page has most to do once the day's orders are in, so it is timed with them too."""
+    from django.db import transaction
+
+    from fleet.models import Station
+    from orders.models import Order, OrderLine
+    from planning.demo.rows import demo_products
+    from portal import company
+
+    def time_page(name: str, url: str) -> None:
+        began = time.process_time()
+        show_seconds(
+            name, median_seconds(lambda: require_page(client.get(url)), RUNS), PAGE_SECONDS
+        )
+        show_seconds("  of which this process worked", (time.process_time() - began) / RUNS)
+
+    stations, date = list(Station.objects.all()), company.today() + datetime.timedelta(1)
+    require_page(client.get("/stock/"))  # loads the templates
+    time_page("Stock, all depots", f"/stock/?date={date}")
+    time_page("Stock, one depot", f"/stock/?date={date}&depot={stations[0].depot_id}")
+    time_page("One station's charts", f"/stock/stations/{stations[0].pk}/?days=56")
+    with transaction.atomic():
+        products = [row for code, row in demo_products().items() if code in PRODUCT_SHARES]
+        orders = Order.objects.bulk_create(
+            Order(date=date, station=station, reference="Benchmark") for station in stations[::2]
+        )
+        OrderLine.objects.bulk_create(
+            OrderLine(order=order, product=product, litres=2000, max_litres=4000)
+            for order in orders
+            for product in products
+        )
+        time_page(f"Stock, all depots, with {len(orders)} open orders", f"/stock/?date={date}")
+        transaction.set_rollback(True)
 
 
 def time_import() -> None:

@@ -106,9 +106,8 @@ class TankCard:
 
     @property
     def recent_deliveries(self) -> list[tuple[Arrival, str]]:
-        return [(each, when(each.time, self.now)) for each in self.delivered[::-1]][
-            :RECENT_DELIVERIES
-        ]
+        latest = self.delivered[: -RECENT_DELIVERIES - 1 : -1]
+        return [(each, when(each.time, self.now)) for each in latest]
 
 
 class StationStock:
@@ -135,7 +134,7 @@ class StationStock:
         ordered = [each.arrival for each in coming if not each.arrival.plan]
         outlooks = stock.outlooks_with([*stock.arrivals, *ordered])
         by_tank = dict(zip(stock.known, outlooks, strict=True))
-        # `stock.arrivals` has the expected times of today's stops, and may begin later.
+        # `stock.arrivals` goes back only a day or so, but knows which of today's stops are late.
         known = {each.order for each in stock.arrivals}
         earlier = self._arrivals.get((self._station.pk, stock.product.pk), [])
         arrivals = [

@@ -11,6 +11,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_safe
 
 from fleet.models import Depot, Station
+from portal.collector import collector_paused
 from portal.downloads import download
 from sheets.export import to_csv, to_xlsx
 from stock.models import Tank
@@ -49,6 +50,7 @@ def _survey(depots: Sequence[Depot], date: datetime.date | None) -> Survey:
 
 
 @require_safe
+@collector_paused()
 def stock_page(request: HttpRequest) -> HttpResponse:
     """A filter that cannot be read is marked, and the page is shown without it."""
     (depots, depot), form = _depots(request), StockForm(request.GET)
@@ -71,13 +73,14 @@ def _listed(survey: Survey, form: StockForm, number: str | None) -> dict[str, An
     show = form.cleaned_data.get("show", "")
     found = matching(survey.standings, form.cleaned_data.get("q", ""))
     shown = shown_by(show, found)
-    page = Paginator(shown, STATIONS_A_PAGE).get_page(number)
+    # Of places, since what a template's context holds is freed only by a slow collection.
+    page = Paginator(range(len(shown)), STATIONS_A_PAGE).get_page(number)
     dry = sorted(shown_by(DRY, survey.standings), key=lambda each: each.runs_out)
     return {
         "show": show,
         "tabs": tabs_of(found, show),
         "page": page,
-        "rows": [row_of(survey, each) for each in page],
+        "rows": [row_of(survey, shown[place]) for place in page],
         "dry": [row_of(survey, each) for each in dry[:DRY_NAMED]],
         "more_dry": len(dry[DRY_NAMED:]),
     }
