@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 from django.urls import reverse
 
@@ -99,6 +100,7 @@ class _Alerts:
         return {
             (step.site, product): (tanker, step)
             for tanker in self._scene.tankers
+            if not tanker.is_over
             for step in tanker.stranded
             for product in step.litres
         }
@@ -118,11 +120,12 @@ class _Alerts:
         lines += dict.fromkeys(cause for call in calls if call and (cause := _cause(*call)))
         products = listing(dict.fromkeys(each.stock.product.label for each in findings))
         title = TITLES[kind].format(station=station.label, products=products)
-        about = {"stock_url": reverse("station-stock", args=[station.pk])}
+        about: dict[str, Any] = {"stock_url": reverse("station-stock", args=[station.pk])}
         tanker = next((call[0] for call in calls if call), None)
         is_stranded = any(call[1].is_stranded for call in calls if call)
         if not is_stranded and all(each.risk.trouble is Trouble.DRY_AFTER for each in findings):
             about["propose_url"] = self._proposing(findings[0])
+            about["may_replan"] = self._watch.can_serve(station)
         date, depot = self._scene.date, station.depot_id or 0
         return Alert(kind, station.pk, title, lines, date, depot, tanker, weight, about)
 

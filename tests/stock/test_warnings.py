@@ -17,6 +17,7 @@ from tests.support.board import words
 from tests.support.cast import DATE, add_order
 from tests.support.morning import make_morning, replace_plan
 from tests.support.plans import plan_with
+from tests.support.proposals import accept_shown, proposed, stock_north
 from tests.support.reports import approved, clock_at, day_of_tanker, moment, report
 from tests.support.tanks import add_tank, read, selling
 
@@ -250,3 +251,14 @@ def test_a_company_with_no_tanks_pays_one_query(m, visit):
         with CaptureQueriesContext(connection) as queries:
             assert desk.get(address, headers=HTMX).status_code == 200
         assert sum("stock_" in query["sql"] for query in queries) == 1
+
+
+def test_a_plan_of_fresh_proposals_has_no_warnings(cast):
+    with clock_at("05:00"):
+        stock_north(cast)
+        assert len(alerts(cast.dispatcher, "05:00")) == 1
+        accept_shown(cast)
+        plan = plan_with(cast.dispatcher, [cast.north], [(cast.n2, [proposed()["A"]])])
+        assert told(plan) == []
+        approved(cast.dispatcher, plan)
+    assert alerts(cast.dispatcher, "05:00") == {}
