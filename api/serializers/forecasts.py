@@ -4,7 +4,6 @@ import datetime
 from typing import Any
 
 from rest_framework import serializers
-from stock.overview.survey import Group, Standing, Survey, run_out_of
 
 from api.serializers.base import ListQuery, Query
 from api.serializers.fields import CodeField, DateField
@@ -14,6 +13,7 @@ from stock.forecasting.minutes import day_number
 from stock.forecasting.outlook import BRISK, Outlook, sales_by_day
 from stock.moments import moment_at
 from stock.outlooks import ProductStock, TankStock
+from stock.overview.survey import Group, Standing, Survey, run_out_of
 from stock.proposals.problems import FURTHEST_DAYS, is_within_reach
 
 URGENCIES = [group.name.lower() for group in Group]

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 from rest_framework import serializers
-from stock.calendar.services import changing_sales
 
 from accounts.audit import Record
 from api.serializers.base import ListQuery, RecordSerializer
 from api.serializers.fields import CodeField, DateField, MomentField
 from fleet.models import Depot, Product, Station
+from stock.calendar.services import changing_sales
 from stock.models import DayOff, SalesChange, Tank
 from stock.refreshing import changing_tanks
 

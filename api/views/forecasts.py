@@ -6,7 +6,6 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
-from stock.overview.survey import Survey
 
 from api.serializers.base import Query
 from api.serializers.fields import with_code
@@ -19,6 +18,7 @@ from api.serializers.forecasts import (
 from api.views.base import CodedRecords, Endpoint
 from fleet.models import Depot, Station
 from stock.models import Tank
+from stock.overview.survey import Survey
 from stock.proposals.preview import usual_date
 from stock.working_days import WorkingDays
 

@@ -5,13 +5,13 @@ from django.db.models import QuerySet
 from rest_framework import status
 from rest_framework.request import Request
 from rest_framework.response import Response
-from stock.calendar.services import changing_sales
 
 from accounts.audit import delete_record
 from accounts.scoping import signed_in
 from api.serializers import tanks
 from api.views.base import Records
 from stock import refreshing
+from stock.calendar.services import changing_sales
 from stock.models import DayOff, SalesChange, Tank
 
 

@@ -138,10 +138,11 @@ class _Alerts:
         lines = [f"{first.stock.station.label}: {self._watch.text(first)}"]
         if others := [station.label for station in stations][1:]:
             lines.append(f"Also {listing(others)}.")
-        about = {"stock_url": reverse("stock"), "propose_url": self._proposing(first)}
-        return Alert(
-            "run_out", f"depot-{depot}", title, lines, self._scene.date, depot, about=about
+        url = (
+            reverse("stock") if others else reverse("station-stock", args=[first.stock.station.pk])
         )
+        about, date = {"stock_url": url, "propose_url": self._proposing(first)}, self._scene.date
+        return Alert("run_out", f"depot-{depot}", title, lines, date, depot, None, 1, about)
 
     def _proposing(self, finding: Finding) -> str:
         """For the first date on which the station can still be served."""

@@ -1,6 +1,7 @@
 """The sheet and the phone at Alder, which gets 3,000 L of diesel and 2,000 L of petrol at 06:42."""
 
 import datetime
+import random
 
 import pytest
 
@@ -103,6 +104,28 @@ def test_a_dip_before_that_is_entered_afterwards_still_counts_as_before(m):
     report(m.n1, "delivered", "07:05", 1, 1)
     send(m.link, dips("a", "07:20", {m.three: 8400}, {m.three: 10_400}))
     assert stored() == [("3", "07:05:00", 8400, ""), ("3", "07:05:01", 10_400, "")]
+
+
+def test_in_any_sequence_of_entries_the_readings_are_the_last_dips(m):
+    chance, levels, made = random.Random(1), ({}, {}), None
+    for turn in range(24):
+        clock = f"08:{turn:02}"
+        if chance.random() < 0.6:
+            sides = (chance.sample([m.one, m.three], chance.randrange(3)) for _ in range(2))
+            levels = [{tank: chance.choice([0, 8000, 10**6]) for tank in side} for side in sides]
+            assert statuses(m, dips(f"k{turn}", clock, *levels)) == ["sent"]
+        elif made and chance.random() < 0.3:
+            report(m.n1, "withdrawn", clock, corrects=made.key)
+            made = None
+        else:
+            clock = f"08:{chance.randrange(turn + 1):02}"
+            made = report(m.n1, "delivered", clock, 1, 1, corrects=made.key if made else "")
+        for tank in (m.one, m.three):
+            rows = list(tank.readings.filter(source=Source.DRIVER))
+            assert [row.litres for row in rows] == [side[tank] for side in levels if tank in side]
+            if made:
+                is_after = [bool(place) for place, side in enumerate(levels) if tank in side]
+                assert [row.taken_at > made.at for row in rows] == is_after
 
 
 def test_a_repeat_does_nothing_and_a_correction_corrects_or_takes_back(m):

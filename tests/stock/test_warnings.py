@@ -10,6 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from deliveries.board.today import read_board
+from orders.models import Order
 from planning.plans.stock_warnings import stock_warnings
 from stock.models import DayOff, SalesChange
 from tests.support.api import Api
@@ -157,6 +158,23 @@ def test_a_plan_for_a_later_day_is_not_blamed_for_the_days_between(m):
     assert told(plan) == []
     DayOff.objects.bulk_create(DayOff(depot=m.north, weekday=day) for day in (3, 4))
     assert told(plan) == [("C", "left_dry", True)]
+
+
+def test_an_earlier_days_order_counts_until_it_is_cancelled(m):
+    tank_with(m.far, m.diesel, left=3000)
+    order = add_order(m.far, {m.diesel: 9000}, NEXT_DAY, earliest=600)
+    m.order_far.lines.update(litres=9000)
+    plan = plan_with(m.outsider, [m.south], [(m.s1, [order])], date=NEXT_DAY)
+    assert told(plan) == []
+    Order.objects.filter(pk=m.order_far.pk).update(cancelled=True)
+    assert told(plan) == [("FAR", "run_out", True)]
+
+
+def test_only_an_expected_run_out_is_told_where_the_tanker_comes_first_thing(m):
+    tank_with(m.a, m.diesel, left=1340, daily=1200, error=0.5)  # served at 06:42
+    assert ("A", "run_out", False) not in told(m.plan)
+    tank_with(m.a, m.petrol, left=1200, daily=1200, code="2")
+    assert ("A", "run_out", True) in told(m.plan)
 
 
 def test_an_edit_says_what_it_does_to_the_stock_before_and_after(m, visit):
