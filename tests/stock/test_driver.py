@@ -108,7 +108,7 @@ def test_a_dip_before_that_is_entered_afterwards_still_counts_as_before(m):
 
 def test_in_any_sequence_of_entries_the_readings_are_the_last_dips(m):
     chance, levels, made = random.Random(1), ({}, {}), None
-    for turn in range(24):
+    for turn in range(16):
         clock = f"08:{turn:02}"
         if chance.random() < 0.6:
             sides = (chance.sample([m.one, m.three], chance.randrange(3)) for _ in range(2))

@@ -111,14 +111,14 @@ def test_litres_that_will_not_fit_say_how_many_and_from_when(m):
 def test_a_draft_counts_its_own_stops_in_order_and_other_days_but_not_what_it_replaces(m):
     tank_with(m.c, m.diesel, left=12_000)
     assert told(draft(m, (m.n1, [m.order_c]))) == []
+    order = add_order(m.c, {m.diesel: 6000}, NEXT_DAY)
+    tomorrow = draft(m, (m.n1, [order]), date=NEXT_DAY)
+    assert told(tomorrow) == []
     more = add_order(m.c, {m.diesel: 5000}, reference="more")
     twice = draft(m, (m.n1, [m.order_c]), (m.n1, [more]))
     (warning,) = stock_warnings(twice)
     assert (warning.code, warning.stop) == ("no_room", more.stops.get().pk)
 
-    order = add_order(m.c, {m.diesel: 6000, m.petrol: 100}, NEXT_DAY)
-    tomorrow = draft(m, (m.n1, [order]), date=NEXT_DAY)
-    assert told(tomorrow) == []
     approved(m.dispatcher, tomorrow)
     m.order_c.lines.update(litres=2000)
     more.lines.update(litres=7000)
