@@ -68,7 +68,7 @@ class SalesChangeForm(DepotsForm[SalesChange]):
         station: Any = self.fields["station"]
         with_tanks = Station.objects.filter(pk__in=Tank.objects.values("station"))
         station.queryset &= with_tanks | Station.objects.filter(pk=self.instance.station_id)
-        station.empty_label, station.help_text = "Every station", "One station needs no depot."
+        station.empty_label, station.help_text = "Every station", "For one station, no depot need be ticked."
         product: Any = self.fields["product"]
         product.empty_label, product.help_text = "Every product", ""
 

@@ -84,7 +84,7 @@ def test_what_is_ordered_or_on_its_way_is_shown_and_counted(c, look):
     approved(c.dispatcher, plan_with(c.dispatcher, [c.north], [(c.n2, [order])]))
     assert re.search(r"8,000 L due today 06:\d\d", words(look()))
     add_order(c.b, {c.diesel: 5000}, prize=0)
-    assert "Up to 5,000 L optional for today" in words(page := look())
+    assert "Up to 5,000 L optional for today" in words(page := look(date=DATE))
     assert row_for(page, "B").standing.group == "should"
 
 
