@@ -9,7 +9,7 @@ from planning.solver.search.best import Best, mark_changed, note_if_best
 from planning.solver.search.cargo import add_up_lines, make_whole
 from planning.solver.search.measuring import refresh, undo
 from planning.solver.search.model import PRIORITY_LEVELS, Model
-from planning.solver.search.optional import drop_losses
+from planning.solver.search.optional import draw_hopes, drop_losses
 from planning.solver.search.pool import Pool, collect
 from planning.solver.search.recreate import deliver, recreate
 from planning.solver.search.reloading import choose_depots
@@ -37,8 +37,34 @@ REFIT_HOPE = 0.4  # typical costs that a change of tanker or depot might still s
 DROP_WEIGHT = 0.25  # of a split's penalty, for leaving out an order that was served before
 
 
+ANNEAL, SERVE, TAKE_STOCK = 0, 1, 2
+
+
 @kernel
-def anneal(
+def perform(
+    task: int,
+    model: Model,
+    solution: Solution,
+    state: SearchState,
+    best: Best,
+    pool: Pool,
+    figure: int,
+) -> bool:
+    """The three tasks share most of their code, which one way in for them all compiles once.
+
+    The figure is the steps to anneal for, or the order to serve. Only serving can fail.
+    """
+    if task == SERVE:
+        return _serve(model, solution, state, best, figure)
+    if task == ANNEAL:
+        _anneal(model, solution, state, best, pool, figure)
+    else:
+        _take_stock(model, solution, state, best, pool)
+    return True
+
+
+@inner_kernel
+def _anneal(
     model: Model, solution: Solution, state: SearchState, best: Best, pool: Pool, steps: int
 ) -> None:
     """Take some steps at one temperature, and count those that end with a fault."""
@@ -51,12 +77,11 @@ def anneal(
     _add_up(model, solution, state.service)
 
 
-@kernel
-def serve(model: Model, solution: Solution, state: SearchState, best: Best, order: int) -> bool:
+@inner_kernel
+def _serve(model: Model, solution: Solution, state: SearchState, best: Best, order: int) -> bool:
     """Add a waiting order to the plan, if there is any place for it as the plan stands."""
     _begin(state)
     state.opening_fraction = 0.0 if model.is_optional[order] else 1.0
-    state.fixed_fraction, state.leeway = 1.0, 0.0
     enqueue(state, order)
     if not deliver(model, solution, state, order, True) or (
         state.strict and not is_sound(solution)
@@ -68,8 +93,8 @@ def serve(model: Model, solution: Solution, state: SearchState, best: Best, orde
     return True
 
 
-@kernel
-def take_stock(
+@inner_kernel
+def _take_stock(
     model: Model, solution: Solution, state: SearchState, best: Best, pool: Pool
 ) -> None:
     """Work out everything again after Python has written new rows of nodes and litres."""
@@ -112,7 +137,7 @@ def _step(
         return
     if model.has_terminals:
         choose_depots(model, solution, state)
-    if model.has_optional and rebuild and state.tune[4]:
+    if model.has_optional and rebuild:
         drop_losses(model, solution, state)
     _count_change(model, solution, state)
     value = objective(solution, state) + state.service.stakes_change
@@ -144,6 +169,8 @@ def _rebuild(model: Model, solution: Solution, state: SearchState, centre: int, 
     rng, mixed = state.rng, model.tanker_types > 1
     if uniform(rng) < TAIL_SWAP_CHANCE:
         swap_tails(model, solution, state, centre)
+    if model.has_optional:
+        draw_hopes(model, solution, state, centre)
     ruin(model, solution, state, centre)
     if mixed and solution.touched_count and uniform(rng) < DAY_SWAP_CHANCE:
         swap_ruined_day(model, solution, state)
@@ -162,6 +189,7 @@ def _rebuild(model: Model, solution: Solution, state: SearchState, centre: int, 
 def _begin(state: SearchState) -> None:
     state.steps += 1
     state.queue_count = 0
+    state.pioneer, state.fixed_fraction = NOWHERE, 1.0
     state.splits_by_choice = state.service.tally[SPLIT_BY_CHOICE]
 
 

@@ -24,6 +24,7 @@ def range_fields(problem: Problem, deliveries: Deliveries, fields: Fields) -> Fi
         return np.pad(joined, (0, len(deliveries.locks)))
 
     top_up_value = by_delivery(np.add, value * span)
+    dearest_top_up = by_delivery(np.maximum, value * (span > 0))
     stake = np.array(list(map(_stake, orders, is_optional))) + top_up_value[: len(orders)]
     drop_charge = fields["change_cost"] * (is_optional & fields["was_served"])
     smallest_drop = by_delivery(np.minimum, np.where(span > 0, least_top_up, span.max() + 1))
@@ -44,7 +45,8 @@ def range_fields(problem: Problem, deliveries: Deliveries, fields: Fields) -> Fi
         "line_value": value,
         "span": by_delivery(np.add, span),
         "top_up_value": top_up_value,
-        "dearest_top_up": by_delivery(np.maximum, value * (span > 0)),
+        "dearest_top_up": dearest_top_up,
+        "dearest_litres": top_up_value / np.where(dearest_top_up > 0, dearest_top_up, 1),
         "smallest_drop": smallest_drop,
         "shortage_cost": np.maximum(np.tile(dearest, len(problem.depots)) - fields["surcharge"], 0),
     }

@@ -101,17 +101,6 @@ def load_cost(
 
 
 @inner_kernel
-def least_forgone(
-    model: Model, solution: Solution, delivery: int, tanker: int, trip: int, litres: int
-) -> float:
-    """Return a quick lower limit on what a stop adds to what a trip forgoes."""
-    room = max(model.capacity[model.tanker_type[tanker]] - litres, 0)
-    dearest = max(solution.trip_dearest[tanker][trip], model.dearest_top_up[delivery])
-    value = solution.trip_top_up_value[tanker][trip] + model.top_up_value[delivery]
-    return max(value - room * dearest - solution.trip_forgone[tanker][trip], 0.0)
-
-
-@inner_kernel
 def site_before(model: Model, solution: Solution, tanker: int, position: int) -> int:
     if position == 0:
         return model.origin[model.tanker_type[tanker]]

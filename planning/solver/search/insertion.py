@@ -5,7 +5,6 @@ from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.foresight import (
     break_cost,
     fuel_cost,
-    least_forgone,
     load_cost,
     time_cost,
 )
@@ -17,6 +16,7 @@ from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, touch
 from planning.solver.search.state import SearchState, offer
 from planning.solver.search.times import call_at, day_with
+from planning.solver.search.values import least_forgone
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
 MOST_SLOTS_SCANNED = 100
@@ -144,12 +144,18 @@ def _try_loading(
     litres = solution.trip_litres[tanker][trip] + solution.cargo.litres[delivery]
     kg = solution.trip_kg[tanker][trip] + solution.cargo.kg[delivery]
     bulk = bulk_overload(model, tanker_type, litres, kg)
-    depot = solution.nodes[tanker][solution.trip_start[tanker][trip]]
+    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+    depot = nodes[starts[trip]]
     anywhere = fuel_cost(model, solution, state, delivery, depot)
     anywhere += move_cost(model, delivery, tanker_type)
     bar = state.place_cost - anywhere - state.overload_penalty * max(0.0, bulk - overload)
     if model.has_ranges:
-        bar -= least_forgone(model, solution, delivery, tanker, trip, litres)
+        room = model.capacity[tanker_type] - litres
+        least = least_forgone(model, nodes, starts[trip] + 1, starts[trip + 1], delivery, room)
+        bar -= max(least - solution.trip_forgone[tanker][trip], 0.0)
+        is_hopeless = bar < model.least_stop_cost[model.site[delivery]]
+        if is_hopeless and not (careful or state.seeks_short_cuts):
+            return
     cost, after = cheapest_position(model, solution, state, delivery, tanker, trip, bar, careful)
     if after != NOWHERE:
         slot = tanker * model.most_trips + trip

@@ -259,11 +259,6 @@ def _measure_top_ups(model: Model, solution: Solution, tanker: int, trip: int) -
     """Note what a trip forgoes; return its litres that find no compartment."""
     nodes, values, tanker_type = solution.nodes[tanker], solution.values, model.tanker_type[tanker]
     first, end = solution.trip_start[tanker][trip] + 1, solution.trip_start[tanker][trip + 1]
-    value = dearest = 0.0
-    for position in range(first, end):
-        value += model.top_up_value[nodes[position]]
-        dearest = max(dearest, model.dearest_top_up[nodes[position]])
-    solution.trip_top_up_value[tanker][trip], solution.trip_dearest[tanker][trip] = value, dearest
     answer = look_up(model, values, tanker_type, nodes[first - 1], nodes, first, end, NOWHERE)
     solution.trip_forgone[tanker][trip] = values.answers[answer + FORGONE]
     solution.day_forgone[tanker] += values.answers[answer + FORGONE]

@@ -112,6 +112,7 @@ class Model(KernelStruct):
     span: Ints  # these three over its lines
     top_up_value: Floats
     dearest_top_up: Floats  # a litre
+    dearest_litres: Floats  # that would be worth as much as all its top-ups
     smallest_drop: Ints  # of an order that has no least litres, else 0
 
     # By type.

@@ -1,58 +1,63 @@
 """Optional orders: each waits outside the plan at its *stake*, unless a place costs less.
 
-A trip, or a tanker's day, may pay only through several of them. So a step prices places hopefully,
-and then takes out again the trips and days that have not come to pay.
+A trip, or a tanker's day, may pay only through several of them. So a step may price a new tanker
+at a part of its fixed cost, or let one order in at any cost for its neighbours to follow. It then
+takes out again the trips and days that have not come to pay.
 """
+
+import math
 
 from planning.solver.backends.jit import inner_kernel
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model
 from planning.solver.search.rng import randint, uniform
-from planning.solver.search.solution import Solution
+from planning.solver.search.solution import NOWHERE, Solution
 from planning.solver.search.state import SearchState, take_out
+
+OFFERS = 3  # waiting orders near the ruin that a step tries
+PIONEER_CHANCE, PIONEER_OFFERS = 0.12, 18  # more, at the most
+SHARED_FIXED_COST_CHANCE = 0.7
 
 
 @inner_kernel
-def draw_hopes(model: Model, state: SearchState) -> None:
-    rng = state.rng
-    state.leeway = 0.0
-    if uniform(rng) < state.tune[0]:
-        state.leeway = uniform(rng) * state.tune[1] * state.typical_cost
-    state.fixed_fraction = 1.0
-    if uniform(rng) < state.tune[2]:
+def draw_hopes(model: Model, solution: Solution, state: SearchState, centre: int) -> None:
+    rng, state.offers = state.rng, OFFERS
+    is_waiting = solution.tanker_of[centre] == NOWHERE and model.is_optional[model.site[centre]]
+    if is_waiting and uniform(rng) < PIONEER_CHANCE:
+        state.pioneer = centre
+        state.offers += randint(rng, PIONEER_OFFERS)
+    if uniform(rng) < SHARED_FIXED_COST_CHANCE:
         state.fixed_fraction = 1.0 / (1 + randint(rng, 2 * model.most_trips))
 
 
 @inner_kernel
 def drop_losses(model: Model, solution: Solution, state: SearchState) -> None:
-    """Take out the changed days' trips of optional orders that cost more than their stakes."""
+    """Take out the changed days' trips that cost more than their stakes, and such whole days."""
     for index in range(solution.touched_count):
         tanker = solution.touched[index]
-        starts, kept_stake, saved, is_changed = solution.trip_start[tanker], 0.0, 0.0, False
+        starts, kept_stake, saved = solution.trip_start[tanker], 0.0, 0.0
         for trip in range(solution.trips[tanker]):
             stake = _stake_of(model, solution, tanker, trip)
-            cost = _trip_cost(model, solution, tanker, trip) if stake < NO_CHOICE else 0.0
+            cost = _trip_cost(model, solution, tanker, trip) if stake < math.inf else 0.0
             if cost > stake:
                 _take_out_stops(model, solution, state, tanker, starts[trip], starts[trip + 1])
-                saved, is_changed = saved + cost, True
+                saved += cost
             else:
                 kept_stake += stake
-        if kept_stake and solution.day_cost[tanker] - saved > kept_stake:
+        is_loss = solution.day_cost[tanker] - saved > kept_stake
+        if is_loss:
             _take_out_stops(model, solution, state, tanker, 0, solution.size[tanker])
-            is_changed = True
-        if is_changed:
+        if saved or is_loss:
             refresh(model, solution, tanker)
-
-
-NO_CHOICE = 1e100
 
 
 @inner_kernel
 def _stake_of(model: Model, solution: Solution, tanker: int, trip: int) -> float:
+    """It is infinite for a trip with any other stop."""
     nodes, starts, stake = solution.nodes[tanker], solution.trip_start[tanker], 0.0
     for position in range(starts[trip] + 1, starts[trip + 1]):
         if nodes[position] >= model.orders or not model.is_optional[nodes[position]]:
-            return NO_CHOICE
+            return math.inf
         stake += model.stake[nodes[position]]
     return stake
 

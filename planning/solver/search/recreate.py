@@ -7,7 +7,6 @@ from planning.solver.search.cargo import is_cut, load_count, make_whole, nth_loa
 from planning.solver.search.insertion import insert
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
-from planning.solver.search.optional import draw_hopes
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, count_stops
 from planning.solver.search.splitting import insert_in_loads
@@ -23,6 +22,7 @@ from planning.solver.search.state import (
 OPEN_LARGE_CHANCE = 0.75
 FORCE_CHANCE, FORCE_CHANCE_WITH_MISSING_ROADS = 0.05, 0.2
 SHUFFLE_PRIORITIES_CHANCE = 0.1
+SHORT_CUT_CHANCE = 0.1
 WAITING_SPLITS = 2
 
 # Chances of splitting an order without first trying it whole.
@@ -35,8 +35,8 @@ def recreate(model: Model, solution: Solution, state: SearchState, give_up_at: f
     _sort_queue(model, state)
     rng = state.rng
     state.opening_fraction = uniform(rng) if uniform(rng) < OPEN_LARGE_CHANCE else 0.0
-    if model.has_optional:
-        draw_hopes(model, state)
+    if model.has_ranges:
+        state.seeks_short_cuts = uniform(rng) < SHORT_CUT_CHANCE
     chance = FORCE_CHANCE_WITH_MISSING_ROADS if model.has_missing_roads else FORCE_CHANCE
     if state.strict and uniform(rng) < chance:
         _force_queue(model, solution, state)
@@ -69,8 +69,8 @@ def deliver(
     """Place all that is missing of an order, or else take all of it out."""
     if model.splitting[order] == NEVER_SPLIT:
         most_cost = state.most_cost
-        if model.is_optional[order]:
-            state.most_cost = min(most_cost, model.stake[order] + state.leeway)
+        if model.is_optional[order] and order != state.pioneer:
+            state.most_cost = min(most_cost, model.stake[order])
         delivered = insert(model, solution, state, order, careful)
         state.most_cost = most_cost
         return delivered
@@ -159,12 +159,11 @@ def _force_queue(model: Model, solution: Solution, state: SearchState) -> None:
 def _sort_queue(model: Model, state: SearchState) -> None:
     rule = randint(state.rng, 11 + 2 * model.timed)
     by_priority = state.strict and uniform(state.rng) > SHUFFLE_PRIORITIES_CHANCE
-    optional_last = model.has_optional and uniform(state.rng) < state.tune[6]
     queue, keys = state.queue, state.sort_key
     for index in range(state.queue_count):
         order = queue[index]
         key = _sort_key(model, state, order, rule) + 1e12 * model.priority[order] * by_priority
-        key += 1e12 * model.is_optional[order] * optional_last
+        key -= 1e13 * (order == state.pioneer)
         place = index
         while place > 0 and keys[place - 1] > key:
             queue[place], keys[place] = queue[place - 1], keys[place - 1]

@@ -45,15 +45,14 @@ def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> N
 def _ruin_around(
     model: Model, solution: Solution, state: SearchState, centre: int, wanted: int
 ) -> None:
-    retried, neighbours = 0, model.neighbours[model.site[centre]]
-    offered = 0
+    retried, offered, neighbours = 0, 0, model.neighbours[model.site[centre]]
     for index in range(model.neighbour_count):
         if state.queue_count - retried - offered >= wanted:
             break
         order = neighbours[index]
         if state.service.stops[order] == 0:
             if model.is_optional[order]:
-                if offered < state.tune[3] and (index == 0 or uniform(state.rng) < state.tune[5]):
+                if offered < state.offers:
                     enqueue(state, order)
                     offered += 1
             elif state.strict and retried < RETRIED_ORDERS:

@@ -13,7 +13,7 @@ from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
 from planning.solver.rules.locks import locked_orders
-from planning.solver.search.anneal import anneal, serve, take_stock
+from planning.solver.search.anneal import ANNEAL, SERVE, TAKE_STOCK, perform
 from planning.solver.search.best import Best
 from planning.solver.search.build import build_model
 from planning.solver.search.cooling import POLISH_HEAT, CoolingSchedule
@@ -47,9 +47,7 @@ FAILED_SPLITS, SPLITTING_FRACTION = 300, 0.05  # tries, or of the time limit, in
 
 def compile_kernels() -> None:
     """Compile every kernel that Python calls, or load it from the cache."""
-    compile_for(anneal, Model, Solution, SearchState, Best, Pool, int)
-    compile_for(serve, Model, Solution, SearchState, Best, int)
-    compile_for(take_stock, Model, Solution, SearchState, Best, Pool)
+    compile_for(perform, int, Model, Solution, SearchState, Best, Pool, int)
     compile_for(top_up, Model, Topping, int, int)
     compile_for(index_days, Pool)
     compile_for(adjust_multipliers, Model, Pool, Candidates, Multipliers, float, int)
@@ -187,7 +185,7 @@ class Searcher:
         for tanker, nodes in self._numbering.assign(self.model, days).items():
             solution.nodes[tanker, : len(nodes)] = nodes
             solution.size[tanker] = len(nodes)
-        take_stock(self.model, solution, self.state, self.best, self.pool)
+        self._perform(TAKE_STOCK)
         if self.steps:
             self._report()
 
@@ -224,7 +222,7 @@ class Searcher:
             may_cut = splitting == FORCED_SPLIT or (splitting != NEVER_SPLIT and splits > 0)
             has_tries = may_cut and self._failed_splits < FAILED_SPLITS and not trying.should_stop()
             for _ in range(SPLIT_TRIES if has_tries else int(not splits)):
-                if serve(model, self.solution, self.state, self.best, order):
+                if self._perform(SERVE, order):
                     added = True
                     break
                 self._failed_splits += may_cut
@@ -267,12 +265,15 @@ class Searcher:
     def _anneal_slice(self) -> int:
         """Splitting can make steps very slow, so a run on the clock then takes fewer at a time."""
         steps, began = self._slice, self._run.elapsed
-        anneal(self.model, self.solution, self.state, self.best, self.pool, steps)
+        self._perform(ANNEAL, steps)
         self.steps += steps
         if self._run.iterations is None:
             is_slow = self._run.elapsed - began > SLICE_SECONDS
             self._slice = max(steps // 2, 1) if is_slow else min(2 * steps, SLICE)
         return steps
+
+    def _perform(self, task: int, figure: int = 0) -> bool:
+        return perform(task, self.model, self.solution, self.state, self.best, self.pool, figure)
 
     def _report(self) -> None:
         self._run.report(self.cost, self.unserved())

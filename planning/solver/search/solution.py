@@ -77,8 +77,6 @@ class Solution(KernelStruct):
     trip_km: FloatRows
     trip_overload: FloatRows
     trip_forgone: FloatRows
-    trip_top_up_value: FloatRows  # if it had room for them all
-    trip_dearest: FloatRows  # of its top-ups, a litre
 
     # Each type's stretch of `roster` lists its working tankers, then its idle ones.
     roster: Ints
@@ -103,8 +101,7 @@ class Solution(KernelStruct):
             "nodes sites saved_nodes": (by_position, np.int64),
             "leg_km leg_minutes": (by_position, float),
             "trip_start trip_litres": (by_trip, np.int64),
-            "trip_kg trip_km trip_overload": (by_trip, float),
-            "trip_forgone trip_top_up_value trip_dearest": (by_trip, float),
+            "trip_kg trip_km trip_overload trip_forgone": (by_trip, float),
         }
         super().__init__(
             loads=loads,

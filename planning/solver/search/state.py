@@ -15,7 +15,6 @@ from planning.solver.search.tour import Tour
 FORBIDDEN = 1e60  # the penalty for a fault in a strict search
 NO_PLACE = 1e40  # an insertion that costs this much is not made
 ANY_TYPE = -1
-TUNE = np.array([0.3, 0.5, 0.3, 6, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0])
 
 
 class SearchState(KernelStruct):
@@ -45,6 +44,8 @@ class SearchState(KernelStruct):
     queued_at: Ints  # by order: the step
     sort_key: Floats
     splits_by_choice: int  # as the step stands
+    offers: int  # how many waiting optional orders may join them
+    pioneer: int  # an optional order that goes in first, at any cost; or NOWHERE
 
     # The cheapest place found for the delivery being inserted.
     most_cost: float  # a place that costs this much is not looked for
@@ -53,11 +54,10 @@ class SearchState(KernelStruct):
     place_after: int
     place_depot: int  # of a new trip; NOWHERE for a stop on one that there is
     is_careful: bool  # overlook no place
+    seeks_short_cuts: bool  # try even places that could pay only by saving time or km
     is_exact: bool  # price a place's breaks before taking it for the cheapest
     opening_fraction: float  # how far a new trip is priced by the part that the delivery fills
     fixed_fraction: float  # of its fixed cost, that a new tanker's first trip is charged
-    leeway: float  # by which an optional order's place may cost more than its stake
-    tune: Floats
     opening_type: int  # the only one that may start a trip, or ANY_TYPE
     visit: int  # marks the trips already looked at
     slot_visit: Ints
@@ -90,7 +90,7 @@ class SearchState(KernelStruct):
             sort_key=np.zeros(model.orders),
             opening_type=ANY_TYPE,
             fixed_fraction=1,
-            tune=TUNE,
+            pioneer=NOWHERE,
             most_cost=NO_PLACE,
             overloaded_days_a_fault=1,
             violated_days_a_fault=1,

@@ -12,6 +12,7 @@ from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, idle_tanker, touch
 from planning.solver.search.state import SearchState, objective
 from planning.solver.search.times import call_at, stretch_at
+from planning.solver.search.values import least_forgone
 
 TANKER_TYPES_TRIED = 8
 TRIP_SWAPS_DRAWN = 6
@@ -237,6 +238,8 @@ def _swap_gain(
     pairs = ((one, model.tanker_type[other]), (other, model.tanker_type[one]))
     for tanker, tanker_type in pairs:
         gain += solution.day_cost[tanker] - cost_on_type(model, solution, tanker, tanker_type)
+        for trip in range(solution.trips[tanker] if model.has_ranges else 0):
+            gain -= _least_forgone_on(model, solution, tanker, trip, tanker_type)
     for tanker, tanker_type in pairs:
         nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
         for trip in range(solution.trips[tanker]):
@@ -249,5 +252,16 @@ def _swap_gain(
             depot, slot = nodes[starts[trip]], tanker * model.most_trips + trip
             unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, NOWHERE)
             gain -= state.overload_penalty * max(bulk, unloaded)
-            gain -= forgone + solution.trip_forgone[tanker][trip]
+            if model.has_ranges:
+                gain += _least_forgone_on(model, solution, tanker, trip, tanker_type)
+                gain -= forgone + solution.trip_forgone[tanker][trip]
     return gain
+
+
+@inner_kernel
+def _least_forgone_on(
+    model: Model, solution: Solution, tanker: int, trip: int, tanker_type: int
+) -> float:
+    first, end = solution.trip_start[tanker][trip] + 1, solution.trip_start[tanker][trip + 1]
+    room = model.capacity[tanker_type] - solution.trip_litres[tanker][trip]
+    return least_forgone(model, solution.nodes[tanker], first, end, NOWHERE, room)

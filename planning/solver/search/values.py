@@ -18,6 +18,7 @@ KEY, UNLOADED, FORGONE, BY_PRODUCT = 0, 1, 2, 3
 LITRES, PLEDGED = 0, 1
 FLOAT_MASK = 2**52 - 1  # the rest of a key is in its answer's place
 MOST_FIGURES = 2**22
+PRICES_TRIED = 4
 
 
 class Values(KernelStruct):
@@ -32,7 +33,7 @@ class Values(KernelStruct):
 
     def __init__(self, model: Model, loads: Loads) -> None:
         width = BY_PRODUCT + 2 * model.products * model.has_shortage
-        bits = min(4 + 2 * model.deliveries.bit_length(), (MOST_FIGURES // width).bit_length() - 1)
+        bits = min(6 + 2 * model.deliveries.bit_length(), (MOST_FIGURES // width).bit_length() - 1)
         bits = max(bits, KEY_BITS - FLOAT_MASK.bit_length()) if model.has_ranges else 0
         _, alike = np.unique([model.layout, model.max_kg], axis=1, return_inverse=True)
         keys = np.random.default_rng(1).integers(KEY_MASK, size=len(alike) + len(model.is_limited))
@@ -45,6 +46,28 @@ class Values(KernelStruct):
             width=width,
             shift=KEY_BITS - bits,
         )
+
+
+@inner_kernel
+def least_forgone(model: Model, nodes: Ints, first: int, end: int, extra: int, room: int) -> float:
+    """Return a quick lower limit for these stops, with so much room beyond their least litres.
+
+    At any price for a litre of room, each stop would rather forgo its top-ups or else pay for them,
+    and the room that there is comes free. The best price is the value of some stop's litres.
+    """
+    least = 0.0
+    for priced in range(first - (extra >= 0), min(end, first + PRICES_TRIED)):
+        price = model.dearest_top_up[extra if priced < first else nodes[priced]]
+        total = _bid(model, extra, price) if extra >= 0 else 0.0
+        for position in range(first, end):
+            total += _bid(model, nodes[position], price)
+        least = max(least, total - price * max(room, 0))
+    return least
+
+
+@inner_kernel
+def _bid(model: Model, delivery: int, price: float) -> float:
+    return min(model.top_up_value[delivery], price * model.dearest_litres[delivery])
 
 
 @inner_kernel
