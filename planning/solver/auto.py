@@ -36,6 +36,10 @@ POLISH_FRACTION = 0.03
 
 SHORT_RUN = 3.0  # seconds; a shorter run does not recombine, and tries to prove only a smaller day
 MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
+# A day with flexible litres and more orders than both of these is *pressed*: its steps are slow and
+# its bounds weak, so the search gets nearly all of the time.
+FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND = 20, 4
+PRESSED_FRACTION = 0.04  # for the quick search, and for the bound
 PROOF_SECONDS_A_PAIR = 0.03  # of orders: a tiny day that resists proof does not use the whole limit
 WIDEST_GAP_CLOSED = 0.05  # between plan and bound, on any but a tiny day
 MILP_SECONDS_AN_ORDER = 0.01
@@ -109,8 +113,14 @@ class _Auto:
         self._budget, self._counted = _budget(run), run.iterations is not None
         # Go by the limit as it was asked for, since what is left of it is always a little less.
         limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
+        is_flexible = searcher.model.has_ranges or searcher.model.has_optional
+        self._is_pressed = is_flexible and self._size > max(
+            FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND * limit
+        )
         self._is_long = limit >= SHORT_RUN
-        self._may_prove = self._size <= MOST_ORDERS_PROVEN * min(1, limit / SHORT_RUN)
+        self._may_prove = not self._is_pressed and self._size <= MOST_ORDERS_PROVEN * min(
+            1, limit / SHORT_RUN
+        )
         self._prover, self._has_tried_proof = prover, False
         self._bound: float | None = None
         self._is_proven = False
@@ -122,15 +132,16 @@ class _Auto:
     def solve(self, start: Sequence[Route]) -> list[Route]:
         run, rounds, budget = self._run, self._rounds, self._budget
         self._first_plan(start)
-        self._search("quick_search", "Quick search", lambda: rounds.quick(QUICK_FRACTION * budget))
+        quick = (PRESSED_FRACTION if self._is_pressed else QUICK_FRACTION) * budget
+        self._search("quick_search", "Quick search", lambda: rounds.quick(quick))
         end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
-        milp = self._is_long * min(
+        milp = (self._is_long and not (self._is_pressed and rounds.dives)) * min(
             MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
         )
         again = self._may_prove or self._bound is None or self._prover.is_under_way
-        again = again and not self._knows_cheapest
+        again = again and not (self._knows_cheapest or self._is_pressed)
         proof_seconds = self._proof_seconds(end) if again else 0.0
         last = end - POLISH_FRACTION * budget
         until = last - (0 if self._counted else milp + proof_seconds)
@@ -200,7 +211,7 @@ class _Auto:
 
     def _proof_seconds(self, end: float) -> float:
         if not self._may_prove:
-            return BOUND_FRACTION * self._budget
+            return (PRESSED_FRACTION if self._is_pressed else BOUND_FRACTION) * self._budget
         first_on_tiny_day = not self._has_tried_proof and self._size <= TINY_DAY_ORDERS
         fraction = TINY_PROOF_FRACTION if first_on_tiny_day else PROOF_FRACTION
         return min(

@@ -10,6 +10,7 @@ import numpy as np
 
 from planning.solver.model.run import Run
 from planning.solver.search.cooling import POLISH_HEAT
+from planning.solver.search.diving import Diver
 from planning.solver.search.model import OPTIONAL_SPLIT
 from planning.solver.search.recombine import Recombiner
 from planning.solver.search.searcher import ANY_NUMBER, SLICE, Searcher
@@ -27,6 +28,8 @@ HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typica
 MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot round seldom finds again
 STEADY_HEATS = (MILD_HEAT, MILD_HEAT, 0.35)  # hot only while some order is left out
 STEADY_ROUND = 300  # steps an order: a replan needs many small repairs, not a new shape
+FRESH_ROUNDS, FRESH_ROUND, FRESH_HEAT = 7, 0.055, 0.25  # before diving; a fraction of the time each
+DIVED_ROUND, DIVED_HEAT = 0.04, 0.07
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
 
@@ -42,6 +45,7 @@ class Rounds:
         self._searcher = searcher
         self._run = run
         self._recombiner = Recombiner(searcher, run.seed)
+        self._diver = Diver(searcher, run.seed)
         self._counted = run.iterations is not None
         self._annealing_seconds = 0.0
         self._last_gain = (searcher.rank, 0)
@@ -66,6 +70,13 @@ class Rounds:
         patience = STEADY_PATIENCE if self._is_steady else PATIENCE
         return searcher.steps - self._last_gain[1] > patience * size**2
 
+    @property
+    def dives(self) -> bool:
+        """Whether the search mixes pooled days by diving, which suits a choice among orders."""
+        searcher = self._searcher
+        is_whole = searcher.serves_all and not searcher.rank.split_orders
+        return searcher.model.has_optional and is_whole and not self._is_steady
+
     def quick(self, most_seconds: float) -> None:
         """Get a good plan early, for a dispatcher who stops the job and for the proof."""
         steps = max(QUICK_STEPS_AN_ORDER * self._searcher.model.orders, 10 * SLICE)
@@ -73,6 +84,8 @@ class Rounds:
 
     def search(self, until: float, milp_seconds: float) -> None:
         """Run rounds, recombining between them for as long as that pays."""
+        if self.dives:
+            self._search_and_dive(until)
         began, orders = self.now(), self._searcher.model.orders
         has_days = self._searcher.model.most_trips > 1
         a_pair = ROUND_STEPS_A_PAIR_OF_DAYS if has_days else ROUND_STEPS_A_PAIR
@@ -90,8 +103,27 @@ class Rounds:
             early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
             afresh = early and self._searcher.serves_all and not self._is_steady
             is_mild = repairs or (may_be_mild and has_days and not afresh)
-            self._round(left / rounds_left, afresh=afresh, is_mild=is_mild)
+            self._round(left / rounds_left, afresh=afresh, heat=MILD_HEAT if is_mild else None)
             may_be_mild = not is_mild and self._searcher.serves_all
+
+    def _search_and_dive(self, until: float) -> None:
+        """Which orders and tankers a plan uses is settled early in a round, and by chance.
+
+        So fill the pool from many short rounds, and then cool plans that mix their days.
+        """
+        searcher, seconds = self._searcher, until - self.now()
+        longest = self._seconds_for(SHORTEST_ROUND * searcher.model.orders)
+        for number in count():
+            left = until - self.now()
+            if left <= 0 or self._run.should_stop() or self.stalled or not self.dives:
+                break
+            if number < FRESH_ROUNDS:
+                self._round(min(FRESH_ROUND * seconds, longest, left), afresh=True, heat=FRESH_HEAT)
+                continue
+            began = self._run.elapsed
+            self._diver.start()
+            self._anneal(min(DIVED_ROUND * seconds, longest, until - self.now()), DIVED_HEAT)
+            self._note("Searched from a mix of days", began)
 
     def polish(self, until: float) -> None:
         """Cool the best plan once more, or go on trying to serve what it leaves out."""
@@ -113,9 +145,9 @@ class Rounds:
             return steps / NOMINAL_STEPS_A_SECOND
         return steps * self._annealing_seconds / self._searcher.steps
 
-    def _round(self, seconds: float, *, afresh: bool = False, is_mild: bool = False) -> None:
+    def _round(self, seconds: float, *, afresh: bool = False, heat: float | None = None) -> None:
         searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
-        heat = MILD_HEAT if is_mild else next(self._heats)
+        heat = heat or next(self._heats)
         if not searcher.serves_all or searcher.splits_by_choice:
             self._serve_better(self._serving_fraction * seconds, heat)
         if afresh:

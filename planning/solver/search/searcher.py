@@ -133,10 +133,16 @@ class Searcher:
         return self._out_of_play + model.orders - int(excused.sum())
 
     def best_days(self) -> list[TankerSchedule]:
-        best, types = self.best, self.model.tanker_type
+        return self._days_of(self.best)
+
+    def working_days(self) -> list[TankerSchedule]:
+        return self._days_of(self.solution)
+
+    def _days_of(self, plan: Best | Solution) -> list[TankerSchedule]:
+        types = self.model.tanker_type
         return [
-            TankerSchedule(types[tanker], best.nodes[tanker, : best.size[tanker]].tolist())
-            for tanker in np.flatnonzero(best.size > 1)
+            TankerSchedule(types[tanker], plan.nodes[tanker, : plan.size[tanker]].tolist())
+            for tanker in np.flatnonzero(plan.size > 1)
         ]
 
     def routes(self) -> list[Route]:
