@@ -8,7 +8,8 @@ import numpy as np
 from planning.solver.proof.budget import Budget, OutOfTimeError
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.network import Floats, Network
-from planning.solver.proof.q_routes import QRoutes, trace
+from planning.solver.proof.q_routes import QRoutes
+from planning.solver.proof.q_tables import trace
 
 FIRST_STEP, LAST_STEP = 0.25, 0.005  # as fractions of each dual's own scale
 TYPE_STEPS = 15_000  # the work outside the kernels

@@ -9,7 +9,7 @@ from planning.solver.backends.compiled_rules import timing, tolerances
 from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.proof.loads import LoadMemo, fits
 from planning.solver.proof.network import Flags, Floats, Ints, Roads, unloaded
-from planning.solver.proof.q_routes import SLICE_STEPS, Table
+from planning.solver.proof.q_tables import SLICE_STEPS, Table
 from planning.solver.rules import locks
 
 first_back = inner_kernel(locks.first_back)

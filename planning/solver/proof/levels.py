@@ -18,7 +18,8 @@ from planning.solver.proof.duals import Duals
 from planning.solver.proof.labels import LABEL, Labels, Terms, drive_home, grow, undominated
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints
-from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.proof.q_routes import QRoutes
+from planning.solver.proof.q_tables import Table
 from planning.solver.proof.trip_gains import TripGains
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads

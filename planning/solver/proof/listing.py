@@ -13,7 +13,8 @@ from planning.solver.proof.labels import Labels
 from planning.solver.proof.levels import ANY_COST, Batch, Levels, spread
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Flags, Floats, Ints, Network
-from planning.solver.proof.q_routes import QRoutes, Table
+from planning.solver.proof.q_routes import QRoutes
+from planning.solver.proof.q_tables import Table
 from planning.solver.proof.trip_gains import TripGains
 
 MOST_KEPT = 1_000_000  # trips

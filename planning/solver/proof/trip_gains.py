@@ -10,7 +10,7 @@ from planning.solver.proof.budget import Budget
 from planning.solver.proof.fleet import Origin
 from planning.solver.proof.loads import LoadMemo
 from planning.solver.proof.network import Floats, Ints, Network
-from planning.solver.proof.q_routes import SLICE_STEPS
+from planning.solver.proof.q_tables import SLICE_STEPS
 
 MOST_CHOICE_STEPS = 5_000  # past these a trip keeps the gain that it would have in one tank
 CHOICE_STEP, SET_STEPS, LINE_STEPS = 4, 12, 10  # each in a kernel's steps
