@@ -10,10 +10,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.scoping import require, signed_in
-from api.serializers import readings
+from api.serializers import gauges, readings
 from api.views.base import Collection
 from api.views.reports import status_for
 from imports.importers.names import RowError
+from stock.gauges.reading import GaugeError
+from stock.gauges.service import match_reports, store_reports
 from stock.models import Reading, Source, Tank
 from stock.recording import NewReading, Recorded, fault_in, record_readings, rule_on
 from stock.tanks.finding import TankFinder
@@ -62,6 +64,35 @@ class Readings(Collection):
         return Response(
             readings.BulkReadingsResultSerializer(recorded).data, status_for(bool(recorded.added))
         )
+
+    @extend_schema(
+        summary="Send a tank gauge's report",
+        request=gauges.GaugeReportSerializer,
+        responses=dict.fromkeys([200, 201], gauges.GaugeResultSerializer),
+    )
+    @action(["POST"], detail=False)
+    def gauge(self, request: Request) -> Response:
+        """Nothing is stored if a report is damaged or its station is not known. A level that
+        cannot be stored is left out, and `levels` says why. It answers 201 if any was new."""
+        require(Reading.may_add(request.user))
+        user = signed_in(request)
+        given = self.validated(gauges.GaugeReportSerializer, request.data).validated_data
+        try:
+            reports = match_reports(user, given["text"], given["unit"], given.get("station"))
+        except GaugeError as error:
+            raise ValidationError({"text": str(error)}) from None
+        if faults := [f"Line {each.report.line}: {each.fault}" for each in reports if each.fault]:
+            raise ValidationError({"text": faults})
+        recorded = store_reports(user, reports)
+        levels = [
+            vars(matched)
+            | {"station": each.station.code, "tank": matched.level.tank, "taken_at": each.taken_at}
+            for each in reports
+            if each.station
+            for matched in each.levels
+        ]
+        result = gauges.GaugeResultSerializer(vars(recorded) | {"levels": levels})
+        return Response(result.data, status_for(bool(recorded.added)))
 
     @extend_schema(summary="Confirm a reading, or strike it out", request=readings.RulingSerializer)
     @action(["POST"], detail=True)

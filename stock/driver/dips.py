@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from deliveries.phone.tanks import Dip
 from stock.models import Reading, Source, Tank
 from stock.recording import NewReading, record_readings
-from stock.refreshing import refresh
+from stock.refreshing import refresh_without_waiting
 
 
 def tanks_at(station: int) -> Collection[int]:
@@ -41,7 +41,7 @@ def replace_dips(old: Sequence[Dip], new: Sequence[Dip]) -> None:
     ]
     record_readings(read, Source.DRIVER, None)
     if gone or moved:
-        refresh({tank.station_id for tank in tanks.values()})
+        refresh_without_waiting({tank.station_id for tank in tanks.values()})
 
 
 def _reading_of(dip: Dip) -> QuerySet[Reading]:

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpRequest
 
+from portal import company
 from portal.figures import litres
 from stock.models import Reading
 from stock.recording import Recorded
@@ -10,9 +11,15 @@ from stock.recording import Recorded
 MOST_NAMED = 5
 
 
+def named(reading: Reading) -> str:
+    shown = reading.taken_at.astimezone(company.time_zone())
+    where = f"in tank {reading.tank.code} at {reading.tank.station.label}"
+    return f"{litres(reading.litres)} {where} ({shown.day} {shown:%b %H:%M})"
+
+
 def flag_sentence(reading: Reading) -> str:
     cause = reading.get_flag_display().lower()
-    return f"{reading.tank}: {litres(reading.litres)} is flagged ({cause})."
+    return f"{named(reading)} is flagged: {cause}."
 
 
 def tell_outcome(request: HttpRequest, recorded: Recorded) -> None:

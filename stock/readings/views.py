@@ -10,14 +10,12 @@ from django.db.models import QuerySet, prefetch_related_objects
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils import dateformat, timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
 from accounts.scoping import require, signed_in
 from portal import company
 from portal.downloads import download
-from portal.figures import litres
 from portal.forms import DateInput
 from portal.views import search
 from sheets.errors import SheetError
@@ -25,6 +23,7 @@ from sheets.export import to_csv, to_xlsx
 from stock.models import Reading, Ruling, Tank
 from stock.readings import selecting
 from stock.readings.exporting import readings_table
+from stock.readings.telling import named
 from stock.recording import rule_on
 from stock.tanks.views import TankList
 
@@ -132,10 +131,7 @@ def give_ruling(request: HttpRequest, pk: int) -> HttpResponse:
     if (ruling := request.POST.get("ruling")) not in RULED:
         raise BadRequest("The ruling is right, wrong or empty.")
     rule_on(signed_in(request), reading, ruling)
-    when = dateformat.format(timezone.localtime(reading.taken_at), "j M H:i")
-    messages.success(
-        request, f"{reading.tank}: {litres(reading.litres)} on {when} {RULED[ruling]}."
-    )
+    messages.success(request, f"{named(reading)} {RULED[ruling]}.")
     back = request.POST.get("next", "")
     if not (back.startswith("/") and url_has_allowed_host_and_scheme(back, None)):
         back = reverse("reading-list", query={"tank": reading.tank_id})

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from fleet.models import Station
 from imports.importers.names import RowError, code_key
 from sheets.errors import quoted, some_of
+from sheets.grid import plain_text
 from stock.models import Tank
 
-NUMBERED = re.compile(r"(?:t|tk|tank|tanque|cuve|no|nr)?[ .#-]*0*(\d+)")
+NUMBERED = re.compile(r"(?:t|tk|tank|tanque|cuve|no|nr)?[ .#-]*0*(\d+)(?:\.0)?")
 
 
 def tank_key(code: str) -> str:
-    key = code_key(code)
+    key = plain_text(code)
     return found[1] if (found := NUMBERED.fullmatch(key)) else key
 
 

@@ -13,7 +13,9 @@ from stock.tanks.forms import TankForm
 
 
 class TankTable(tables.Table):
-    station = tables.Column(order_by=("station__code", "code"))
+    station = tables.Column(
+        order_by=("station__code", "code"), linkify=lambda record: record.get_absolute_url()
+    )
     code = CodeColumn("Tank")
     product = tables.Column(accessor="product__label", order_by="product__code")
     capacity = FigureColumn(figures.litres, "Capacity")

@@ -240,6 +240,7 @@ ROUTES = {
     "api:tank-detail": Route(MEMBERS, args="{tank.pk}", patch=OWNER, delete=OWNER),
     "api:reading-list": Route(SIGNED_IN, DISPATCHERS),
     "api:reading-bulk": Route(post=DISPATCHERS),
+    "api:reading-gauge": Route(post=DISPATCHERS),
     "api:reading-detail": Route(MEMBERS, args="{reading.pk}"),
     "api:reading-rule": Route(None, OWNER, "{reading.pk}", {"ruling": "wrong"}),
     "api:forecast-list": Route(SIGNED_IN),

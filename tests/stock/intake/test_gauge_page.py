@@ -5,6 +5,7 @@ from fleet.models import Station
 from stock.gauges.service import Unit, match_reports
 from stock.gauges.sites import SiteNames
 from stock.models import Reading, Source
+from tests.support.api import Api
 from tests.support.gauges import computer_report, display_report, row
 from tests.support.reports import moment
 
@@ -65,6 +66,22 @@ def test_what_cannot_be_stored_is_said(tanks):
         "This time is in the future.",
         "Its station is not known.",
     ]
+
+
+def test_the_api_takes_a_report(tanks):
+    api, path = Api(tanks.dispatcher), "/readings/gauge/"
+    packed = {"text": computer_report((1, 1900, 2700, 0), (7, 5, 5, 0)), "unit": "imperial_gallons"}
+    assert api.refused("POST", path, packed)["message"] == "text: Line 1: Its station is not known."
+    assert api.faults("POST", path, packed | {"station": "FAR"}) == [["station"]]
+    damaged = packed | {"station": "A", "text": packed["text"] * 2 + packed["text"][:50]}
+    assert (api.faults("POST", path, damaged), stored()) == ([["text"]], [])
+    levels = api("POST", path, packed | {"station": "A"}, 201)["levels"]
+    assert [(each["litres"], bool(each["left_out"])) for each in levels] == [
+        (8638, False),
+        (23, True),
+    ]
+    shown = {"text": display_report(row(1, "DIESEL", 8638, 12362)), "unit": "litres"}
+    assert api("POST", path, shown)["repeated"] == 1
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from stock.gauges.reading import MOST_CHARACTERS, GaugeError, read_reports, text_of_file
 from tests.support.gauges import computer_report, display_report, row
+from tests.support.manual import example
 
 NOW = datetime.datetime.fromisoformat("2026-03-25T08:00")
 ROWS = row(1, "SIN PLOMO 95", 8700, 12300), row(2, "GO  20 M3 2", 410, 20590, water="")
@@ -106,6 +107,10 @@ def test_dates(written, meant, is_in_doubt):
 def test_the_computer_form(text):
     assert levels(text) == [("1", "", 8700.25, 12300), ("12", "", 410, 20590)]
     assert read_reports(text)[0].time_nearest(NOW) == NOW.replace(hour=6, minute=30)
+
+
+def test_the_manuals_example():
+    assert [volume for _, _, volume, _ in levels(example("tanks.md", "text"))] == [8700, 4100]
 
 
 def test_a_level_that_the_gauge_doubts_says_why():

@@ -64,7 +64,7 @@ def test_the_grid_shows_the_last_and_the_expected_level(tanks, visit):
 def test_dips_are_saved_once_and_a_slip_is_typed_over(tanks, visit):
     client, one, two = visit(tanks.dispatcher), f"tank-{tanks.one.pk}", f"tank-{tanks.two.pk}"
     page = client.post(DIPS, AT | {one: "88,000", two: " "}, follow=True)
-    assert "Tank 1 at Alder: 88,000 L is flagged (above the tank" in page.text
+    assert "88,000 L in tank 1 at Alder (25 Mar 07:00) is flagged: above" in page.text
     assert 'value="2026-03-25T07:00"' in page.text
     assert "0 new, 1 repeated" in client.post(DIPS, AT | {one: "88000"}, follow=True).text
     assert "1 corrected, 0 flagged" in client.post(DIPS, AT | {one: "8 800"}, follow=True).text
