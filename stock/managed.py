@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import prefetch_related_objects
@@ -12,6 +13,7 @@ from django.db.models import prefetch_related_objects
 from fleet.models import Station, Tanker
 from orders.models import Order
 from orders.windows import OpenSpan, Span, delivery_windows
+from planning.models import Plan, PlanStatus
 from planning.snapshots.shifts import second_shift_ids
 from portal import company
 from stock.forecasting.minutes import midnight_of
@@ -23,6 +25,9 @@ from stock.proposing.stations import ManagedStation, Ordered
 from stock.working_days import WorkingDays
 
 NOW_STEP = 15  # minutes; "now" moves in steps, so that today's proposals hold still in between
+# Minutes into a depot's working day. With no plan approved by then, its orders will not go today,
+# or else went unrecorded and show in the readings. To count on them would risk a run-out.
+LAPSE = 6 * 60
 
 
 class Service(NamedTuple):
@@ -57,6 +62,22 @@ class Services:
         """Say why it cannot be served on the date, or return ""."""
         off = self.days.why_off(station.depot_id, date)
         return off or self.on(station, date).obstacle.format(station.label)
+
+    @cached_property
+    def lapsed_depots(self) -> set[int]:
+        """Those whose orders for today no later day may count on."""
+        today = company.today()
+        late = {
+            depot
+            for depot in self.days.depots
+            if self._now - midnight_of(today) > _first_start(self.days.fleet(depot)) + LAPSE
+        }
+        planned = Plan.objects.filter(date=today, status=PlanStatus.APPROVED)
+        return late - set(planned.values_list("depots", flat=True))
+
+    def has_lapsed(self, order: Order, station: Station, seen_from: datetime.date) -> bool:
+        is_todays = order.date == company.today() < seen_from
+        return is_todays and station.depot_id in self.lapsed_depots
 
     def chances_after(self, station: Station, date: datetime.date) -> list[Span]:
         def windows_on(day: datetime.date) -> list[Span]:
@@ -93,6 +114,10 @@ class Services:
 
 def _shifts(tankers: Iterable[Tanker]) -> list[OpenSpan]:
     return list({shift for tanker in tankers for shift in tanker.shifts})
+
+
+def _first_start(tankers: Iterable[Tanker]) -> int:
+    return min((start or 0 for start, _ in _shifts(tankers)), default=0)
 
 
 @company.read_once()
@@ -137,7 +162,8 @@ def managed_stations(
             },
             stale=frozenset(code for code, each in known.items() if each.is_stale),
         )
-        own = [(row, services.on(station, row.date)) for row in ordered[station.pk]]
+        live = (row for row in ordered[station.pk] if not services.has_lapsed(row, station, date))
+        own = [(row, services.on(station, row.date)) for row in live]
         counted = {row: each for row, service in own if (each := _ordered(row, service, codes))}
         found = bare.with_orders(counted.values())
         # An earlier day's exact litres are as good as a delivery, and bar no top-up on the date.

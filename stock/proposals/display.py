@@ -15,7 +15,7 @@ from stock.proposals.terms import Terms
 from stock.proposing.stations import Urgency
 
 ABOUT = {
-    Urgency.MUST: "They may run dry before the next delivery day. The plan serves these first.",
+    Urgency.MUST: "They may run dry before the next delivery day. Their orders are required.",
     Urgency.SHOULD: "They must go on the next delivery day. The plan takes those that save money.",
     Urgency.COULD: "They have room for a worthwhile drop. The plan takes those that save money.",
 }

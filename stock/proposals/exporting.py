@@ -60,7 +60,9 @@ def stock_file(date: datetime.date, depot: Depot) -> Entry:
     start = timezone.now() - datetime.timedelta(HISTORY_DAYS) - LEAD_IN
     rows = [tank.row for own in stock.values() for each in own for tank in each.tanks]
     histories = histories_of(rows, start)
-    inflows = _inflows(stock, start.date(), [o for o in orders if o.date < date], services)
+    before = [order for order in orders if order.date < date]
+    live = [o for o in before if not services.has_lapsed(o, stations[o.station_id], date)]
+    inflows = _inflows(stock, start.date(), live, services)
 
     def tanks(station: Station) -> Iterator[Entry]:
         for each in stock[station]:

@@ -71,11 +71,17 @@ def _days_before(date: datetime.date, services: Services, cases: Sequence[Case])
             empty[0],
         )
     stocked = {case.station.depot_id for case in cases}
-    if waiting := sorted({day for day, pk in ordered - planned if pk in stocked}):
+    waiting = {(day, depot) for day, depot in ordered - planned if depot in stocked}
+    if lapsed := waiting & {(today, depot) for depot in services.lapsed_depots}:
         yield Note(
-            f"The orders for {_named(waiting)} have no approved plan yet. Where a tanker can still "
-            "deliver them, their least litres are counted on, and room is kept for the rest. "
-            "Propose again once the plan is approved."
+            f"Today’s orders at {listing(sorted(depots[pk].label for _, pk in lapsed))} still have "
+            "no approved plan, so these proposals do not count on them. If they do go today, "
+            "approve their plan and propose again."
+        )
+    if days := sorted({day for day, _ in waiting - lapsed}):
+        yield Note(
+            f"The orders for {_named(days)} have no approved plan yet. Only their least litres "
+            "are counted on, and room is kept for the rest. Propose again once it is approved."
         )
 
 

@@ -107,6 +107,14 @@ def test_open_orders_count_from_today_to_the_date(c):
     assert alder(THURSDAY).on_order == {"diesel": 2300}
 
 
+def test_todays_orders_lapse_for_later_days_if_no_plan_is_approved_in_six_hours(c):
+    with clock_at("12:10"):
+        assert (coming(DATE), coming(THURSDAY)) == ([(735, 3000)], [])
+        approved(c.dispatcher, plan_with(c.dispatcher, [c.north], [(c.n1, [c.order_b])]))
+        add_order(c.a, {c.diesel: 700}, reference="for the replan")
+        assert coming(THURSDAY) == [(735, 700)]
+
+
 def test_what_an_approved_plan_leaves_brings_nothing_and_what_it_takes_counts_once(c):
     add_order(c.a, {c.diesel: Line(0, 2000)}, reference="maybe", prize=0)
     small = add_order(c.a, {c.diesel: 400}, reference="small")

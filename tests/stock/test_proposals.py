@@ -122,7 +122,7 @@ def test_an_order_that_a_person_altered_or_cancelled_is_left_alone(c):
     dip(c, "B", 2000)
     dip(c, "C", 19_500)
     assert steps(c) == {"A": ("add", False)}
-    assert "left as it is" in concerns(c)["B"] or "no room" in concerns(c)["B"]
+    assert "left as it is" in concerns(c)["B"]
     assert not any(accept_shown(c).orders.values())
 
 
@@ -241,6 +241,10 @@ def test_the_next_day_counts_on_the_approved_plan_and_not_on_what_it_left(c):
     )
     accept_shown(c, {c.a.pk: Choice(lines={c.diesel.pk: Line(16_000)})})
     assert "no approved plan yet" in notes(c, TOMORROW)
+    assert "A" not in steps(c, TOMORROW)
+    with clock_at("14:00"):
+        assert "do not count on them" in notes(c, TOMORROW)
+        assert steps(c, TOMORROW)["A"] == ("add", True)
     approve(c, "A")
     assert notes(c, TOMORROW) == ""
     accept_shown(c, date=TOMORROW)
