@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import prefetch_related_objects
 
@@ -60,7 +60,7 @@ class Services:
 
     def obstacle(self, station: Station, date: datetime.date) -> str:
         """Say why it cannot be served on the date, or return ""."""
-        off = self.days.why_off(station.depot_id, date)
+        off = self.days.why_off(_depot_of(station), date)
         return off or self.on(station, date).obstacle.format(station.label)
 
     @cached_property
@@ -76,8 +76,11 @@ class Services:
         return late - set(planned.values_list("depots", flat=True))
 
     def has_lapsed(self, order: Order, station: Station, seen_from: datetime.date) -> bool:
-        is_todays = order.date == company.today() < seen_from
-        return is_todays and station.depot_id in self.lapsed_depots
+        """Whether it is today's, and a later day should no longer count on it."""
+        if not order.date == company.today() < seen_from:
+            return False
+        is_past = order.latest is not None and midnight_of(order.date) + order.latest < self._now
+        return is_past or station.depot_id in self.lapsed_depots
 
     def chances_after(self, station: Station, date: datetime.date) -> list[Span]:
         def windows_on(day: datetime.date) -> list[Span]:
@@ -87,7 +90,7 @@ class Services:
         return next_chances(date, windows_on)
 
     def _work_out(self, station: Station, date: datetime.date) -> Service:
-        depot, largest = station.depot_id, station.max_tanker_litres or math.inf
+        depot, largest = _depot_of(station), station.max_tanker_litres or math.inf
         working = self.days.tankers(depot, date)
         fitting = [tanker for tanker in working if tanker.capacity <= largest]
         allowed = None if station.max_tanker_litres is None else fitting
@@ -110,6 +113,10 @@ class Services:
             return Service((), not_before, allowed, "{} is closed while the tankers work.")
         obstacle = "" if windows else "It is too late in the day for a tanker to reach {}."
         return Service(windows, not_before, allowed, obstacle)
+
+
+def _depot_of(station: Station) -> int:
+    return cast(int, station.depot_id)  # only a depot has none
 
 
 def _shifts(tankers: Iterable[Tanker]) -> list[OpenSpan]:

@@ -17,7 +17,7 @@ class WorkingDays:
     """Reads some depots once, by their ids, and then answers for any date with no query."""
 
     def __init__(self, depots: Collection[int | None]) -> None:
-        self.depots = Depot.objects.filter(pk__in=depots).in_bulk()
+        self.depots = Depot.objects.filter(pk__in=list(filter(None, depots))).in_bulk()
         self._days_off = list(DayOff.objects.filter(depot__in=self.depots))
         rows = Tanker.objects.filter(depot__in=self.depots, retired=False).select_related("depot")
         tankers = list(rows.prefetch_related("compartments", "off_road", "loads_at__serves"))

@@ -34,7 +34,7 @@ class ProposalSerializer(serializers.Serializer[Any]):
     accept = serializers.BooleanField(help_text="Whether it is taken unless you say otherwise.")
     order = serializers.IntegerField(allow_null=True, help_text="The earlier proposal's order.")
     urgency = serializers.ChoiceField(URGENCIES, allow_null=True)
-    required = serializers.BooleanField()
+    required = serializers.BooleanField()  # type: ignore[assignment]
     litres = by_product(serializers.IntegerField(), "The least, by product code.")
     max_litres = by_product(serializers.IntegerField(), "The most, of every product it may get.")
     litre_value = by_product(serializers.DecimalField(13, 6))
@@ -117,7 +117,7 @@ class AcceptanceSerializer(Strict):
         for index, entry in enumerate(choices):
             if first.setdefault(entry["station"], index) != index:
                 fault = {index: {"station": "This station is given twice."}}
-                raise serializers.ValidationError(fault, "repeated")  # type: ignore[arg-type]
+                raise serializers.ValidationError(fault, "repeated")
         return choices
 
 

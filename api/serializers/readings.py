@@ -67,7 +67,7 @@ class ReadingQuery(ListQuery):
     tank_id = IdField(source="pk")
     start = MomentField(help_text="Seven days before `end`, or before now, unless given.")
     end = MomentField()
-    source = serializers.ChoiceField(Source.choices)
+    source = serializers.ChoiceField(Source.choices)  # type: ignore[assignment]
     flagged = serializers.BooleanField()
 
     def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:

@@ -119,7 +119,7 @@ class Readings(Collection):
                 continue
             found.append(NewReading(tank, entry["taken_at"], entry["litres"]))
             if fault := fault_in(found[-1], now):
-                faults[index] = dict([fault])
+                faults[index] = {fault[0]: ErrorDetail(fault[1], "invalid")}
         if faults:
             raise ValidationError(placed(faults))
         return found

@@ -32,7 +32,9 @@ def versions(stations: Collection[int], date: datetime.date) -> dict[int, str]:
     last = dict(trail.values_list("record_id").annotate(Max("pk")))
     plans = dict(_approved(date).values_list("depots", "pk"))
     depots = Station.objects.filter(pk__in=stations).values_list("pk", "depot", "retired")
-    facts = {pk: [(depot, retired, plans.get(depot))] for pk, depot, retired in depots}
+    facts: dict[int, list[object]] = {
+        pk: [(depot, retired, plans.get(depot))] for pk, depot, retired in depots
+    }
     for station, pk, plan in orders.values_list("station", "pk", "commitment__plan"):
         facts[station].append((pk, plan, last.get(pk)))
     return {pk: hashlib.sha256(repr(own).encode()).hexdigest()[:12] for pk, own in facts.items()}

@@ -90,7 +90,8 @@ def _inflows(
     stock: Stock, since: datetime.date, orders: Sequence[Order], services: Services
 ) -> Mapping[Key, list[Inflow]]:
     """The required litres of the earlier days' orders count as deliveries."""
-    stations, found = {station.pk: station for station in stock}, defaultdict(list)
+    stations = {station.pk: station for station in stock}
+    found: dict[Key, list[Inflow]] = defaultdict(list)
     for key, arrivals in arrivals_since(since, stations).items():
         found[key] += [arrival.inflow for arrival in arrivals]
     for order in orders:

@@ -64,7 +64,7 @@ def unsealed(date: datetime.date, text: str) -> list[Step]:
 def _step(entry: dict[str, Any]) -> Step:
     rows = entry["terms"]["lines"]
     lines = {pk: Line(least, most, Decimal(value)) for pk, least, most, value in rows}
-    read = {
+    read: dict[str, Any] = {
         "action": Action(entry["action"]),
         "terms": Terms(**entry["terms"] | {"lines": lines}),
         "if_required": entry["if_required"] and tuple(entry["if_required"]),

@@ -112,6 +112,7 @@ def test_todays_orders_lapse_for_later_days_if_no_plan_is_approved_in_six_hours(
         assert (coming(DATE), coming(THURSDAY)) == ([(735, 3000)], [])
         approved(c.dispatcher, plan_with(c.dispatcher, [c.north], [(c.n1, [c.order_b])]))
         add_order(c.a, {c.diesel: 700}, reference="for the replan")
+        add_order(c.a, {c.diesel: 900}, reference="missed", latest=600)
         assert coming(THURSDAY) == [(735, 700)]
 
 
