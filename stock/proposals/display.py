@@ -131,6 +131,6 @@ def groups_of(
     ]
     rest = [each for each in shown if not each.row.need]
     gone, held = [each for each in rest if each.row.step], [e for e in rest if not e.row.step]
-    groups.insert(0, Group("gone", "No longer needed", "Accepting cancels these orders.", gone))
+    groups.append(Group("gone", "No longer needed", "Accepting cancels these orders.", gone))
     groups.append(Group("held", "Left as they are", "Proposing does not touch these.", held))
     return [group for group in groups if group.rows]
