@@ -6,6 +6,7 @@ import random
 from collections.abc import Iterator, Sequence
 
 from fleet.models import Depot, Product, Station
+from planning.demo.invented import DAY_SHIFT
 from planning.demo.regulars import DAYS_OFF, EVERY_DAY, REGULARS, Regular
 from planning.demo.rows import demo_products
 from portal import company
@@ -17,6 +18,8 @@ from stock.refreshing import refresh
 
 GAUGE_GAP = 2 * HOUR
 DIP_TIME, USUAL_CALL, CLOSING_DIP = 6 * HOUR, 10 * HOUR, 22 * HOUR
+SHIFTS_END = DAY_SHIFT["shift_end"]
+ONE_DAY = datetime.timedelta(1)
 HEEL = 0.05  # of capacity
 DAYS_HELD = 6.5  # of sales, by a full tank
 RESERVE_DAYS = 0.8, 2.6  # the range of what a tank still holds when its tanker calls
@@ -53,7 +56,8 @@ def load_tanks(depots: Sequence[Depot]) -> None:
     """Do nothing if any of these depots' stations has a tank."""
     if not depots or Tank.objects.filter(station__depot__in=depots).exists():
         return
-    stations = list(Station.objects.filter(depot__in=depots, code__in=REGULARS, retired=False))
+    regulars = Station.objects.filter(depot__in=depots, code__in=REGULARS, retired=False)
+    stations = list(regulars.select_related("depot"))
     products, now, today = demo_products(), minute_now(), company.today()
     tanks = Tank.objects.bulk_create(
         tank for station in stations for tank in _tanks_of(station, products)
@@ -103,7 +107,7 @@ def _latest(tank: Tank, now: float, runs_dry: bool) -> Iterator[Reading]:
         days = DAILY_CALL_RESERVE
     else:
         reserve = random.Random(f"reserve {code} {tank.product.code}").uniform(*RESERVE_DAYS)
-        days = reserve + trade.between(time, _next_call(regular, midnight))
+        days = reserve + trade.between(time, _next_call(tank.station, now))
     level = min(tank.heel + days * daily, tank.safe_fill)
     if (code, tank.code) == (NEW_TANK, NEW_TANK_CODE):
         level = 0.7 * tank.capacity
@@ -113,10 +117,15 @@ def _latest(tank: Tank, now: float, runs_dry: bool) -> Iterator[Reading]:
     yield invented_reading(tank, time, 0 if (code, tank.code) == (FALSE_ZERO, "1") else level)
 
 
-def _next_call(regular: Regular, midnight: float) -> float:
-    """Today's is still to come at any hour, since the demo leaves today's orders to be planned."""
-    yesterday = shown_at(midnight - DAY).date()
-    return midnight_of(max(regular.until_next_call(yesterday))) + DAY + USUAL_CALL
+def _next_call(station: Station, now: float) -> float:
+    """The demo leaves today's orders to be planned. In the evening they wait for the next day."""
+    today = shown_at(now).date()
+    date = max(REGULARS[station.code].until_next_call(today - ONE_DAY)) + ONE_DAY
+    if date == today and now % DAY >= SHIFTS_END:
+        date += ONE_DAY
+        if DAYS_OFF.get(station.depot.code) == date.weekday():
+            date += ONE_DAY
+    return midnight_of(date) + USUAL_CALL
 
 
 def _add_calendar(depots: Sequence[Depot], today: datetime.date) -> None:

@@ -6,6 +6,7 @@ from django.core.management import call_command
 
 from deliveries.recording import after_deliveries_change
 from orders.models import Order
+from stock.forecasting.minutes import DAY, HOUR, midnight_of
 from stock.managed import managed_stations
 from stock.models import DayOff, Flag, Reading, SalesChange, Tank
 from stock.moments import minute_now
@@ -31,7 +32,7 @@ def flagged():
     return list(Reading.objects.exclude(flag="").values_list("tank__station__code", "flag"))
 
 
-@pytest.mark.parametrize(("clock", "date"), [("00:10", SATURDAY), ("23:50", SATURDAY + ONE_DAY)])
+@pytest.mark.parametrize(("clock", "date"), [("00:10", SATURDAY + ONE_DAY), ("23:50", SATURDAY)])
 def test_tomorrow_has_work_and_one_station_is_about_to_run_dry(load_demo, clock, date):
     with clock_at(clock, date):
         load_demo(0)
@@ -40,6 +41,8 @@ def test_tomorrow_has_work_and_one_station_is_about_to_run_dry(load_demo, clock,
         now = minute_now()
     (dry,) = (need for need in needs if need.runs_out and need.runs_out <= need.opening)
     assert dry.runs_out > now
+    monday = midnight_of(SATURDAY) + 2 * DAY + 6 * HOUR
+    assert all(need.runs_out > monday for need in needs if not need.station.windows)
     assert dry.station.windows
     assert {need.urgency for need in needs} >= {Urgency.MUST, Urgency.SHOULD}
     assert flagged() == [("S114", Flag.FALSE_ZERO)]
