@@ -59,11 +59,14 @@ def series_since(start: datetime.datetime, tanks: Collection[int]) -> dict[int, 
     return found
 
 
-def marked_readings(tanks: Any) -> QuerySet[Reading]:
+def marked_readings(tanks: Any, since: datetime.datetime | None = None) -> QuerySet[Reading]:
     """Return these tanks' that are flagged, confirmed or struck out. `tanks` gives their ids."""
-    # The sum keeps the database on the small index of marks, and off each tank's every reading.
-    marked = Reading.objects.filter(MARKED).alias(owner=F("tank") + 0)
-    return marked.filter(owner__in=tanks).order_by()
+    # The sum and the subquery keep the database on the small index of marks. It would otherwise
+    # walk through every reading, to find them by tank or in the order that a caller asks for.
+    marked = Reading.objects.filter(MARKED).alias(owner=F("tank") + 0).filter(owner__in=tanks)
+    if since:
+        marked = marked.filter(taken_at__gte=since)
+    return Reading.objects.filter(pk__in=marked.order_by().values("pk")).order_by()
 
 
 def insert(levels: Mapping[Key, int], source: str, user: User | None) -> None:

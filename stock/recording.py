@@ -101,9 +101,7 @@ def record_readings(readings: Sequence[NewReading], source: str, user: User | No
         _refresh_after([*new, *corrected], tanks, now)
     elif new or corrected:
         refresh_without_waiting(stations)
-    marked = reading_table.marked_readings(list(tanks)).filter(
-        taken_at__gte=min(at for _, at in sent)
-    )
+    marked = reading_table.marked_readings(list(tanks), min(at for _, at in sent))
     rows = marked.exclude(flag="").select_related("tank__station", "tank__product")
     rows = rows.order_by("tank_id", "taken_at")
     flagged = [row for row in rows if (row.tank_id, row.taken_at) in sent]

@@ -127,7 +127,7 @@ def _read(
     tanks: Sequence[Tank], start: datetime.datetime
 ) -> tuple[Mapping[int, Marks], Mapping[int, Series]]:
     marks: dict[int, dict[float, Mark]] = {tank.pk: {} for tank in tanks}
-    rows = reading_table.marked_readings(list(marks)).filter(taken_at__gte=start)
+    rows = reading_table.marked_readings(list(marks), start)
     for pk, taken_at, flag, ruling in rows.values_list("tank", "taken_at", "flag", "ruling"):
         marks[pk][taken_at.timestamp()] = Mark(flag, ruling)
     stored = reading_table.series_since(start, list(marks))

@@ -1,4 +1,6 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from accounts.audit import changes_of
 from stock.models import Flag, Reading, Ruling, Source, StoredForecast, Tank
@@ -111,3 +113,21 @@ def test_a_flagged_reading_is_found_and_decided(tanks, visit):
     assert answer.url == f"/readings/?tank={tanks.one.pk}"
     assert (listed("flagged=1"), listed("ruled=1")) == ([], [15_000])
     assert stock_at(tanks.a, tanks.diesel).outlook.read_level == 15_000
+
+
+@pytest.mark.one_database
+def test_nothing_walks_through_every_reading(tanks, visit):
+    if connection.vendor != "sqlite":
+        pytest.skip("This reads SQLite's plans, which do not depend on the number of rows.")
+    client = visit(tanks.admin)
+    with CaptureQueriesContext(connection) as queries:
+        client.post(DIPS, AT | {f"tank-{tanks.one.pk}": "0"}, follow=True)
+        for query in ("", "flagged=1", "ruled=1", f"station={tanks.a.pk}"):
+            client.get(f"/readings/?{query}")
+            client.get(f"/readings/export.csv?{query}")
+    asked = [each["sql"] for each in queries if 'FROM "stock_reading"' in each["sql"]]
+    assert len(asked) > 15
+    for sql in asked:
+        steps = [row[-1] for row in connection.cursor().execute(f"EXPLAIN QUERY PLAN {sql}")]
+        scans = [step for step in steps if step.startswith("SCAN") and "stock_reading" in step]
+        assert all("reading_marked" in step for step in scans), sql
