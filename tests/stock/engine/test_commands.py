@@ -9,6 +9,7 @@ from stock.cli import main
 from stock.forecasting.minutes import DAY
 from tankroute.schemas import schema_text
 from tests.support.histories import stock_file, tank_entry
+from tests.support.manual import example
 
 
 @pytest.fixture
@@ -44,6 +45,12 @@ def test_forecast_prints_a_line_for_each_tank(run, document):
     assert (selling["station"], selling["tank"], selling["level"]) == ("A", "1", 4000)
     assert (selling["sales"], selling["runs_out"]) == ([3000] * 7, pytest.approx(DAY, abs=2))
     assert (idle["level"], idle["sales"], idle["runs_out"]) == (5000, [0] * 7, None)
+
+
+def test_the_manuals_example_sells_what_it_says_and_must_go(run):
+    document = json.loads(example("stock-file.md", "json"))
+    assert forecast(run, document)[0]["sales"] == pytest.approx([3000] * 7, abs=1)
+    assert run("propose", document)[2].startswith("Must go: A.")
 
 
 def test_forecast_lists_flagged_readings_and_says_what_a_tank_lacks(run, document):
