@@ -45,7 +45,7 @@ def _managed(
                 stale.add(product)
 
     def windows_on(date: datetime.date) -> Sequence[tuple[float, float]]:
-        return () if date in stock.days_off else entry.windows
+        return () if date in stock.days_off or date in entry.days_off else entry.windows
 
     tankers = stock.problem.tankers.values()
     allowed = (each for each in tankers if entry.tankers is None or each.id in entry.tankers)

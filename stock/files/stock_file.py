@@ -37,6 +37,7 @@ class StationEntry:
     service_minutes: float
     tankers: frozenset[str] | None
     min_drop_litres: int
+    days_off: frozenset[datetime.date]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +66,11 @@ def parse_stock_file(data: object) -> StockFile:
         station = _station(entry, problem, date, holidays)
         if stations.setdefault(station.id, station) is not station:
             entry["id"].refuse(f"duplicate id {show(station.id)}")
-    days_off = frozenset(map(_date, root.get("days_off", []).entries(MOST_DATES)))
-    return StockFile(date, days_off, document, problem, list(stations.values()))
+    return StockFile(date, _days_off(root), document, problem, list(stations.values()))
+
+
+def _days_off(entry: Field) -> frozenset[datetime.date]:
+    return frozenset(map(_date, entry.get("days_off", []).entries(MOST_DATES)))
 
 
 def _date(entry: Field) -> datetime.date:
@@ -95,7 +99,8 @@ def _holiday(entry: Field, problem: Problem, date: datetime.date) -> Holiday:
 def _station(
     entry: Field, problem: Problem, date: datetime.date, holidays: Sequence[Holiday]
 ) -> StationEntry:
-    entry.record(("id", "tanks", "windows", "service_minutes", "vehicles", "min_drop_litres"))
+    terms = ("windows", "service_minutes", "vehicles", "min_drop_litres")
+    entry.record(("id", "tanks", "days_off", *terms))
     name, tanks = entry["id"].reference(problem.stations, "station"), {}
     for each in entry["tanks"].entries(MOST_TANKS):
         history = _history(each, _tank(each, problem, name, holidays), midnight_of(date))
@@ -109,6 +114,7 @@ def _station(
         service_minutes=entry.get("service_minutes", 0).number(),
         tankers=parse_references(entry["vehicles"], problem.tankers, "vehicle"),
         min_drop_litres=entry.get("min_drop_litres", 0).whole(0, limits.MAX_LITRES),
+        days_off=_days_off(entry),
     )
 
 

@@ -71,17 +71,22 @@ def stock_file(date: datetime.date, depot: Depot) -> Entry:
                 yield _tank(history, each.product.code, midnight_of(date))
 
     dates = [date + datetime.timedelta(ahead) for ahead in range(DAYS_AHEAD)]
+    working = [day for day in dates if services.days.delivers(depot.pk, day)]
+
+    def entry(station: Station, managed: ManagedStation) -> Entry:
+        shut = [day.isoformat() for day in working if not services.on(station, day).windows]
+        own_days = {"days_off": shut} if shut else {}
+        return _station(managed) | own_days | {"tanks": list(tanks(station))}
+
     return {
         "format": STOCK_FORMAT,
         "date": date.isoformat(),
-        "days_off": [day.isoformat() for day in dates if not services.days.delivers(depot.pk, day)],
+        "days_off": [day.isoformat() for day in dates if day not in working],
         "sales_changes": list(_sales_changes(depot, problem, start.date(), dates[-1])),
         "problem": problem,
         "stations": [
-            _station(managed) | {"tanks": list(tanks(station))}
+            entry(station, managed)
             for station, managed in managed_stations(stock, date, (), services).items()
-            # The file has no way to say that one station is shut on the date.
-            if managed.windows or not services.days.delivers(depot.pk, date)
         ],
     }
 

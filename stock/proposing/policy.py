@@ -9,7 +9,7 @@ from stock.forecasting.outlook import BRISK, SLACK
 @dataclass(frozen=True)
 class Policy:
     # Cautions, in standard errors of a tank's own forecast.
-    lasting_caution: float = 1.3  # that it lasts until the next delivery day
+    lasting_caution: float = BRISK  # that it lasts until the next delivery day
     arrival_caution: float = BRISK  # that the tanker comes before it is dry
     room_caution: float = SLACK  # that the drop fits
     # A tank must last this long into the next delivery day, or every tanker would be due at dawn.

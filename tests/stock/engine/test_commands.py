@@ -115,7 +115,7 @@ def test_the_schema_takes_every_field_and_refuses_what_it_can_tell(run, document
     validator = jsonschema.Draft202012Validator(json.loads(schema_text("stock")))
     change = {"first_day": "2026-03-09", "last_day": "2026-03-09", "percent": 5}
     document |= {"days_off": [], "sales_changes": [change | {"station": "A", "product": "diesel"}]}
-    document["stations"][0]["vehicles"] = ["T"]
+    document["stations"][0] |= {"vehicles": ["T"], "days_off": []}
     document["stations"][0]["tanks"][0] |= {"capacity": 21_000, "daily_litres": 1}
     assert (validator.is_valid(document), run("propose", document)[0]) == (True, 0)
     for path in ("format", "days_off", "day_off", "stations.0.tanks.0.readings.5"):

@@ -45,6 +45,12 @@ def test_nothing_is_proposed_for_a_day_off():
     assert not proposed(stock_file(A=[tank_entry(3000, 2000)]) | {"days_off": ["2026-03-09"]})
 
 
+def test_a_station_that_is_shut_tomorrow_must_go_today():
+    document = stock_file(A=[tank_entry(3000, 7500)], B=[tank_entry(3000, 7500)])
+    document["stations"][1]["days_off"] = ["2026-03-10"]
+    assert [name for name, each in proposed(document).items() if each.litres] == ["B"]
+
+
 def test_a_tank_that_runs_out_today_is_served_before_then_and_first():
     proposal = proposed(stock_file(A=[tank_entry(3000, 2500)]))["A"]
     ((opens, closes),) = proposal.windows
