@@ -6,9 +6,10 @@ from typing import Any, TypeVar
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 
 from accounts.audit import editing
-from fleet.models import Depot, Station
+from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from portal.forms import DateInput, RecordForm, choices_for
 from stock.calendar.services import changing_sales
@@ -66,9 +67,10 @@ class SalesChangeForm(DepotsForm[SalesChange]):
         super().__init__(*args, **kwargs)
         self.fields["last_day"].required = False
         station: Any = self.fields["station"]
-        with_tanks = Station.objects.filter(pk__in=Tank.objects.values("station"))
-        station.queryset &= with_tanks | Station.objects.filter(pk=self.instance.station_id)
-        station.empty_label, station.help_text = "Every station", "For one station, no depot need be ticked."
+        with_tanks = Q(pk__in=Tank.objects.values("station"))
+        station.queryset = station.queryset.filter(with_tanks | Q(pk=self.instance.station_id))
+        station.empty_label = "Every station"
+        station.help_text = "For one station, no depot need be ticked."
         product: Any = self.fields["product"]
         product.empty_label, product.help_text = "Every product", ""
 

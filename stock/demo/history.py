@@ -68,7 +68,7 @@ def _fill_in(days: int) -> None:
     start, midnight = midnight_of(since), now - now % DAY
     trades = {code: Trade(REGULARS[code], start, now) for code in {t.station.code for t in tanks}}
 
-    new = []
+    new: list[Reading] = []
     for tank in tanks:
         key, own = (tank.station_id, tank.product_id), tank.daily_litres or 0
         # A stop of today's that is overdue may yet be made.

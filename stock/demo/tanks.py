@@ -123,7 +123,7 @@ def _next_call(station: Station, now: float) -> float:
     date = max(REGULARS[station.code].until_next_call(today - ONE_DAY)) + ONE_DAY
     if date == today and now % DAY >= SHIFTS_END:
         date += ONE_DAY
-        if DAYS_OFF.get(station.depot.code) == date.weekday():
+        if station.depot and DAYS_OFF.get(station.depot.code) == date.weekday():
             date += ONE_DAY
     return midnight_of(date) + USUAL_CALL
 

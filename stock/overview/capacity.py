@@ -3,9 +3,9 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, F, Sum
 
@@ -45,10 +45,9 @@ def usual_trips(depots: Collection[Depot], stations: Collection[Station]) -> dic
     trips = Trip.objects.filter(
         plan__status=PlanStatus.APPROVED, plan__date__range=dates, depot__in=depots
     )
-    sums = trips.order_by().values_list("depot")
-    sums = sums.annotate(
-        Count("pk"), Sum("litres"), Sum("capacity"), time=Sum(F("end") - F("start"))
-    )
+    totals = Count("pk"), Sum("litres"), Sum("capacity")
+    by_depot = trips.order_by().values_list("depot")
+    sums: Iterable[Any] = by_depot.annotate(*totals, minutes=Sum(F("end") - F("start")))
     seen = {
         depot: UsualTrip(minutes / count, litres / capacity, count)
         for depot, count, litres, capacity, minutes in sums

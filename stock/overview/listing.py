@@ -11,7 +11,7 @@ from stock.overview.survey import Group, Standing
 class Tab(NamedTuple):
     key: str
     label: str
-    count: int
+    stations: int
 
 
 def matching(standings: Sequence[Standing], text: str) -> Sequence[Standing]:
@@ -46,4 +46,4 @@ def shown_by(key: str, standings: Sequence[Standing]) -> list[Standing]:
 
 def tabs_of(standings: Sequence[Standing], chosen: str) -> list[Tab]:
     tabs = (Tab(key, label, len(shown_by(key, standings))) for key, (label, _) in FILTERS.items())
-    return [tab for tab in tabs if tab.count or tab.key in (*ALWAYS_OFFERED, chosen)]
+    return [tab for tab in tabs if tab.stations or tab.key in (*ALWAYS_OFFERED, chosen)]

@@ -92,8 +92,8 @@ class Row:
     obstacle: str
 
     @property
-    def dry_lines(self) -> list[Line]:
-        return [line for line in self.lines if line.runs_dry_first]
+    def first_dry(self) -> Line | None:
+        return next((line for line in self.lines if line.runs_out == self.standing.runs_out), None)
 
 
 def row_of(survey: Survey, standing: Standing) -> Row:

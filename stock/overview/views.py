@@ -56,7 +56,7 @@ def stock_page(request: HttpRequest) -> HttpResponse:
     (depots, depot), form = _depots(request), StockForm(request.GET)
     form.is_valid()
     survey = _survey([depot] if depot else depots, form.cleaned_data.get("date"))
-    day = {"date": survey.date, **({"depot": depot.pk} if depot else {})}
+    day = {"date": str(survey.date)} | ({"depot": str(depot.pk)} if depot else {})
     context: dict[str, Any] = {
         "form": form,
         "depots": depots,

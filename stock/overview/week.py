@@ -22,7 +22,7 @@ from stock.overview.survey import WEEK_DAYS, Group, Survey
 PAST_WEEKS = 4  # whose orders by hand stand in for those of a day that has none yet
 LONGEST_BREAK = 14  # days off in a row that the day before them makes up for
 
-DepotDate = tuple[int, datetime.date]
+DepotDate = tuple[int | None, datetime.date]
 
 
 class DepotDay(NamedTuple):
@@ -147,7 +147,7 @@ class Week:
         )
 
 
-def _sales(survey: Survey, dates: Sequence[datetime.date]) -> dict[int, Floats]:
+def _sales(survey: Survey, dates: Sequence[datetime.date]) -> dict[int | None, Floats]:
     """Return each depot's on these dates. Tanks that share their holidays are added up first."""
     weeks, holidays = defaultdict(list), {}
     for station, products in survey.stock.items():
@@ -157,7 +157,7 @@ def _sales(survey: Survey, dates: Sequence[datetime.date]) -> dict[int, Floats]:
                 weeks[key].append(tank.forecast.weekdays)
                 holidays[key] = tank.described.sales_factors
     days = [day_number(date) for date in dates]
-    found: dict[int, Floats] = defaultdict(lambda: np.zeros(len(days)))
+    found: dict[int | None, Floats] = defaultdict(lambda: np.zeros(len(days)))
     for key, rows in weeks.items():
         week = np.sum(rows, axis=0)
         found[key[0]] += [week[weekday_of(day)] * holidays[key].get(day, 1.0) for day in days]
