@@ -293,6 +293,8 @@ HEADERS = [
     b"station,product,litres,priority\n",
     b"from,to,km,minutes\n",
     b",1,2\n1,",
+    b"station,tank,time,litres\nA,1,",
+    b"station,tank,product,capacity,safe_fill\nA,1,d,",
 ]
 CELLS = st.text('0123456789,,;;\n\n\t"./:-x(é²٣ e', max_size=60).map(str.encode)
 

@@ -11,6 +11,7 @@ from fleet.supply import set_price
 from imports.formats import FORMATS
 from imports.models import Upload
 from sheets.grid import Options
+from tests.support.tanks import add_tank, read
 
 
 def paste(client, kind, cells):
@@ -64,6 +65,8 @@ def test_lists_offer_templates_and_exports_within_the_users_depots(cast, visit, 
     for depot, product in itertools.product((cast.north, cast.south), (cast.diesel, cast.petrol)):
         set_price(None, depot, product, timezone.localdate(), Decimal("1.25"))
         Driver.objects.create(code=f"{depot.code}-{product.code}", depot=depot)
+    for station in (cast.a, cast.b, cast.far) if kind in ("tanks", "readings") else ():
+        read(add_tank(station, cast.diesel), (timezone.now(), 5000))
     client, address = visit(cast.manager), "/fuel/" if kind == "prices" else f"/{kind}/"
     listing = client.get(address).text
     assert f"/export/{kind}.xlsx" in listing

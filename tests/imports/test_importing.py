@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from django.core.management import call_command
 from django.db import transaction
+from django.utils import timezone
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
@@ -19,6 +20,7 @@ from orders.models import Order
 from sheets.export import to_csv, to_xlsx
 from sheets.grid import Options
 from tests.support.cast import DATE, add_order, add_tanker
+from tests.support.tanks import add_tank, read
 
 
 def parse(kind, content):
@@ -151,6 +153,7 @@ def furnish(cast, code, name, number):
     order.tankers.set([tanker, cast.n1])
     Distance.objects.create(origin=station, destination=cast.a, km=number, minutes=number)
     Distance.objects.create(origin=cast.a, destination=station)
+    read(add_tank(station, product, code), (timezone.now(), 12))
 
 
 def assert_exports_import_back(user, write):
@@ -158,7 +161,7 @@ def assert_exports_import_back(user, write):
         preview = bring(user, kind, write(importer(user).export()))
         count = importer.model.objects.visible_to(user).count()
         assert preview.changes == []
-        assert preview.summary() == f"0 added, 0 changed, {count} unchanged"
+        assert (preview.added, preview.refusals, preview.unchanged) == (0, [], count)
 
 
 def test_xlsx_exports_import_back_unchanged(cast):
