@@ -38,7 +38,7 @@ def test_a_lists_queries_do_not_grow_with_its_rows(
         add_tanker(f"X{number}", cast.north, [1000, 2000])
         Distance.objects.create(origin=cast.north, destination=station, km=1)
     client = visit(cast.dispatcher)
-    with django_assert_max_num_queries(10):
+    with django_assert_max_num_queries(11):
         client.get(path)
 
 

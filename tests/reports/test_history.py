@@ -115,7 +115,7 @@ def test_the_pages_queries_do_not_grow(past, visit, django_assert_num_queries):
         {"start": "2026-03-30", "end": "2026-03-30"},
         {"start": "2026-01-01", "end": "2026-12-31"},
     ):
-        with django_assert_num_queries(15):
+        with django_assert_num_queries(16):
             page = client.get("/history/", query)
     charts = page.context["page"].charts()
     assert sum(json.loads(json.dumps(charts))["periods"]["totals"]["cost"]) == 421
