@@ -10,6 +10,23 @@ from orders.services import fault_of
 from portal.admin import PartInline, RecordAdmin
 
 
+class ZeroIfEmptyForm(forms.ModelForm[Any]):
+    """These may be empty. One that is not sent at all keeps its value."""
+
+    OPTIONAL = ("min_drop_litres", "litre_value")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.fields.keys() & self.OPTIONAL:
+            self.fields[name].required = False
+            self.fields[name].disabled = self.is_bound and self.add_prefix(name) not in self.data
+
+    def clean(self) -> None:
+        super().clean()
+        for name in self.cleaned_data.keys() & self.OPTIONAL:
+            self.cleaned_data[name] = self.cleaned_data[name] or 0
+
+
 class LineSet(forms.BaseInlineFormSet[OrderLine, Order, Any]):
     def clean(self) -> None:
         super().clean()
@@ -22,12 +39,14 @@ class LineSet(forms.BaseInlineFormSet[OrderLine, Order, Any]):
 
 class LineInline(PartInline):
     model = OrderLine
+    form = ZeroIfEmptyForm
     formset = LineSet
     min_num = 1
 
 
 @admin.register(Order)
 class OrderAdmin(RecordAdmin):
+    form = ZeroIfEmptyForm
     inlines = [LineInline]
     autocomplete_fields = ["station", "tankers"]
     date_hierarchy = "date"

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -75,7 +74,7 @@ class PartInline(admin.TabularInline[Any, Any]):
     extra = 0
 
     def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
-        form = with_scoped_choices(forms.ModelForm, request)
+        form = with_scoped_choices(self.form, request)
         return super().get_formset(request, obj, form=form, validate_min=True, **kwargs)
 
     def may_edit(self, request: HttpRequest) -> bool:

@@ -135,6 +135,20 @@ def test_the_admin_refuses_a_required_order_with_no_least(c, visit):
     assert client.post(address, sent | {"prize": "7"}).status_code == 302
 
 
+def test_the_admin_takes_an_empty_value_for_none_and_keeps_one_that_is_not_sent(c, visit):
+    Order.objects.filter(pk=c.order_a.pk).update(min_drop_litres=700)
+    client, address = visit(c.admin), f"/admin/orders/order/{c.order_a.pk}/change/"
+    sent = FormInputs(client.get(address).text, action=None).values
+    extras = {name: "" for name in sent if name.endswith(("min_drop_litres", "litre_value"))}
+    without = {name: value for name, value in sent.items() if name not in extras}
+    assert client.post(address, without).status_code == 302
+    order = Order.objects.get(pk=c.order_a.pk)
+    assert (order.min_drop_litres, lines(order)) == (700, ALDER)
+    assert client.post(address, sent | extras).status_code == 302
+    order = Order.objects.get(pk=c.order_a.pk)
+    assert (order.min_drop_litres, lines(order)["diesel"].litre_value) == (0, 0)
+
+
 def test_a_program_that_knows_no_ranges_leaves_them_be(c):
     api, path = Api(c.dispatcher), f"/orders/{c.order_a.pk}/"
     shown = api("GET", path)
