@@ -1,5 +1,6 @@
 """The fuel that is ordered for a station's tanks, or on its way to them."""
 
+import datetime
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -28,15 +29,24 @@ class Coming(NamedTuple):
 
 
 def coming_to(
-    stock: ProductStock, orders: Iterable[Order], services: Services, now: float
+    stock: ProductStock,
+    orders: Iterable[Order],
+    services: Services,
+    date: datetime.date,
+    now: float,
 ) -> list[Coming]:
-    """Return what approved plans and these open orders will bring, in order of time."""
+    """Return what approved plans and these open orders will bring, in order of time.
+
+    `date` is the day to plan, which may no longer count on today's orders.
+    """
     found = [
         Coming(each, each.litres, f"due {when(each.time, now)}", reverse("plan", args=[each.plan]))
         for each in stock.arrivals
         if each.plan and each.time >= now
     ]
     for order in orders:
+        if services.has_lapsed(order, stock.station, date):
+            continue
         time = first_start(order, services.on(stock.station, order.date))
         for line in order.lines.all():
             if time is not None and line.product_id == stock.product.pk:

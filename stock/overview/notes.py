@@ -1,5 +1,6 @@
 """What a dispatcher should know of a tank before trusting its forecast."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -39,13 +40,18 @@ def notes_on(tanks: Sequence[TankStock], flagged: Sequence[Reading], now: float)
 
 
 def notes_on_orders(
-    station: Station, orders: Sequence[Order], services: Services, now: float
+    station: Station, orders: Sequence[Order], services: Services, date: datetime.date, now: float
 ) -> Iterator[Note]:
-    for order in orders:
-        if not order.is_optional and first_start(order, services.on(station, order.date)) is None:
-            day = day_words(midnight_of(order.date), now)
-            text = f"Its order for {day} is not counted: it is in no plan, and no tanker can call."
-            yield Note(text, "See the order", order.get_absolute_url(), True)
+    for order in (row for row in orders if not row.is_optional):
+        if first_start(order, services.on(station, order.date)) is None:
+            cause = "it is in no plan, and no tanker can call"
+        elif services.has_lapsed(order, station, date):
+            cause = "it is still in no approved plan"
+        else:
+            continue
+        day = day_words(midnight_of(order.date), now)
+        text = f"Its order for {day} is not counted: {cause}."
+        yield Note(text, "See the order", order.get_absolute_url(), True)
 
 
 def _name(tank: TankStock) -> str:

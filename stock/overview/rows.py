@@ -98,14 +98,15 @@ class Row:
 
 def row_of(survey: Survey, standing: Standing) -> Row:
     station, now, lines = standing.station, survey.now, []
+    orders = survey.orders[station.pk]
     for stock in standing.products:
         if stock.outlook:
             time = standing.run_outs.get(stock.product.code)
             is_first = time is not None and time <= standing.first_chance
-            coming = coming_to(stock, survey.orders[station.pk], survey.services, now)
+            coming = coming_to(stock, orders, survey.services, survey.date, now)
             lines.append(Line(stock, stock.outlook, time, is_first, coming, now))
     tanks = [tank for stock in standing.products for tank in stock.tanks]
     notes = list(notes_on(tanks, standing.flagged, now))
-    notes += notes_on_orders(station, survey.orders[station.pk], survey.services, now)
+    notes += notes_on_orders(station, orders, survey.services, survey.date, now)
     depot = survey.services.days.depots[station.depot_id]
     return Row(standing, depot, lines, notes, survey.services.obstacle(station, survey.date))

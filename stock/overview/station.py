@@ -25,6 +25,7 @@ from stock.overview.coming import Coming, coming_to
 from stock.overview.notes import Note, notes_on
 from stock.overview.survey import FLAGGED_FOR, run_out_of
 from stock.overview.wording import about, when
+from stock.proposals.preview import usual_date
 
 RECENT_READINGS, RECENT_DELIVERIES = 7, 6
 SETTLED_DAYS = 7  # of readings, after which a typed figure counts for little
@@ -118,6 +119,8 @@ class StationStock:
         first = today - datetime.timedelta(days_back)
         self._since = midnight_of(first)
         self._services = Services([station])
+        days = self._services.days
+        self._date = usual_date(list(days.depots.values()), days)
         self._orders = open_orders([station.pk], today + datetime.timedelta(DAYS_AHEAD))
         self._arrivals = arrivals_since(first, [station.pk])
         self._readings: dict[int, list[Reading]] = defaultdict(list)
@@ -130,7 +133,7 @@ class StationStock:
         self.changes = _changes_at(station, [stock.product.pk for stock in products], today)
 
     def _cards(self, stock: ProductStock) -> Iterator[TankCard]:
-        coming = coming_to(stock, self._orders, self._services, self._now)
+        coming = coming_to(stock, self._orders, self._services, self._date, self._now)
         ordered = [each.arrival for each in coming if not each.arrival.plan]
         outlooks = stock.outlooks_with([*stock.arrivals, *ordered])
         by_tank = dict(zip(stock.known, outlooks, strict=True))

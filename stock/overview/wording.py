@@ -19,4 +19,5 @@ def about(time: float, now: float) -> str:
     """Word a forecast, whose hour is worth saying only within the week."""
     if time - now > 6 * DAY:
         return day_words(time, now)
-    return when(time // FORECAST_STEP * FORECAST_STEP, now)
+    rounded = time // FORECAST_STEP * FORECAST_STEP
+    return when(max(rounded, now) if time >= now else rounded, now)

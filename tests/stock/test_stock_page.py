@@ -18,6 +18,7 @@ from stock.forecasting.records import Forecast, Inflow, Tank
 from stock.models import DayOff, SalesChange
 from stock.overview import views
 from stock.overview.rows import fits_from
+from stock.overview.wording import about
 from tests.support.cast import DATE, add_order
 from tests.support.plans import plan_with
 from tests.support.proposals import TOMORROW, shown, stock_north
@@ -95,6 +96,24 @@ def test_an_order_that_can_no_longer_come_is_not_counted_and_says_so(c, look):
     assert page.context["date"] == TOMORROW
     assert ("A", "must") in groups(page)
     assert "Its order for today is not counted" in words(page)
+
+
+def test_an_order_left_unplanned_all_morning_is_not_shown_as_coming(c, look, visit):
+    add_order(c.a, {c.diesel: 8000})
+    with clock_at("13:00"):
+        later, today = look(), look(date=DATE)
+        station = visit(c.dispatcher).get(f"/stock/stations/{c.a.pk}/")
+    assert ("A", "must") in groups(later)
+    assert not row_for(later, "A").lines[0].coming
+    assert "Its order for today is not counted: it is still in no approved plan." in words(later)
+    assert "8,000 L ordered for today" in words(today)
+    assert "ordered for today" not in words(station)
+
+
+def test_a_time_to_come_is_never_rounded_into_the_past():
+    now = midnight_of(DATE) + 10 * HOUR + 10
+    said = [about(now + minutes, now) for minutes in (-5, 5, 25)]
+    assert said == ["today 10:00", "today 10:10", "today 10:30"]
 
 
 def test_on_a_day_off_nobody_goes_and_who_cannot_last_stands_out(c, look):
