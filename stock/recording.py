@@ -32,6 +32,12 @@ class NewReading(NamedTuple):
     litres: int
 
 
+class Retimed(NamedTuple):
+    tank: Tank
+    taken_at: datetime.datetime
+    to: datetime.datetime | None  # None withdraws it
+
+
 class ReadingError(Exception):
     """Nothing was stored. `index` is the reading's place in the list, and `field` its attribute."""
 
@@ -122,6 +128,22 @@ def rule_on(user: User | None, reading: Reading, ruling: str) -> None:
         Reading.objects.filter(pk=reading.pk).update(ruling=ruling, flag="")
         refresh([tank.station_id], reading.taken_at)
         reading.refresh_from_db()
+
+
+@transaction.atomic
+def retime_dips(dips: Sequence[Retimed]) -> None:
+    """Move or withdraw drivers' readings, in the order given, after their report is corrected.
+
+    One that would land on another reading gives way to it. The caller answers for the right.
+    """
+    for tank, taken_at, to in dips:
+        own = Reading.objects.filter(tank=tank, taken_at=taken_at, source=Source.DRIVER)
+        if to is None or Reading.objects.filter(tank=tank, taken_at=to).exists():
+            own.delete()
+        else:
+            own.update(taken_at=to)
+    if dips:
+        refresh_without_waiting({dip.tank.station_id for dip in dips})
 
 
 def _require_in_care(user: User | None, stations: Collection[int], tanks: Collection[int]) -> None:

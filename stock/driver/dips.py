@@ -2,12 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from django.db.models import QuerySet
-
 from deliveries.phone.tanks import Dip
-from stock.models import Reading, Source, Tank
-from stock.recording import NewReading, record_readings
-from stock.refreshing import refresh_without_waiting
+from stock.models import Source, Tank
+from stock.recording import NewReading, Retimed, record_readings, retime_dips
 
 
 def tanks_at(station: int) -> Collection[int]:
@@ -26,23 +23,17 @@ def replace_dips(old: Sequence[Dip], new: Sequence[Dip]) -> None:
         for key, dip in wanted.items()
         if key in was and was[key].taken_at != dip.taken_at
     ]
-    for dip in gone:
-        _reading_of(dip).delete()
     # In this sequence, so that neither of a tank's two dips is moved onto the other.
-    for dip, to in sorted(moved, key=lambda m: m[0].is_after != (m[1].taken_at > m[0].taken_at)):
-        if Reading.objects.filter(tank=dip.tank, taken_at=to.taken_at).exists():
-            _reading_of(dip).delete()
-        else:
-            _reading_of(dip).update(taken_at=to.taken_at)
+    moved.sort(key=lambda m: m[0].is_after != (m[1].taken_at > m[0].taken_at))
+    retime_dips(
+        [
+            *(Retimed(tanks[dip.tank], dip.taken_at, None) for dip in gone),
+            *(Retimed(tanks[dip.tank], dip.taken_at, to.taken_at) for dip, to in moved),
+        ]
+    )
     read = [
         NewReading(tanks[dip.tank], dip.taken_at, dip.litres)
         for key, dip in wanted.items()
         if key not in was or was[key].litres != dip.litres
     ]
     record_readings(read, Source.DRIVER, None)
-    if gone or moved:
-        refresh_without_waiting({tank.station_id for tank in tanks.values()})
-
-
-def _reading_of(dip: Dip) -> QuerySet[Reading]:
-    return Reading.objects.filter(tank=dip.tank, taken_at=dip.taken_at, source=Source.DRIVER)
