@@ -94,6 +94,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "counts_from",
+                    models.DateTimeField(
+                        blank=True,
+                        help_text="The forecast leaves out earlier readings. A change of product sets this.",
+                        null=True,
+                        verbose_name="readings count from",
+                    ),
+                ),
+                (
                     "retired",
                     models.BooleanField(
                         default=False,

@@ -14,6 +14,7 @@ from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
 from tests.support.cast import PASSWORD
 from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of, what_happened
+from tests.support.release_stock import what_is_in_stock
 from tests.support.releases import VERSIONS, upgraded
 
 
@@ -34,6 +35,7 @@ def test_every_plan_reads_as_it_was_stored(recorded, visit):
         recorded["rows"]
     )
     assert what_happened() == recorded.get("happened", {})
+    assert what_is_in_stock() == recorded.get("stock", {})
     admin = User.objects.get(username="admin")
     assert admin.check_password(PASSWORD)
     client = visit(admin)

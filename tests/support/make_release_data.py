@@ -29,6 +29,7 @@ def make_plans():
     from planning.plans.approval import approve_plan
     from planning.snapshots.day import Day
     from tests.support.cast import DATE, add_order, make_cast, make_plan
+    from tests.support.release_stock import make_wet_stations
 
     cast = make_cast()
     set_up_company(cast)
@@ -49,6 +50,7 @@ def make_plans():
     make_plan(cast.admin, cast.north, cast.south, date=next_day)
     make_long_day(cast, next_day + datetime.timedelta(7))
     make_bad_morning(cast)
+    make_wet_stations(cast)
     submit_job(cast.dispatcher, Day(next_day, [cast.north]), method="two-phase")
 
 
@@ -143,7 +145,7 @@ def what_happened():
             "delivered": [each.litres for each in day.deliveries.all()],
             "on_board": [run.left_on_board.total() for run in progress_of(day).runs],
         }
-        for day in DriverDay.objects.all()
+        for day in DriverDay.objects.exclude(driver=None)
     }
 
 
@@ -157,6 +159,7 @@ def figures_of(plan):
         "approved_by": plan.approved_by and plan.approved_by.username,
         "superseded_by": plan.superseded_by_id,
         "totals": [float(plan.cost), plan.km, plan.litres],
+        **({"forgone": [float(plan.forgone), len(plan.left_out)]} if plan.forgone else {}),
         "unserved": [[row.station_code, row.code, row.reason] for row in plan.unserved.all()],
         "trips": [
             {
@@ -201,6 +204,7 @@ def write_plans(folder):
     from django.apps import apps
 
     from planning.models import Plan
+    from tests.support.release_stock import what_is_in_stock
 
     make_plans()
     write_database(folder, VERSION)
@@ -215,11 +219,13 @@ def write_plans(folder):
                 "imports",
                 "planning",
                 "deliveries",
+                "stock",
                 "reports",
             )
             for model in apps.get_app_config(app).get_models()
         },
         "happened": what_happened(),
+        "stock": what_is_in_stock(),
         "plans": {
             plan.pk: figures_of(plan) | {"problem_sha256": digest(plan.job.snapshot.content)}
             for plan in Plan.objects.order_by("pk")
