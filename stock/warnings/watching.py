@@ -77,10 +77,10 @@ class Watch:
         found = defaultdict(list)
         if self.date > company.today():
             for order in open_orders(self._alike, self.date - datetime.timedelta(1)):
-                start = first_start(
-                    order, self.services.on(self._alike[order.station_id], order.date)
-                )
-                if start is not None and not order.is_optional:
+                station = self._alike[order.station_id]
+                if order.is_optional or self.services.has_lapsed(order, station, self.date):
+                    continue
+                if (start := first_start(order, self.services.on(station, order.date))) is not None:
                     for line in order.lines.all():
                         found[order.station_id, line.product_id].append(
                             Arrival(start, line.litres, order.pk)

@@ -170,6 +170,16 @@ def test_an_earlier_days_order_counts_until_it_is_cancelled(m):
     assert told(plan) == [("FAR", "run_out", True)]
 
 
+def test_an_order_that_proposing_has_given_up_takes_no_room_in_tomorrows_plan(m):
+    tank_with(m.far, m.diesel, left=14_000)
+    order = add_order(m.far, {m.diesel: 9000}, NEXT_DAY, earliest=600)
+    m.order_far.lines.update(litres=7000)
+    plan = plan_with(m.outsider, [m.south], [(m.s1, [order])], date=NEXT_DAY)
+    assert told(plan) == [("FAR", "no_room", True)]
+    with clock_at("13:00"):
+        assert told(plan) == []
+
+
 def test_only_an_expected_run_out_is_told_where_the_tanker_comes_first_thing(m):
     tank_with(m.a, m.diesel, left=1340, daily=1200, error=0.5)  # served at 06:42
     assert ("A", "run_out", False) not in told(m.plan)
