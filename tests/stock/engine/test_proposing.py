@@ -41,6 +41,11 @@ def test_the_least_lasts_over_days_off_and_the_reason_says_why():
     assert proposal.reason.endswith("It cannot safely wait for Thursday.")
 
 
+def test_the_reason_says_when_the_day_is_too_late():
+    reason = proposed(stock_file(A=[tank_entry(3000, 1000)]))["A"].reason
+    assert reason.endswith("That is before a tanker can come on Monday.")
+
+
 def test_nothing_is_proposed_for_a_day_off():
     assert not proposed(stock_file(A=[tank_entry(3000, 2000)]) | {"days_off": ["2026-03-09"]})
 
