@@ -57,6 +57,16 @@ def test_progress_shows_the_stages_and_the_best_cost(cast, visit):
     assert all(text in part for text in ("Fleet selection", "Routing…", "1,234.50", "3 of 30 s"))
 
 
+@pytest.mark.parametrize("counts_forgone", [False, True])
+def test_today_says_when_the_best_so_far_is_more_than_cost(cast, visit, counts_forgone):
+    submit(cast.dispatcher, cast.north)
+    progress = {"title": "Search", "best_cost": 1234.5, "counts_forgone": counts_forgone}
+    queue.still_held(queue.claim_next("test")).update(progress=progress)
+    page = visit(cast.dispatcher).get("/today/").text
+    assert "best so far 1,234.50" in page
+    assert ("(cost + left for later)" in page) == counts_forgone
+
+
 def test_a_day_that_cannot_be_planned_says_why(cast, visit):
     for number in range(3):
         add_order(cast.a, {cast.diesel: 8000}, reference=str(number))
