@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.db.models import Count, Q, Sum
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
@@ -77,6 +78,7 @@ class PlanForm(forms.Form):
                 orders=Count("pk", distinct=True),
                 optional=Count("pk", distinct=True, filter=Q(prize__isnull=False)),
                 total=Sum("lines__litres", filter=Q(prize=None), default=0),
+                most=Sum(Coalesce("lines__max_litres", "lines__litres"), default=0),
             )
         }
         return [
