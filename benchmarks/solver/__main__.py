@@ -32,7 +32,13 @@ def main() -> None:
     add("--checker", type=Path, help="a Python script run as CHECKER PROBLEM PLAN on each plan")
     add("--out", type=Path, default=Path("build/benchmark"), help="runs saved here are not redone")
     add("--only", nargs="+", default=["*"], metavar="PATTERN", help="of the cases' names")
-    add("--vrplib", nargs="*", default=["PR*"], metavar="PATTERN", help="taken from CASES/vrplib")
+    add(
+        "--vrplib",
+        nargs="*",
+        default=["PR*", "?1_10_1"],
+        metavar="PATTERN",
+        help="taken from CASES/vrplib",
+    )
     add("--methods", nargs="+", default=[*solver.METHODS, PYVRP], choices=[*solver.METHODS, PYVRP])
     add("--seeds", type=int, default=3)
     add("--limit", type=float, help="seconds for every case")

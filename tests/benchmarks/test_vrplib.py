@@ -79,6 +79,14 @@ def test_a_solution_becomes_a_valid_plan_at_its_cost(convert, instance, solution
     assert check(problem, plan)[:2] == ([], pytest.approx(cost))
 
 
+def test_a_published_cost_counts_the_prizes_left_out(convert):
+    instance = PLAIN.replace("CVRP", "PCVRPTW").replace("EOF", "PRIZE_SECTION\n1 0\n2 3\n3 9")
+    _, (best, plan, problem) = convert(instance, "Route #1: 2\nCost 86")
+    assert [order["prize"] for order in problem["orders"]] == [3, 9]
+    assert (best["tiny"]["cost"], plan["forgone"]) == (8.6, 3)
+    assert check(problem, plan)[:2] == ([], pytest.approx(5.6))
+
+
 def test_only_the_vehicles_that_could_be_used_are_kept(convert):
     _, (problem,) = convert(MIXED)
     assert [vehicle["id"] for vehicle in problem["vehicles"]] == ["T2", "T3"]
@@ -97,7 +105,7 @@ def test_windows_access_and_the_longest_duty_are_kept(convert):
 @pytest.mark.parametrize(
     ("instance", "solution", "cause"),
     [
-        (TIMED + "PRIZE_SECTION\n1 0\n2 5\n3 5", None, "have prizes"),
+        (TIMED + "PRIZE_SECTION\n1 0\n2 5", None, "PRIZE_SECTION needs rows numbered 1 to 3"),
         (TIMED + "BACKHAUL_SECTION\n1 0", None, "BACKHAUL_SECTION is not supported"),
         (PLAIN.replace("CVRP", "VRPTW"), None, "give --rounding"),
         (PLAIN.replace("EUC_2D", "GEO"), None, "must be EUC_2D"),

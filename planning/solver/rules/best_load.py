@@ -4,7 +4,7 @@ The search compiles the same functions (`load_choice.py`). The answer is exact, 
 In each, the litres still keep every rule, and `limit` is still true.
 
 - Where the payload binds, whole litres may fall short of the best by under one litre's value.
-- More than eight compartments are shared out eight at a time.
+- More than eight compartments are shared out a few at a time.
 - The choice stops after `most_steps`, which takes a trip of very many lines.
 """
 

@@ -15,7 +15,7 @@ from planning.solver.rules.top_ups import NO_LINE, NO_LOAD, Filler
 ANY_STOCK = 2**50  # litres
 TRIFLE = 1e-10  # of the highest value: added to each, so that of equal loads the fullest wins
 LEAST_TRIFLE = 1e-30
-TURNS = 3  # of sharing out some compartments, where there are too many to share out at once
+TURNS, SHARED_A_TURN = 4, 6  # where there are too many compartments to share out at once
 
 
 def begin(filler: Filler, layout: int, payload_kg: float) -> None:
@@ -142,11 +142,13 @@ def _hold_least(filler: Filler) -> bool:
 
 def _pick_shared(filler: Filler, count: int, turn: int) -> None:
     """Leave out some compartments, others at each turn, and unused ones only if it must."""
-    left_out, to_leave = 0, count - MOST_SHARED
+    is_stuck = turn > 0 and filler.best_worth == NO_LOAD
+    left_out = 0
+    to_leave = count - (MOST_SHARED if is_stuck or count <= MOST_SHARED else SHARED_A_TURN)
     for step in range(2 * count if to_leave > 0 else 0):
         compartment = (turn * count // TURNS + step) % count
         may_stay = filler.holder[compartment] != UNUSED or step >= count
-        if to_leave and may_stay and not left_out >> compartment & 1:
+        if to_leave > 0 and may_stay and not left_out >> compartment & 1:
             left_out |= 1 << compartment
             to_leave -= 1
     filler.shared_count = 0

@@ -106,12 +106,14 @@ def test_the_optimiser_runs_as_plain_python_with_the_same_result_and_reads_past_
     script = """
 from planning.solver import parse_problem, solve
 from tests.planning.solver.search.random_days import *
+from tests.planning.solver.search.test_flexible import flexible_day_json
 from tests.planning.solver.search.test_resequencing import one_long_trip
 from tests.planning.solver.small_days import reported
 
 days = [random_day(*size) for size in [(0, 2, 1), (1, 9, 2), (2, 14, 5), (5, 30, 70)]]
 days += [random_locked_day(3, 16, 4), parse_problem(one_long_trip(0, 1.2)[0])]
 days += [random_real_day(4, 12, 3), random_locked_real_day(7, 14, 4)]
+days += [parse_problem(flexible_day_json(seed, 7, 3)) for seed in (2, 7)]
 for problem in days:
     searcher = searcher_for(problem)
     anneal(searcher, 200, strict=True)
