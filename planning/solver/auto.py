@@ -36,7 +36,7 @@ POLISH_FRACTION = 0.03
 
 SHORT_RUN = 3.0  # seconds; a shorter run does not recombine, and tries to prove only a smaller day
 MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
-# A day with flexible litres and more orders than both of these is *pressed*: its steps are slow and
+# A day with more flexible orders than both of these is *pressed*: its steps are slow and
 # its bounds weak, so the search gets nearly all of the time.
 FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND = 20, 4
 PRESSED_FRACTION = 0.04  # for the quick search, and for the bound
@@ -113,10 +113,8 @@ class _Auto:
         self._budget, self._counted = _budget(run), run.iterations is not None
         # Go by the limit as it was asked for, since what is left of it is always a little less.
         limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
-        is_flexible = searcher.model.has_ranges or searcher.model.has_optional
-        self._is_pressed = is_flexible and self._size > max(
-            FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND * limit
-        )
+        flexible = sum(order.has_range or order.is_optional for order in orders)
+        self._is_pressed = flexible > max(FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND * limit)
         self._is_long = limit >= SHORT_RUN
         self._may_prove = not self._is_pressed and self._size <= MOST_ORDERS_PROVEN * min(
             1, limit / SHORT_RUN
@@ -137,7 +135,7 @@ class _Auto:
         end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
-        milp = (self._is_long and not (self._is_pressed and rounds.dives)) * min(
+        milp = (self._is_long and not (self._is_pressed and rounds.would_dive(budget))) * min(
             MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
         )
         again = self._may_prove or self._bound is None or self._prover.is_under_way

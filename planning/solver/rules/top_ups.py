@@ -21,7 +21,10 @@ STEPS_TO_FIND_ONE = 10  # times `most_steps`, while no load at all is known
 class Filler(Protocol):
     """The trip being filled, and space to work in. Each `Any` is an array, or rows of them."""
 
-    loader: Loader  # for its layouts
+    @property
+    def loader(self) -> Loader:
+        """It has the layouts."""
+
     layout: int
     spare_kg: float  # beyond every line's least
     spare_stock: Any  # by product, likewise

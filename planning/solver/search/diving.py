@@ -1,4 +1,4 @@
-"""Makes a new start from pooled days of many rounds, in a hundredth of the MILP's time.
+"""Makes a new start from pooled days of many rounds, far sooner than the MILP would.
 
 A dive takes the day of least reduced cost, drops the days that clash with it, and adjusts the
 multipliers of `lagrangian.py` before it takes the next. It may leave out a few orders that must be
@@ -8,6 +8,7 @@ served, at a penalty, and those then go in their cheapest places. It knows no sp
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
 from planning.solver.search.schedules import TankerSchedule
 from planning.solver.search.searcher import Searcher
@@ -35,7 +36,7 @@ class Diver:
         self._limit[model.orders : model.first_lock] = 0
         self._steps_over_pool = FIRST_STEPS
 
-    def start(self) -> None:
+    def start(self, run: Run) -> None:
         """Make the best of a few dives the plan being worked on. It may have faults."""
         searcher = self._searcher
         searcher.return_to_best()
@@ -47,6 +48,8 @@ class Diver:
             service = searcher.state.service
             value = objective(searcher.solution, searcher.state) + service.stakes
             starts.append(((service.waiting_count, value), searcher.working_days()))
+            if run.should_stop():
+                break
         searcher.move_to(min(starts, key=lambda start: start[0])[1])
 
     def _promising(self) -> NDArray[np.int64]:

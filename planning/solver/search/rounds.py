@@ -29,6 +29,9 @@ MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot roun
 STEADY_HEATS = (MILD_HEAT, MILD_HEAT, 0.35)  # hot only while some order is left out
 STEADY_ROUND = 300  # steps an order: a replan needs many small repairs, not a new shape
 FRESH_ROUNDS, FRESH_ROUND, FRESH_HEAT = 7, 0.055, 0.25  # before diving; a fraction of the time each
+FRESH_STEPS_A_STOP = 20  # at the least
+LEAST_OPTIONAL_FRACTION = 0.25  # of the orders
+MOST_DAYS_DIVED = 20  # a plan of more tankers gains more from long rounds
 DIVED_ROUND, DIVED_HEAT = 0.04, 0.07
 SPLIT_ORDER_SIZE = 4  # an order that may have to be split is as much work as this many more
 
@@ -70,12 +73,21 @@ class Rounds:
         patience = STEADY_PATIENCE if self._is_steady else PATIENCE
         return searcher.steps - self._last_gain[1] > patience * size**2
 
+    def would_dive(self, seconds: float) -> bool:
+        """Diving suits a choice among many orders, if there is time for its short rounds."""
+        searcher = self._searcher
+        shortest = self._seconds_for(FRESH_STEPS_A_STOP * int(searcher.served().sum()))
+        has_choice = searcher.model.is_optional.mean() >= LEAST_OPTIONAL_FRACTION
+        is_small = len(searcher.best_days()) <= MOST_DAYS_DIVED
+        return bool(
+            has_choice and is_small and FRESH_ROUND * seconds >= shortest and self._may_dive
+        )
+
     @property
-    def dives(self) -> bool:
-        """Whether the search mixes pooled days by diving, which suits a choice among orders."""
+    def _may_dive(self) -> bool:
         searcher = self._searcher
         is_whole = searcher.serves_all and not searcher.rank.split_orders
-        return searcher.model.has_optional and is_whole and not self._is_steady
+        return is_whole and not self._is_steady
 
     def quick(self, most_seconds: float) -> None:
         """Get a good plan early, for a dispatcher who stops the job and for the proof."""
@@ -84,7 +96,7 @@ class Rounds:
 
     def search(self, until: float, milp_seconds: float) -> None:
         """Run rounds, recombining between them for as long as that pays."""
-        if self.dives:
+        if self.would_dive(until - self.now()):
             self._search_and_dive(until)
         began, orders = self.now(), self._searcher.model.orders
         has_days = self._searcher.model.most_trips > 1
@@ -115,13 +127,15 @@ class Rounds:
         longest = self._seconds_for(SHORTEST_ROUND * searcher.model.orders)
         for number in count():
             left = until - self.now()
-            if left <= 0 or self._run.should_stop() or self.stalled or not self.dives:
+            if left <= 0 or self._run.should_stop() or self.stalled or not self._may_dive:
                 break
             if number < FRESH_ROUNDS:
                 self._round(min(FRESH_ROUND * seconds, longest, left), afresh=True, heat=FRESH_HEAT)
                 continue
             began = self._run.elapsed
-            self._diver.start()
+            self._diver.start(
+                self._run if self._counted else self._run.within(min(DIVED_ROUND * seconds, left))
+            )
             self._anneal(min(DIVED_ROUND * seconds, longest, until - self.now()), DIVED_HEAT)
             self._note("Searched from a mix of days", began)
 

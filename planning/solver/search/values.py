@@ -29,7 +29,6 @@ class Values(KernelStruct):
     answers: Floats
     width: int
     shift: int
-    misses: int
 
     def __init__(self, model: Model, loads: Loads) -> None:
         width = BY_PRODUCT + 2 * model.products * model.has_shortage
@@ -106,7 +105,6 @@ def look_up(
 def _work_out(model: Model, values: Values, tanker_type: int, depot: int, answer: int) -> None:
     """A trip that cannot be loaded gets no top-up. Its stops' least drops count as unloaded."""
     topping, cargo, answers = values.topping, values.loads.cargo, values.answers
-    values.misses += 1
     litres, kg, span, drops, forgone = 0, 0.0, 0, 0, 0.0
     for stop in range(topping.stop_count):
         delivery = topping.stops[stop]

@@ -188,7 +188,7 @@ def searcher_with_a_pool():
 
 def test_a_dive_mixes_the_rounds_days_into_a_better_plan(searcher_with_a_pool):
     before = searcher_with_a_pool.rank
-    Diver(searcher_with_a_pool, 0).start()
+    Diver(searcher_with_a_pool, 0).start(Run())
     assert searcher_with_a_pool.rank < before
 
 
