@@ -11,7 +11,7 @@ from portal.figures import grouped, litres
 from stock.inflows import Arrival
 from stock.managed import Services, first_start
 from stock.outlooks import ProductStock
-from stock.overview.wording import day_words, when
+from stock.overview.wording import day_words, on_the_minute
 
 
 class Coming(NamedTuple):
@@ -40,7 +40,12 @@ def coming_to(
     `date` is the day to plan, which may no longer count on today's orders.
     """
     found = [
-        Coming(each, each.litres, f"due {when(each.time, now)}", reverse("plan", args=[each.plan]))
+        Coming(
+            each,
+            each.litres,
+            f"due {on_the_minute(each.time, now)}",
+            reverse("plan", args=[each.plan]),
+        )
         for each in stock.arrivals
         if each.plan and each.time >= now
     ]

@@ -24,7 +24,7 @@ from stock.overview.chart import DAYS_AHEAD, Chart, chart_of
 from stock.overview.coming import Coming, coming_to
 from stock.overview.notes import Note, notes_on
 from stock.overview.survey import FLAGGED_FOR, run_out_of
-from stock.overview.wording import about, when
+from stock.overview.wording import about, on_the_minute, when
 from stock.proposals.preview import usual_date
 
 RECENT_READINGS, RECENT_DELIVERIES = 7, 6
@@ -108,7 +108,7 @@ class TankCard:
     @property
     def recent_deliveries(self) -> list[tuple[Arrival, str]]:
         latest = self.delivered[: -RECENT_DELIVERIES - 1 : -1]
-        return [(each, when(each.time, self.now)) for each in latest]
+        return [(each, on_the_minute(each.time, self.now)) for each in latest]
 
 
 class StationStock:

@@ -6,6 +6,13 @@ from stock.forecasting.minutes import DAY, shown_at
 from stock.proposing.needs import Need
 from stock.proposing.stations import Urgency
 
+SAID_MINUTES = 10  # a forecast is no finer
+
+
+def as_said(time: float) -> float:
+    """Round a run-out down. Every page does it alike, so that they name the same time."""
+    return round(time) // SAID_MINUTES * SAID_MINUTES
+
 
 def reason_for(problem: Problem, need: Need) -> str:
     sentences = [_outlook(problem, need), _verdict(need)]
@@ -54,4 +61,4 @@ def _when(need: Need, time: float) -> str:
     """The hour is worth saying only of the nearest days."""
     if time - need.station.midnight >= 3 * DAY:
         return _day(need, time)
-    return f"{_day(need, time)} at {shown_at(time // 30 * 30):%H:%M}"
+    return f"{_day(need, as_said(time))} at {shown_at(as_said(time)):%H:%M}"

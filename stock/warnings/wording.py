@@ -8,9 +8,10 @@ from planning.solver.model.wording import duration, litres
 from stock.forecasting.minutes import DAY, shown_at
 from stock.forecasting.outlook import is_stale
 from stock.outlooks import ProductStock
+from stock.proposing.reasons import SAID_MINUTES, as_said
 from stock.warnings.risks import Risk, Trouble
 
-ROUND_MINUTES, ROUND_LITRES = 10, 50  # a forecast is no finer
+ROUND_LITRES = 50  # a forecast is no finer
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Wording:
         return text[:1].upper() + text[1:]
 
     def _runs_out(self, name: str, risk: Risk) -> tuple[str, float]:
-        time = round(risk.time or 0) // ROUND_MINUTES * ROUND_MINUTES
+        time = as_said(risk.time or 0)
         if not risk.is_expected:
             return f"If sales are brisk, {name} may run out at about {self._at(time)}", time
         verb = "has probably been dry since" if (risk.time or 0) <= self.now else "runs out at"
@@ -72,7 +73,7 @@ class Wording:
             text, surely = f"If sales are slack, {part} may not fit {when}.", "would surely"
         if risk.time is None:
             return f"{text} Waiting would not make room for it all."
-        fits_from = math.ceil(round(risk.time) / ROUND_MINUTES) * ROUND_MINUTES
+        fits_from = math.ceil(round(risk.time) / SAID_MINUTES) * SAID_MINUTES
         return f"{text} It {surely} fit from about {self._at(fits_from)}."
 
     def _at(self, time: float) -> str:

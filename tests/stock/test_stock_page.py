@@ -111,9 +111,9 @@ def test_an_order_left_unplanned_all_morning_is_not_shown_as_coming(c, look, vis
 
 
 def test_a_time_to_come_is_never_rounded_into_the_past():
-    now = midnight_of(DATE) + 10 * HOUR + 10
+    now = midnight_of(DATE) + 10 * HOUR + 13
     said = [about(now + minutes, now) for minutes in (-5, 5, 25)]
-    assert said == ["today 10:00", "today 10:10", "today 10:30"]
+    assert said == ["today 10:00", "today 10:13", "today 10:30"]
 
 
 def test_on_a_day_off_nobody_goes_and_who_cannot_last_stands_out(c, look):

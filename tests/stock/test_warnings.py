@@ -11,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 
 from deliveries.board.today import read_board
 from orders.models import Order
+from planning.models import Stop
 from planning.plans.stock_warnings import stock_warnings
 from stock.models import DayOff, SalesChange
 from tests.support.api import Api
@@ -178,6 +179,20 @@ def test_an_order_that_proposing_has_given_up_takes_no_room_in_tomorrows_plan(m)
     assert told(plan) == [("FAR", "no_room", True)]
     with clock_at("13:00"):
         assert told(plan) == []
+
+
+def test_every_page_names_the_same_run_out_and_arrival(m, visit):
+    tank_with(m.c, m.diesel, left=2280)  # dry at 06:24
+    Stop.objects.filter(order=m.order_c).update(start=8 * 60 + 41.7)
+    desk = visit(m.dispatcher)
+    (warning,) = stock_warnings(m.plan)
+    assert "at about 06:20" in warning.text
+    assert "comes at 08:42" in warning.text
+    assert "Diesel runs out Wednesday at 06:20" in words(desk.get(f"/orders/propose/?date={DATE}"))
+    for address in (f"/stock/?date={DATE}", f"/stock/stations/{m.c.pk}/"):
+        page = words(desk.get(address)).lower()
+        assert "today 06:20" in page
+        assert "due today 08:42" in page
 
 
 def test_only_an_expected_run_out_is_told_where_the_tanker_comes_first_thing(m):
