@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from django.db.models import Sum
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from accounts.models import User
@@ -27,7 +28,8 @@ class NextStep(NamedTuple):
 class Standing:
     depot: Depot
     date: datetime.date
-    litres: int = 0
+    litres: int = 0  # that are required
+    most_litres: int = 0  # with top-ups and optional orders
     unplanned: int = 0
     planned: int = 0
     approved: int = 0
@@ -82,10 +84,12 @@ def _count_orders(days: dict[int, Standing], date: datetime.date) -> None:
     drafted = set(Stop.objects.filter(trip__plan__in=drafts).values_list("order", flat=True))
     orders = Order.objects.filter(date=date, station__depot__in=days, cancelled=False)
     columns = "pk", "station__depot", "commitment__plan__date", "prize"
-    for pk, depot, approved_for, prize, litres in orders.values_list(*columns).annotate(
-        Sum("lines__litres")
-    ):
+    rows = orders.values_list(*columns).annotate(
+        least=Sum("lines__litres"), most=Sum(Coalesce("lines__max_litres", "lines__litres"))
+    )
+    for pk, depot, approved_for, prize, litres, most in rows:
         day = days[depot]
+        day.most_litres += most or 0
         if prize is None:
             day.litres += litres or 0
         if approved_for == date:

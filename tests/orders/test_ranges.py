@@ -149,8 +149,9 @@ def test_the_admin_takes_an_empty_value_for_none_and_keeps_one_that_is_not_sent(
     assert (order.min_drop_litres, lines(order)["diesel"].litre_value) == (0, 0)
 
 
-def test_the_plan_form_gives_the_days_litres_from_least_to_most(c, visit):
-    assert "5,500–21,000 L" in words(visit(c.dispatcher).get(f"/plan/?date={DATE}"))
+@pytest.mark.parametrize("page", ["plan", "today"])
+def test_a_days_litres_are_given_from_least_to_most(c, visit, page):
+    assert "5,500–21,000 L" in words(visit(c.dispatcher).get(f"/{page}/?date={DATE}"))
 
 
 def test_a_program_that_knows_no_ranges_leaves_them_be(c):
