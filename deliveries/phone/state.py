@@ -11,6 +11,7 @@ from deliveries.phone.tanks import keepers
 from deliveries.progress import Progress, Run, Step, progress_of
 from fleet.models import Product, Site
 from orders.models import Order
+from orders.references import for_driver
 from planning.display.stops import is_share
 from planning.display.times import PlanTimes
 from planning.models import Plan, PlanStatus, Stop
@@ -171,7 +172,7 @@ def _stop(step: Step, stop: Stop, order: Order, station: Site, times: PlanTimes)
     return {
         "position": stop.position,
         "order": order.pk,
-        "reference": order.reference,
+        "reference": for_driver(order.reference),
         "notes": [note for note in (station.note, order.note) if note],
         "window": ", ".join(filter(None, (times.span(*span) for span in spans))),
         "misses_window": step.misses_window,

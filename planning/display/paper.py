@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from orders.references import for_driver
 from planning.display.days import TankerDay, working_days
 from planning.display.features import features_of
 from planning.display.roads import sites_of
@@ -24,7 +25,7 @@ def sheets_of(plan: Plan, trips: QuerySet[Trip]) -> Iterator[dict[str, Any]]:
     # Addresses, references and notes do not bear on planning, so a driver gets the latest.
     rows = Stop.objects.filter(trip__in=trips)
     advice: dict[int, Any] = {
-        row["pk"]: row
+        row["pk"]: row | {"order__reference": for_driver(row["order__reference"])}
         for row in rows.values(
             "pk", "station", "station__address", "order__reference", "order__note"
         )

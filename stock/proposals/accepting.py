@@ -16,6 +16,7 @@ from accounts.scoping import require
 from fleet.models import Depot, Product, Station
 from orders.grid import Grid
 from orders.models import MAX_LINE_LITRES, Order, OrderLine
+from orders.references import PROPOSED_REFERENCE
 from orders.services import fault_of, line_rows
 from planning.solver.model.limits import MAX_ORDERS
 from planning.solver.model.wording import listing
@@ -28,7 +29,6 @@ from stock.proposals.problems import CannotProposeError, require_within_reach
 from stock.proposals.steps import Action, OutdatedError, Step
 from stock.proposals.terms import COLUMNS, Terms
 
-REFERENCE = "Proposed"
 NO_PROPOSAL = "There is no proposal to accept for this station."
 ACTIONS = {Action.ADD: PROPOSED, Action.CHANGE: REVISED, Action.CANCEL: WITHDRAWN}
 
@@ -196,7 +196,7 @@ class _Batch:
 
     def _new(self, station: int) -> Order:
         used = {order.reference for order in self.earlier.orders(station)}
-        names = (REFERENCE if number == 1 else f"{REFERENCE} {number}" for number in count(1))
+        names = (PROPOSED_REFERENCE + (f" {n}" if n > 1 else "") for n in count(1))
         reference = next(name for name in names if name not in used)
         return Order(date=self.date, station_id=station, reference=reference, proposed=True)
 

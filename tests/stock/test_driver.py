@@ -9,7 +9,13 @@ from deliveries.entries import Entry
 from deliveries.models import Delivery
 from deliveries.models import Source as ReportSource
 from deliveries.phone.dips import MOST_ENTRIES_A_STOP
+from deliveries.progress import progress_of
 from deliveries.recording import record
+from fleet.models import Tanker
+from orders.models import Order
+from planning.models import Drop
+from stock.driver.advice import advise_on_day
+from stock.driver.compartments import in_whole_compartments
 from stock.forecasting.minutes import midnight_of
 from stock.models import Flag, Reading, Ruling, Source, Tank
 from stock.recording import rule_on
@@ -55,6 +61,35 @@ def stored():
 
 def alder(m):
     return poll(m.link).json()["day"]["trips"][0]["steps"][1]
+
+
+def test_with_no_meter_a_compartment_goes_whole_into_one_tank(m, visit):
+    assert Drop.objects.filter(stop__order=m.order_a, product=m.diesel).count() == 1
+    Tanker.objects.filter(pk=m.n1.pk).update(metered=False)
+    sheet = words(visit(m.manager).get(f"/plans/{m.plan.pk}/sheets/?only=driver"))
+    assert "none into tank 1 · safe fill 20,000 L 3,000 L into tank 2" in sheet
+    with clock_at("06:00"):
+        (parts,) = advise_on_day(progress_of(day_of_tanker(m.n1))).values()
+    assert [part.litres for part in parts[:2]] == [0, 3000]
+
+
+@pytest.mark.parametrize(
+    ("rooms", "divided"),
+    [
+        ((15_000, 9500), [11_000, 9400]),
+        ((16_000, 9000), [14_400, 6000]),
+        ((13_000, 8500), [12_300, 8100]),  # no way fits
+    ],
+)
+def test_whole_compartments_are_divided_as_evenly_as_fits(rooms, divided):
+    assert in_whole_compartments([12_300, 8100], rooms, [9400, 5000, 6000]) == divided
+
+
+@pytest.mark.parametrize(("reference", "told"), [("Proposed 2", ""), ("PO 71", "PO 71")])
+def test_a_driver_is_not_told_that_an_order_is_only_proposed(m, visit, reference, told):
+    Order.objects.filter(pk=m.order_a.pk).update(proposed=True, reference=reference)
+    sheet = words(visit(m.manager).get(f"/plans/{m.plan.pk}/sheets/?only=driver"))
+    assert (reference in sheet, alder(m)["reference"]) == (bool(told), told)
 
 
 def test_the_sheet_divides_a_drop_so_that_the_tanks_last_equally_long(m, visit):
