@@ -8,7 +8,7 @@ from django.urls import reverse
 from portal import figures
 from portal.tables import CodeColumn, FigureColumn
 from portal.views import EditPage, ListPage
-from stock.models import Tank
+from stock.models import Reading, Tank
 from stock.tanks.forms import TankForm
 
 
@@ -25,7 +25,7 @@ class TankTable(tables.Table):
         figures.litres, "Last level", accessor="forecast__figures__level", orderable=False
     )
     read_at = tables.DateTimeColumn(
-        "j M H:i", verbose_name="Read", accessor="forecast__read_at", default="Not lately"
+        "j M H:i", verbose_name="Read", accessor="forecast__read_at", default="No recent reading"
     )
 
 
@@ -49,7 +49,10 @@ class TankEdit(EditPage):
     form_class = TankForm
 
     def saved_message(self, record: Any) -> str:
-        return f"Saved tank {record.code} at {record.station.label}."
+        saved = f"Saved tank {record.code} at {record.station.label}."
+        if record.retired or Reading.objects.filter(tank=record).exists():
+            return saved
+        return f"{saved} Its forecast starts with its first reading: enter a dip."
 
     def tell_consequences(self, form: Any) -> None:
         if form.has_started_afresh:

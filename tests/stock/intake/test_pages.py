@@ -25,6 +25,9 @@ def test_a_stations_page_leads_to_its_first_tank(cast, visit):
     answer = client.post("/tanks/new/", fields | {"another": ""})
     assert answer.url == f"/tanks/new/?station={cast.b.pk}"
     assert Tank.objects.get().safe_fill == 9500
+    listed = client.get("/tanks/").text
+    assert "starts with its first reading: enter a dip." in listed
+    assert 'href="/readings/dips/"' in listed
     assert "already has that tank" in client.post("/tanks/new/", fields).text
     assert "heel must be under" in client.post("/tanks/new/", fields | {"heel": 9500}).text
     assert "9,500 L" in visit(cast.manager).get("/tanks/?q=birch").text
