@@ -35,11 +35,12 @@ function showRow(row) {
 
 function showTotals() {
   const { dataset } = document.getElementById("totals");
-  const [, least] = ["count", "least", "most"].map((name, place) => {
+  const [count, least] = ["count", "least", "most"].map((name, place) => {
     const total = [...parts.values()].reduce((added, part) => added + part[place], Number(dataset[name]));
     document.getElementById(`total-${name}`).textContent = grouped(total);
     return total;
   });
+  document.getElementById("total-noun").textContent = count === 1 ? "order" : "orders";
   document.getElementById("over-fleet").hidden = least <= Number(dataset.fleet);
   for (const box of all(".tick-all")) {
     const ticks = all(".tick", box.closest("section"));
