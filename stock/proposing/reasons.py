@@ -40,7 +40,7 @@ def _outlook(problem: Problem, need: Need) -> str:
 def _verdict(need: Need) -> str:
     chances, room = need.station.next_chances, wording.litres(sum(need.most.values()))
     next_day = _day(need, chances[0][0]) if chances else ""
-    if need.runs_out is not None and need.runs_out < need.opening:
+    if need.station.windows and need.runs_out is not None and need.runs_out < need.opening:
         return f"That is before a tanker can come on {_day(need, need.opening)}."
     if need.urgency is Urgency.MUST:
         return (

@@ -47,6 +47,14 @@ def test_one_click_makes_the_orders_and_leads_to_planning_and_a_second_does_no_h
     assert "orders are up to date" in client.get(URL).text
 
 
+def test_no_tanker_is_promised_on_a_day_off(c, visit):
+    later = TOMORROW + (TOMORROW - DATE)
+    DayOff.objects.create(depot=c.north, date=later)
+    page = visit(c.dispatcher).get(f"/orders/propose/?date={later}").text
+    assert "It cannot safely wait for Saturday." in page
+    assert "a tanker can come" not in page
+
+
 def test_a_refusal_keeps_what_was_typed(c, visit):
     client = visit(c.dispatcher)
     typed = {str(c.a.pk): {"litres": {c.diesel.pk: "<lots>"}}, str(c.b.pk): {"window": ["9", ""]}}
