@@ -40,6 +40,7 @@ MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
 # its bounds weak, so the search gets nearly all of the time.
 FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND = 20, 4
 PRESSED_FRACTION = 0.04  # for the quick search, and for the bound
+SHORT_PRESSED_RUN = 10.0
 PROOF_SECONDS_A_PAIR = 0.03  # of orders: a tiny day that resists proof does not use the whole limit
 WIDEST_GAP_CLOSED = 0.05  # between plan and bound, on any but a tiny day
 MILP_SECONDS_AN_ORDER = 0.01
@@ -115,10 +116,9 @@ class _Auto:
         limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
         flexible = sum(order.has_range or order.is_optional for order in orders)
         self._is_pressed = flexible > max(FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND * limit)
-        self._is_long = limit >= SHORT_RUN
-        self._may_prove = not self._is_pressed and self._size <= MOST_ORDERS_PROVEN * min(
-            1, limit / SHORT_RUN
-        )
+        self._is_long = limit >= (SHORT_PRESSED_RUN if self._is_pressed else SHORT_RUN)
+        most_proven = 0 if self._is_pressed else MOST_ORDERS_PROVEN * min(1, limit / SHORT_RUN)
+        self._may_prove = self._size <= most_proven
         self._prover, self._has_tried_proof = prover, False
         self._bound: float | None = None
         self._is_proven = False
@@ -135,9 +135,8 @@ class _Auto:
         end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
-        milp = (self._is_long and not (self._is_pressed and rounds.would_dive(budget))) * min(
-            MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size)
-        )
+        milp = min(MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size))
+        milp *= self._is_long and not (self._is_pressed and rounds.would_dive(budget))
         again = self._may_prove or self._bound is None or self._prover.is_under_way
         again = again and not (self._knows_cheapest or self._is_pressed)
         proof_seconds = self._proof_seconds(end) if again else 0.0

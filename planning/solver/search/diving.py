@@ -73,7 +73,7 @@ class Diver:
     def _dive(self, days: NDArray[np.int64]) -> list[TankerSchedule]:
         searcher, model, pool = self._searcher, self._searcher.model, self._searcher.pool
         unit, limit = searcher.state.typical_cost, self._limit.copy()
-        multiplier, chosen = self._multiplier.copy(), []
+        multiplier, chosen = self._multiplier.copy(), list[TankerSchedule]()
         ceiling = np.where(
             np.isinf(self._ceiling), multiplier + LEFT_OUT_PENALTY * unit, self._ceiling
         )

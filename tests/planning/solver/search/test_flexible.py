@@ -169,16 +169,28 @@ def test_a_replan_keeps_an_optional_stop_unless_dropping_it_saves_the_change_cos
     assert [plan.objective for plan in plans] == pytest.approx([90, 100])
 
 
-@pytest.fixture
-def searcher_with_a_pool():
-    """Its best plan is the best of several short rounds, whose days make a better one."""
+def day_of_choices(stations):
     dice = random.Random(0)
-    data = small_day_json({f"S{n}": 500 for n in range(80)}, [9000] * 30)
+    data = small_day_json({f"S{n}": 500 for n in range(stations)}, [9000] * 30)
     for order in data["orders"]:
         order |= {"max_litres": {"diesel": dice.randint(2, 7) * 1000}}
         order |= {"litre_value": {"diesel": dice.randint(20, 40) / 1000}}
         order |= {"prize": 0} if dice.random() < 0.7 else {}
-    searcher = searcher_for(parse_problem(data))
+    return parse_problem(data)
+
+
+def test_a_short_run_on_a_day_of_many_choices_dives_and_reports_cost_plus_forgone():
+    plan = solve(day_of_choices(30), iterations=8000, time_limit=NO_TIME_LIMIT)
+    stages = {stage.key: stage for stage in plan.stages}
+    assert list(stages) == ["first_plan", "quick_search", "bound", "search", "polish"]
+    assert "Searched from a mix of days" in str(stages["search"].details)
+    assert stages["polish"].cost == pytest.approx(plan.objective)
+
+
+@pytest.fixture
+def searcher_with_a_pool():
+    """Its best plan is the best of several short rounds, whose days make a better one."""
+    searcher = searcher_for(day_of_choices(80))
     for _ in range(5):
         searcher.move_to([])
         searcher.serve_waiting()

@@ -113,7 +113,7 @@ from tests.planning.solver.small_days import reported
 days = [random_day(*size) for size in [(0, 2, 1), (1, 9, 2), (2, 14, 5), (5, 30, 70)]]
 days += [random_locked_day(3, 16, 4), parse_problem(one_long_trip(0, 1.2)[0])]
 days += [random_real_day(4, 12, 3), random_locked_real_day(7, 14, 4)]
-days += [parse_problem(flexible_day_json(seed, 7, 3)) for seed in (2, 11)]
+days += [parse_problem(flexible_day_json(seed, 7, 3)) for seed in (2, 33)]
 for problem in days:
     searcher = searcher_for(problem)
     anneal(searcher, 200, strict=True)
