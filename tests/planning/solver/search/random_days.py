@@ -3,11 +3,15 @@
 import math
 import random
 
+import pytest
+
 from planning.solver import parse_problem, solve, trip_to_json
 from planning.solver.model.run import Run
 from planning.solver.rules.evaluator import locked_trip_faults
 from planning.solver.rules.locks import open_orders
+from planning.solver.search.insertion import insert
 from planning.solver.search.searcher import Searcher
+from planning.solver.search.state import objective
 
 
 def random_day(seed, orders, tankers):
@@ -194,3 +198,16 @@ def searcher_for(problem, seed=0):
 def anneal(searcher, steps, strict=False):
     began = searcher.steps
     searcher.anneal(lambda: (searcher.steps - began) / steps, 0.35, strict=strict)
+
+
+def insert_all_as_foreseen(searcher):
+    """Insert each order leniently, and hold its cost against what was foreseen."""
+    model, solution, state = searcher.model, searcher.solution, searcher.state
+    searcher.move_to([])
+    state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
+
+    for delivery in range(model.orders):
+        before = objective(solution, state)
+        if insert(model, solution, state, delivery, True):
+            assert objective(solution, state) - before == pytest.approx(state.place_cost, abs=1e-5)
+    return solution

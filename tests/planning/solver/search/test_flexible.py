@@ -8,13 +8,12 @@ from planning.solver import evaluate, parse_problem, read_problem, solve
 from planning.solver.model.run import Run
 from planning.solver.rules.standing import objective_of
 from planning.solver.search.diving import Diver
-from planning.solver.search.insertion import insert
 from planning.solver.search.recombine import Recombiner
-from planning.solver.search.state import objective
 from tests.planning.solver import brute_force
 from tests.planning.solver.flexible_days import FLEXIBLE, loosen
 from tests.planning.solver.search.random_days import (
     anneal,
+    insert_all_as_foreseen,
     random_day_json,
     searcher_for,
     small_day_json,
@@ -101,14 +100,7 @@ def test_the_kernels_and_the_evaluator_agree_on_cost_and_forgone(seed):
 @pytest.mark.parametrize("seed", [0, 2, 6, 8, 10, 12])
 def test_an_insertion_costs_what_was_foreseen_with_the_top_ups_that_it_displaces(seed):
     searcher = searcher_for(parse_problem(flexible_day_json(seed, orders=20, tankers=3)))
-    model, solution, state = searcher.model, searcher.solution, searcher.state
-    searcher.move_to([])
-    state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
-
-    for delivery in range(model.orders):
-        before = objective(solution, state)
-        if insert(model, solution, state, delivery, True):
-            assert objective(solution, state) - before == pytest.approx(state.place_cost, abs=1e-5)
+    solution = insert_all_as_foreseen(searcher)
     assert solution.day_forgone.any()
 
 

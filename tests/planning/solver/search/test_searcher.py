@@ -9,11 +9,10 @@ import pytest
 from planning.solver import evaluate, parse_problem, read_problem
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.locks import open_orders
-from planning.solver.search.insertion import insert
 from planning.solver.search.schedules import Numbering
-from planning.solver.search.state import objective
 from tests.planning.solver.search.random_days import (
     anneal,
+    insert_all_as_foreseen,
     random_day,
     random_locked_day,
     random_locked_real_day,
@@ -64,14 +63,7 @@ def test_the_kernels_and_the_evaluator_agree_on_the_best_and_pooled_days(seed, m
 @pytest.mark.parametrize("seed", range(8))
 def test_an_insertion_costs_what_was_foreseen_even_on_a_late_or_overloaded_day(seed, make_day):
     searcher = searcher_for(make_day(seed, orders=30, tankers=3))
-    model, solution, state = searcher.model, searcher.solution, searcher.state
-    searcher.move_to([])
-    state.overload_penalty, state.violation_penalty, state.opening_fraction = 0.01, 0.3, 0
-
-    for delivery in range(model.orders):
-        before = objective(solution, state)
-        if insert(model, solution, state, delivery, True):
-            assert objective(solution, state) - before == pytest.approx(state.place_cost, abs=1e-5)
+    solution = insert_all_as_foreseen(searcher)
     assert solution.overloaded_days + solution.violated_days > 0
 
 
