@@ -102,7 +102,7 @@ class Outlook:
 
     def _gone_by(self, time: float, caution: float) -> float:
         """Read `_gone` at one time. It touches two hours, as a page asks this of every tank."""
-        place, last = (time - self.times.item(0)) / HOUR, len(self.times) - 1
+        place, last = (max(time, self.read_at) - self.times.item(0)) / HOUR, len(self.times) - 1
         place = 0 if place < 0 else last if place > last else place
         hour = int(place) - (place == last)
         before, after = self.sold.item(hour), self.sold.item(hour + 1)
@@ -129,9 +129,11 @@ def outlook_of(tank: Tank, forecast: Forecast, first_day: int, last_day: int) ->
     sold = np.zeros(len(times))
     np.multiply.outer(daily, forecast.hours).cumsum(out=sold[1:])
     sold -= np.interp(forecast.read_at, times, sold)
-    np.maximum(sold, 0, out=sold)
+    # The hour before the reading stays under zero, so that the line meets zero at the reading.
+    hour = min(max(int((forecast.read_at - times.item(0)) // HOUR), 0), len(times) - 1)
+    sold[:hour] = sold[hour]
     if usual := forecast.daily_litres:
-        spans = sold / usual
+        spans = np.maximum(sold, 0) / usual
     else:
         spans = np.maximum(times - forecast.read_at, 0) / DAY
     variance = forecast.one_day_error**2 * spans ** (2 * _growth(forecast))

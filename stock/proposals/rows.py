@@ -79,7 +79,7 @@ class Case:
     def _why_not_served(self) -> str:
         if self.obstacle or self._covered_by:
             return self.obstacle or self._covered_by
-        if not self.proposal or not self.proposal.litres:
+        if not self.proposal or self.proposal.prize is not None:
             return "Its tanks have no room for more, beside what is ordered or on its way."
         if not self.proposal.litre_value:
             return "No tanker can load its products and reach it. Look at its distances."
@@ -100,7 +100,8 @@ class Case:
     def _covered_by(self) -> str:
         """Say which of its orders a second one would only repeat, or return ""."""
         earlier, lines = self.earlier, self._terms.lines if self._terms else {}
-        needed = {product for product, line in lines.items() if line.litres}
+        is_required = self.proposal is not None and self.proposal.prize is None
+        needed = {product for product, line in lines.items() if line.litres and is_required}
         for order in earlier.orders(self.station.pk):
             is_enough = needed <= {line.product_id for line in order.lines.all()}
             if not (is_enough or order.proposed) or order == earlier.revisable(self.station.pk):

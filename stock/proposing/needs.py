@@ -114,7 +114,16 @@ class Need:
     @cached_property
     def least(self) -> Mapping[str, int]:
         """What each product needs to last until the next delivery day, as far as it fits."""
-        until, least = self.lasts_until(0), {}
+        return self._to_last(self.lasts_until(0))
+
+    @cached_property
+    def worthwhile(self) -> Mapping[str, int]:
+        """What each needs so that a visit is not followed by another on that day."""
+        wanted = self._to_last(self.lasts_until(1))
+        return {p: min(litres, self.most[p]) for p, litres in wanted.items() if p in self.most}
+
+    def _to_last(self, until: float) -> dict[str, int]:
+        least = {}
         for product, outlook in self._outlooks:
             if self.dry_at[product] < until:
                 short = outlook.shortage(self.opening, until, self.policy.lasting_caution)

@@ -1,7 +1,7 @@
 """Makes a day's orders. Only what cannot wait is required; the optimiser chooses the rest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from planning.solver.model.problem import Problem
 from planning.solver.rules.loading import can_load
@@ -30,16 +30,22 @@ def _proposal(problem: Problem, hauliers: Hauliers, need: Need) -> Proposal | No
         return None  # one that must go is ordered even so, and its plan says why it is unserved
     tankers = list(hauliers.allowed(need))
     largest = max((tanker.capacity for tanker in tankers), default=math.inf)
-    may_split = bool(need.least) and not any(can_load(problem, t, [need.least]) for t in tankers)
+
+    def goes_whole(litres: Mapping[str, int]) -> bool:
+        return not litres or any(can_load(problem, tanker, [litres]) for tanker in tankers)
+
+    may_split = not goes_whole(need.least)
     windows = need.windows(haulage.reached_by if haulage else 0)
     most = {
         product: litres if may_split else int(min(litres, largest))
         for product, litres in need.most.items()
     }
+    # A required order asks only for what it needs, so that a short fleet goes round.
+    least = need.least or (need.worthwhile if goes_whole(need.worthwhile) else {})
     return Proposal(
         station=station.id,
         urgency=need.urgency,
-        litres=need.least,
+        litres=least,
         max_litres=most,
         litre_value=litre_values(problem, need, haulage) if haulage else {},
         min_drop_litres=min(station.min_drop_litres.get(product, 0) for product in most),

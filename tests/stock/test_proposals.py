@@ -65,7 +65,7 @@ def test_what_must_go_is_required_and_the_rest_is_optional(c):
     assert not Order.objects.exists()
     accept_shown(c)
     alder, birch = proposed()["A"], proposed()["B"]
-    assert (alder.prize, birch.prize, birch.total_litres) == (None, 0, 0)
+    assert (alder.prize, birch.prize, birch.total_litres) == (None, 0, 1800)
     assert 1000 <= alder.total_litres < alder.most_litres <= 20_000 - 2000
     assert alder.lines.get().litre_value > 0
     assert alder.min_drop_litres == 1000

@@ -92,6 +92,13 @@ def test_an_old_reading_is_stale_and_widens_the_margin():
     assert [outlook.margin(MIDNIGHT + days * DAY) for days in (1, 3)] == pytest.approx([100, 200])
 
 
+def test_a_tank_holds_what_was_read_at_the_moment_of_its_reading():
+    forecast = Forecast(MIDNIGHT + 90, 5000, [2400] * 7, [1 / 24] * 24, 0, 0, 0, DAY, 28)
+    outlook = outlook_of(history([]).tank, forecast, TODAY, TODAY + 1)
+    levels = [outlook.level(MIDNIGHT + time) for time in (0, 90, 105, 150)]
+    assert levels == pytest.approx([5000, 5000, 4975, 4900])
+
+
 def test_sales_stop_at_the_heel_and_resume_with_a_delivery():
     outlook = even_outlook(2400, 2200).receiving([Inflow(MIDNIGHT + DAY, 4800)])
     assert outlook.runs_out() == pytest.approx(MIDNIGHT + 12 * HOUR)

@@ -27,9 +27,15 @@ def test_only_what_cannot_wait_is_required(left, urgency):
     proposal = proposed(stock_file(A=[tank_entry(3000, left)])).get("A")
     assert (proposal and proposal.urgency) == urgency
     if proposal:
-        is_required = urgency is Urgency.MUST
-        assert (bool(proposal.litres), proposal.prize is None) == (is_required, is_required)
+        assert (proposal.prize is None) == (urgency is Urgency.MUST)
+        assert bool(proposal.litres) == (urgency is not Urgency.COULD)
         assert 20_000 - left - 100 <= proposal.max_litres["diesel"] <= 20_000 - left + 400
+
+
+def test_an_optional_visit_brings_every_product_that_would_call_for_another_next_day():
+    tanks = [tank_entry(3000, 7500), tank_entry(1000, 3200, "2", "petrol")]
+    proposal = proposed(stock_file(A=tanks))["A"]
+    assert (proposal.prize, sorted(proposal.litres)) == (0, ["diesel", "petrol"])
 
 
 def test_the_least_lasts_over_days_off_and_the_reason_says_why():
@@ -53,7 +59,7 @@ def test_nothing_is_proposed_for_a_day_off():
 def test_a_station_that_is_shut_tomorrow_must_go_today():
     document = stock_file(A=[tank_entry(3000, 7500)], B=[tank_entry(3000, 7500)])
     document["stations"][1]["days_off"] = ["2026-03-10"]
-    assert [name for name, each in proposed(document).items() if each.litres] == ["B"]
+    assert [name for name, each in proposed(document).items() if each.prize is None] == ["B"]
 
 
 def test_a_tank_that_runs_out_today_is_served_before_then_and_first():
