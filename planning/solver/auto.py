@@ -241,14 +241,16 @@ class _Auto:
     def _take_routes(self, proved: Sequence[Route] = ()) -> None:
         """Take the searcher's best plan, with every left-out order that still finds a place."""
         searcher = self._searcher
-        if searcher.best.found != self._taken or (proved and searcher.is_estimating):
+        # Under a payload limit, the proof may find whole litres that the search misses.
+        may_be_out = searcher.is_estimating or bool(proved and searcher.model.has_ranges)
+        if searcher.best.found != self._taken or (proved and may_be_out):
             rivals = [self._routes] * bool(self._taken) + [list(proved)] * bool(proved)
             searcher.return_to_best()
             searcher.serve_waiting()
             searcher.return_to_best()
             self._taken, self._routes = searcher.best.found, searcher.routes()
             self._cost, self._unserved = searcher.cost, searcher.unserved()
-            if searcher.is_estimating:
+            if may_be_out:
                 self._take_truly_best(rivals)
             self._bound, self._is_proven = self._prover.claim(self._routes)
         self._run.report(self._cost, self._unserved)
