@@ -61,7 +61,7 @@ class OrderForm(RecordForm[Order]):
                 initial=str(line) if line.most else "",
             )
             self.fields[f"value_{product.pk}"] = forms.DecimalField(
-                label=product.label,
+                label=f"{product.label}, a litre",
                 required=False,
                 min_value=0,
                 max_value=MAX_LITRE_VALUE,

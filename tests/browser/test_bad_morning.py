@@ -97,7 +97,7 @@ def test_a_short_delivery_a_breakdown_a_rush_order_and_a_replan(cast, live_serve
         with morning.at("07:55"):
             office.goto(f"{url}/orders/new/?date={DATE}&reference=rush")
             office.get_by_label("Station").select_option(label="B · Birch")
-            office.get_by_label("Petrol").fill("3000")
+            office.get_by_label("Petrol (L)").fill("3000")
             tap(office, "Save")
             office.wait_for_url(lambda address: "/new/" not in address)
             office.goto(f"{url}/today/")
