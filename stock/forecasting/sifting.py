@@ -148,9 +148,12 @@ class _Steps:
     def discount_oddities(self) -> None:
         """Keep these levels, but learn nothing of the trade from the way to them."""
         tank, usual = self._history.tank, self.pace * self.minutes
-        is_dry = self.levels <= tank.heel + DRY_SLACK * tank.capacity
+        dry_slack = DRY_SLACK * tank.capacity
+        is_dry = self.levels <= tank.heel + dry_slack
         never_came = (self.delivered > 0) & (self.sold > 1.5 * usual + 0.6 * self.delivered)
         padded = np.concatenate([[0], self._paces, [0]])
         around = np.maximum(np.maximum(padded[:-2], padded[2:]), self._brisk)
         is_spike = (self._paces > SPIKE * around) & (self.sold > self.slack)
-        self.is_counted &= ~(is_dry[:-1] | is_dry[1:] | never_came | is_spike)
+        # One that sold more than usual even so is trading harder, or has woken.
+        was_held_back = (is_dry[:-1] | is_dry[1:]) & (self.sold <= usual + dry_slack)
+        self.is_counted &= ~(was_held_back | never_came | is_spike)

@@ -53,6 +53,11 @@ def test_a_tank_that_wakes_is_followed_too():
     assert forecast_of([0] * 40 + [1000] * 3, 120).daily_litres == pytest.approx(1000, rel=0.2)
 
 
+def test_a_tank_that_wakes_and_sells_out_between_two_dips_is_wanted_again():
+    tank = history(*story([1000] * 14 + [0] * 20 + [1000, 0], left=1000))
+    assert fit_station([tank])[0].forecast.daily_litres == pytest.approx(1000, rel=0.1)
+
+
 @pytest.mark.parametrize("every", [120, DAY])
 def test_a_spike_is_not_expected_again(every):
     assert max(forecast_of([1000] * 25 + [8000] + [1000] * 2, every).weekdays) < 1250
