@@ -22,7 +22,7 @@ def test_plan_approve_lock_and_replan_through_a_real_worker(default_mode, page):
 
     page.goto(f"{default_mode.url}/orders/new/?date=2026-03-25&reference=late")
     page.get_by_label("Station").select_option(label="B · Birch")
-    page.get_by_label("Diesel").fill("400")
+    page.get_by_label("Diesel (L)").fill("400")
     page.get_by_role("button", name="Save", exact=True).click()
     page.wait_for_url(lambda url: "/new/" not in url)
     page.goto(f"{default_mode.url}/plans/1/")
