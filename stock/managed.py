@@ -82,6 +82,14 @@ class Services:
         is_past = order.latest is not None and midnight_of(order.date) + order.latest < self._now
         return is_past or station.depot_id in self.lapsed_depots
 
+    def counted_start(
+        self, order: Order, station: Station, seen_from: datetime.date
+    ) -> float | None:
+        """Return an open order's `first_start`, or None if that date may not count on it."""
+        if self.has_lapsed(order, station, seen_from):
+            return None
+        return first_start(order, self.on(station, order.date))
+
     def chances_after(self, station: Station, date: datetime.date) -> list[Span]:
         def windows_on(day: datetime.date) -> list[Span]:
             service = self.on(station, day)
@@ -169,9 +177,11 @@ def managed_stations(
             },
             stale=frozenset(code for code, each in known.items() if each.is_stale),
         )
-        live = (row for row in ordered[station.pk] if not services.has_lapsed(row, station, date))
-        own = [(row, services.on(station, row.date)) for row in live]
-        counted = {row: each for row, service in own if (each := _ordered(row, service, codes))}
+        counted = {
+            row: _ordered(row, opens, codes)
+            for row in ordered[station.pk]
+            if (opens := services.counted_start(row, station, date)) is not None
+        }
         found = bare.with_orders(counted.values())
         # An earlier day's exact litres are as good as a delivery, and bar no top-up on the date.
         on_the_date = {code for row in counted if row.date == date for code in counted[row].most}
@@ -189,9 +199,7 @@ def first_start(order: Order, service: Service) -> float | None:
     return None if start is None else midnight_of(order.date) + start
 
 
-def _ordered(order: Order, service: Service, codes: Mapping[int, str]) -> Ordered | None:
-    if (opens := first_start(order, service)) is None:
-        return None
+def _ordered(order: Order, opens: float, codes: Mapping[int, str]) -> Ordered:
     lines = {codes[row.product_id]: row for row in order.lines.all() if row.product_id in codes}
     sure = {} if order.is_optional else {code: line.litres for code, line in lines.items()}
     return Ordered(opens, sure, {code: line.most for code, line in lines.items()})

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,12 +73,6 @@ class ProductStock:
     @cached_property
     def outlook(self) -> Outlook | None:
         return as_one(self.by_tank) if self.by_tank else None
-
-    def outlook_without(self, is_left_out: Callable[[Arrival], bool]) -> Outlook | None:
-        kept = [each for each in self.arrivals if not is_left_out(each)]
-        if len(kept) == len(self.arrivals) or not self.by_tank:
-            return self.outlook
-        return as_one(self.outlooks_with(kept))
 
 
 @company.read_once()

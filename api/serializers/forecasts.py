@@ -13,7 +13,7 @@ from stock.forecasting.minutes import day_number
 from stock.forecasting.outlook import BRISK, Outlook, sales_by_day
 from stock.moments import moment_at
 from stock.outlooks import ProductStock, TankStock
-from stock.overview.survey import Group, Standing, Survey, run_out_of
+from stock.overview.survey import Group, Standing, Survey
 from stock.proposals.problems import FURTHEST_DAYS, is_within_reach
 
 URGENCIES = [group.name.lower() for group in Group]
@@ -121,7 +121,7 @@ def _levels(outlook: Outlook | None, now: float) -> dict[str, Any]:
     if not outlook:
         return dict.fromkeys(["level", "runs_out", "may_run_out"])
     is_idle = not outlook.sales(now, outlook.end)
-    usual, brisk = run_out_of(outlook, now), outlook.runs_out(BRISK, now)
+    usual, brisk = outlook.run_out_seen_at(now), outlook.runs_out(BRISK, now)
     return {
         "level": round(outlook.level(now)),
         "runs_out": None if is_idle else _moment(usual),

@@ -64,9 +64,7 @@ def _figures(tank: FittedTank, date: datetime.date) -> dict[str, Any]:
         sales = [described.daily_litres or 0] * DAYS_SHOWN
         return {"level": None, "sales": sales, "runs_out": None, "lacks": tank.lacks}
     outlook = tank.outlook(forecast, days_from_reading([forecast], date, RUN_OUT_DAYS))
-    runs_out = outlook.runs_out(after=midnight) if forecast.daily_litres else None
-    if runs_out == midnight:
-        runs_out = outlook.dry_since(midnight)
+    runs_out = outlook.run_out_seen_at(midnight) if forecast.daily_litres else None
     week = range(day_number(date), day_number(date) + DAYS_SHOWN)
     return {
         "level": round(_level_at_midnight(tank, forecast, date)),

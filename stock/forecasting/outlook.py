@@ -74,6 +74,11 @@ class Outlook:
             start = stop
         return None
 
+    def run_out_seen_at(self, time: float) -> float | None:
+        """Return when it next runs out at its usual sales, or when it did if it is dry by then."""
+        dry = self.runs_out(after=time)
+        return self.dry_since(time) if dry == time else dry
+
     def dry_since(self, time: float) -> float:
         """Return when it ran out, given that it is dry at this time."""
         last = max((each.time for each in self.deliveries if each.time < time), default=-math.inf)

@@ -9,7 +9,7 @@ from django.urls import reverse
 from orders.models import Order
 from portal.figures import grouped, litres
 from stock.inflows import Arrival
-from stock.managed import Services, first_start
+from stock.managed import Services
 from stock.outlooks import ProductStock
 from stock.overview.wording import day_words, on_the_minute
 
@@ -50,9 +50,7 @@ def coming_to(
         if each.plan and each.time >= now
     ]
     for order in orders:
-        if services.has_lapsed(order, stock.station, date):
-            continue
-        time = first_start(order, services.on(stock.station, order.date))
+        time = services.counted_start(order, stock.station, date)
         for line in order.lines.all():
             if time is not None and line.product_id == stock.product.pk:
                 arrival = Arrival(time, 0 if order.is_optional else line.litres, order.pk)

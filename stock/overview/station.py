@@ -23,7 +23,7 @@ from stock.outlooks import ProductStock, TankStock, stock_of
 from stock.overview.chart import DAYS_AHEAD, Chart, chart_of
 from stock.overview.coming import Coming, coming_to
 from stock.overview.notes import Note, notes_on
-from stock.overview.survey import FLAGGED_FOR, run_out_of
+from stock.overview.survey import FLAGGED_FOR
 from stock.overview.wording import about, on_the_minute, when
 from stock.proposals.preview import usual_date
 
@@ -58,7 +58,7 @@ class TankCard:
     @cached_property
     def runs_out(self) -> float | None:
         is_selling = self.tank.forecast and self.tank.forecast.daily_litres
-        return run_out_of(self.outlook, self.now) if self.outlook and is_selling else None
+        return self.outlook.run_out_seen_at(self.now) if self.outlook and is_selling else None
 
     @property
     def is_dry(self) -> bool:

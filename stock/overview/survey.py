@@ -13,7 +13,6 @@ from django.utils import timezone
 
 from fleet.models import Station
 from orders.models import Order
-from stock.forecasting.outlook import Outlook
 from stock.managed import Services, managed_stations
 from stock.models import Reading, Tank
 from stock.models.readings import MARKED
@@ -53,12 +52,6 @@ WORDS = {
     Group.NO_NEED: (Urgency.NO_NEED.words, "Full enough, or on order already"),
     Group.UNKNOWN: ("No forecast", "Its tanks lack a reading or a daily figure"),
 }
-
-
-def run_out_of(outlook: Outlook, now: float) -> float | None:
-    """Return when it next runs out at its usual sales, or did if it is dry now."""
-    time = outlook.runs_out(after=now)
-    return outlook.dry_since(time) if time is not None and time <= now else time
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +119,7 @@ class Survey:
         run_outs = {
             code: time
             for code, outlook in need.station.products.items()
-            if need.daily[code] and (time := run_out_of(outlook, self.now)) is not None
+            if need.daily[code] and (time := outlook.run_out_seen_at(self.now)) is not None
         }
         return Standing(station, self.stock[station], need, run_outs, flagged)
 

@@ -22,7 +22,7 @@ from stock.forecasting.dividing import with_past
 from stock.forecasting.minutes import midnight_of
 from stock.forecasting.records import HISTORY_DAYS, History, Inflow
 from stock.inflows import Key, arrivals_since
-from stock.managed import Services, first_start, managed_stations
+from stock.managed import Services, managed_stations
 from stock.models import SalesChange
 from stock.moments import minute_now
 from stock.open_orders import open_orders
@@ -61,8 +61,7 @@ def stock_file(date: datetime.date, depot: Depot) -> Entry:
     rows = [tank.row for own in stock.values() for each in own for tank in each.tanks]
     histories = histories_of(rows, start)
     before = [order for order in orders if order.date < date]
-    live = [o for o in before if not services.has_lapsed(o, stations[o.station_id], date)]
-    inflows = _inflows(stock, start.date(), live, services)
+    inflows = _inflows(stock, start.date(), before, services, date)
 
     def tanks(station: Station) -> Iterator[Entry]:
         for each in stock[station]:
@@ -92,7 +91,11 @@ def stock_file(date: datetime.date, depot: Depot) -> Entry:
 
 
 def _inflows(
-    stock: Stock, since: datetime.date, orders: Sequence[Order], services: Services
+    stock: Stock,
+    since: datetime.date,
+    orders: Sequence[Order],
+    services: Services,
+    date: datetime.date,
 ) -> Mapping[Key, list[Inflow]]:
     """The required litres of the earlier days' orders count as deliveries."""
     stations = {station.pk: station for station in stock}
@@ -101,7 +104,7 @@ def _inflows(
         found[key] += [arrival.inflow for arrival in arrivals]
     for order in orders:
         if (station := stations.get(order.station_id)) and not order.is_optional:
-            time = first_start(order, services.on(station, order.date))
+            time = services.counted_start(order, station, date)
             for line in order.lines.all():
                 found[station.pk, line.product_id] += [Inflow(time, line.litres)] if time else []
     return found

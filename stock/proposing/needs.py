@@ -51,9 +51,7 @@ class Need:
         """When the tightest product runs out, at its usual sales."""
         if not self.daily[self.tightest]:
             return None
-        outlook = self.station.products[self.tightest]
-        time = outlook.runs_out(after=self.opening)
-        return outlook.dry_since(time) if time == self.opening else time
+        return self.station.products[self.tightest].run_out_seen_at(self.opening)
 
     def _run_outs(self, caution: float) -> dict[str, float]:
         """An idle tank never runs out, even if it stands empty."""

@@ -14,7 +14,7 @@ from fleet.models import Station
 from portal import company
 from stock.forecasting.minutes import midnight_of
 from stock.inflows import Arrival, Key
-from stock.managed import Services, first_start
+from stock.managed import Services
 from stock.models import Tank
 from stock.moments import minute_now
 from stock.open_orders import open_orders
@@ -78,9 +78,8 @@ class Watch:
         if self.date > company.today():
             for order in open_orders(self._alike, self.date - datetime.timedelta(1)):
                 station = self._alike[order.station_id]
-                if order.is_optional or self.services.has_lapsed(order, station, self.date):
-                    continue
-                if (start := first_start(order, self.services.on(station, order.date))) is not None:
+                start = self.services.counted_start(order, station, self.date)
+                if start is not None and not order.is_optional:
                     for line in order.lines.all():
                         found[order.station_id, line.product_id].append(
                             Arrival(start, line.litres, order.pk)
