@@ -3,6 +3,8 @@ from rest_framework.routers import SimpleRouter
 
 from api.views import (
     about,
+    causes,
+    delivered,
     drivers,
     fleet,
     forecasts,
@@ -15,7 +17,10 @@ from api.views import (
     readings,
     reports,
     roads,
+    serving,
+    studies,
     supply,
+    tanker_use,
     tanks,
 )
 
@@ -54,6 +59,11 @@ version_1 = [
     path("roads/", roads.Roads.as_view(), name="roads"),
     path("roads/truck/", truck, name="routed-truck"),
     path("schema/", about.Schema.as_view(), name="schema"),
+    *causes.urlpatterns,
+    *serving.urlpatterns,
+    *tanker_use.urlpatterns,
+    *delivered.urlpatterns,
+    *studies.urlpatterns,
     *router.urls,
 ]
 urlpatterns = [

@@ -12,7 +12,7 @@ from fleet.terminals import road_ends_for, terminals_for
 from orders.models import Priority
 from planning.models import JobStatus, PlanStatus
 from portal.views import search
-from reports.history.periods import Grain
+from reports.periods import Grain
 
 
 class CodedQuery(ListQuery):
@@ -67,9 +67,13 @@ class PlanQuery(JobQuery):
     status = serializers.ChoiceField(PlanStatus.choices)
 
 
-class HistoryQuery(Query):
-    start = DateField(help_text="13 days before today unless given.")
+class ScopeQuery(Query):
+    start = DateField(help_text="27 days before today unless given.")
     end = DateField(help_text="Today unless given.")
-    by = serializers.ChoiceField(Grain.choices, default=Grain.DAY.value)
     depot = CodeField(Depot)
+
+
+class HistoryQuery(ScopeQuery):
+    start = DateField(help_text="13 days before today unless given.")
+    by = serializers.ChoiceField(Grain.choices, default=Grain.DAY.value)
     tanker = CodeField(Tanker)

@@ -9,9 +9,9 @@ from django.urls import reverse
 from planning.models import Plan
 from portal.figures import grouped, litres
 from reports.history.export import unit_of
-from reports.history.periods import Grain, Period
 from reports.history.report import Line, Report
 from reports.history.totals import DELIVERED, FAILED, RECORDED, SHORT, TANKER_MEASURES, Measure
+from reports.periods import Grain, Period
 
 PLANS_SHOWN = 40
 

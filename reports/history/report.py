@@ -12,12 +12,13 @@ from django.db.models import QuerySet
 from accounts.models import User
 from deliveries.models import Delivery
 from fleet.models import Depot, Tanker
-from planning.models import Plan, PlanStatus, Trip, UnservedOrder
+from planning.models import Trip, UnservedOrder
 from portal import company
 from reports.history import sums
-from reports.history.periods import Grain, Period, first_day
 from reports.history.totals import FACTS, MEASURES, TANKER_MEASURES, Measure, Totals
 from reports.models import Tally
+from reports.periods import Grain, Period, first_day
+from reports.scope import approved_in
 from reports.tallying import off_plan
 
 
@@ -142,7 +143,7 @@ class Report:
         return rows.order_by()
 
     def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
-        return self._narrowed(model).filter(plan__in=_approved(period))
+        return self._narrowed(model).filter(plan__in=approved_in(period))
 
     def _tallies(self, period: Period) -> QuerySet[Tally]:
         return self._narrowed(Tally).filter(date__range=(period.start, period.end))
@@ -163,7 +164,7 @@ class Report:
             found[key].add(totals)
         if recorded := list(self._recorded(both, "date", "depot")):
             # A depot's day that was once approved always has one approved plan.
-            rows = _approved(both).order_by().values_list("pk", "date", "currency", "depots")
+            rows = approved_in(both).order_by().values_list("pk", "date", "currency", "depots")
             plans = {(row[1], row[3]): row for row in rows}
             for key, totals in recorded:
                 found[plans[key]].add(totals)
@@ -175,7 +176,3 @@ class Report:
         for (tanker,), totals in (*planned, *self._recorded(period, "tanker")):
             found[tanker].add(totals)
         return found
-
-
-def _approved(period: Period) -> QuerySet[Plan]:
-    return Plan.objects.filter(status=PlanStatus.APPROVED, date__range=(period.start, period.end))

@@ -6,10 +6,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from accounts.scoping import signed_in
-from portal import company
 from portal.downloads import download
+from reports.forms import usual_periods
 from reports.history.export import NOTES, report_tables
-from reports.history.forms import ReportForm, presets
+from reports.history.forms import USUAL_GRAINS, ReportForm
 from reports.history.page import HistoryPage
 from sheets.export import to_csv, to_xlsx
 
@@ -24,10 +24,11 @@ def history(request: HttpRequest) -> HttpResponse:
         context |= {
             "report": report,
             "page": page,
-            "other_currencies": [code for code in report.currencies if code != company.currency()],
+            "scope": form.scope(),
+            "currencies": report.currencies,
             "presets": [
-                (label, page.link(period, by=grain), period == report.period)
-                for label, (period, grain) in presets().items()
+                (label, page.link(period, by=USUAL_GRAINS.get(label)), period == report.period)
+                for label, period in usual_periods().items()
             ],
         }
     return render(request, "history/history.html", context)
@@ -36,8 +37,7 @@ def history(request: HttpRequest) -> HttpResponse:
 @require_safe
 def export(request: HttpRequest, kind: str) -> HttpResponse:
     form = ReportForm(request.GET, signed_in(request))
-    if not form.is_valid():
-        raise BadRequest(form.errors.as_text())
+    form.require_valid()
     report = form.report()
     tables = report_tables(report, report.currency)
     name = f"history-{report.period.start}-to-{report.period.end}"

@@ -12,9 +12,9 @@ from python_calamine import CalamineWorkbook
 from fleet.models import Depot, Tanker
 from planning.models import Plan
 from planning.plans.approval import approve_plan
-from reports.history.periods import Grain, Period, first_day
 from reports.history.report import Report
 from reports.history.totals import Totals
+from reports.periods import Grain, Period, first_day
 from tests.support.cast import DATE, add_order, make_plan
 
 MARCH = Period(date(2026, 3, 1), date(2026, 3, 31))

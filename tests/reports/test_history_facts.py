@@ -8,8 +8,8 @@ import re
 import pytest
 from python_calamine import CalamineWorkbook
 
-from reports.history.periods import Period
 from reports.history.report import Report
+from reports.periods import Period
 from tests.support.cast import DATE
 from tests.support.morning import make_morning
 from tests.support.plans import plan_with

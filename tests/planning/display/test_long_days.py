@@ -26,8 +26,8 @@ from planning.plans.approval import approve_plan
 from planning.plans.loads import Delivery, LoadedTrip
 from planning.plans.storing import read_solution
 from planning.solver.rules.driving import as_stated, drive_day
-from reports.history.periods import Period
 from reports.history.report import Report
+from reports.periods import Period
 from tests.support.api import Api
 from tests.support.cast import DATE, add_order, add_user
 from tests.support.long_days import long_plan, plan_of, stretch

@@ -1,0 +1,14 @@
+from reports.models.ledger import StopShare, TankerDay
+from reports.models.studies import Scenario, Study, StudyDay, StudyKind, StudyStatus
+from reports.models.tallies import Tally
+
+__all__ = [
+    "Scenario",
+    "StopShare",
+    "Study",
+    "StudyDay",
+    "StudyKind",
+    "StudyStatus",
+    "Tally",
+    "TankerDay",
+]

@@ -1,0 +1,74 @@
+"""Approved plans, restated so that years of them add up quickly. `reports.ledger` writes these."""
+
+from django.db import models
+
+from accounts.scoping import Scoped
+from fleet.models import Depot, Station, Tanker
+from planning.models import Plan, Stop
+
+
+class Entry(Scoped):
+    """Costs are whole ten-thousandths of the plan's currency, so that every sum is exact."""
+
+    # An approved plan is never deleted, so deleting a draft need not look here.
+    plan = models.ForeignKey(Plan, models.DO_NOTHING, related_name="+")
+    date = models.DateField()
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="+", db_index=False)
+    tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="+", db_index=False)
+    litres = models.PositiveIntegerField()
+    km = models.FloatField()
+    driving_minutes = models.FloatField()
+    loading_minutes = models.FloatField()
+    unloading_minutes = models.FloatField()
+    waiting_minutes = models.FloatField()  # with breaks, as `wait_cost` pays for both
+    cost = models.BigIntegerField()  # the sum of the next six
+    fixed_cost = models.BigIntegerField()
+    trip_cost = models.BigIntegerField()
+    km_cost = models.BigIntegerField()
+    hour_cost = models.BigIntegerField()
+    wait_cost = models.BigIntegerField()
+    surcharge = models.BigIntegerField()
+
+    class Meta:
+        abstract = True
+
+
+class TankerDay(Entry):
+    """One tanker's trips in one approved plan, over both its shifts."""
+
+    shifts = models.PositiveSmallIntegerField()  # each pays the fixed cost
+    trips = models.PositiveSmallIntegerField()
+    stops = models.PositiveIntegerField()
+    capacity = models.PositiveIntegerField()  # once for each trip
+    break_minutes = models.FloatField()  # a part of `waiting_minutes`
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tanker", "plan"], name="tanker_day_once")]
+        indexes = [models.Index(fields=["date", "depot"], name="tanker_day_by_date")]
+
+    def __str__(self) -> str:
+        return f"Tanker {self.tanker_id} in plan {self.plan_id}"
+
+
+class StopShare(Entry):
+    """One stop's part of its tanker's day. A day's shares add up to its `TankerDay`."""
+
+    stop = models.OneToOneField(Stop, models.DO_NOTHING, primary_key=True, related_name="+")
+    station = models.ForeignKey(Station, models.PROTECT, related_name="+", db_index=False)
+    shifts = models.FloatField()
+    trips = models.FloatField()
+    capacity = models.FloatField()
+    # A plan charges a shift's fixed cost to its first trip, and here all its trips bear it.
+    # `cost` less this is the stop's share of the trip as the plan has it.
+    moved_cost = models.BigIntegerField()
+    # What may make a stop dear, as things stood that day.
+    visits = models.PositiveSmallIntegerField()  # 0 straight after a stop at the same station
+    direct_km = models.FloatField()  # from the tanker's depot to the station, and back
+    window_minutes = models.FloatField()  # in which unloading could start, within the shifts
+    small_tankers_only = models.PositiveSmallIntegerField()  # 1 if the largest was not allowed
+
+    class Meta:
+        indexes = [models.Index(fields=["date", "depot"], name="stop_share_by_date")]
+
+    def __str__(self) -> str:
+        return f"Share of stop {self.stop_id}"
