@@ -28,7 +28,8 @@ from planning.plans.approval import approve_plan
 from planning.plans.storing import store_plan
 from planning.snapshots.day import Day
 from planning.snapshots.snapshot import take_snapshot
-from reports.models import Tally
+from reports.ledger.posting import add_up_month
+from reports.models import StopShare, Tally, TankerDay
 
 DEPOTS, ORDERS_A_DAY, TANKERS_A_DEPOT, DAYS = 5, 300, 16, 730
 # In the order that their foreign keys need.
@@ -50,6 +51,8 @@ DAILY_TABLES: list[type[Model]] = [
     ReportLine,
     Delivery,
     Tally,
+    TankerDay,
+    StopShare,
 ]
 
 
@@ -71,6 +74,8 @@ def build() -> tuple[User, models.Plan]:
     assign_drivers(days)
     drive_whole_day(days, user, until=math.inf)
     _add_earlier_days(yesterday)
+    for month in TankerDay.objects.dates("date", "month"):
+        add_up_month(month, [depot.pk for depot in depots])
     _add_orders(today, chance)
     return user, _plan(Day(today, depots))
 

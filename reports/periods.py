@@ -56,6 +56,12 @@ class Period:
         return (after.year - self.start.year) * 12 + after.month - self.start.month
 
     @property
+    def whole_months_within(self) -> "Period | None":
+        start = add_months((self.start - ONE_DAY).replace(day=1), 1)
+        after = (self.end + ONE_DAY).replace(day=1)
+        return Period(start, after - ONE_DAY) if start < after else None
+
+    @property
     def previous(self) -> "Period":
         """As many calendar months just before, or else as many days."""
         months = self.whole_months

@@ -78,9 +78,17 @@ FLEET = {
     for number, build in enumerate([ARTIC, ARTIC, UNMETERED, RIGID, RIGID, SMALL], start=1)
 }
 
+# For the reports to find: a tanker that is not worth its keep, and a station that is dear to serve.
+SPARE_TANKER = "W7"
+OLD_RIGID = Build("Old rigid", [5000, 4000, 4000], False, "420", "1.6", 10500)
+DEAR_STATION = "S191"
+DEAR_WEEKDAYS, DEAR_WINDOW = (0, 2, 4), (480, 540)
+
 
 def load_invented_company(date: datetime.date) -> list[Depot]:
-    if codes_are_free([*DEPOTS, TERMINAL_CODE, *STATION_CODES], FLEET):
+    if codes_are_free(
+        [*DEPOTS, TERMINAL_CODE, *STATION_CODES, DEAR_STATION], [*FLEET, SPARE_TANKER]
+    ):
         _add_company()
     depots = list(Depot.objects.filter(note=NOTE))
     add_orders(depots, date)
@@ -110,6 +118,16 @@ def _add_company() -> None:
         tanker = build_tanker(depots[home], code, build, max_trips=3, hours_rule=rule, **shifts)
         if build is not SMALL:
             set_loads_at(tanker, [depots[home], terminal])
+    build_tanker(depots["WEST"], SPARE_TANKER, OLD_RIGID, max_trips=2, hours_rule=rule, **DAY_SHIFT)
+    Station.objects.create(
+        code=DEAR_STATION,
+        name="Raven Gap",
+        depot=depots["EAST"],
+        lat=52.74,
+        lon=-6.62,
+        service_minutes=25,
+        max_tanker_litres=20000,
+    )
 
 
 def build_tanker(depot: Depot, code: str, build: Build, **fields: Any) -> Tanker:
@@ -174,6 +192,11 @@ def add_orders(depots: list[Depot], date: datetime.date) -> None:
         litres = _litres_for(code, date, products, chance)
         if litres and has_time(Order(date=date, station=station, **window)):
             add_order(date, station, litres, priority=priority, **window)
+    if DEAR_STATION in stations and date.weekday() in DEAR_WEEKDAYS:
+        litres = {products["diesel"]: chance.randrange(1000, 2001, 500)}
+        add_order(
+            date, stations[DEAR_STATION], litres, earliest=DEAR_WINDOW[0], latest=DEAR_WINDOW[1]
+        )
 
 
 def _litres_for(

@@ -1,6 +1,6 @@
 """Draft, approved, superseded: which plan a depot works from."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -20,6 +20,8 @@ from planning.snapshots.drift import Drift, drift_since_snapshot
 from portal.figures import litres
 
 TOUCHING_MINUTES = 0.01  # trips that only meet end to start do not clash
+# The apps above keep their own sums by this. It is given the plan, and those that it superseded.
+after_approval: list[Callable[[Plan, Collection[int]], None]] = []
 
 
 class ApprovalError(Exception):
@@ -118,6 +120,13 @@ def _is_still_to_load(plan: Plan, depot: int, product: int) -> bool:
     return plan.trips.filter(there, begun=False, stops__drops__product=product).exists()
 
 
+def hold_approvals() -> None:
+    """Keep any other approval waiting until this transaction ends."""
+    # Approvals are rare and quick, and tankers can change depots: one lock for all is simplest.
+    # SQLite has no row locks, but there every transaction begins by taking the one write lock.
+    Depot.objects.select_for_update(no_key=True).order_by("pk").first()
+
+
 @transaction.atomic
 def approve_plan(
     user: User, plan: Plan, *, revision: int | None = None, replaces: Collection[int] = ()
@@ -129,9 +138,7 @@ def approve_plan(
     """
     rows = Plan.objects.editable_by(user).filter(pk=plan.pk)
     require(rows.exists())
-    # Approvals are rare and quick, and tankers can change depots: one lock for all is simplest.
-    # SQLite has no row locks, but there every transaction begins by taking the one write lock.
-    Depot.objects.select_for_update(no_key=True).order_by("pk").first()
+    hold_approvals()
     # Then the date's allocations, in one order, so that none is lowered between check and draw.
     list(Allocation.objects.filter(date=plan.date).select_for_update(no_key=True).order_by("pk"))
     plan.refresh_from_db(from_queryset=Plan.objects.select_for_update(no_key=True))
@@ -152,6 +159,8 @@ def approve_plan(
     served = set(Stop.objects.filter(trip__plan=plan).values_list("order", flat=True))
     Commitment.objects.bulk_create(Commitment(order_id=order, plan=plan) for order in served)
     new_change(user, plan, "Approved").save()
+    for listener in after_approval:
+        listener(plan, state.replaces)
 
 
 def _require_approvable(plan: Plan, state: ApprovalState, replaces: Collection[int]) -> None:

@@ -1,15 +1,19 @@
 """Adds up the ledger. Every report reads it through here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
-from reports.models import StopShare, TankerDay
+from reports.models import StationMonth, StopShare, TankerDay
+from reports.periods import ONE_DAY, Period
 from reports.scope import Scope
 
 PLACES = 4
+MONTHLY_KEYS = {"station", "station_id", "depot", "depot_id"}
+Sums = dict[tuple[Any, ...], dict[str, Any]]
 
 
 def as_units(money: Decimal) -> int:
@@ -26,8 +30,31 @@ def sums(
     by: Sequence[str],
     fields: Sequence[str],
     **filters: Any,
-) -> dict[tuple[Any, ...], dict[str, Any]]:
+) -> Sums:
     """Return the fields' sums for each value of the columns in `by`. Costs are in ledger units."""
-    rows = scope.rows(model).filter(**filters).values_list(*by)
-    totalled = rows.annotate(**{f"sum_{name}": Sum(name) for name in fields})
+    months = scope.period.whole_months_within
+    if model is not StopShare or not months or not {*by, *map(_column, filters)} <= MONTHLY_KEYS:
+        return _added(scope.rows(model).filter(**filters), by, fields)
+    found = _added(replace(scope, period=months).rows(StationMonth).filter(**filters), by, fields)
+    before = Period(scope.period.start, months.start - ONE_DAY)
+    for edge in before, Period(months.end + ONE_DAY, scope.period.end):
+        if edge.days > 0:
+            for key, more in sums(
+                replace(scope, period=edge), model, by, fields, **filters
+            ).items():
+                so_far = found.setdefault(key, dict.fromkeys(fields, 0))
+                so_far.update({name: so_far[name] + more[name] for name in fields})
+    return found
+
+
+def _column(lookup: str) -> str:
+    return lookup.partition("__")[0]
+
+
+def _added(rows: QuerySet[Any], by: Sequence[str], fields: Sequence[str]) -> Sums:
+    # The prefix keeps a sum's name from clashing with the column that it adds up.
+    named = {f"sum_{name}": Sum(name, default=0) for name in fields}
+    if not by:
+        return {(): dict(zip(fields, rows.aggregate(**named).values(), strict=True))}
+    totalled = rows.values_list(*by).annotate(**named)
     return {row[: len(by)]: dict(zip(fields, row[len(by) :], strict=True)) for row in totalled}

@@ -2,8 +2,11 @@ from typing import Any
 
 from django.core.management import CommandError
 from django.core.management.commands import migrate
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db import Error as DatabaseError
-from django.db import connections, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from portal.upgrades import after_migrating
 
 
 class Command(migrate.Command):
@@ -24,6 +27,14 @@ class Command(migrate.Command):
         # SQLite's foreign key checks can be turned off only outside a transaction.
         with self.connection.constraint_checks_disabled(), transaction.atomic(options["database"]):
             super().handle(*args, **options)
+        if not (options["plan"] or options["check_unapplied"]) and self._is_up_to_date():
+            for step in after_migrating:
+                step()
+
+    def _is_up_to_date(self) -> bool:
+        executor = MigrationExecutor(self.connection)
+        is_wanted = self.connection.alias == DEFAULT_DB_ALIAS
+        return is_wanted and not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
     def migration_progress_callback(self, action: str, *args: Any, **kwargs: Any) -> None:
         if action.endswith("apply_success") and self.connection.vendor == "postgresql":

@@ -1,0 +1,64 @@
+"""Keeps the ledger in step with the approved plans."""
+
+import datetime
+import logging
+from collections.abc import Collection
+from itertools import groupby
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Sum
+
+from planning.models import Plan, PlanStatus
+from planning.plans.approval import hold_approvals
+from reports.ledger.entries import entries_of
+from reports.models import StationMonth, StopShare, TankerDay
+from reports.periods import add_months
+
+MONTH_SUMS = {
+    f"sum_{field.name}": Sum(field.name)
+    for field in StationMonth._meta.concrete_fields
+    if field.name not in ("id", "date", "depot", "station")
+}
+logger = logging.getLogger(__name__)
+
+
+def post_approval(plan: Plan, superseded: Collection[int]) -> None:
+    """Call it in the approval's transaction."""
+    depots = set(TankerDay.objects.filter(plan__in=superseded).values_list("depot", flat=True))
+    for model in StopShare, TankerDay:
+        model.objects.filter(plan__in=superseded).delete()
+    add_up_month(plan.date, depots | _post(plan))
+
+
+def catch_up() -> None:
+    """Post the plans that were approved before there was a ledger, a month to a transaction."""
+    posted = Exists(TankerDay.objects.filter(plan=OuterRef("pk")))
+    missing = Plan.objects.filter(~posted, status=PlanStatus.APPROVED, trip_count__gt=0)
+    dates = list(missing.order_by("date").values_list("date", flat=True))
+    for month, its_dates in groupby(dates, lambda date: date.replace(day=1)):
+        logger.info("Preparing the reports for %s.", f"{month:%B %Y}")
+        with transaction.atomic():
+            hold_approvals()
+            plans = missing.filter(date__in=set(its_dates)).values_list("pk", flat=True)
+            whole = Plan.objects.select_related("job__snapshot")
+            add_up_month(month, set().union(*(_post(whole.get(pk=pk)) for pk in list(plans))))
+
+
+def _post(plan: Plan) -> set[int]:
+    """Return the ids of the depots whose sums have changed."""
+    days, shares = entries_of(plan)
+    TankerDay.objects.bulk_create(days)
+    StopShare.objects.bulk_create(shares)
+    return {day.depot_id for day in days}
+
+
+def add_up_month(date: datetime.date, depots: Collection[int]) -> None:
+    month = date.replace(day=1)
+    StationMonth.objects.filter(date=month, depot__in=depots).delete()
+    shares = StopShare.objects.filter(
+        depot__in=depots, date__gte=month, date__lt=add_months(month, 1)
+    )
+    StationMonth.objects.bulk_create(
+        StationMonth(date=month, **{name.removeprefix("sum_"): row[name] for name in row})
+        for row in shares.values("depot_id", "station_id").annotate(**MONTH_SUMS)
+    )
