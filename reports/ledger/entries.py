@@ -1,7 +1,7 @@
 """Restates one plan as the ledger's rows."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from planning import solver
 from planning.models import Plan, Stop, Trip
@@ -10,7 +10,7 @@ from planning.plans.storing import read_solution
 from reports.ledger.hindrances import hindrances
 from reports.ledger.sharing import WORK, share_shift
 from reports.ledger.sums import as_units
-from reports.models import StopShare, TankerDay
+from reports.models import IdleDay, StopShare, TankerDay
 
 AMOUNTS = ("litres", "km", *WORK, "waiting_minutes", "cost", *COST_FIELDS)
 Shift = list[tuple[Trip, solver.Trip]]  # each trip as it is stored, and as the solver has it
@@ -31,6 +31,19 @@ def entries_of(plan: Plan) -> tuple[list[TankerDay], list[StopShare]]:
         days.append(_tanker_day(plan, list(own.values()), of_tanker))
         shares += of_tanker
     return days, shares
+
+
+def idle_days_of(plan: Plan, used: Collection[int]) -> list[IdleDay]:
+    snapshot = plan.job.snapshot
+    homes = {
+        snapshot.row_ids["tankers"][tanker.id]: snapshot.row_ids["sites"][tanker.depot]
+        for tanker in snapshot.problem.tankers.values()
+    }
+    return [
+        IdleDay(plan=plan, date=plan.date, depot_id=depot, tanker_id=tanker)
+        for tanker, depot in homes.items()
+        if tanker not in used
+    ]
 
 
 def _shares(plan: Plan, shift: Shift, stops: dict[int, list[Stop]]) -> Iterator[StopShare]:

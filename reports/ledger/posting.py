@@ -10,8 +10,8 @@ from django.db.models import Exists, OuterRef, Sum
 
 from planning.models import Plan, PlanStatus
 from planning.plans.approval import hold_approvals
-from reports.ledger.entries import entries_of
-from reports.models import StationMonth, StopShare, TankerDay
+from reports.ledger.entries import entries_of, idle_days_of
+from reports.models import IdleDay, StationMonth, StopShare, TankerDay
 from reports.periods import add_months
 
 MONTH_SUMS = {
@@ -25,15 +25,15 @@ logger = logging.getLogger(__name__)
 def post_approval(plan: Plan, superseded: Collection[int]) -> None:
     """Call it in the approval's transaction."""
     depots = set(TankerDay.objects.filter(plan__in=superseded).values_list("depot", flat=True))
-    for model in StopShare, TankerDay:
+    for model in StopShare, TankerDay, IdleDay:
         model.objects.filter(plan__in=superseded).delete()
     add_up_month(plan.date, depots | _post(plan))
 
 
 def catch_up() -> None:
     """Post the plans that were approved before there was a ledger, a month to a transaction."""
-    posted = Exists(TankerDay.objects.filter(plan=OuterRef("pk")))
-    missing = Plan.objects.filter(~posted, status=PlanStatus.APPROVED, trip_count__gt=0)
+    used, idle = (model.objects.filter(plan=OuterRef("pk")) for model in (TankerDay, IdleDay))
+    missing = Plan.objects.filter(~Exists(used), ~Exists(idle), status=PlanStatus.APPROVED)
     dates = list(missing.order_by("date").values_list("date", flat=True))
     for month, its_dates in groupby(dates, lambda date: date.replace(day=1)):
         logger.info("Preparing the reports for %s.", f"{month:%B %Y}")
@@ -49,6 +49,7 @@ def _post(plan: Plan) -> set[int]:
     days, shares = entries_of(plan)
     TankerDay.objects.bulk_create(days)
     StopShare.objects.bulk_create(shares)
+    IdleDay.objects.bulk_create(idle_days_of(plan, {day.tanker_id for day in days}))
     return {day.depot_id for day in days}
 
 

@@ -1,8 +1,9 @@
-from reports.models.ledger import StationMonth, StopShare, TankerDay
+from reports.models.ledger import IdleDay, StationMonth, StopShare, TankerDay
 from reports.models.studies import Scenario, Study, StudyDay, StudyKind, StudyStatus
 from reports.models.tallies import Tally
 
 __all__ = [
+    "IdleDay",
     "Scenario",
     "StationMonth",
     "StopShare",

@@ -56,6 +56,22 @@ class TankerDay(Entry):
         return f"Tanker {self.tanker_id} in plan {self.plan_id}"
 
 
+class IdleDay(Scoped):
+    """A tanker that an approved plan could have used, and did not."""
+
+    plan = models.ForeignKey(Plan, models.DO_NOTHING, related_name="+")
+    date = models.DateField()
+    depot = models.ForeignKey(Depot, models.PROTECT, related_name="+", db_index=False)
+    tanker = models.ForeignKey(Tanker, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tanker", "plan"], name="idle_day_once")]
+        indexes = [models.Index(fields=["date", "depot"], name="idle_day_by_date")]
+
+    def __str__(self) -> str:
+        return f"Tanker {self.tanker_id} idle in plan {self.plan_id}"
+
+
 class Served(models.Model):
     """What a stop has of its tanker's day, beside its `Amounts`."""
 
