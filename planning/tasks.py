@@ -1,5 +1,7 @@
 """The Celery shell around planning.jobs."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from celery import shared_task, signals
@@ -19,11 +21,16 @@ map_builder = Builder()
 
 @shared_task(name=TASK_NAME)
 def run_queued_jobs() -> None:
+    with at_work():
+        run_waiting_jobs()
+
+
+@contextmanager
+def at_work() -> Iterator[None]:
     this_worker.busy = True
     try:
         forget_delivered_messages()
-        while not this_worker.leaving and run_next_job():
-            pass
+        yield
     except DatabaseError as error:
         # The worker's watch reports an outage, and sends a new wake-up after it.
         if not is_database_away(error):
@@ -36,6 +43,11 @@ def run_queued_jobs() -> None:
 def fetch_plan_shapes(plan_id: int) -> None:
     close_old_connections()
     complete_shapes(plan_id, lambda: this_worker.leaving)
+
+
+def run_waiting_jobs() -> None:
+    while not this_worker.leaving and run_next_job():
+        pass
 
 
 def run_next_job() -> bool:

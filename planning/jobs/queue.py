@@ -17,6 +17,8 @@ from django.db.models import F, Max, QuerySet
 from django.db.models.functions import Now
 
 from planning.jobs import disk
+from planning.jobs.background import Work, background_work
+from planning.jobs.broker import wake_a_worker
 from planning.jobs.outages import is_disk_full
 from planning.models import JobStatus, PlanJob, Worker
 from planning.models.jobs import MAX_ATTEMPTS, UNFINISHED
@@ -27,8 +29,8 @@ GAVE_UP = (
 )
 logger = logging.getLogger(__name__)
 
-# When this process first noticed each job's stale heartbeat.
-_noticed: dict[tuple[int, datetime | None], float] = {}
+# When this process first noticed each row's stale heartbeat.
+_noticed: dict[tuple[Work, int, datetime | None], float] = {}
 
 
 def waiting_in_turn() -> list[int]:
@@ -55,20 +57,26 @@ def waiting_in_turn() -> list[int]:
 
 def claim_next(worker: str) -> PlanJob | None:
     for job_id in waiting_in_turn():
-        token = uuid.uuid4()
-        PlanJob.objects.filter(pk=job_id, status=JobStatus.QUEUED).update(
-            status=JobStatus.RUNNING,
-            attempts=F("attempts") + 1,
-            attempt_token=token,
-            worker=worker,
-            progress={},
-            started_at=Now(),
-            heartbeat_at=Now(),
-        )
-        claimed = PlanJob.objects.filter(pk=job_id, attempt_token=token)
+        claimed = claim(PlanJob, job_id, worker, progress={})
         if job := claimed.select_related("snapshot").first():
             return job
     return None
+
+
+def claim(table: type[Any], pk: int, worker: str, **changes: Any) -> QuerySet[Any]:
+    """Take a queued row of jobs or of background work. It is selected unless another was first."""
+    token = uuid.uuid4()
+    table.objects.filter(pk=pk, status=JobStatus.QUEUED).update(
+        status=JobStatus.RUNNING,
+        attempts=F("attempts") + 1,
+        attempt_token=token,
+        worker=worker,
+        started_at=Now(),
+        heartbeat_at=Now(),
+        **changes,
+    )
+    claimed: QuerySet[Any] = table.objects.filter(pk=pk, attempt_token=token)
+    return claimed
 
 
 def still_held(job: PlanJob) -> QuerySet[PlanJob]:
@@ -82,8 +90,13 @@ def finish(rows: QuerySet[PlanJob], status: JobStatus, message: str = "") -> boo
     return bool(rows.update(status=status, message=message, attempt_token=None, finished_at=Now()))
 
 
-def requeue(rows: QuerySet[PlanJob], **changes: Any) -> None:
+def requeue(rows: QuerySet[Any], **changes: Any) -> None:
     rows.update(status=JobStatus.QUEUED, attempt_token=None, **changes)
+
+
+def hand_back(rows: QuerySet[Any]) -> None:
+    """Requeue at no cost of an attempt."""
+    requeue(rows, attempts=F("attempts") - 1)
 
 
 def retry_or_fail(job: PlanJob) -> None:
@@ -100,8 +113,19 @@ def live_workers() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gte=Now() - silence)
 
 
+def idle_workers() -> QuerySet[Worker]:
+    workers = live_workers()
+    for work in all_work():
+        workers = workers.exclude(name__in=work.running().values("worker"))
+    return workers
+
+
+def all_work() -> list[Work]:
+    return [_JOBS, *background_work]
+
+
 def sweep() -> None:
-    """Take back the jobs of silent workers. Pages call this too, in case no worker is left.
+    """Take back the work of silent workers. Pages call this too, in case no worker is left.
 
     After the database has been away, or the machine asleep, every heartbeat is stale through no
     fault of its worker. So the last third of the timeout counts only once it has been noticed,
@@ -110,33 +134,52 @@ def sweep() -> None:
     global _noticed
     grace, now = settings.WORKER_TIMEOUT_SECONDS / 3, time.monotonic()
     disk.notice_waiting_jobs()
-    stale = _running().filter(heartbeat_at__lt=Now() - timedelta(seconds=2 * grace))
-    beats = list(stale.values_list("pk", "heartbeat_at"))
+    silent_since = Now() - timedelta(seconds=2 * grace)
+    stale = {work: work.running().filter(heartbeat_at__lt=silent_since) for work in all_work()}
+    beats = [
+        (work, pk, at)
+        for work, rows in stale.items()
+        for pk, at in rows.values_list("pk", "heartbeat_at")
+    ]
     if beats and not disk.takes_writes():
         beats = []
     _noticed = {beat: _noticed.get(beat, now) for beat in beats}
-    if overdue := [job_id for (job_id, _), since in _noticed.items() if now - since >= grace]:
+    for work, pk, _ in [beat for beat, since in _noticed.items() if now - since >= grace]:
         try:
-            _take_back(stale.filter(pk__in=overdue), "has gone silent")
+            _take_back(work, stale[work].filter(pk=pk), "has gone silent")
         except DatabaseError as error:
             if not is_disk_full(error):
                 raise
             _noticed = {}
+            return
 
 
 def bury(worker: str) -> None:
-    """Take back the job of a worker that is known to be dead, without waiting for the timeout."""
+    """Take back the work of a worker that is known to be dead, without waiting for the timeout."""
     Worker.objects.filter(name=worker).delete()
-    _take_back(_running().filter(worker=worker), "has died")
-
-
-def _running() -> QuerySet[PlanJob]:
-    return PlanJob.objects.filter(status=JobStatus.RUNNING)
+    for work in all_work():
+        _take_back(work, work.running().filter(worker=worker), "has died")
 
 
 @transaction.atomic
-def _take_back(jobs: QuerySet[PlanJob], cause: str) -> None:
+def _take_back(work: Work, rows: QuerySet[Any], cause: str) -> None:
     # A worker that froze while storing its plan holds the row, and must not hold up a page too.
-    for job in jobs.select_for_update(skip_locked=True):
-        logger.warning("Worker %s %s.", job.worker, cause, extra={"job": job.pk})
-        retry_or_fail(job)
+    for row in rows.select_for_update(skip_locked=True):
+        work.take_back(row, cause)
+
+
+def _take_job_back(job: PlanJob, cause: str) -> None:
+    logger.warning("Worker %s %s.", job.worker, cause, extra={"job": job.pk})
+    retry_or_fail(job)
+
+
+def _remind_of_jobs() -> None:
+    if PlanJob.objects.filter(status=JobStatus.QUEUED).exists():
+        wake_a_worker()
+
+
+_JOBS = Work(
+    running=lambda: PlanJob.objects.filter(status=JobStatus.RUNNING),
+    take_back=_take_job_back,
+    remind=_remind_of_jobs,
+)

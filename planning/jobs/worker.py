@@ -14,10 +14,9 @@ from django.db import connection
 from django.db.models.functions import Now
 
 from planning.jobs import queue
-from planning.jobs.broker import wake_a_worker
 from planning.jobs.compiling import Compiler
 from planning.jobs.outages import Outage
-from planning.models import JobStatus, PlanJob, Worker
+from planning.models import Worker
 
 LOOK_SECONDS = 3
 logger = logging.getLogger(__name__)
@@ -70,8 +69,9 @@ class WorkerProcess:
             Worker.objects.create(name=self.name, seen_at=Now())
         queue.sweep()
         # Replaces any message that the broker lost or never got.
-        if not self.busy and PlanJob.objects.filter(status=JobStatus.QUEUED).exists():
-            wake_a_worker()
+        if not self.busy:
+            for work in queue.all_work():
+                work.remind()
 
 
 this_worker = WorkerProcess()

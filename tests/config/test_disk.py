@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from accounts.tokens import issue_token
 from config import notices
-from planning.jobs import disk, queue, runner
+from planning.jobs import disk, patience, queue, runner
 from planning.jobs.requests import submit_job
 from planning.models import JobStatus, Plan, PlanJob, Worker
 from planning.snapshots.day import Day
@@ -73,10 +73,10 @@ def pauses(monkeypatch, drive):
 
     def pause(seconds):
         taken.append(seconds)
-        if len(taken) > 2 * runner.WRITE_TRIES:
+        if len(taken) > 2 * patience.WRITE_TRIES:
             drive.clear()
 
-    monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=pause))
+    monkeypatch.setattr(patience, "time", SimpleNamespace(sleep=pause))
     return taken
 
 
@@ -90,7 +90,7 @@ def test_a_finished_plan_waits_for_room(job, drive, pauses, caplog, refused):
     drive.fill(refused)
     runner.run_job(job)
     assert state() == (JobStatus.DONE, 1, 1)
-    assert len(pauses) > 2 * runner.WRITE_TRIES
+    assert len(pauses) > 2 * patience.WRITE_TRIES
     assert caplog.text.count("The disk is full") == 1
     assert "Traceback" not in caplog.text
 
