@@ -96,6 +96,10 @@ class Study(Scoped):
     def is_finished(self) -> bool:
         return self.status not in UNFINISHED
 
+    def may_be_ended_by(self, user: User) -> bool:
+        """Whether one who can see the study may also cancel or delete it."""
+        return user.pk == self.requested_by_id or user.role != Role.DISPATCHER
+
 
 class Scenario(models.Model):
     """One set of changes to the study's days: none, the manager's, or a fleet to try."""
@@ -118,7 +122,8 @@ class StudyDay(models.Model):
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="days", db_index=False)
     date = models.DateField()
     seeds = models.JSONField()  # it is planned once with each
-    outcomes = models.JSONField(default=list)  # a `reports.studies.outcomes.Outcome` for each seed
+    # A `reports.studies.outcomes.Outcome` for each seed, but only so far until the day is done.
+    outcomes = models.JSONField(default=list)
     status = models.CharField(
         max_length=10, choices=StudyStatus.choices, default=StudyStatus.QUEUED
     )
@@ -127,7 +132,9 @@ class StudyDay(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)
     attempt_token = models.UUIDField(null=True)  # only its holder may write the outcomes
     worker = models.CharField(max_length=200, blank=True)
+    started_at = models.DateTimeField(null=True)  # of its latest turn on a worker
     heartbeat_at = models.DateTimeField(null=True)
+    seconds = models.FloatField(default=0)  # that its outcomes took
 
     class Meta:
         ordering = ["id"]
