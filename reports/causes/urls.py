@@ -1,4 +1,9 @@
 from django.urls import path
-from django.views.generic import RedirectView
 
-urlpatterns = [path("", RedirectView.as_view(pattern_name="history"), name="report-change")]
+from reports.causes import views
+
+urlpatterns = [
+    path("", views.change, name="report-change"),
+    path("export.xlsx", views.export, name="report-change-xlsx"),
+    path("<slug:cause>/", views.cause_page, name="report-change-cause"),
+]

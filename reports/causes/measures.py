@@ -1,0 +1,108 @@
+"""The figures behind the causes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from portal.figures import grouped
+from reports.causes.method.causes import Cause
+from reports.causes.method.work import Work
+from reports.ledger.sums import PLACES
+
+MONEY = 10**PLACES
+MOST_EXTRA_PLACES = 2
+
+
+class Measure(NamedTuple):
+    key: str
+    label: str
+    unit: str  # "money" stands for the currency
+    places: int
+    top: Callable[[Work], float]
+    bottom: Callable[[Work], float] = lambda work: 1
+
+    def of(self, work: Work) -> float | None:
+        bottom = self.bottom(work)
+        return self.top(work) / bottom if bottom else None
+
+    def unit_in(self, currency: str) -> str:
+        return currency if self.unit == "money" else self.unit
+
+    def heading(self, currency: str) -> str:
+        return f"{self.label} ({self.unit_in(currency)})".removesuffix(" ()")
+
+    def shown(self, work: Work, extra_places: int = 0) -> str:
+        return grouped(self.of(work), self.places + extra_places) or "–"
+
+    def told(self, before: Work, after: Work, currency: str) -> str:
+        """Return "Fill fell from 84.0% to 79.0%", with more decimals where those differ."""
+        unit = self.unit_in(currency)
+        unit = unit if unit in {"", "%"} else f" {unit}"
+        old, new = self.of(before), self.of(after)
+        if old is None or new is None:
+            return ""
+        for extra in range(MOST_EXTRA_PLACES + 1):
+            was, now = self.shown(before, extra), self.shown(after, extra)
+            if was != now:
+                verb = "rose" if new > old else "fell"
+                return f"{self.label} {verb} from {was}{unit if unit == '%' else ''} to {now}{unit}"
+        return f"{self.label} stayed at {self.shown(after)}{unit}"
+
+
+def _trips(work: Work) -> float:
+    return work.trips
+
+
+def _thousands(work: Work) -> float:
+    return work.litres / 1000
+
+
+def _money(key: str, label: str, top: Callable[[Work], float]) -> Measure:
+    return Measure(key, label, "money", 2, lambda w: top(w) / MONEY, _thousands)
+
+
+LITRES = Measure("litres", "Fuel", "L", 0, lambda w: w.litres)
+COST = Measure("cost", "Cost", "money", 2, lambda w: w.cost / MONEY)
+UNIT_COST = _money("cost_per_1000_litres", "Cost per 1,000 L", lambda w: w.cost)
+TRIPS = Measure("trips", "Trips", "", 0, _trips)
+TRIP_KM = Measure("km_per_trip", "Average trip", "km", 1, lambda w: w.km, _trips)
+UNIT_KM = Measure("km_per_1000_litres", "Distance per 1,000 L", "km", 2, lambda w: w.km, _thousands)
+SPEED = Measure("km_per_hour", "Speed", "km/h", 1, lambda w: 60 * w.km, lambda w: w.driving_minutes)
+FILL = Measure("fill_percent", "Fill", "%", 1, lambda w: 100 * w.litres, lambda w: w.capacity)
+DROP = Measure("litres_per_stop", "Average drop", "L", 0, lambda w: w.litres, lambda w: w.stops)
+HANDLING = Measure(
+    "handling_minutes_per_1000_litres",
+    "Loading and unloading per 1,000 L",
+    "min",
+    1,
+    lambda w: w.loading_minutes + w.unloading_minutes,
+    _thousands,
+)
+SHIFTS = Measure("shifts", "Shifts", "", 0, lambda w: w.shifts)
+SHIFT_LITRES = Measure(
+    "litres_per_shift", "Fuel per shift", "L", 0, lambda w: w.litres, lambda w: w.shifts
+)
+SIZE = Measure("capacity_per_trip", "Average tanker", "L", 0, lambda w: w.capacity, _trips)
+WAITING = Measure("waiting_minutes", "Waiting", "min", 0, lambda w: w.waiting_minutes)
+UNIT_WAITING = Measure(
+    "waiting_minutes_per_1000_litres", "Waiting per 1,000 L", "min", 1, WAITING.top, _thousands
+)
+SURCHARGE = _money("surcharge_per_1000_litres", "Surcharge per 1,000 L", lambda w: w.surcharge)
+
+BEHIND = {
+    Cause.VOLUME: (LITRES, TRIPS),
+    Cause.DISTANCE: (TRIP_KM, SPEED, UNIT_KM),
+    Cause.FILL: (FILL, DROP, HANDLING),
+    Cause.TANKERS: (SHIFTS, SHIFT_LITRES, SIZE),
+    Cause.WAITING: (UNIT_WAITING, WAITING),
+    Cause.RATES: (UNIT_COST,),
+    Cause.PRICES: (SURCHARGE,),
+}
+COLUMNS = {
+    Cause.VOLUME: (LITRES,),
+    Cause.DISTANCE: (TRIP_KM, SPEED, LITRES),
+    Cause.FILL: (FILL, HANDLING._replace(label="Handling per 1,000 L"), LITRES),
+    Cause.TANKERS: (SHIFTS._replace(places=1), SHIFT_LITRES, SIZE),
+    Cause.WAITING: (WAITING, LITRES),
+    Cause.RATES: (UNIT_COST, LITRES),
+    Cause.PRICES: (SURCHARGE, LITRES),
+}

@@ -1,0 +1,1 @@
+"""The arithmetic of docs/why-it-changed.md, with no Django."""
