@@ -19,6 +19,7 @@ class Measure(NamedTuple):
     places: int
     top: Callable[[Work], float]
     bottom: Callable[[Work], float] = lambda work: 1
+    is_count: bool = False  # whole, except in a station's share of it
 
     def of(self, work: Work) -> float | None:
         bottom = self.bottom(work)
@@ -31,7 +32,8 @@ class Measure(NamedTuple):
         return f"{self.label} ({self.unit_in(currency)})".removesuffix(" ()")
 
     def shown(self, work: Work, extra_places: int = 0) -> str:
-        return grouped(self.of(work), self.places + extra_places) or "–"
+        text = grouped(self.of(work), self.places + extra_places) or "–"
+        return text.removesuffix(".0") if self.is_count else text
 
     def told(self, before: Work, after: Work, currency: str) -> str:
         """Return "Fill fell from 84.0% to 79.0%", with more decimals where those differ."""
@@ -60,7 +62,7 @@ def _money(key: str, label: str, top: Callable[[Work], float]) -> Measure:
     return Measure(key, label, "money", 2, lambda w: top(w) / MONEY, _thousands)
 
 
-LITRES = Measure("litres", "Fuel", "L", 0, lambda w: w.litres)
+LITRES = Measure("litres", "Volume", "L", 0, lambda w: w.litres)
 COST = Measure("cost", "Cost", "money", 2, lambda w: w.cost / MONEY)
 UNIT_COST = _money("cost_per_1000_litres", "Cost per 1,000 L", lambda w: w.cost)
 TRIPS = Measure("trips", "Trips", "", 0, _trips)
@@ -77,9 +79,9 @@ HANDLING = Measure(
     lambda w: w.loading_minutes + w.unloading_minutes,
     _thousands,
 )
-SHIFTS = Measure("shifts", "Shifts", "", 0, lambda w: w.shifts)
+SHIFTS = Measure("shifts", "Shifts", "", 1, lambda w: w.shifts, is_count=True)
 SHIFT_LITRES = Measure(
-    "litres_per_shift", "Fuel per shift", "L", 0, lambda w: w.litres, lambda w: w.shifts
+    "litres_per_shift", "Volume per shift", "L", 0, lambda w: w.litres, lambda w: w.shifts
 )
 SIZE = Measure("capacity_per_trip", "Average tanker", "L", 0, lambda w: w.capacity, _trips)
 WAITING = Measure("waiting_minutes", "Waiting", "min", 0, lambda w: w.waiting_minutes)
@@ -101,7 +103,7 @@ COLUMNS = {
     Cause.VOLUME: (LITRES,),
     Cause.DISTANCE: (TRIP_KM, SPEED, LITRES),
     Cause.FILL: (FILL, HANDLING._replace(label="Handling per 1,000 L"), LITRES),
-    Cause.TANKERS: (SHIFTS._replace(places=1), SHIFT_LITRES, SIZE),
+    Cause.TANKERS: (SHIFTS, SHIFT_LITRES, SIZE),
     Cause.WAITING: (WAITING, LITRES),
     Cause.RATES: (UNIT_COST, LITRES),
     Cause.PRICES: (SURCHARGE, LITRES),

@@ -36,6 +36,14 @@ SPREAD_RATES = (
     "evenly over each depot's shifts, trips, km and hours. By tanker it is exact."
 )
 
+# For a cause that no single part explains: when it added to the cost, and when it saved.
+BROADLY = {
+    Cause.DISTANCE: ("longer and slower trips", "shorter and faster trips"),
+    Cause.FILL: ("smaller loads and drops", "larger loads and drops"),
+    Cause.TANKERS: ("a dearer use of tankers", "a cheaper use of tankers"),
+    Cause.RATES: ("higher cost rates", "lower cost rates"),
+}
+
 
 class PartName(NamedTuple):
     title: str

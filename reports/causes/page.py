@@ -62,9 +62,9 @@ def comparisons(report: ChangeReport) -> list[tuple[str, str, bool]]:
 
 
 def chart(report: ChangeReport) -> dict[str, Any]:
-    def total(of: Total) -> Step:
+    def total(of: Total, remark: str = "") -> Step:
         url = address("history", of.side.scope)
-        note = f"{litres(of.side.work.litres)} planned."
+        note = f"{litres(of.side.work.litres)} planned.{remark}"
         return Step(str(of.period), note, money(of.cost), money(of.per_1000_litres), "total", url)
 
     bars = report.bars.values()
@@ -80,5 +80,6 @@ def chart(report: ChangeReport) -> dict[str, Any]:
         for bar in bars
     ]
     spans, is_cut = waterfall(float(report.before.cost), [float(bar.amount) for bar in bars])
-    steps = [total(report.before), *causes, total(report.after)]
+    in_all = f" The change is {signed(report.change)} in all."
+    steps = [total(report.before), *causes, total(report.after, in_all)]
     return {"steps": list(zip(steps, spans, strict=True)), "is_cut": is_cut}

@@ -21,7 +21,7 @@ from reports.causes.report import ChangeReport
 from reports.causes.wording import shown_rates, signed
 from reports.pages import address
 
-MOST_LISTED = 14
+MOST_LISTED = 20
 ELSEWHERE = "Stations of other depots"
 ABOUT_TANKERS = {Cause.TANKERS, Cause.RATES}
 
@@ -50,6 +50,7 @@ class Table(NamedTuple):
     lines: list[Line]
     unlisted: int
     unlisted_amount: str
+    figure_columns: int
 
 
 def day_label(day: date) -> str:
@@ -147,7 +148,8 @@ class CauseTables:
             size = round(100 * abs(amount) / largest)
             lines.append(Line(title, note, cells, signed(amount), direction(amount), size, plans))
             rest -= amount
-        return Table(name, subject, lines, len(rows) - len(lines), signed(rest))
+        columns = len(COLUMNS[self.cause]) + (name == "days")  # with their plans
+        return Table(name, subject, lines, len(rows) - len(lines), signed(rest), columns)
 
     def _history(self, day: date | None) -> str:
         return address("history", self.report.scope, start=day, end=day) if day else ""
@@ -160,5 +162,5 @@ class CauseTables:
             if scope.depot:
                 plans = plans.filter(depots=scope.depot)
             for pk, day in plans.filter(date__in=dates).order_by("pk").values_list("pk", "date"):
-                found[day].append(Link(str(pk), reverse("plan", args=[pk])))
+                found[day].append(Link(f"#{pk}", reverse("plan", args=[pk])))
         return found

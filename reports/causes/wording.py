@@ -12,11 +12,12 @@ from portal.figures import grouped, litres, money
 from reports.causes import measures
 from reports.causes.method.causes import PARTS, Cause
 from reports.causes.method.rates import RateChanges
-from reports.causes.names import PART_NAMES
+from reports.causes.names import BROADLY, PART_NAMES
 from reports.causes.report import Bar, ChangeReport
 
 WORTH_NAMING = Decimal("0.2")  # of the largest cause or part
 MOST_NAMED = 2
+MOST_OF_IT = Decimal("0.75")
 RATE_STEPS = (1, 1, 1, 60, 60)  # the last two are kept by the minute and shown by the hour
 # The figure that shows why a part moved.
 EVIDENCE = {
@@ -85,9 +86,12 @@ def _listed(bars: list[Bar]) -> str:
 
 
 def _phrase(bar: Bar) -> str:
-    """Name a cause by the part that did most to push it the way it went."""
-    name = PART_NAMES[max(bar.parts, key=lambda part: bar.parts[part] * bar.amount)]
-    return name.dearer if bar.amount > 0 else name.cheaper
+    """Name a cause by one of its parts, if that is most of it."""
+    part = max(bar.parts, key=lambda name: bar.parts[name] / bar.amount)
+    _, dearer, cheaper = PART_NAMES[part]
+    if bar.parts[part] / bar.amount < MOST_OF_IT:
+        dearer, cheaper = BROADLY[bar.cause]
+    return dearer if bar.amount > 0 else cheaper
 
 
 def explanation(report: ChangeReport, cause: Cause) -> str:
