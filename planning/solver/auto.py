@@ -54,7 +54,7 @@ def warm_up() -> None:
     proof.warm_up()
 
 
-def solve_auto(problem: Problem, run: Run) -> Plan:
+def solve_auto(problem: Problem, run: Run, *, only_search: bool = False) -> Plan:
     rest = rest_of(problem)
     begun = evaluate(problem, whole_day_routes(problem, []))
     run.settled_cost = begun.cost + settled_forgone(problem)
@@ -62,9 +62,10 @@ def solve_auto(problem: Problem, run: Run) -> Plan:
     orders = [order for order in open_orders(rest) if order.id not in impossible]
     prover, routes = proof.Prover(rest, impossible), _locked_routes(rest)
     if orders and rest.tankers:
-        start = _two_phase(rest, run)
+        start = [] if only_search else _two_phase(rest, run)
         run.open_stage("first_plan", "First plan")
-        routes = _Auto(rest, orders, Searcher(rest, orders, run), prover, run).solve(start)
+        stages = _Auto(rest, orders, Searcher(rest, orders, run), prover, run)
+        routes = stages.solve(start, only_search)
     return _plan(problem, routes, prover, run.settled_cost)
 
 
@@ -127,12 +128,25 @@ class _Auto:
         self._taken = 0  # how many best plans the searcher had found, when the routes were taken
         self._cost, self._unserved = 0.0, len(problem.orders)
 
-    def solve(self, start: Sequence[Route]) -> list[Route]:
+    def solve(self, start: Sequence[Route], only_search: bool) -> list[Route]:
         run, rounds, budget = self._run, self._rounds, self._budget
         self._first_plan(start)
         quick = (PRESSED_FRACTION if self._is_pressed else QUICK_FRACTION) * budget
         self._search("quick_search", "Quick search", lambda: rounds.quick(quick))
         end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
+        if only_search:
+            last = end - POLISH_FRACTION * budget
+            self._search("search", "Search", lambda: rounds.search(last, 0.0))
+        else:
+            self._search_and_prove(end)
+        if not rounds.stalled:
+            self._search("polish", "Polish", lambda: rounds.polish(end))
+        if self._problem.previous_trips:
+            self._keep_previous_trips()
+        return even_out(self._problem, self._routes)
+
+    def _search_and_prove(self, end: float) -> None:
+        rounds, budget = self._rounds, self._budget
         self._prove("bound", "Lower bound", self._proof_seconds(end))
 
         milp = min(MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size))
@@ -149,11 +163,6 @@ class _Auto:
             self._search("more_search", "More search", lambda: rounds.search(last, 0.0))
         elif again:
             self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
-        if not rounds.stalled:
-            self._search("polish", "Polish", lambda: rounds.polish(end))
-        if self._problem.previous_trips:
-            self._keep_previous_trips()
-        return even_out(self._problem, self._routes)
 
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher

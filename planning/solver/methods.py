@@ -73,7 +73,25 @@ def solve(
         on_progress=on_progress,
         should_stop=should_stop,
     )
-    plan = entry(problem, run)
+    return _checked(problem, entry(problem, run), method, run)
+
+
+def search_only(
+    problem: Problem, *, seed: int, iterations: int, should_stop: Callable[[], bool] | None = None
+) -> Plan:
+    """Like a counted `solve` with no time limit, but with no bounds, proof or integer models.
+
+    Those stages come and go with a day's size, and may go for seconds without a look at
+    `should_stop`. Without them, the work is in proportion to `iterations`.
+    """
+    warm_up()
+    run = Run(seed=seed, iterations=iterations, should_stop=should_stop)
+    return _checked(
+        problem, _module("auto").solve_auto(problem, run, only_search=True), "auto", run
+    )
+
+
+def _checked(problem: Problem, plan: Plan, method: str, run: Run) -> Plan:
     plan = dataclasses.replace(plan, method=method, stages=plan.stages or run.stages)
     plan = dataclasses.replace(plan, forgone=forgone(problem, plan.trips))
     if faults := check_plan(problem, plan):
