@@ -1,7 +1,6 @@
 """Plans one claimed day of a study, seed by seed."""
 
 import logging
-import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +13,7 @@ from planning.jobs.outages import is_database_away, is_disk_full
 from planning.jobs.patience import patiently, pause_for_room
 from planning.jobs.queue import hand_back
 from planning.jobs.worker import this_worker
+from planning.solver.methods import search_only
 from reports.models.studies import UNFINISHED, Study, StudyDay, StudyStatus
 from reports.studies import queue
 from reports.studies.days import day_problems
@@ -79,9 +79,7 @@ def _plan(day: StudyDay, should_stop: Callable[[], bool], iterations: int | None
             count = (
                 iterations_for(problem, scenario.study.effort) if iterations is None else iterations
             )
-            plan = solver.solve(
-                problem, time_limit=math.inf, seed=seed, iterations=count, should_stop=stop_if_asked
-            )
+            plan = search_only(problem, seed=seed, iterations=count, should_stop=stop_if_asked)
             planned.append((problem, plan))
         spent = time.monotonic() - began
         _keep(day, outcome_of(seed, planned), notes=prepared.notes, seconds=spent_before + spent)
