@@ -169,14 +169,14 @@ def _vehicle(shift: Shift, day: Day) -> Entry:
         shift=_span(shift.start, shift.end),
         max_trip_km=tanker.max_trip_km,
         max_payload_kg=tanker.max_payload_kg,
-        **(_rule(rule) if (rule := tanker.followed_rule) else {}),
+        **(rule_entry(rule) if (rule := tanker.followed_rule) else {}),
         max_duty_minutes=tanker.duty_limit,
         wait_cost=float(tanker.wait_cost) or None,
         loads_at=_loads_at(tanker, day),
     )
 
 
-def _rule(rule: HoursRule) -> Entry:
+def rule_entry(rule: HoursRule) -> Entry:
     breaks = _given(
         minutes=rule.break_minutes,
         after_driving=rule.after_driving,
