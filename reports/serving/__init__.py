@@ -1,0 +1,1 @@
+"""Cost to serve: what each station costs, against what is usual for its depot, and why."""

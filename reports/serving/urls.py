@@ -1,7 +1,10 @@
 from django.urls import path
-from django.views.generic import RedirectView
+
+from reports.serving import views
 
 urlpatterns = [
-    path("", RedirectView.as_view(pattern_name="history"), name="report-stations"),
-    path("<int:pk>/", RedirectView.as_view(url="/history/"), name="report-station"),
+    path("", views.stations, name="report-stations"),
+    path("export.xlsx", views.stations_workbook, name="report-stations-xlsx"),
+    path("<int:pk>/", views.one_station, name="report-station"),
+    path("<int:pk>/export.xlsx", views.station_workbook, name="report-station-xlsx"),
 ]
