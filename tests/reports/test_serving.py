@@ -123,14 +123,14 @@ def test_stations_are_ranked_and_each_dear_one_gets_its_own_reason(town, visit):
     assert sum(Decimal(line["totals"]["cost"]) for line in lines.values()) == Decimal(whole)
     assert (report["total"]["cost"], report["other_stations"]) == (whole, None)
 
-    # 97,000 L in 17 visits. Five trips of 19,000 L and one of 6,000. The shifts last 12 hours.
+    # 97,000 L in 17 visits. Five trips of 19,000 L and one of 6,000. All but two windows last 24 h.
     reach = sum(km([code]) / 2 for _, stops in TRIPS for code in stops) / 17
     assert {
         c: [r["text"] for r in line["reasons"]] for c, line in lines.items() if line["dear"]
     } == {
         "REMOTE": [f"Far: 90.0 km from the depot, against {reach:.1f}"],
         "TINY": ["Small drops: 1,000 L a visit, against 5,706"],
-        "LATE": ["Narrow window: open for 0.5 h, against 10.6"],
+        "LATE": ["Narrow window: open for 0.5 h, against 21.2"],
         "LANE": ["Small tankers only: they hold 6,000 L, against 16,833"],
     }
     assert not any(lines[code]["reasons"] or lines[code]["caution"] for code in TOWN)
@@ -201,15 +201,15 @@ def test_visits_add_up_and_another_depots_station_is_counted_but_never_named(cas
 
 @pytest.mark.browser
 def test_the_map_and_the_table_lead_to_each_other(town, live_server, page, monkeypatch):
-    monkeypatch.setattr(table, "PAGE_ROWS", 3)
-    sign_in(page, f"{live_server.url}/reports/stations/?{MARCH}", "manager")
+    monkeypatch.setattr(table, "PAGE_ROWS", 2)
+    sign_in(page, f"{live_server.url}/reports/stations/?{MARCH}&sort=drop", "manager")
     expect(page.locator(".serving-pin")).to_have_count(15 + 1)
     page.get_by_role("button", name=f"Show {MARKUP} on the map").click()
     expect(page.locator(".leaflet-popup")).to_contain_text(MARKUP)
     expect(page.locator(".leaflet-popup")).to_contain_text("Small drops: 1,000 L")
     expect(page.locator(".serving-pin.lit")).to_have_count(1)
 
-    page.get_by_role("link", name="Next").click()
-    page.locator(".serving-pin").nth(2 + 1).click()  # REMOTE, whose row is on the first page
+    page.get_by_role("button", name="Close popup").click()
+    page.locator(".serving-pin").nth(3).click()  # REMOTE, whose row is on the next page
     page.get_by_role("link", name="Show in the table").click()
     expect(page.locator("tbody:target")).to_contain_text("Far: 90.0 km")
