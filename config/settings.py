@@ -308,6 +308,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "planning": {"level": "INFO"},
+        "reports.studies": {"level": "INFO"},
         "celery.worker.consumer.consumer": {"filters": ["outage"]},
         "django.request": {"filters": ["outage", "links"]},
         "waitress": {"filters": ["links"]},

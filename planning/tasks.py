@@ -9,6 +9,7 @@ from django.db import Error as DatabaseError
 from django.db import close_old_connections
 
 from fleet.roads.maps.builder import Builder
+from planning.jobs.background import background_work
 from planning.jobs.broker import TASK_NAME, forget_delivered_messages
 from planning.jobs.outages import is_database_away
 from planning.jobs.queue import claim_next
@@ -23,6 +24,8 @@ map_builder = Builder()
 def run_queued_jobs() -> None:
     with at_work():
         run_waiting_jobs()
+        for work in background_work:
+            work.remind()
 
 
 @contextmanager

@@ -22,14 +22,17 @@ class RightOfWay:
     def is_claimed(self) -> bool:
         """Whether this worker is needed for a job. Ask several times a second."""
         now, known = time.monotonic(), self._first_seen
-        waiting = PlanJob.objects.filter(status=JobStatus.QUEUED).values_list("pk", flat=True)
-        self._first_seen = {job: known.get(job, now) for job in waiting}
+        waiting = PlanJob.objects.filter(status=JobStatus.QUEUED)
+        self._first_seen = {
+            job: known.get(job, now) for job in waiting.values_list("pk", flat=True)
+        }
         if not self._first_seen:
             return False
         if now - min(self._first_seen.values()) >= BENEFIT_OF_DOUBT_SECONDS:
             return True
-        lacking = len(self._first_seen) - queue.idle_workers().count()
-        if self._worker in _latest_begun_first()[: max(lacking, 0)]:
+        # Read in this order, so that a worker which gives way meanwhile is not missed.
+        turns, idle = _latest_begun_first(), queue.idle_workers().count()
+        if self._worker in turns[: max(waiting.count() - idle, 0)]:
             return True
         if self._first_seen.keys() - known.keys():
             wake_a_worker()  # this worker may have been handed the job's own message in advance

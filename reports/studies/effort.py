@@ -5,9 +5,9 @@ from reports.models.studies import Effort
 
 # In proportion to the orders, so that neither the fleet nor joining depots alters the effort.
 ITERATIONS_AN_ORDER: dict[str, int] = {
-    Effort.QUICK: 300,
+    Effort.QUICK: 250,
     Effort.NORMAL: 1000,
-    Effort.THOROUGH: 5000,
+    Effort.THOROUGH: 4000,
 }
 
 

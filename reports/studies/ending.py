@@ -37,7 +37,7 @@ def settle(study_id: int) -> None:
         status, message = StudyStatus.FAILED, BROKE_DOWN
     if not _has_open_days(study):
         rows.update(status=status, message=message, finished_at=Now())
-        logger.info("Study %s has ended: %s. %s", study.pk, status, message)
+        logger.info("Study %s has ended as %s.", study.pk, status)
 
 
 def _has_open_days(study: Study) -> bool:

@@ -11,7 +11,7 @@ from django.db.models.functions import Now
 from planning import solver
 from planning.jobs.outages import is_database_away, is_disk_full
 from planning.jobs.patience import patiently, pause_for_room
-from planning.jobs.queue import hand_back
+from planning.jobs.queue import hand_back, sweep
 from planning.jobs.worker import this_worker
 from planning.solver.methods import search_only
 from reports.models.studies import UNFINISHED, Study, StudyDay, StudyStatus
@@ -35,7 +35,8 @@ def run_here(study: Study, iterations: int | None = None) -> None:
         if day := queue.claim_day(study.pk, this_worker.name):
             run_day(day, lambda: False, iterations)
         elif queue.days_of(study).filter(status=StudyStatus.RUNNING).exists():
-            time.sleep(0.2)  # a worker has joined in
+            sweep()  # a worker has joined in, and may die
+            time.sleep(0.2)
         else:
             settle(study.pk)
     study.refresh_from_db()

@@ -113,7 +113,7 @@ def _check_request(study: Study, depots: Sequence[Depot]) -> None:
 
 
 def _save(study: Study, depots: Sequence[Depot]) -> None:
-    study.stored_days = stored_days(study.period, depots)
+    study.stored_days = stored_days(study.period, depots, study.requested_by)
     any_plan = next(iter(study.stored_days.values()))[0]  # they all have one currency
     study.currency = Plan.objects.values_list("currency", flat=True).get(pk=any_plan)
     study.save()
