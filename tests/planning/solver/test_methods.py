@@ -1,19 +1,38 @@
+import itertools
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pyomo.environ as pyo
 import pytest
 
 from planning.solver import InvalidPlanError, Plan, solve, two_phase
 from planning.solver.backends.milp import Outcome, solve_milp
+from planning.solver.methods import search_only
 from planning.solver.model import run
 from planning.solver.model.run import Run
-from tests.planning.solver.small_days import ROOT, day
+from tests.planning.solver.small_days import ROOT, day, thailand
 
 
 def test_the_web_process_loads_no_heavy_library():
     code = "import sys, planning.solver.cli; print({'pyomo', 'numba', 'django'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"
+
+
+def test_a_search_alone_gives_the_same_plan_however_slow_the_machine(monkeypatch):
+    problem, asked = thailand(20), []
+    usual = search_only(problem, seed=1, iterations=4000)
+    hours = itertools.count(step=3600)
+    monkeypatch.setattr(run, "time", SimpleNamespace(monotonic=lambda: next(hours)))
+    slow = search_only(problem, seed=1, iterations=4000, should_stop=lambda: asked.append(1))
+    assert slow.trips == usual.trips
+    assert len(asked) >= 4000 / 200
+    assert {stage.key for stage in slow.stages} <= {
+        "first_plan",
+        "quick_search",
+        "search",
+        "polish",
+    }
 
 
 def test_a_methods_faulty_plan_never_gets_out(monkeypatch):
