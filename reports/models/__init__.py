@@ -1,8 +1,10 @@
+from reports.models.fleets import FleetSearch
 from reports.models.ledger import IdleDay, StationMonth, StopShare, TankerDay
 from reports.models.studies import Scenario, Study, StudyDay, StudyKind, StudyStatus
 from reports.models.tallies import Tally
 
 __all__ = [
+    "FleetSearch",
     "IdleDay",
     "Scenario",
     "StationMonth",

@@ -1,0 +1,160 @@
+"""What the search keeps for its readers, so that a page need not read the trials again."""
+
+from collections.abc import Sequence
+from statistics import fmean
+from typing import TypedDict
+
+from reports.models.studies import Study
+from reports.studies.fleet.search.contenders import combined
+from reports.studies.fleet.search.lattice import Fleet, Trial, holds
+from reports.studies.fleet.search.rounds import fully_planned
+from reports.studies.fleet.survey import Survey, baseline_of
+from reports.studies.fleet.trial_days import GroupTrials, TrialPlan
+from reports.studies.outcomes import SEEDS
+
+Days = dict[str, list[TrialPlan]]  # by ISO date, a plan for each seed
+
+
+class Leader(TypedDict):
+    counts: list[int]  # by candidate
+    at_most: float  # owning, and its cheapest known plan on each day
+
+
+class Finalist(TypedDict):
+    """Its sums are over the days, of the mean over the seeds."""
+
+    counts: list[int]
+    objectives: list[list[float]]  # cost and forgone, by day and seed
+    cost: float
+    forgone: float
+    km: float
+    extra_litres: int
+    days_worked: list[list[int]]  # by candidate, for its first tanker, its second and so on
+    tight_dates: list[str]  # some seed found no plan that serves the day
+    missed_dates: list[str]  # no plan serves the day; only the present fleet may have any
+
+
+class Shortfall(TypedDict):
+    date: str
+    depots: list[str]
+    orders: int | None  # None where the day could not be planned at all
+    litres: int | None
+
+
+def counts_of(groups: Sequence[GroupTrials], fleets: Sequence[Fleet]) -> list[int]:
+    by_line = {
+        line: count
+        for own, fleet in zip(groups, fleets, strict=True)
+        for line, count in zip(own.group["lines"], fleet, strict=True)
+    }
+    return [by_line[line] for line in sorted(by_line)]
+
+
+def finalists(groups: Sequence[GroupTrials], survey: Survey) -> list[Finalist]:
+    """Rank by each fleet's own plans, since the cheapest of many would count luck as a saving."""
+    ways = combined([_priced(own) for own in groups])
+    return [found for _, fleets in ways if (found := _finalist(groups, fleets, survey))]
+
+
+def present_fleet(study: Study, groups: Sequence[GroupTrials], survey: Survey) -> Finalist | None:
+    """The baseline stands in where the candidates cannot make it up."""
+    if not survey["unmatched"]:
+        return _finalist(groups, [own.lattice.present or () for own in groups], survey)
+    days = baseline_of(study).values()
+    return Finalist(
+        counts=survey["present"],
+        objectives=[[each["cost"] + each["forgone"] for each in day] for day in days],
+        cost=sum(fmean(each["cost"] for each in day) for day in days),
+        forgone=sum(fmean(each["forgone"] for each in day) for day in days),
+        km=sum(fmean(each["km"] for each in day) for day in days),
+        extra_litres=0,
+        days_worked=[[] for _ in survey["present"]],
+        tight_dates=[],
+        missed_dates=[],
+    )
+
+
+def shortfalls(groups: Sequence[GroupTrials]) -> list[Shortfall]:
+    found = []
+    for own in groups:
+        for day, date in enumerate(own.dates):
+            plans = _stand_ins(own, own.lattice.most, day)
+            best = min(plans, key=lambda plan: plan.missed_litres, default=None)
+            if best is None or best.missed_orders:
+                orders, litres = (best.missed_orders, best.missed_litres) if best else (None, None)
+                depots = own.group["depots"]
+                found.append(Shortfall(date=date, depots=depots, orders=orders, litres=litres))
+    return sorted(found, key=lambda each: each["date"])
+
+
+def _own_plans(own: GroupTrials, fleet: Fleet, day: int) -> list[TrialPlan | None]:
+    return [own.plans.get(Trial(fleet, day, seed)) for seed in SEEDS]
+
+
+def _serves(plan: TrialPlan | None) -> bool:
+    return plan is not None and not plan.missed_orders
+
+
+def _stand_ins(own: GroupTrials, fleet: Fleet, day: int) -> list[TrialPlan]:
+    """Return its own plans that serve the day, or else any that it could drive, or its failures."""
+    plans = [plan for plan in _own_plans(own, fleet, day) if plan]
+    if serving := [plan for plan in plans if _serves(plan)]:
+        return serving
+    pool = (plan for trial, plan in own.plans.items() if plan and trial.day == day)
+    return [plan for plan in pool if _serves(plan) and holds(fleet, plan.used)] or plans
+
+
+def _days(own: GroupTrials, fleet: Fleet) -> Days | None:
+    """A seed that failed counts as the dearest plan that did not."""
+    days: Days = {}
+    for day, date in enumerate(own.dates):
+        if not (stand_ins := _stand_ins(own, fleet, day)):
+            return None
+        dearest = max(stand_ins, key=lambda plan: plan.objective)
+        plans = _own_plans(own, fleet, day)
+        days[date] = [plan if plan and plan in stand_ins else dearest for plan in plans]
+    return days
+
+
+def _priced(own: GroupTrials) -> list[tuple[float, Fleet]]:
+    lattice, priced = own.lattice, []
+    for fleet in filter(lattice.allows, fully_planned(own.evidence(), SEEDS)):
+        days = _days(own, fleet)
+        if days is not None and all(_serves(plans[0]) for plans in days.values()):
+            running = sum(fmean(plan.objective for plan in plans) for plans in days.values())
+            priced.append((float(lattice.cost_to_own(lattice.rows([fleet]))[0]) + running, fleet))
+    return sorted(priced, key=lambda each: (round(each[0], 4), sum(each[1]), each[1]))
+
+
+def _finalist(
+    groups: Sequence[GroupTrials], fleets: Sequence[Fleet], survey: Survey
+) -> Finalist | None:
+    objectives = {date: [0.0] * len(SEEDS) for date in survey["dates"]}
+    worked: list[list[int]] = [[] for _ in survey["present"]]
+    every: list[TrialPlan] = []
+    tight, missed = set(), set()
+    for own, fleet in zip(groups, fleets, strict=True):
+        if (days := _days(own, fleet)) is None:
+            return None
+        for day, (date, plans) in enumerate(days.items()):
+            every += plans
+            for place, plan in enumerate(plans):
+                objectives[date][place] += plan.objective
+            if not _serves(plans[0]):
+                missed.add(date)
+            elif any(plan and plan.missed_orders for plan in _own_plans(own, fleet, day)):
+                tight.add(date)
+        used = [min(plans, key=lambda plan: plan.objective).used for plans in days.values()]
+        for place, line in enumerate(own.group["lines"]):
+            worked[line] = [sum(day[place] > n for day in used) for n in range(fleet[place])]
+    return Finalist(
+        counts=counts_of(groups, fleets),
+        objectives=list(objectives.values()),
+        cost=sum(plan.cost for plan in every) / len(SEEDS),
+        forgone=sum(plan.forgone for plan in every) / len(SEEDS),
+        km=sum(plan.km for plan in every) / len(SEEDS),
+        extra_litres=round(sum(plan.extra_litres for plan in every) / len(SEEDS)),
+        days_worked=worked,
+        tight_dates=sorted(tight),
+        missed_dates=sorted(missed),
+    )

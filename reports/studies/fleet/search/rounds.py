@@ -1,0 +1,124 @@
+"""The search, as a function from the findings so far to the next round of trials.
+
+Each group of depots that is planned apart has a lattice of its own.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from reports.studies.fleet.search import contenders as listing
+from reports.studies.fleet.search.contenders import PLACES
+from reports.studies.fleet.search.evidence import Evidence
+from reports.studies.fleet.search.lattice import Fleet, Trial
+from reports.studies.fleet.search.trials import opening_trials, telling_trials
+
+TRIALS_A_DAY = 40  # the budget of each group, for each of its days
+LEAST_BUDGET = 300
+ROUND_TRIALS = 12  # at least so many a group, where there are any, to keep workers busy
+WIDTHS = (300, 5_000)  # branches kept; the wider listing is made only if the first finds no work
+MOST_FINALISTS = 2 * PLACES + 2  # of one group
+
+
+class Stage(StrEnum):
+    SEARCHING = "searching"
+    FINALS = "finals"
+    SETTLED = "settled"  # every other fleet was ruled out
+    OUT_OF_BUDGET = "out_of_budget"
+    UNSETTLED = "unsettled"  # too many fleets were left to list, or some days could not be planned
+    NO_FLEET = "no_fleet"  # not even the largest serves every day
+
+
+class Round(NamedTuple):
+    stage: Stage
+    trials: list[list[Trial]]  # by group; with none at all, the search is over
+    leaders: list[tuple[float, tuple[Fleet, ...]]]  # each one's cost at most, and fleet by group
+
+
+def budget_for(days: int) -> int:
+    return max(LEAST_BUDGET, TRIALS_A_DAY * days)
+
+
+def fully_planned(evidence: Evidence, seeds: Sequence[int]) -> list[Fleet]:
+    """Return the finalists: the fleets that have been tried on every day with every seed."""
+    lattice = evidence.lattice
+    if not lattice.days:  # a depot with no plans
+        return [lattice.least]
+    counts = Counter(trial.fleet for trial in evidence.findings)
+    return [fleet for fleet, n in counts.items() if n == len(lattice.days) * len(seeds)]
+
+
+def next_round(groups: Sequence[Evidence], seeds: Sequence[int]) -> Round:
+    opening = [opening_trials(group, seeds) for group in groups]
+    if any(opening):
+        return Round(Stage.SEARCHING, opening, [])
+    guesses = [listing.first_guess(group) for group in groups]
+    if not all(guesses):
+        return Round(Stage.NO_FLEET, opening, [])
+    for width in WIDTHS:
+        found = _search_round(groups, guesses, seeds, width)
+        if found.stage != Stage.UNSETTLED:
+            break
+    if found.stage == Stage.SEARCHING:
+        return found
+    finals = [
+        _final_trials(group, [way[place] for _, way in found.leaders], seeds)
+        for place, group in enumerate(groups)
+    ]
+    if any(finals):
+        return Round(Stage.FINALS, finals, found.leaders)
+    planned = [fully_planned(group, seeds) for group in groups]
+    is_whole = all(own in planned[n] for _, way in found.leaders for n, own in enumerate(way))
+    return found if is_whole else found._replace(stage=Stage.OUT_OF_BUDGET)
+
+
+def _search_round(
+    groups: Sequence[Evidence],
+    guesses: list[list[listing.Priced]],
+    seeds: Sequence[int],
+    width: int,
+) -> Round:
+    listed, leaders = [], []
+    for group, guess, mark in zip(groups, guesses, listing.marks_to_beat(guesses), strict=True):
+        found = listing.contenders(group, mark, guess[0][1], width)
+        guessed = group.lattice.rows([fleet for _, fleet in guess])
+        listed.append(found._replace(fleets=np.unique(np.vstack([found.fleets, guessed]), axis=0)))
+        leaders.append(listing.cheapest(group, listed[-1].fleets))
+    ways = listing.combined(leaders)
+    rounds: list[list[Trial]] = []
+    stage = Stage.SETTLED if all(found.are_all for found in listed) else Stage.UNSETTLED
+    for place, mark in enumerate(listing.marks_to_beat(leaders)):
+        group, placed = groups[place], [way[place] for _, way in ways]
+        trials: list[Trial] = []
+        for batch in telling_trials(group, listed[place].fleets, placed, mark, seeds):
+            trials += batch
+            stage = Stage.UNSETTLED if stage == Stage.SETTLED else stage
+            if len(trials) >= ROUND_TRIALS:
+                break
+        left = _budget_left(group, seeds)
+        stage = Stage.OUT_OF_BUDGET if trials and not left else stage
+        rounds.append(trials[:left])
+    return Round(Stage.SEARCHING if any(rounds) else stage, rounds, ways)
+
+
+def _budget_left(group: Evidence, seeds: Sequence[int]) -> int:
+    """The finalists' trials are not counted."""
+    finalists = set(fully_planned(group, seeds))
+    spent = sum(trial.fleet not in finalists for trial in group.findings)
+    return max(0, budget_for(len(group.lattice.days)) - spent)
+
+
+def _final_trials(group: Evidence, leaders: list[Fleet], seeds: Sequence[int]) -> list[Trial]:
+    lattice, planned = group.lattice, fully_planned(group, seeds)
+    present = [] if lattice.present is None else [lattice.present]
+    fleets = [fleet for fleet in dict.fromkeys([*present, *leaders]) if fleet not in planned]
+    trials = (
+        Trial(fleet, day, seed)
+        for fleet in fleets[: max(0, MOST_FINALISTS - len(planned))]
+        for day in lattice.days
+        for seed in seeds
+    )
+    return [trial for trial in trials if trial not in group.findings]

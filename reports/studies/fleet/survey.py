@@ -1,0 +1,119 @@
+"""What every fleet must do on each day, read once from the stored days and the baseline."""
+
+import datetime
+from collections.abc import Iterable
+from typing import Any, TypedDict
+
+from django.db.models import Q
+
+from fleet.models import OffRoad
+from planning.solver.model.problem import Order
+from planning.solver.rules.forgone import forgone_of
+from portal import company
+from reports.models.studies import BASELINE, Study, StudyDay, StudyStatus
+from reports.studies.days.loading import load_day
+from reports.studies.fleet.candidates import cost_to_own, count_present
+from reports.studies.outcomes import Outcome
+
+
+class Demand(TypedDict):
+    """One group of depots on one date."""
+
+    required: dict[str, int]  # the least litres of each order that every baseline seed served
+    excused: dict[str, int]  # those of the other orders that are not optional
+    worth: float  # what a plan with no trips would forgo
+
+
+class DepotGroup(TypedDict):
+    """Depots that were planned together on any day share a search."""
+
+    depots: list[str]
+    lines: list[int]  # its candidates, by their places in the study's list
+    days: dict[str, Demand]  # by ISO date, in order
+
+
+class Survey(TypedDict):
+    groups: list[DepotGroup]
+    dates: list[str]  # those on which the baseline could be planned
+    calendar_days: int  # the period's days, less those on which it could not
+    owning: list[float]  # one of each candidate, for those days
+    present: list[int]  # how many of each candidate are in service
+    unmatched: list[str]  # the tankers in service that match no candidate
+    off_road: list[int]  # how many were off the road on each of `dates`
+    depot_names: dict[str, str]
+
+
+def baseline_of(study: Study) -> dict[str, list[Outcome]]:
+    days = StudyDay.objects.filter(scenario__study=study, scenario__key=BASELINE)
+    rows = days.filter(status=StudyStatus.DONE).order_by("date").values_list("date", "outcomes")
+    return {date.isoformat(): outcomes for date, outcomes in rows}
+
+
+@company.read_once()
+def take_survey(study: Study) -> Survey:
+    baseline, depots = baseline_of(study), list(study.depots.order_by("code"))
+    lost = study.stored_days.keys() - baseline.keys()
+    period = (study.start + datetime.timedelta(offset) for offset in range(study.period.days))
+    owned_on = [date for date in period if date.isoformat() not in lost]
+    present, unmatched = count_present(study.candidates, depots)
+    return Survey(
+        groups=_groups(study, [depot.code for depot in depots], baseline),
+        dates=list(baseline),
+        calendar_days=len(owned_on),
+        owning=[cost_to_own(candidate, owned_on) for candidate in study.candidates],
+        present=present,
+        unmatched=unmatched,
+        off_road=_off_road(study, baseline),
+        depot_names={depot.code: depot.label for depot in depots},
+    )
+
+
+def _groups(
+    study: Study, depots: list[str], baseline: dict[str, list[Outcome]]
+) -> list[DepotGroup]:
+    plans = [
+        (date, set(plan.homes), [order.fields for order in plan.orders.values()])
+        for date in baseline
+        for plan in load_day(datetime.date.fromisoformat(date), study.stored_days[date]).groups
+    ]
+    joined = [{code} for code in depots]
+    for _, homes, _ in plans:
+        touched = [codes for codes in joined if codes & homes]
+        joined = [codes for codes in joined if codes not in touched] + [homes.union(*touched)]
+    groups = []
+    for codes in sorted(joined, key=min):
+        orders: dict[str, list[dict[str, Any]]] = {}
+        for date, homes, entries in plans:
+            if homes <= codes:
+                orders.setdefault(date, []).extend(entries)
+        lines = [line for line, each in enumerate(study.candidates) if each["depot"] in codes]
+        days = {date: _demand(entries, baseline[date]) for date, entries in orders.items()}
+        groups.append(DepotGroup(depots=sorted(codes), lines=lines, days=days))
+    return groups
+
+
+def _demand(entries: list[dict[str, Any]], baseline: list[Outcome]) -> Demand:
+    names = ("id", "station", "litres", "max_litres", "litre_value", "prize")
+    given = ({name: entry[name] for name in names if name in entry} for entry in entries)
+    orders = [Order(**{"litres": {}} | fields) for fields in given]
+    litres = {order.id: order.total_litres for order in orders if not order.is_optional}
+    left_out = {order for outcome in baseline for order in outcome["unserved_orders"]}
+    return Demand(
+        required={order: amount for order, amount in litres.items() if order not in left_out},
+        excused={order: amount for order, amount in litres.items() if order in left_out},
+        worth=sum(forgone_of(order, None) for order in orders),
+    )
+
+
+def _off_road(study: Study, dates: Iterable[str]) -> list[int]:
+    rows = OffRoad.objects.filter(
+        Q(last_day=None) | Q(last_day__gte=study.start),
+        first_day__lte=study.end,
+        tanker__depot__in=study.depots.all(),
+        tanker__retired=False,
+    )
+    spells = list(rows.values_list("tanker", "first_day", "last_day"))
+    return [
+        len({tanker for tanker, first, last in spells if first <= day <= (last or day)})
+        for day in map(datetime.date.fromisoformat, dates)
+    ]
