@@ -12,6 +12,7 @@ from planning.exports import KINDS
 from planning.models import Plan, PlanStatus
 from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
+from reports.studies.days import day_problems
 from tests.support.cast import PASSWORD
 from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of, what_happened
 from tests.support.release_stock import what_is_in_stock
@@ -28,6 +29,19 @@ def recorded(request, transactional_db, settings):
 
 def test_this_version_has_left_a_database():
     assert VERSION in VERSIONS
+
+
+def test_a_study_can_plan_every_approved_day_again(recorded):
+    plans = Plan.objects.filter(status="approved")
+    assert plans
+    for plan in plans:
+        stored = plan.job.snapshot.problem
+        (again,) = day_problems(plan.date, [plan.pk], []).problems
+        assert not again.begun_trips
+        assert not again.locked_trips
+        if not stored.begun_trips:
+            assert (again.orders, again.tankers) == (stored.orders, stored.tankers)
+            assert (again.travel.km == stored.travel.km).all()
 
 
 def test_every_plan_reads_as_it_was_stored(recorded, visit):

@@ -15,7 +15,7 @@ from reports.studies.days.loading import load_day
 from reports.studies.days.model import Json
 from reports.studies.days.transforms import TRANSFORMS
 
-_ROW_IDS = {Tanker: "tankers", Station: "sites", Product: "products"}
+_ROW_IDS: dict[type, str] = {Tanker: "tankers", Station: "sites", Product: "products"}
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ class ChangeContext:
         return model.objects.visible_to(self.user)
 
     @cached_property
-    def _dates(self) -> dict[type[Coded], dict[int, set[str]]]:
-        found: dict[type[Coded], dict[int, set[str]]] = {model: {} for model in _ROW_IDS}
+    def _dates(self) -> dict[type, dict[int, set[str]]]:
+        found: dict[type, dict[int, set[str]]] = {model: {} for model in _ROW_IDS}
         plans = Plan.objects.filter(pk__in=[pk for ids in self.stored_days.values() for pk in ids])
         for date, row_ids in plans.values_list("date", "job__snapshot__row_ids"):
             for model, kind in _ROW_IDS.items():

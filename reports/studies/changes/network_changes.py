@@ -64,7 +64,8 @@ class AnotherTerminalForm(ChangeForm):
         place, difference = change["name"], change["price_difference"]
         if not change["terminal"]:
             price = f"{plain(abs(difference))} a litre {'dearer' if difference > 0 else 'cheaper'}"
-            facts = [plain(change["lat"]), plain(change["lon"]), *[price] * bool(difference)]
+            facts = [plain(round(change[name], 5)) for name in ("lat", "lon")]
+            facts += [price] * bool(difference)
             place += f" ({', '.join(facts)})"
         who = listing(change["tankers"]) or "All tankers"
         return f"{who} {'may load only' if change['instead'] else 'may also load'} at {place}"

@@ -28,6 +28,17 @@ def stored_hours(values: Json, date: datetime.date, clock: DayClock) -> list[Spa
     return hours_of(Site(opens=values.get("opens"), closes=values.get("closes")), date, clock)
 
 
+def with_other_hours(stored: list[Span] | None, now: list[Span] | None, known: Span) -> list[Span]:
+    """A snapshot speaks only of the hours `known`. Outside them a site is open as it is `now`."""
+    parts = (stored, known), (now, (0, known[0])), (now, (known[1], math.inf))
+    spans = (overlap(span, part) for hours, part in parts for span in or_always(hours))
+    return merged(span for span in spans if length(span) > 0)
+
+
+def or_always(hours: list[Span] | None) -> list[Span]:
+    return [(0, math.inf)] if hours is None else hours
+
+
 def real_span(start: float | None, end: float | None, clock: DayClock) -> Span:
     return clock.real(start or 0), math.inf if end is None else clock.real(end, last=True)
 
@@ -62,6 +73,6 @@ def reopen(order: Order, station: Station, until: float) -> None:
         overlap(order.asked, (opens, closes))
         if opens < midnight or order.asked[1] < math.inf
         else (opens, min(closes, until))
-        for opens, closes in ([(0, math.inf)] if station.hours is None else station.hours)
+        for opens, closes in or_always(station.hours)
     ]
     order.windows = merged([*order.windows, *(span for span in spans if length(span) >= 0)])

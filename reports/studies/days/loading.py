@@ -1,9 +1,10 @@
 """Reads a date's approved plans, and what is known of every depot on that date."""
 
 import datetime
+import itertools
 from collections.abc import Iterable
 
-from fleet.models import Depot, Product
+from fleet.models import Depot, Product, Site, Tanker
 from fleet.supply import allocations_on, prices_on
 from planning.models import Plan
 from planning.snapshots.draws import approved_draws, draws_of
@@ -11,10 +12,16 @@ from planning.snapshots.snapshot import site_entry
 from planning.solver import CannotPlanError
 from portal import company
 from portal.day_clock import DayClock
-from reports.studies.days.hours import hours_of, stored_hours
-from reports.studies.days.model import Group, Source, StoredDay
+from reports.studies.days.hours import hours_of
+from reports.studies.days.model import Group, Json, Source, StoredDay
 from reports.studies.days.reading import Reading
 from reports.studies.days.replans import REPLANNED, had_begun, readings_since_morning, rewind
+
+_CODE_FIELDS: dict[str, type[Tanker | Site | Product]] = {
+    **dict.fromkeys(("tanker", "tankers"), Tanker),
+    **dict.fromkeys(("depot", "depots", "terminal", "station"), Site),
+    "product": Product,
+}
 
 
 @company.read_once()
@@ -37,12 +44,25 @@ def load_day(date: datetime.date, plan_ids: Iterable[int]) -> StoredDay:
         for home in group.homes:
             own = (tanker for tanker in group.tankers.values() if tanker.depot == home)
             group.homes[home] = sorted({code for each in own for code in each.loads_at}) or [home]
-        if any(source.left for source in day.sources.values()):
-            drew = draws_of([plan], depots).items()
-            group.drew = {(depots[depot].code, products[p]): n for (depot, p), n in drew}
         _recall_sources(day, group, chain[0])
+        drew = draws_of([plan], depots).items()
+        group.drew = {(depots[depot].code, products[p]): n for (depot, p), n in drew}
         day.groups.append(group)
     return day
+
+
+def require_codes(changes: Iterable[Json]) -> None:
+    """A row that has had another code since the study began would quietly be left unchanged."""
+    parts = (change["tankers"] if change["kind"] == "fleet" else [change] for change in changes)
+    for part in itertools.chain.from_iterable(parts):
+        for name, model in _CODE_FIELDS.items():
+            value = part.get(name) or []
+            codes = {value} if isinstance(value, str) else set(value)
+            found = model._base_manager.filter(code__in=codes).values_list("code", flat=True)
+            if missing := codes - set(found):
+                raise CannotPlanError(
+                    f"{min(missing)} has had another code since this study began. Start it again."
+                )
 
 
 def _sources(
@@ -62,11 +82,10 @@ def _sources(
     }
     for (depot, product), row in prices_on(date, depots.values()).items():
         sources[depot].prices[products[product]] = float(row.price)
-    granted = allocations_on(date, depots.values())
-    others = approved_draws(date, depots, plan_ids) if granted else {}
-    for (depot, product), allocation in granted.items():
-        left = allocation.litres - others.get((depot, product), 0)
-        sources[depot].left[products[product]] = max(left, 0)
+    for (depot, product), allocation in allocations_on(date, depots.values()).items():
+        sources[depot].granted[products[product]] = allocation.litres
+    for (depot, product), litres in approved_draws(date, depots, plan_ids).items():
+        sources[depot].drawn[products[product]] = litres
     return {depots[pk].code: source for pk, source in sources.items()}
 
 
@@ -81,10 +100,11 @@ def _recall_sources(day: StoredDay, group: Group, reading: Reading) -> None:
     for code, values in reading.depot_values():
         source = day.sources[code]
         source.fields = group.places[code].fields
-        source.hours = stored_hours(values, day.date, day.clock)
+        source.hours = reading.hours(code, values)
         listed = (reading.code("products", each) for each in values.get("products", ()))
         source.products = _products_at(values.get("fuel", Depot.Fuel.ALL), listed)
         source.prices |= reading.by_product(values.get("prices", {}))
+        source.granted |= reading.by_product(values.get("allocations", {}))
     for code, place in group.places.items():
         prices = day.sources[code].prices if code in day.sources else {}
         for product, offer in place.offers.items():

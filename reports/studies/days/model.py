@@ -16,9 +16,9 @@ class Shift(NamedTuple):
     vehicle: str  # its id in the problem file
     start: float
     end: float  # may be infinite
-    # Another day's plan has the tanker on the road up to, or from, this end of the shift.
-    is_held_before: bool = False
-    is_held_after: bool = False
+    # Where another day's plan had the tanker on the road: the minutes lost, or the end cut short.
+    held_back: float = 0
+    is_cut_short: bool = False
 
 
 @dataclass
@@ -80,8 +80,12 @@ class Source:
     hours: list[Span] | None = None
     products: set[str] | None = None  # None is every product
     prices: dict[str, float] = field(default_factory=dict)
-    left: dict[str, int] = field(default_factory=dict)  # of allocations, for the study's plans
+    granted: dict[str, int] = field(default_factory=dict)  # its allocations
+    drawn: dict[str, int] = field(default_factory=dict)  # by approved plans outside the study
     above_cheapest: float | None = None  # stands for prices at a terminal that does not exist
+
+    def left(self, product: str) -> float:
+        return max(self.granted.get(product, math.inf) - self.drawn.get(product, 0), 0)
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planning import solver
 from portal import company
-from reports.studies.days.loading import load_day
+from reports.studies.days.loading import load_day, require_codes
 from reports.studies.days.model import Group, Json, StoredDay
 from reports.studies.days.roads import travel_of
 from reports.studies.days.supply import settle_supply
@@ -31,32 +31,40 @@ def day_problems(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> DayProblems:
     """With no changes this is the baseline. Raises SolverError for a known cause."""
+    require_codes(changes)
     day, problems = load_day(date, plan_ids), []
-    for group, document in documents_of(day, changes):
-        if should_stop():
-            raise solver.StoppedError("The day was stopped before it was planned.")
+    for group, document in documents_of(day, changes, should_stop):
         problems.append(_repriced(solver.parse_problem(document), group))
     return DayProblems(problems, day.notes)
 
 
-def documents_of(day: StoredDay, changes: Sequence[Json]) -> Iterator[tuple[Group, Json]]:
+def documents_of(
+    day: StoredDay, changes: Sequence[Json], should_stop: Callable[[], bool] = lambda: False
+) -> Iterator[tuple[Group, Json]]:
     """Change the day, and yield each group's problem file."""
     apply_changes(day, changes)
     settle_supply(day)
     for group in day.groups:
+        _go_on_unless(should_stop)
         settle_windows(group)
         document = document_of(group) | {"travel": travel_of(day, group)}
+        _go_on_unless(should_stop)
         _split_outgrown(day, group, document)
         yield group, document
 
 
+def _go_on_unless(should_stop: Callable[[], bool]) -> None:
+    if should_stop():
+        raise solver.StoppedError("The day was stopped before it was planned.")
+
+
 def _split_outgrown(day: StoredDay, group: Group, document: Json) -> None:
     """A dispatcher would send an order that has outgrown every tanker in two loads."""
-    before = {name: order.before_growth for name, order in group.orders.items()}
+    before = {name: order.before_growth or {} for name, order in group.orders.items()}
     grown = [e for e in document["orders"] if before[e["id"]] and not e.get("may_split")]
     too_large = _too_large(document, grown)
-    were = _too_large(document, [entry | before[entry["id"]] for entry in too_large])
-    outgrown = [entry for entry in too_large if all(entry["id"] != was["id"] for was in were)]
+    were = {e["id"] for e in _too_large(document, [e | before[e["id"]] for e in too_large])}
+    outgrown = [entry for entry in too_large if entry["id"] not in were]
     for entry in outgrown:
         entry["may_split"] = True
     if outgrown:

@@ -1,19 +1,13 @@
 """Reads a snapshot as a day that has not begun."""
 
-import datetime
 import math
-import zlib
 from collections.abc import Iterator
-from functools import cached_property
 
-import orjson
-
-from fleet.models import Product, Site
-from fleet.models import Tanker as TankerRow
-from planning.models import Snapshot
 from planning.models.plans import shift_label
-from portal.day_clock import DayClock
-from reports.studies.days.hours import read_span, real_span, stored_hours
+from reports.studies.days.hours import (
+    read_span,
+    real_span,
+)
 from reports.studies.days.model import (
     Group,
     Json,
@@ -26,44 +20,13 @@ from reports.studies.days.model import (
     users_of,
     working_hours,
 )
+from reports.studies.days.snapshot_file import SnapshotFile
 
-_ROWS = {"products": Product, "sites": Site, "tankers": TankerRow}
 _BY_PRODUCT = ("litres", "max_litres", "litre_value")
 _SHIFT_FIELDS = [("shift_start", "shift_end"), ("second_shift_start", "second_shift_end")]
 
 
-class Reading:
-    """Ids become today's codes, so that a row that was renamed is the same on every day."""
-
-    def __init__(self, snapshot: Snapshot, date: datetime.date) -> None:
-        self.snapshot, self.date = snapshot, date
-        # Without its matrices, which only a day that is planned needs.
-        self.document: Json = orjson.loads(zlib.decompress(snapshot.packed))
-        self._codes: dict[str, dict[str, str]] = {}
-        for kind, model in _ROWS.items():
-            ids = snapshot.row_ids.get(kind, {})
-            now = dict(model._base_manager.filter(pk__in=ids.values()).values_list("pk", "code"))
-            self._codes[kind] = {name: now.get(pk, name) for name, pk in ids.items()}
-
-    def code(self, kind: str, stored: str) -> str:
-        return self._codes[kind].get(stored, stored)
-
-    def values(self, kind: str, ids: str, stored: str) -> Json:
-        """Return a row's raw values. One that was put in only for a trip that had left has none."""
-        key = f"{kind}:{self.snapshot.row_ids.get(ids, {}).get(stored)}"
-        return self.snapshot.described.get(key, {}).get("values", {})
-
-    def by_product(self, figures: Json) -> Json:
-        return {self.code("products", product): figure for product, figure in figures.items()}
-
-    @cached_property
-    def clock(self) -> DayClock:
-        """A file lists only the changes that come before its last time."""
-        if listed := self.document.get("clock_changes"):
-            return DayClock.from_json(listed)
-        last = max((read_span(v.get("shift"))[1] for v in self.document["vehicles"]), default=0)
-        return DayClock(tuple(each for each in DayClock.of(self.date).changes if each[0] > last))
-
+class Reading(SnapshotFile):
     def group(self, homes: list[str]) -> Group:
         document, tankers = self.document, self.tankers()
         products = [e | {"id": self.code("products", e["id"])} for e in document["products"]]
@@ -100,12 +63,15 @@ class Reading:
             if code not in tankers:
                 tankers[code] = self._tanker(code, entry, values)
                 rule = rules.get(values.get("hours_rule"), {})
-                tankers[code].lawful_duty = rule.get("max_duty_minutes")
+                is_unknown = "hours_rule" in entry and not rule
+                tankers[code].lawful_duty = (entry if is_unknown else rule).get("max_duty_minutes")
             vehicle = entry["id"] if code == stored_code else shift_label(code, number)
             start, end = read_span(entry.get("shift"))
             usual = [values.get(name) for name in _SHIFT_FIELDS[number - 1]]
             first, last = real_span(usual[0], usual[1], self.clock) if values else (start, end)
-            tankers[code].shifts.append(Shift(vehicle, start, end, start > first, end < last))
+            tankers[code].shifts.append(
+                Shift(vehicle, start, end, max(start - first, 0), end < last)
+            )
         return tankers
 
     def _vehicle_values(self, vehicle: str) -> Json | None:
@@ -143,7 +109,7 @@ class Reading:
         values, fields = self.values("station", "sites", entry["id"]), self._site(entry)
         return fields["id"], Station(
             fields,
-            stored_hours(values, self.date, self.clock),
+            self.hours(fields["id"], values),
             values.get("max_tanker_litres") or math.inf,
             values.get("retired", False),
         )

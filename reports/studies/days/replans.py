@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from deliveries.models import Shortfall
 from planning.models import Plan
-from reports.studies.days.model import Group, Json, working_hours
+from reports.studies.days.model import Group, Json
 from reports.studies.days.reading import Reading
 
 REPLANNED = (
@@ -34,7 +34,6 @@ def rewind(group: Group, chain: list[Reading]) -> None:
     group.tankers = morning.tankers
     for reading in reversed(chain[:-1]):  # a relief tanker is as it was when it joined
         group.tankers |= {c: t for c, t in reading.tankers().items() if c not in group.tankers}
-    group.working = working_hours(group.tankers.values()) or group.working
     group.snapshots = [reading.snapshot.pk for reading in chain]
     _restore_stock(group, morning)
     _restore_orders(group, chain)

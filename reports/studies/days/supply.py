@@ -1,10 +1,10 @@
 """Brings a changed day's depots into line with the tankers that now load there."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 
 from planning.solver import CannotPlanError
+from portal.clock import DAY
 from reports.studies.days.hours import last_return
 from reports.studies.days.model import (
     Group,
@@ -20,15 +20,16 @@ from reports.studies.days.model import (
 
 PRICE_PLACES = 6
 REBASED = (
-    "Fuel is costed against the cheapest source that the stored day had, so what a cheaper source "
-    "saves is taken off the cost."
+    "Fuel is costed against the cheapest source that the stored day had, so the cost includes what "
+    "the change saves or loses on its price."
 )
 
 
 def settle_supply(day: StoredDay) -> None:
     for group in day.groups:
         _complete(day, group)
-        if _rebase(group) or any(order.price_shift for order in group.orders.values()):
+        _rebase(group)
+        if any(order.price_shift for order in group.orders.values()):
             day.note(REBASED)
     _share_allocations(day)
 
@@ -65,13 +66,17 @@ def _complete(day: StoredDay, group: Group) -> None:
         # A file says the same of a depot that is closed as of one that has nothing.
         is_unknown = not any(place.offers.values()) and len(place.offers) < len(group.products)
         if working and (is_unknown or not covers(place.known_for, working)):
-            place.windows = _loading_hours(_source(day, code), working, last_return(group))
+            place.windows = _loading_hours(
+                _source(day, code), working, max(last_return(group), DAY)
+            )
             place.known_for = working
             if not any(place.offers.values()):
                 place.offers = {}
         for product in group.products:
             if product not in place.offers:
                 place.offers[product] = _offer(day, group, _source(day, code), product)
+    for code in group.places.keys() - users.keys():
+        group.places[code] = Place(group.places[code].fields)
 
 
 def _source(day: StoredDay, code: str) -> Source:
@@ -89,7 +94,7 @@ def _loading_hours(source: Source, working: Span, until: float) -> list[Span] | 
 def _offer(day: StoredDay, group: Group, source: Source, product: str) -> Offer | None:
     if source.products is not None and product not in source.products:
         return None
-    left = source.left.get(product, math.inf)
+    left = source.left(product)
     rates = [offer.surcharge for offer in offers_of(group, product)]
     if not left:
         return Offer(0, 0)
@@ -99,19 +104,17 @@ def _offer(day: StoredDay, group: Group, source: Source, product: str) -> Offer 
         return Offer(left, round(source.prices[product] - group.base_prices[product], PRICE_PLACES))
     if rates and (product in source.prices or product in group.base_prices):
         day.note(
-            f"The price of {label(group.products[product])} at {label(source.fields)} cannot be "
-            "compared, for want of a stored price. It counts as the dearest of the day."
+            f"Prices are missing at {label(source.fields)} or at the day's other sources, so its "
+            "fuel counts as costing as much as their dearest."
         )
     return Offer(left, max(rates, default=0))
 
 
-def _rebase(group: Group) -> bool:
-    """A problem file has no negative surcharge."""
-    lowest = {p: min((o.surcharge for o in offers_of(group, p)), default=0) for p in group.products}
-    cheaper = {product: rate for product, rate in lowest.items() if rate < 0}
-    for product, rate in cheaper.items():
-        move_base(group, product, rate)
-    return bool(cheaper)
+def _rebase(group: Group) -> None:
+    """As in a real plan, the cheapest source has no surcharge."""
+    for product in group.products:
+        if lowest := min((offer.surcharge for offer in offers_of(group, product)), default=0):
+            move_base(group, product, lowest)
 
 
 def _share_allocations(day: StoredDay) -> None:
@@ -120,10 +123,10 @@ def _share_allocations(day: StoredDay) -> None:
     for group in day.groups:
         for code in users_of(group):
             for product, offer in group.places[code].offers.items():
-                if offer and product in day.sources[code].left:
+                if offer and product in day.sources[code].granted:
                     claims.setdefault((code, product), []).append((group, offer))
     for (code, product), rivals in claims.items():
-        whole = day.sources[code].left[product]
+        whole = int(day.sources[code].left(product))
         if len(rivals) < 2 or sum(offer.left for _, offer in rivals) <= whole:
             continue
         drew = [group.drew.get((code, product), 0) for group, _ in rivals]

@@ -21,7 +21,8 @@ def widen_windows(day: StoredDay, change: Json) -> bool:
                 order.windows = widened(order.windows, minutes)
             if order.asked and (wider := widened([order.asked], minutes)[0]) != order.asked:
                 order.asked = wider
-                reopen(order, group.stations[order.fields["station"]], until)
+                if not (change["opening_hours"] and before):
+                    reopen(order, group.stations[order.fields["station"]], until)
             is_altered |= order.windows != before
     return is_altered
 
@@ -57,4 +58,4 @@ def _scaled(lines: dict[str, int], change: Json) -> dict[str, int]:
 
 def _has_allocations(day: StoredDay) -> bool:
     used = {code for _, tanker in day.tankers() for code in tanker.loads_at}
-    return any(source.left for code, source in day.sources.items() if code in used)
+    return any(source.granted for code, source in day.sources.items() if code in used)

@@ -25,16 +25,16 @@ def lengthen(day: StoredDay, change: Json) -> bool:
 def _longer(day: StoredDay, shifts: list[Shift], earlier: int, later: int) -> list[Shift]:
     """Each ends before the tanker's next begins, be that today's second or tomorrow's first."""
     next_starts = [shift.start for shift in shifts[1:]]
-    next_starts.append(day.clock.real(day.clock.shown(shifts[0].start) + DAY))
+    next_starts.append(day.clock.real(day.clock.shown(shifts[0].start - shifts[0].held_back) + DAY))
     ends = [
-        shift.end if shift.is_held_after else max(shift.end, min(shift.end + later, limit))
+        shift.end if shift.is_cut_short else max(shift.end, min(shift.end + later, limit))
         for shift, limit in zip(shifts, next_starts, strict=True)
     ]
     yesterday = day.clock.shown(ends[-1]) - DAY if ends[-1] < math.inf else 0
     return [
         shift._replace(
             start=shift.start
-            if shift.is_held_before
+            if shift.held_back
             else min(shift.start, max(shift.start - earlier, limit, 0)),
             end=end,
         )

@@ -1,6 +1,5 @@
 """Makes one problem of depots that were planned apart."""
 
-import math
 from collections import Counter
 
 from reports.studies.days.model import Group, Json, Place, Source, StoredDay
@@ -58,5 +57,5 @@ def _pool(place: Place, other: Place, source: Source) -> None:
             place.offers[product] = ours or theirs
             continue
         place.offers[product] = offer = max(ours, theirs, key=lambda each: each.left)
-        if offer.left < math.inf:
-            offer.left = source.left.get(product, offer.left)
+        if product in source.granted:
+            offer.left = source.left(product)
