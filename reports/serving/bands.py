@@ -13,7 +13,7 @@ class Band(NamedTuple):
 
 
 BANDS = (
-    Band("dearest", "Twice the usual or more", 100),
+    Band("dearest", "Double or more", 100),
     Band("dear", f"{DEAR_PERCENT}% or more above", DEAR_PERCENT),
     Band("usual", "About usual", -DEAR_PERCENT + 1),
     Band("cheap", f"{DEAR_PERCENT}% or more below", -100),

@@ -47,7 +47,7 @@ RESTRICTED = Figure(
 TANKER = Figure("tanker_litres", "Size of its tankers", "L", 0, "capacity", "trips")
 FILL = Figure("fill_percent", "Fill of its trips", "%", 0, "litres", "capacity", 100)
 ALONE = Figure(
-    "round_trip_percent", "Km borne, of the way there and back", "%", 0, "km", "direct_km", 100
+    "round_trip_percent", "Km borne, of a trip to it alone", "%", 0, "km", "direct_km", 100
 )
 UNLOADING = Figure(
     "unloading_minutes", "Unloading, each visit", "min", 0, "unloading_minutes", "visits"

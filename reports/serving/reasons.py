@@ -53,7 +53,7 @@ MAIN_CAUSES = (
 )  # fmt: skip
 OTHER_CAUSES = (
     Cause("few_neighbours", "Few neighbours on its trips", figures.ALONE, 1.25,
-          Stakes.few_neighbours, "it bears {}% of the way there and back, against {}%"),
+          Stakes.few_neighbours, "it bears {}% of the km of a trip to it alone, against {}%"),
     Cause("long_unloading", "Long unloading", figures.UNLOADING, 1.5, Stakes.unloading,
           "{} minutes a visit, against {}"),
     Cause("waiting", "Waits and breaks", figures.WAITING, 1.5, Stakes.waiting,
@@ -75,28 +75,28 @@ def reasons_for(served: Served) -> list[Reason]:
     """Return a dear station's reasons, the weightiest first. Any other station has none."""
     if not is_dear(served):
         return []
-    stakes = Stakes(served)
-
-    def weighed(causes: tuple[Cause, ...], least: float) -> dict[Cause, float]:
-        weights = {cause: cause.weigh(stakes) for cause in causes if cause.reach(stakes) >= 1}
-        return {cause: weight for cause, weight in weights.items() if weight > least}
-
-    least = LEAST_WEIGHT * served.excess
-    found = weighed(MAIN_CAUSES, least)
+    stakes, least = Stakes(served), LEAST_WEIGHT * served.excess
+    found = _weighed(stakes, MAIN_CAUSES, least)
     # The others often only follow from the four, so they must outweigh them to be worth saying.
-    found |= weighed(OTHER_CAUSES, max(found.values(), default=least))
-    causes = sorted(found, key=found.__getitem__, reverse=True)
-    return [cause.reason(served) for cause in causes] or [_unexplained(stakes, least)]
+    found |= _weighed(stakes, OTHER_CAUSES, max(found.values(), default=least))
+    return _weightiest_first(found, served) or [_unexplained(stakes, least)]
+
+
+def _weighed(
+    stakes: Stakes, causes: tuple[Cause, ...], least: float, reach: float = 1
+) -> dict[Cause, float]:
+    weights = {cause: cause.weigh(stakes) for cause in causes if cause.reach(stakes) >= reach}
+    return {cause: weight for cause, weight in weights.items() if weight > least}
+
+
+def _weightiest_first(weights: dict[Cause, float], served: Served) -> list[Reason]:
+    return [cause.reason(served) for cause in sorted(weights, key=lambda each: -weights[each])]
 
 
 def _unexplained(stakes: Stakes, least: float) -> Reason:
-    served = stakes.served
-    mild = [c for c in MAIN_CAUSES if c.reach(stakes) >= MILD and c.weigh(stakes) > least]
-    if len(mild) > 1:
-        mild.sort(key=lambda cause: -cause.weigh(stakes))
-        evidence = f"mild ones add up ({'; '.join(each.reason(served).evidence for each in mild)})"
-    else:
-        evidence = _largest_difference(served)
+    mild = _weighed(stakes, (*MAIN_CAUSES, *OTHER_CAUSES), least, MILD)
+    named = [f"{r.title.lower()} ({r.evidence})" for r in _weightiest_first(mild, stakes.served)]
+    evidence = f"partly {' and '.join(named)}" if named else _largest_difference(stakes.served)
     return Reason(UNEXPLAINED, "No single cause", evidence)
 
 

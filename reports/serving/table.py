@@ -47,7 +47,7 @@ SORTS = [sign + key for key in (BY_NAME, *(c.key for c in COLUMNS)) for sign in 
 
 
 class RankingForm(ScopeForm):
-    q = forms.CharField(label="Station", required=False, max_length=200)
+    q = forms.CharField(label="Find a station", required=False, max_length=200)
     sort = forms.ChoiceField(choices=[(sort, sort) for sort in SORTS], widget=forms.HiddenInput)
 
     def defaults(self) -> dict[str, Any]:

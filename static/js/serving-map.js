@@ -2,22 +2,22 @@
 
 import { addBackdrop, overlap, text } from "./base-map.js";
 
-const SMALLEST = 10;
+const SMALLEST = { dear: 14, other: 9 }; // a dear station is often a small one, and must be seen
 const MOST_NAMES = 25;
 const DEPOT_SIZE = 16;
 const SVG = "http://www.w3.org/2000/svg";
 
 const data = JSON.parse(document.getElementById("serving-map-data").textContent);
 const frame = document.getElementById("serving-map");
-const largest = Math.max(15, Math.min(32, 190 / Math.sqrt(data.stations.length)));
+const largest = Math.max(18, Math.min(32, 210 / Math.sqrt(data.stations.length)));
 const mostLitres = data.stations.reduce((most, station) => Math.max(most, station.litres), 1);
 // Until the map is clicked, the wheel scrolls the page.
-const map = L.map(frame, { minZoom: 1, maxZoom: 18, zoomSnap: 0.25, scrollWheelZoom: false });
+const map = L.map(frame, { minZoom: 1, maxZoom: 18, zoomSnap: 0.25, fadeAnimation: false, scrollWheelZoom: false });
 const names = L.layerGroup().addTo(map);
 const pins = new Map();
 
 const rowOf = (id) => document.getElementById(`station-${id}`);
-const sizeOf = (station) => Math.max(SMALLEST, Math.round(largest * Math.sqrt(station.litres / mostLitres)));
+const sizeOf = (station) => Math.max(station.dear ? SMALLEST.dear : SMALLEST.other, Math.round(largest * Math.sqrt(station.litres / mostLitres)));
 const link = (words, href) => Object.assign(text("a", words), { href });
 
 function pin(site, mark, size, zIndexOffset) {
@@ -87,7 +87,7 @@ function nameSites() {
   const stations = data.stations.filter(inView).sort((one, other) => one.rank - other.rank);
   const named = stations.filter((station) => station.dear || stations.length <= MOST_NAMES).slice(0, MOST_NAMES);
   const edge = frame.getBoundingClientRect();
-  const taken = [];
+  const taken = named.map((station) => pins.get(station.id).getElement().getBoundingClientRect());
   names.clearLayers();
   for (const site of [...data.depots.filter(inView), ...named]) {
     const label = text("b", site.name);
@@ -98,7 +98,7 @@ function nameSites() {
       const box = label.getBoundingClientRect();
       return box.left >= edge.left && box.right <= edge.right && !taken.some((other) => overlap(box, other));
     });
-    if (fits) taken.push(label.getBoundingClientRect());
+    if (fits || site === named[0] || !site.id) taken.push(label.getBoundingClientRect());
     else names.removeLayer(marker);
   }
 }
@@ -109,7 +109,7 @@ function keepWidthForPrint() {
 
 map.attributionControl.setPrefix(false);
 addBackdrop(map, data);
-map.fitBounds([...data.stations, ...data.depots].map((site) => site.at), { padding: [24, 24], maxZoom: 13, animate: false });
+map.fitBounds([...data.stations, ...data.depots].map((site) => site.at), { padding: [24, 28], maxZoom: 13, animate: false });
 drawSites();
 nameSites();
 keepWidthForPrint();

@@ -210,6 +210,7 @@ def test_the_map_and_the_table_lead_to_each_other(town, live_server, page, monke
     expect(page.locator(".serving-pin.lit")).to_have_count(1)
 
     page.get_by_role("button", name="Close popup").click()
+    expect(page.locator(".leaflet-popup")).to_have_count(0)
     page.locator(".serving-pin").nth(3).click()  # REMOTE, whose row is on the next page
     page.get_by_role("link", name="Show in the table").click()
     expect(page.locator("tbody:target")).to_contain_text("Far: 90.0 km")

@@ -63,8 +63,8 @@ def test_a_reason_needs_an_unusual_figure_and_money_behind_it(changes, causes):
 def test_it_says_so_when_nothing_stands_out_or_the_visits_are_few():
     (mild,) = reasons_for(station(**road(50, 100) | load(6400)))
     assert str(mild) == (
-        "No single cause: mild ones add up "
-        "(6,400 L a visit, against 8,000; 50.0 km from the depot, against 40.0)"
+        "No single cause: partly small drops (6,400 L a visit, against 8,000) "
+        "and far (50.0 km from the depot, against 40.0)"
     )
     (other,) = reasons_for(station(fixed_cost=80))
     assert "most in tankers' fixed cost, at 10.00 per 1,000 L against 0.00" in other.evidence
