@@ -219,6 +219,8 @@ SPECTACULAR_SETTINGS = {
         "ReportKind": "deliveries.models.Kind",
         "ReportReason": "deliveries.models.Reason",
         "ReportSource": "deliveries.models.Source",
+        "StudyKind": "reports.models.studies.StudyKind",
+        "StudyStatus": "reports.models.studies.StudyStatus",
     },
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
