@@ -1,0 +1,58 @@
+"""The demo's finished study: could the invented company do without its spare tanker?"""
+
+from django.core.exceptions import ValidationError
+
+from accounts.models import User
+from fleet.models import Depot
+from planning.demo import invented
+from planning.jobs.queue import hand_back
+from planning.models import Plan, PlanStatus
+from portal import company
+from reports.models.studies import Effort, Study, StudyStatus
+from reports.periods import Period
+from reports.studies.changes import ChangeContext, clean_changes
+from reports.studies.days import stored_days
+from reports.studies.queue import days_of
+from reports.studies.runner import run_here
+from reports.studies.services import start_study
+
+KEY = "demo-spare-tanker"
+SPARE = "W7"
+DAYS = 14
+
+
+def load_study() -> Study | None:
+    """Run it here unless it has been run. Return None if the demo lacks what it needs."""
+    study = Study.objects.filter(request_key=KEY).first() or _start()
+    if study and not study.is_finished:
+        # A start that was interrupted has left a day with a process that is gone.
+        hand_back(days_of(study).filter(status=StudyStatus.RUNNING))
+        run_here(study)
+    return study
+
+
+def _start() -> Study | None:
+    manager = User.objects.filter(username="manager").first()
+    depots = list(Depot.objects.filter(note=invented.NOTE, code__in=invented.DEPOTS))
+    if not manager or not set(depots) <= set(Depot.objects.visible_to(manager)):
+        return None
+    past = Plan.objects.filter(
+        status=PlanStatus.APPROVED, depots__in=depots, date__lt=company.today()
+    )
+    dates = list(past.order_by("-date").values_list("date", flat=True).distinct()[:DAYS])
+    if not dates:
+        return None
+    period = Period(dates[-1], dates[0])
+    try:
+        context = ChangeContext(manager, depots, stored_days(period, depots))
+        return start_study(
+            manager,
+            period=period,
+            depots=depots,
+            changes=clean_changes([{"kind": "remove_tanker", "tanker": SPARE}], context),
+            name="Could we do without the spare tanker?",
+            effort=Effort.QUICK,
+            request_key=KEY,
+        )
+    except ValidationError:  # someone has changed the demo's tankers or plans
+        return None
