@@ -55,7 +55,7 @@ class ChangeForm(ContextForm):
         if not self.errors:
             self.check()
         dates = () if self.errors else self.dates()
-        if not self.errors and not self.context.is_altered_by(self.change(), dates):
+        if not self.errors and not self.context.may_be_altered_by(self.change(), dates):
             self.add_error(None, self.alters_nothing)
 
 

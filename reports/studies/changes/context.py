@@ -15,6 +15,7 @@ from reports.studies.days.loading import load_day
 from reports.studies.days.model import Json
 from reports.studies.days.transforms import TRANSFORMS
 
+MOST_PLANS_TRIED = 200  # a few seconds, while somebody waits for a page
 _ROW_IDS: dict[type, str] = {Tanker: "tankers", Station: "sites", Product: "products"}
 
 
@@ -55,9 +56,17 @@ class ChangeContext:
         """Return the stored days that have this tanker, station or product."""
         return sorted(self._dates[type(row)].get(row.pk, ()))
 
-    def is_altered_by(self, change: Json, dates: Iterable[str]) -> bool:
-        days = (load_day(datetime.date.fromisoformat(d), self.stored_days[d]) for d in dates)
-        return any(TRANSFORMS[change["kind"]](day, change) for day in days)
+    def may_be_altered_by(self, change: Json, dates: Iterable[str]) -> bool:
+        """Try it day by day. Past so many plans it has the benefit of the doubt."""
+        tried = 0
+        for date in dates:
+            if tried >= MOST_PLANS_TRIED:
+                return True
+            day = load_day(datetime.date.fromisoformat(date), self.stored_days[date])
+            tried += len(day.groups)
+            if TRANSFORMS[change["kind"]](day, change):
+                return True
+        return False
 
     def _visible(self, model: type[Tanker] | type[Station]) -> QuerySet:
         return model.objects.visible_to(self.user)
