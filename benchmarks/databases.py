@@ -42,14 +42,14 @@ def on_each_database(measure: Callable[[], None], may_keep: bool = False) -> Non
                     "TANKROUTE_HTTPS": "false",
                 }
             # Django is set up once in a process, so each database gets its own.
-            process = multiprocessing.Process(target=_measure_with, args=(settings, measure))
+            process = multiprocessing.Process(target=measure_with, args=(settings, measure))
             process.start()
             process.join()
             failed |= process.exitcode != 0
     sys.exit(failed)
 
 
-def _measure_with(settings: dict[str, str], measure: Callable[[], None]) -> None:
+def measure_with(settings: dict[str, str], measure: Callable[[], None]) -> None:
     import django
     from django.core.management import call_command
     from django.db import connection
