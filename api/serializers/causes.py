@@ -140,9 +140,10 @@ class CauseTankerSerializer(CauseRowSerializer):
 
 class CauseBreakdownSerializer(ComparedPeriodsSerializer):
     cause = CauseSerializer()
-    rates_are_spread = serializers.BooleanField(
-        source="breakdown.rates_are_spread",
-        help_text="Among days and stations, changes of rate are spread over their depots' work.",
+    estimated = serializers.ListField(
+        source="breakdown.estimated",
+        child=serializers.CharField(),
+        help_text="Holds `days` or `stations` where rates changed too widely to trace them there.",
     )
     by_day = CauseDaySerializer(source="breakdown.days", many=True)
     by_station = CauseStationSerializer(source="breakdown.stations", many=True)

@@ -11,12 +11,12 @@ from reports.causes.method.causes import Cause
 from reports.causes.method.matching import match_days
 from reports.causes.method.work import NO_WORK, Work, total
 from reports.causes.report import ChangeReport
-from reports.causes.side import Ledger, gathered
-from reports.models import StopShare, TankerDay
+from reports.causes.side import Tracing, gathered
 from reports.periods import Grain
 
-# Sums by tanker as well as by station read every stop, and years of them would take seconds.
-MOST_STOPS_TRACED = 12_000
+# Tracing a change of rate reads its tanker's every row, and years of them would take seconds.
+MOST_SHIFTS_TRACED = 2_000
+MOST_STOPS_TRACED = 20_000
 REST_ON_RATES = {Cause.TANKERS, Cause.WAITING, Cause.RATES}
 
 
@@ -37,19 +37,23 @@ class Breakdown:
     def __init__(self, report: ChangeReport, causes: Collection[Cause] = tuple(Cause)) -> None:
         self.report, self.causes = report, causes
 
-    @property
-    def _needs_rates(self) -> bool:
-        return bool(self.report.rate_changes and REST_ON_RATES.intersection(self.causes))
+    @cached_property
+    def day_tracing(self) -> Tracing:
+        return self._tracing("shifts", MOST_SHIFTS_TRACED)
 
     @cached_property
-    def rates_are_spread(self) -> bool:
-        tankers, sides = self.report.rate_changes, self.report.sides
-        stops = sum(side.by_tanker[pk].stops for side in sides for pk in tankers)
-        return self._needs_rates and stops > MOST_STOPS_TRACED
+    def station_tracing(self) -> Tracing:
+        return self._tracing("stops", MOST_STOPS_TRACED)
+
+    @property
+    def estimated(self) -> list[str]:
+        """The lists in which changes of rate are estimated. They still add up."""
+        lists = {"days": self.day_tracing, "stations": self.station_tracing}
+        return [name for name, tracing in lists.items() if tracing is Tracing.ESTIMATED]
 
     @cached_property
     def days(self) -> list[Row]:
-        before, after = self._both(TankerDay, "date")
+        before, after = (side.by_day(self.day_tracing) for side in self.report.sides)
         others, days = (list(side.scope.period.split(Grain.DAY)) for side in self.report.sides)
         matches = match_days(days, others)
         added: dict[tuple[date, ...], Work] = {
@@ -57,14 +61,17 @@ class Breakdown:
             for dates in {match.against for match in matches}
         }
         pairs = {
-            match: (added[match.against].times(match.share), after.get(match.day, NO_WORK))
+            match: (
+                added[match.against].times(match.share),
+                after.get(match.day, NO_WORK) if match.day else NO_WORK,
+            )
             for match in matches
         }
         return self._rows({match: pair for match, pair in pairs.items() if any(map(any, pair))})
 
     @cached_property
     def stations(self) -> list[Row]:
-        before, after = self._both(StopShare, "station")
+        before, after = (side.by_station(self.station_tracing) for side in self.report.sides)
         visible = Station.objects.visible_to(self.report.scope.user)
         return self._named_rows(visible, before, after)
 
@@ -73,11 +80,12 @@ class Breakdown:
         before, after = (side.by_tanker for side in self.report.sides)
         return self._named_rows(Tanker.objects.all(), before, after)
 
-    def _both(self, model: Ledger, key: str) -> list[dict[Any, Work]]:
-        sides = self.report.sides
-        if self.rates_are_spread:
-            return [side.spread_by(model, key) for side in sides]
-        return [(side.traced_by if self._needs_rates else side.by)(model, key) for side in sides]
+    def _tracing(self, count: str, most: int) -> Tracing:
+        tankers, sides = self.report.rate_changes, self.report.sides
+        if not tankers or REST_ON_RATES.isdisjoint(self.causes):
+            return Tracing.NOT_NEEDED
+        to_read = sum(getattr(side.by_tanker[pk], count) for side in sides for pk in tankers)
+        return Tracing.EXACT if to_read <= most else Tracing.ESTIMATED
 
     def _named_rows(self, records: Any, *periods: Mapping[int, Work]) -> list[Row]:
         names = {row[0]: Named(*row) for row in records.values_list(*Named._fields)}

@@ -7,7 +7,7 @@ from reports.causes import measures
 from reports.causes.breakdown import Breakdown, Row
 from reports.causes.method.causes import Cause
 from reports.causes.method.work import Work
-from reports.causes.names import MEANINGS, PART_NAMES, SPREAD_RATES, TITLES
+from reports.causes.names import ESTIMATES, MEANINGS, PART_NAMES, TITLES
 from reports.causes.report import ChangeReport, Total
 from reports.causes.tables import ELSEWHERE, against_label
 from reports.causes.wording import cautions, explanation, headline, shown_rates
@@ -46,7 +46,7 @@ def change_tables(report: ChangeReport) -> dict[str, Table]:
         return [record.code, record.name] if record else ["", ELSEWHERE]
 
     notes = [headline(report), *cautions(report)]
-    notes += [SPREAD_RATES] if breakdown.rates_are_spread else []
+    notes += [ESTIMATES[name] for name in breakdown.estimated]
     return {
         "Causes": _causes(report),
         "Parts": (

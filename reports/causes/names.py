@@ -31,11 +31,16 @@ MEANINGS = {
     Cause.RATES: "Changes in the same tanker's cost of a shift, a trip, a km or an hour.",
     Cause.PRICES: "What fuel cost above its cheapest source, for each litre.",
 }
-SPREAD_RATES = (
-    "Rates changed for a great many stops, so among days and stations their effect is spread "
-    "evenly over each depot's shifts, trips, km and hours. By tanker it is exact."
-)
-
+ESTIMATES = {
+    "days": (
+        "Rates changed for too many shifts to trace each one, so every day is taken to have used "
+        "its period's usual mix of tankers."
+    ),
+    "stations": (
+        "Rates changed for too many stops to trace each one, so their effect is spread evenly "
+        "over the work of each depot."
+    ),
+}
 # For a cause that no single part explains: when it added to the cost, and when it saved.
 BROADLY = {
     Cause.DISTANCE: ("longer and slower trips", "shorter and faster trips"),

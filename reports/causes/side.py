@@ -1,16 +1,18 @@
 """One of the two periods, read from the ledger."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Sum
 
 from planning.models import UnservedOrder
-from reports.causes.method.rates import RateChanges, rises, share_of_rises
-from reports.causes.method.work import NO_RISE, Work, total
+from reports.causes.method.rates import RateChanges, rises, rises_by_cost, rises_by_quantity
+from reports.causes.method.work import NO_RISE, NO_WORK, Work, total
 from reports.ledger.sums import sums
 from reports.models import StopShare, TankerDay
 from reports.scope import Scope, approved_in
@@ -21,6 +23,14 @@ FIELDS: dict[Ledger, tuple[str, ...]] = {
     TankerDay: STORED,
     StopShare: tuple(name for name in STORED if name != "stops"),
 }
+
+
+class Tracing(Enum):
+    """How changes of rate are found among days or stations."""
+
+    NOT_NEEDED = auto()
+    EXACT = auto()
+    ESTIMATED = auto()
 
 
 def read(scope: Scope, model: Ledger, *by: str, **filters: Any) -> dict[tuple[Any, ...], Work]:
@@ -65,23 +75,38 @@ class Side:
         left = self.scope.visible(UnservedOrder).filter(plan__in=approved_in(self.scope.period))
         return int(left.aggregate(litres=Sum("litres", default=0))["litres"])
 
-    def by(self, model: Ledger, key: str) -> dict[Any, Work]:
-        """Return the work by date or by station, for a cause that rates play no part in."""
-        return by_first(read(self.scope, model, key))
+    def by_day(self, rates: Tracing) -> dict[date, Work]:
+        days = by_first(read(self.scope, TankerDay, "date"))
+        if rates is Tracing.EXACT:
+            return self._traced(days, TankerDay, "date")
+        if rates is Tracing.ESTIMATED:
+            return {day: w.with_rises(rises_by_cost(w, self.work)) for day, w in days.items()}
+        return days
 
-    def traced_by(self, model: Ledger, key: str) -> dict[Any, Work]:
-        """The same, with each change of rate where its own tanker worked."""
-        return gathered([*self.by(model, key).items(), *self._traced_rises(model, key)])
+    def by_station(self, rates: Tracing) -> dict[int, Work]:
+        served = read(self.scope, StopShare, "station", "depot")
+        if rates is Tracing.EXACT:
+            theirs = [station for station, depot in served if depot in self._repriced_depots]
+            return self._traced(by_first(served), StopShare, "station", station__in=theirs)
+        if rates is Tracing.ESTIMATED:
+            depots = gathered((depot, work) for (_, depot), work in self._repriced.items())
+            return gathered(
+                (station, work.with_rises(rises_by_quantity(work, depots.get(depot, work))))
+                for (station, depot), work in served.items()
+            )
+        return by_first(served)
 
-    def spread_by(self, model: Ledger, key: str) -> dict[Any, Work]:
-        """The same, with the changes of rate spread over all the work of their tankers' depots."""
-        depots = gathered((depot, work) for (_, depot), work in self._repriced.items())
-        return gathered(
-            (subject, work.with_rises(share_of_rises(work, depots.get(depot, work))))
-            for (subject, depot), work in read(self.scope, model, key, "depot").items()
-        )
+    @cached_property
+    def _repriced_depots(self) -> set[int]:
+        return {depot for tanker, depot in self.stored if tanker in self.changes}
 
-    def _traced_rises(self, model: Ledger, key: str) -> Iterator[tuple[Any, Work]]:
-        found = read(self.scope, model, key, "tanker", tanker__in=list(self.changes))
-        for (subject, tanker), work in found.items():
-            yield subject, Work().with_rises(rises(work, self.changes[tanker]))
+    def _traced(
+        self, works: dict[Any, Work], model: Ledger, key: str, **narrower: Any
+    ) -> dict[Any, Work]:
+        """Put each change of rate where its own tanker worked."""
+        # Tankers have no index, so name all else that narrows the search for their rows.
+        narrower |= {"tanker__in": list(self.changes), "depot__in": list(self._repriced_depots)}
+        found = list(works.items())
+        for (subject, tanker), work in read(self.scope, model, key, "tanker", **narrower).items():
+            found.append((subject, NO_WORK.with_rises(rises(work, self.changes[tanker]))))
+        return gathered(found)

@@ -16,6 +16,7 @@ from reports.causes.breakdown import Breakdown, Row
 from reports.causes.measures import COLUMNS
 from reports.causes.method.causes import Cause
 from reports.causes.method.matching import Match
+from reports.causes.names import ESTIMATES
 from reports.causes.page import direction
 from reports.causes.report import ChangeReport
 from reports.causes.wording import shown_rates, signed
@@ -51,6 +52,7 @@ class Table(NamedTuple):
     unlisted: int
     unlisted_amount: str
     figure_columns: int
+    remark: str
 
 
 def day_label(day: date) -> str:
@@ -149,7 +151,8 @@ class CauseTables:
             lines.append(Line(title, note, cells, signed(amount), direction(amount), size, plans))
             rest -= amount
         columns = len(COLUMNS[self.cause]) + (name == "days")  # with their plans
-        return Table(name, subject, lines, len(rows) - len(lines), signed(rest), columns)
+        remark = ESTIMATES[name] if name in self.breakdown.estimated else ""
+        return Table(name, subject, lines, len(rows) - len(lines), signed(rest), columns, remark)
 
     def _history(self, day: date | None) -> str:
         return address("history", self.report.scope, start=day, end=day) if day else ""

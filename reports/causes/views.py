@@ -10,7 +10,7 @@ from reports.causes.export import change_tables
 from reports.causes.forms import ChangeForm
 from reports.causes.measures import BEHIND
 from reports.causes.method.causes import Cause
-from reports.causes.names import MEANINGS, PART_NAMES, SPREAD_RATES, TITLES
+from reports.causes.names import MEANINGS, PART_NAMES, TITLES
 from reports.causes.report import ChangeReport
 from reports.causes.tables import CauseTables
 from reports.pages import page_context, workbook
@@ -69,7 +69,6 @@ def cause_page(request: HttpRequest, cause: str) -> HttpResponse:
         "tables": tables.all(),
         "headings": tables.headings(),
         "is_scaled": chosen is not Cause.VOLUME,
-        "spread": tables.breakdown.rates_are_spread and SPREAD_RATES,
         "back_url": page.link(report, "report-change"),
         "causes": [
             (TITLES[each], page.link(report, "report-change-cause", each), each is chosen)

@@ -41,7 +41,18 @@ def rises(work: Work, changes: RateChanges) -> Five:
     return tuple(found)
 
 
-def share_of_rises(part: Work, whole: Work) -> Five:
+def rises_by_quantity(part: Work, whole: Work) -> Five:
     """Spread the whole's rises evenly over its shifts, trips, km and minutes."""
     terms = zip(whole.rises, part.quantities, whole.quantities, strict=True)
     return tuple([rise * own / of_all if of_all else 0.0 for rise, own, of_all in terms])
+
+
+def rises_by_cost(part: Work, whole: Work) -> Five:
+    """Assume the whole's mix of tankers, so that the part's own cost tells its rates."""
+    usual = zip(whole.costs, whole.rises, whole.quantities, strict=True)
+    return tuple(
+        own_cost - own * (cost - rise) / of_all if rise else 0.0
+        for own_cost, own, (cost, rise, of_all) in zip(
+            part.costs, part.quantities, usual, strict=True
+        )
+    )
