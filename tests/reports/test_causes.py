@@ -92,7 +92,7 @@ def test_the_causes_and_their_rows_add_up_to_historys_change(weeks, monkeypatch)
         (17, amounts["fill"]),
     ]
     assert headline(report) == (
-        "Planned cost rose by 34.00 EUR (11.6%), because of emptier tankers "
+        "Planned cost rose by 34.00 EUR (11.6%), mainly because of emptier tankers "
         f"(+{amounts['fill']}) and higher rates per km (+10.00), despite "
         f"a cheaper use of tankers (−{-amounts['tankers']})."
     )
