@@ -89,6 +89,14 @@ UNIT_WAITING = Measure(
     "waiting_minutes_per_1000_litres", "Waiting per 1,000 L", "min", 1, WAITING.top, _thousands
 )
 SURCHARGE = _money("surcharge_per_1000_litres", "Surcharge per 1,000 L", lambda w: w.surcharge)
+RATE_LEVEL = Measure(
+    "rate_level",
+    "Level of rates, 100 at midpoint",
+    "",
+    1,
+    lambda w: 100 * sum(w.costs),
+    lambda w: sum(w.costs) - sum(w.rises),
+)
 
 BEHIND = {
     Cause.VOLUME: (LITRES, TRIPS),
@@ -96,7 +104,7 @@ BEHIND = {
     Cause.FILL: (FILL, DROP, HANDLING),
     Cause.TANKERS: (SHIFTS, SHIFT_LITRES, SIZE),
     Cause.WAITING: (UNIT_WAITING, WAITING),
-    Cause.RATES: (UNIT_COST,),
+    Cause.RATES: (RATE_LEVEL, UNIT_COST),
     Cause.PRICES: (SURCHARGE,),
 }
 COLUMNS = {
@@ -105,6 +113,6 @@ COLUMNS = {
     Cause.FILL: (FILL, HANDLING._replace(label="Handling per 1,000 L"), LITRES),
     Cause.TANKERS: (SHIFTS, SHIFT_LITRES, SIZE),
     Cause.WAITING: (WAITING, LITRES),
-    Cause.RATES: (UNIT_COST, LITRES),
+    Cause.RATES: (RATE_LEVEL, LITRES),
     Cause.PRICES: (SURCHARGE, LITRES),
 }

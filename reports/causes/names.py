@@ -28,7 +28,10 @@ MEANINGS = {
         "tankers did the work, at unchanged rates."
     ),
     Cause.WAITING: "Paid waits and breaks, for each litre, at unchanged rates.",
-    Cause.RATES: "Changes in the same tanker's cost of a shift, a trip, a km or an hour.",
+    Cause.RATES: (
+        "Changes in the same tanker's cost of a shift, a trip, a km or an hour. "
+        "Each rate is its average over the period."
+    ),
     Cause.PRICES: "What fuel cost above its cheapest source, for each litre.",
 }
 ESTIMATES = {
