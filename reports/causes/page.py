@@ -61,7 +61,10 @@ def comparisons(report: ChangeReport) -> list[tuple[str, str, bool]]:
     ]
 
 
-def chart(report: ChangeReport) -> dict[str, Any]:
+def chart(report: ChangeReport, per_litre: bool) -> dict[str, Any]:
+    """Drawn `per_litre`, a large change in volume no longer dwarfs the other causes."""
+    per_litre = per_litre and report.bridge.comparable
+
     def total(of: Total, remark: str = "") -> Step:
         url = address("history", of.side.scope)
         note = f"{litres(of.side.work.litres)} planned.{remark}"
@@ -79,7 +82,9 @@ def chart(report: ChangeReport) -> dict[str, Any]:
         )
         for bar in bars
     ]
-    spans, is_cut = waterfall(float(report.before.cost), [float(bar.amount) for bar in bars])
+    first = report.before.per_1000_litres if per_litre else report.before.cost
+    moves = [bar.per_1000_litres if per_litre else bar.amount for bar in bars]
+    spans, is_cut = waterfall(float(first or 0), [float(move or 0) for move in moves])
     in_all = f" The change is {signed(report.change)} in all."
     steps = [total(report.before), *causes, total(report.after, in_all)]
-    return {"steps": list(zip(steps, spans, strict=True)), "is_cut": is_cut}
+    return {"steps": list(zip(steps, spans, strict=True)), "is_cut": is_cut, "per_litre": per_litre}

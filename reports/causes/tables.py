@@ -63,6 +63,8 @@ def against_label(match: Match) -> str:
     if not match.against:
         return "no such weekday"
     first, count = match.against[0], len(match.against)
+    if count > 1 and round(1 / match.share) == count:
+        return f"an average {format_date(first, 'l')}"
     days = day_label(first) if count == 1 else f"{count} {format_date(first, 'l')}s"
     return days if match.share == 1 else f"1/{round(1 / match.share)} of {days}"
 

@@ -41,7 +41,7 @@ def _context(request: HttpRequest) -> tuple[dict[str, Any], ChangeReport | None]
 def change(request: HttpRequest) -> HttpResponse:
     context, report = _context(request)
     if report:
-        context |= page.chart(report)
+        context |= page.chart(report, per_litre=request.GET.get("draw") == "per-litre")
         context |= {"headline": wording.headline(report), "comparisons": page.comparisons(report)}
     return render(request, "reports/causes/change.html", context)
 

@@ -151,6 +151,9 @@ def test_pages_lead_from_each_bar_to_what_the_reader_may_see(weeks, visit):
         assert [sum(row[2 + n] for row in rows) for n in range(7)] == pytest.approx(bars)
     assert book.get_sheet_by_name("Rates").to_python()[1:] == [["N1", "Cost of a km", 1, 1.5]]
 
+    drawn = client.get("/reports/change/", WEEK | {"depot": weeks.north.pk, "draw": "per-litre"})
+    assert drawn.context["steps"][0][0].per_1000_litres == "12.25"
+    assert "The bars show the cost per 1,000 L" in drawn.text
     Plan.objects.filter(pk=weeks.monday.pk).update(currency="GBP")
     assert "Nothing is converted" in client.get("/reports/change/", WEEK).text
     backwards = {"against_start": "2026-03-02", "against_end": "2026-03-01"}
