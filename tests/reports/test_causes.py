@@ -73,6 +73,8 @@ def assert_adds_up(report):
         assert sum(bar.parts.values()) == bar.amount
         for listed in rows.days, rows.stations, rows.tankers:
             assert sum(row.amounts[cause] for row in listed) == bar.amount
+            unrounded = sum(report.bridge.effect(cause, row.before, row.after) for row in listed)
+            assert unrounded / 10_000 == pytest.approx(float(bar.amount), abs=0.015)
     return rows
 
 
