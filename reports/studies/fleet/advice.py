@@ -65,8 +65,9 @@ def _final(ranking: "Ranking", best: RankedFleet) -> Verdict:
     present, saving, headline = ranking.present, best.saving, best.description
     if best.is_present:
         return Verdict(headline, "This is today's fleet. No cheaper one was found.", "success")
-    gone = [f"no {code}" for code in present.others] if present else []
-    lead = f"Against today's fleet: {listing([*best.changes, *gone])}."
+    changes = [best.changes_from([line.today for line in best.lines])]
+    changes += [f"without {listing(present.others)}"] if present and present.others else []
+    lead = f"Against today's fleet: {'; '.join(filter(None, changes))}."
     if present and present.planned and (missed := present.planned["missed_dates"]):
         left_out = f"Today's leaves out orders that the baseline served, on {_dates(missed)}"
         return Verdict(headline, f"{lead} {left_out}, so its cost is not for the same work.")

@@ -28,10 +28,6 @@ class Line(NamedTuple):
     owning_each: float
     days_worked: list[int]  # by its first tanker, its second and so on
 
-    @property
-    def change(self) -> int:
-        return self.number - self.today
-
 
 @dataclass
 class RankedFleet:
@@ -41,6 +37,7 @@ class RankedFleet:
     planned: Finalist | None  # None until it has been planned in full
     at_most: float | None
     others: list[str] = field(default_factory=list)  # tankers whose cost to own is not known
+    unlike_best: str = ""  # in words
     above_best: Difference | None = None
     saving: Difference | None = None  # against the present fleet
 
@@ -76,16 +73,19 @@ class RankedFleet:
     def description(self) -> str:
         return "; ".join(self.by_depot)
 
-    @property
-    def changes(self) -> list[str]:
-        """As "one Rigid fewer", with the depot where there are several."""
-        has_several = len({line.depot for line in self.lines}) > 1
-        return [
-            f"{_spelled(abs(line.change))} {line.name} {'more' if line.change > 0 else 'fewer'}"
-            + f" at {line.depot_name}" * has_several
-            for line in sorted(self.lines, key=lambda line: line.change > 0)
-            if line.change
-        ]
+    def changes_from(self, counts: Sequence[int]) -> str:
+        """As "one Rigid fewer", depot by depot where there are several."""
+        depots: dict[str, list[str]] = {line.depot_name: [] for line in self.lines}
+        steps = [(line, line.number - n) for line, n in zip(self.lines, counts, strict=True)]
+        for line, step in sorted(steps, key=lambda each: each[1] > 0):
+            words = f"{_spelled(abs(step))} {line.name} {'more' if step > 0 else 'fewer'}"
+            depots[line.depot_name] += [words] * bool(step)
+        return "; ".join(
+            " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+            + f" at {depot}" * (len(depots) > 1)
+            for depot, words in depots.items()
+            if words
+        )
 
     def less(self, other: "RankedFleet") -> Difference:
         return difference(other._whole_costs(), self._whole_costs())

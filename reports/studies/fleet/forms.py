@@ -1,6 +1,5 @@
 """The candidates of a fleet study, as the page and the API give them."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -63,9 +62,7 @@ class CandidateForm(TankerSpecForm):
         if not self.present:
             return ""
         spec = self.present.spec
-        traits = [f"{layout_words(spec['compartments'])} L"]
-        traits += ["no meter"] * (not spec["metered"]) + ["two shifts"] * (len(spec["shifts"]) > 1)
-        return ", ".join(traits)
+        return ", ".join([f"{layout_words(spec['compartments'])} L", *_traits(spec)])
 
     def clean(self) -> None:
         given = self.cleaned_data
@@ -182,13 +179,18 @@ def _usual_name(tanker_name: str, spec: Spec) -> str:
     return tanker_name[:NAME_LENGTH] or f"Tanker of {litres(sum(compartment_litres(spec)))}"
 
 
+def _traits(spec: Spec) -> list[str]:
+    return ["no meter"] * (not spec["metered"]) + ["two shifts"] * (len(spec["shifts"]) > 1)
+
+
 def _prefilled(types: Sequence[PresentType]) -> Iterator[dict[str, Any]]:
-    names = [_usual_name(tankers[0].name, spec) for spec, tankers in types]
-    seen: Counter[tuple[str, str]] = Counter()
-    for (spec, tankers), name in zip(types, names, strict=True):
-        seen[key := (spec["depot"], name.casefold())] += 1
-        if seen[key] > 1:
-            like = f" like {spec['like']}"
-            name = name[: NAME_LENGTH - len(like)] + like
+    """Types that share a name at a depot are told apart by their traits, or else by a tanker."""
+    taken = set()
+    for spec, tankers in types:
+        usual = _usual_name(tankers[0].name, spec)
+        ends = ["", *(f" ({trait})" for trait in _traits(spec)), f" (like {spec['like']})"]
+        names = [usual[: NAME_LENGTH - len(end)] + end for end in ends]
+        name = next((n for n in names if (spec["depot"], n.casefold()) not in taken), names[-1])
+        taken.add((spec["depot"], name.casefold()))
         most = min(len(tankers) + 1, MOST_OF_A_TYPE)
         yield {"name": name, "like": spec["like"], "depot": spec["depot"], "most": most}

@@ -98,6 +98,8 @@ def ranking_of(study: Study) -> Ranking:
             fleet_of(study, survey, leader["counts"], place, at_most=leader["at_most"])
             for place, leader in enumerate(search.leaders, start=1)
         ]
+    for fleet in ranking.fleets[1:]:
+        fleet.unlike_best = fleet.changes_from([line.number for line in ranking.fleets[0].lines])
     return ranking
 
 

@@ -10,6 +10,7 @@ from reports.studies.fleet.search.lattice import Fleet, Fleets
 
 PLACES = 5  # the best fleet and its runners-up
 ROUNDING = 1e-3
+BATCHES = 8  # of branches that are bounded for one type, to keep a round short
 Option = TypeVar("Option")
 Priced = tuple[float, Fleet]
 
@@ -74,7 +75,7 @@ def contenders(evidence: Evidence, mark: float, leader: Fleet, width: int) -> Co
         for start in range(0, len(nearest), width):
             batch = nearest[start : start + width]
             kept = np.append(kept, batch[evidence.at_least(smallest[batch], largest[batch]) < mark])
-            if len(kept) > width:
+            if len(kept) > width or (start >= BATCHES * width and start + width < len(nearest)):
                 kept, are_all = kept[:width], False
                 break
         smallest, largest, distance = smallest[kept], largest[kept], distance[kept]

@@ -88,7 +88,8 @@ class Evidence:
     def at_least(self, smallest: Fleets, largest: Fleets) -> Amounts:
         """Bound the whole cost of every fleet between each smallest and its largest."""
         bound = self.lattice.cost_to_own(smallest) + self.floors(smallest, largest).total()
-        return np.where(self.lattice.has_room(largest), bound, np.inf)
+        has_room = self.lattice.room(largest) >= max(self.lattice.litres, default=0)
+        return np.where(has_room, bound, np.inf)
 
     def trimmed(self, fleets: Fleets) -> Fleets:
         """Return each fleet without the tankers that its cheapest plans never use."""

@@ -51,8 +51,8 @@ class Lattice:
     def cost_to_own(self, fleets: Fleets) -> Amounts:
         return fleets @ np.array(self.owning, dtype=np.float64)
 
-    def has_room(self, fleets: Fleets) -> NDArray[np.bool_]:
-        return fleets @ np.array(self.carries, dtype=np.int64) >= max(self.litres, default=0)
+    def room(self, fleets: Fleets) -> Amounts:
+        return fleets @ np.array(self.carries, dtype=np.float64)
 
 
 def holds(fleet: Fleet, other: Fleet) -> bool:
