@@ -48,6 +48,10 @@ class Period:
         return (self.end - self.start).days + 1
 
     @property
+    def dates(self) -> list[date]:
+        return [self.start + timedelta(offset) for offset in range(self.days)]
+
+    @property
     def whole_months(self) -> int:
         """How many calendar months this is exactly, or 0."""
         after = self.end + ONE_DAY
@@ -76,8 +80,7 @@ class Period:
     def split(self, grain: str) -> dict[date, "Period"]:
         """Return the parts by their `first_day`. The first and last may be cut short."""
         parts: dict[date, Period] = {}
-        for offset in range(self.days):
-            day = self.start + timedelta(offset)
+        for day in self.dates:
             key = first_day(day, grain)
             parts[key] = Period(parts[key].start if key in parts else day, day)
         return parts

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Collection
 from itertools import groupby
 
+from django.db import Error as DatabaseError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Sum
 
@@ -40,8 +41,19 @@ def catch_up() -> None:
         with transaction.atomic():
             hold_approvals()
             plans = missing.filter(date__in=set(its_dates)).values_list("pk", flat=True)
-            whole = Plan.objects.select_related("job__snapshot")
-            add_up_month(month, set().union(*(_post(whole.get(pk=pk)) for pk in list(plans))))
+            add_up_month(month, set().union(*map(_post_late, list(plans))))
+
+
+def _post_late(pk: int) -> set[int]:
+    """One damaged plan must not keep the portal from starting."""
+    try:
+        with transaction.atomic():
+            return _post(Plan.objects.select_related("job__snapshot").get(pk=pk))
+    except DatabaseError:
+        raise
+    except Exception:
+        logger.exception("Plan %s cannot be read, so only History counts it.", pk)
+        return set()
 
 
 def _post(plan: Plan) -> set[int]:

@@ -1,4 +1,8 @@
 from django.urls import path
-from django.views.generic import RedirectView
 
-urlpatterns = [path("", RedirectView.as_view(pattern_name="history"), name="report-tankers")]
+from reports.tankers import views
+
+urlpatterns = [
+    path("", views.tankers, name="report-tankers"),
+    path("export.xlsx", views.export, name="report-tankers-xlsx"),
+]
