@@ -9,9 +9,11 @@ from accounts.models import User
 from planning import solver
 from planning.editing.edits import undo
 from planning.exports import KINDS
-from planning.models import Plan, PlanStatus
+from planning.models import Plan, PlanStatus, Trip
 from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
+from reports.ledger.sums import as_money
+from reports.models import StopShare
 from reports.studies.days import day_problems
 from tests.support.cast import PASSWORD
 from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of, what_happened
@@ -66,6 +68,11 @@ def test_every_plan_reads_as_it_was_stored(recorded, visit):
         assert f"{cost:,.2f}" in client.get(f"/plans/{pk}/").text
         for page in "sheets", *(f"export/{kind}" for kind in KINDS):
             assert client.get(f"/plans/{pk}/{page}/").status_code == 200
+
+    # The reports' ledger has caught up with plans that were approved before there was one.
+    approved = Trip.objects.filter(plan__status=PlanStatus.APPROVED)
+    shared = as_money(sum(share.cost for share in StopShare.objects.all()))
+    assert shared == sum(trip.cost for trip in approved) > 0
 
     statuses = {figures["status"] for figures in recorded["plans"].values()}
     assert statuses == {"draft", "approved", "superseded"}

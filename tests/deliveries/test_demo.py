@@ -54,7 +54,7 @@ def test_repeating_the_demo_changes_nothing_and_keeps_edits(load_demo):
     printed = load_demo()
     models = Depot, Station, Tanker, User, Driver, Order
     counts = [model.objects.count() for model in models]
-    assert counts[:5] == [5, 110, 25, 3, 21]
+    assert counts[:5] == [5, 111, 26, 3, 21]
     Station.objects.filter(code="C1").update(name="Edited")
     assert load_demo() == printed
     assert [model.objects.count() for model in models] == counts
