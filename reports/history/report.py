@@ -16,7 +16,7 @@ from planning.models import Trip, UnservedOrder
 from portal import company
 from reports.history import sums
 from reports.history.totals import FACTS, MEASURES, TANKER_MEASURES, Measure, Totals
-from reports.models import Tally
+from reports.models import Tally, TankerDay
 from reports.periods import Grain, Period, first_day
 from reports.scope import approved_in
 from reports.tallying import off_plan
@@ -62,7 +62,7 @@ class Report:
     @cached_property
     def has_records(self) -> bool:
         """In this period or the previous one."""
-        return self._tallies(self._both_periods).exists()
+        return self._dated(Tally, self._both_periods).exists()
 
     @cached_property
     def overall(self) -> Line:
@@ -130,10 +130,6 @@ class Report:
     def _both_periods(self) -> Period:
         return Period(self.period.previous.start, self.period.end)
 
-    @property
-    def _trip_sums(self) -> dict[str, Any]:
-        return sums.TRIP_SUMS | (sums.STOP_SUMS if self.has_records else {})
-
     def _narrowed(self, model: type[Any]) -> QuerySet[Any]:
         rows: QuerySet[Any] = model.objects.visible_to(self.user)
         if self.depot:
@@ -145,12 +141,13 @@ class Report:
     def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
         return self._narrowed(model).filter(plan__in=approved_in(period))
 
-    def _tallies(self, period: Period) -> QuerySet[Tally]:
-        return self._narrowed(Tally).filter(date__range=(period.start, period.end))
+    def _dated(self, model: type[Any], period: Period) -> QuerySet[Any]:
+        return self._narrowed(model).filter(date__range=(period.start, period.end))
 
     def _recorded(self, period: Period, *keys: str) -> Iterator[tuple[tuple[Any, ...], Totals]]:
         if self.has_records:
-            tallies = self._tallies(period)
+            yield from sums.grouped(self._dated(TankerDay, period), keys, sums.STOP_SUMS)
+            tallies = self._dated(Tally, period)
             yield from sums.grouped(tallies, keys, sums.TALLY_SUMS)
             days = tallies.filter(was_off_plan=True).values("day")
             strays = off_plan(Delivery.objects.filter(day__in=days)).order_by()
@@ -159,7 +156,7 @@ class Report:
     @cached_property
     def _shares(self) -> list[Share]:
         both, keys = self._both_periods, ("plan", "plan__date", "plan__currency", "depot")
-        found = defaultdict(Totals, sums.grouped(self._rows(Trip, both), keys, self._trip_sums))
+        found = defaultdict(Totals, sums.grouped(self._rows(Trip, both), keys, sums.TRIP_SUMS))
         for key, totals in sums.grouped(self._rows(UnservedOrder, both), keys, sums.UNSERVED_SUMS):
             found[key].add(totals)
         if recorded := list(self._recorded(both, "date", "depot")):
@@ -172,7 +169,7 @@ class Report:
 
     def _tanker_totals(self, period: Period) -> dict[int, Totals]:
         found: dict[int, Totals] = defaultdict(Totals)
-        planned = sums.grouped(self._rows(Trip, period), ("tanker",), self._trip_sums)
+        planned = sums.grouped(self._rows(Trip, period), ("tanker",), sums.TRIP_SUMS)
         for (tanker,), totals in (*planned, *self._recorded(period, "tanker")):
             found[tanker].add(totals)
         return found

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db.models import Count, DecimalField, Func, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import Count, DecimalField, Func, QuerySet, Sum
 
-from planning.models import Stop
 from planning.models.plans import COST_FIELDS
 from reports import tallying
 from reports.history.totals import Totals
@@ -21,9 +20,7 @@ TRIP_SUMS = {
     "capacity": Sum("capacity"),
     "trips": Count("pk"),
 }
-# Positions run from 1, so an index answers this without a row being read.
-_LAST_STOP = Stop.objects.filter(trip=OuterRef("pk")).order_by("-position").values("position")[:1]
-STOP_SUMS = {"stops": Sum(Subquery(_LAST_STOP), default=0)}
+STOP_SUMS = {"stops": Sum("stops")}
 UNSERVED_SUMS = {"unserved_litres": Sum("litres")}
 TALLY_SUMS = {name: Sum(name) for name in tallying.SUMS}
 OFF_PLAN_SUMS = {"off_plan_records": Count("pk")}

@@ -58,7 +58,7 @@ def test_a_wait_and_a_bar_on_large_tankers_are_laid_at_their_own_stop(cast):
     make_morning(cast, **RATES)
     Order.objects.filter(pk=cast.order_a.pk).update(latest=402)
     Order.objects.filter(pk=cast.order_b.pk).update(earliest=488)  # an hour after it could be
-    second = add_order(cast.b, {cast.diesel: 500})
+    second = add_order(cast.b, {cast.diesel: 500}, reference="more")
     cast.order_b.tankers.add(cast.n1)
     replace_plan(cast, [(cast.n1, [cast.order_a, cast.order_b, second])])
 
