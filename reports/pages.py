@@ -18,7 +18,7 @@ Table = tuple[Sequence[str], Sequence[Sequence[Any]]]
 
 def address(route: str, scope: Scope, *args: Any, **changes: Any) -> str:
     """Return a report's address for this scope. A change to None drops a filter."""
-    query = {"start": scope.period.start, "end": scope.period.end}
+    query: dict[str, Any] = {"start": scope.period.start, "end": scope.period.end}
     query |= {"depot": scope.depot and scope.depot.pk} | changes
     return f"{reverse(route, args=args)}?{urlencode({k: v for k, v in query.items() if v})}"
 

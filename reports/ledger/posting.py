@@ -15,11 +15,11 @@ from reports.ledger.entries import entries_of, idle_days_of
 from reports.models import IdleDay, StationMonth, StopShare, TankerDay
 from reports.periods import add_months
 
-MONTH_SUMS = {
-    f"sum_{field.name}": Sum(field.name)
+MONTH_SUMS = [
+    field.name
     for field in StationMonth._meta.concrete_fields
     if field.name not in ("id", "date", "depot", "station")
-}
+]
 logger = logging.getLogger(__name__)
 
 
@@ -71,7 +71,13 @@ def add_up_month(date: datetime.date, depots: Collection[int]) -> None:
     shares = StopShare.objects.filter(
         depot__in=depots, date__gte=month, date__lt=add_months(month, 1)
     )
+    totalled = shares.values_list("depot", "station").annotate(*map(Sum, MONTH_SUMS))
     StationMonth.objects.bulk_create(
-        StationMonth(date=month, **{name.removeprefix("sum_"): row[name] for name in row})
-        for row in shares.values("depot_id", "station_id").annotate(**MONTH_SUMS)
+        StationMonth(
+            date=month,
+            depot_id=depot,
+            station_id=station,
+            **dict(zip(MONTH_SUMS, sums, strict=True)),
+        )
+        for depot, station, *sums in totalled
     )
