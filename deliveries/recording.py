@@ -18,7 +18,7 @@ from deliveries.entries import (
     report_with_key,
 )
 from deliveries.models import Delivery, DriverDay, Kind, Report, ReportLine, Source
-from deliveries.models.reports import AT_A_STOP, with_litres
+from deliveries.models.reports import AT_A_STOP, NOT_EVENTS, with_litres
 from deliveries.polling import announce_writing
 from deliveries.progress import progress_of
 from deliveries.standing import standing
@@ -29,6 +29,8 @@ from portal import company
 MOST_REPORTS_A_DAY = 1000
 # The apps above keep their own sums by this.
 after_deliveries_change: list[Callable[[Collection[DriverDay]], None]] = []
+# These hear of what leaves the deliveries as they were, but tells how long they took.
+after_times_change: list[Callable[[Collection[DriverDay]], None]] = []
 
 
 class Recorded(NamedTuple):
@@ -64,7 +66,14 @@ def record(day: DriverDay, entry: Entry, source: str, user: User | None = None) 
     ReportLine.objects.bulk_create(lines)
     if report.stop or report.corrects:
         _write_deliveries(day)
+    elif report.kind not in NOT_EVENTS:
+        tell_of_times(day)
     return Recorded(report, True)
+
+
+def tell_of_times(day: DriverDay) -> None:
+    for listener in after_times_change:
+        listener([day])
 
 
 def _require_same(report: Report, entry: Entry) -> None:

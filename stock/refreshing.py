@@ -1,7 +1,7 @@
 """Flags a station's readings and stores its forecasts. Call it after anything that they rest on."""
 
 import datetime
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import groupby
 from typing import NamedTuple
@@ -26,6 +26,9 @@ from stock.reading_table import Series
 # A reading is judged by those before it, so the first days that are read keep their flags.
 LEAD_IN = datetime.timedelta(days=4)
 STATIONS_AT_ONCE = 250
+# The apps above keep their own sums by this. It is given the stations, a time, and by id the
+# believed readings since then of each tank that is not retired.
+after_refresh: list[Callable[[Sequence[int], datetime.datetime, Mapping[int, Series]], None]] = []
 
 
 class Mark(NamedTuple):
@@ -96,7 +99,7 @@ def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
     bare = _histories(tanks, counted, marks, start.date())
     arrivals = arrivals_since(start.date(), stations)
 
-    forecasts, flags = [], []
+    forecasts, flags, believed = [], [], {}
     for station, together in groupby(tanks, lambda tank: tank.station_id):
         own = sorted(together, key=lambda tank: tank.product_id)
         histories = []
@@ -104,7 +107,9 @@ def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
             inflows = [each.inflow for each in arrivals.get((station, product), ())]
             histories += with_past([bare[tank.pk] for tank in alike], inflows)
         for tank, fitted in zip(own, fit_station(histories), strict=True):
-            seconds = counted[tank.pk].seconds
+            seconds, levels = counted[tank.pk]
+            kept = (fitted.flags == sifting.Flag.NONE) & (seconds >= since.timestamp())
+            believed[tank.pk] = Series(seconds[kept], levels[kept])
             changes = _changed_flags(seconds, fitted, marks[tank.pk])
             flags += [(tank.pk, at, flag) for at, flag in changes if at >= since.timestamp()]
             if fitted.forecast:
@@ -115,6 +120,18 @@ def _refresh(stations: Sequence[int], since: datetime.datetime) -> None:
     reading_table.set_flags(flags)
     StoredForecast.objects.filter(tank__station__in=stations).delete()
     StoredForecast.objects.bulk_create(forecasts)
+    for listener in after_refresh:
+        listener(stations, since, believed)
+
+
+def believed_since(tanks: Sequence[Tank], start: datetime.datetime) -> dict[int, Series]:
+    """Return each tank's readings that count, by their flags as stored."""
+    marks, counted = _read(tanks, start)
+    believed = {}
+    for pk, (seconds, levels) in counted.items():
+        kept = ~np.isin(seconds, [second for second, mark in marks[pk].items() if mark.flag])
+        believed[pk] = Series(seconds[kept], levels[kept])
+    return believed
 
 
 def histories_of(tanks: Sequence[Tank], start: datetime.datetime) -> dict[int, History]:

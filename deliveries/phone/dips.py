@@ -9,6 +9,7 @@ from django.utils import timezone
 from deliveries.entries import Entry, EntryError, report_from
 from deliveries.models import Delivery, DriverDay, Kind, Source, StopDips
 from deliveries.phone.tanks import Dip, keepers
+from deliveries.recording import tell_of_times
 from portal import company, figures
 
 MOST_ENTRIES_A_STOP = 50
@@ -55,6 +56,7 @@ def record_dips(day: DriverDay, entry: Entry, before: Levels, after: Levels) -> 
     row.before, row.after, row.entered_at = dict(before), dict(after), entered_at
     row.keys.append(entry.key)
     _file(row, old)
+    tell_of_times(day)
 
 
 def follow_deliveries(days: Collection[DriverDay]) -> None:
