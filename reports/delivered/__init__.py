@@ -1,0 +1,1 @@
+"""Planned against delivered: litres, punctuality, failures, run-outs and unloading times."""

@@ -1,4 +1,13 @@
 from django.urls import path
-from django.views.generic import RedirectView
 
-urlpatterns = [path("", RedirectView.as_view(pattern_name="history"), name="report-delivered")]
+from reports.delivered import views
+
+urlpatterns = [
+    path("", views.delivered, name="report-delivered"),
+    path("export.xlsx", views.export, name="report-delivered-xlsx"),
+    path("stops/", views.stops, name="report-delivered-stops"),
+    path("stops.xlsx", views.export_stops, name="report-delivered-stops-xlsx"),
+    path("run-outs/", views.run_outs, name="report-delivered-run-outs"),
+    path("run-outs.xlsx", views.export_run_outs, name="report-delivered-run-outs-xlsx"),
+    path("unloading/<int:pk>/", views.apply_unloading, name="report-delivered-unloading"),
+]
