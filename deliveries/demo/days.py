@@ -26,6 +26,7 @@ from planning.snapshots.day import Day
 from portal import company
 
 HISTORY_DAYS = 28
+UNRECORDED_DAYS_AGO = 17  # nobody reported that day, so the reports have an unknown one to show
 UNDER_WAY = "demo-under-way"  # begins the key of such a day's job
 UNDER_WAY_FOR = 4 * 60  # minutes, like the next two
 USUAL_START = 5 * 60
@@ -100,6 +101,8 @@ def _live_through(
 ) -> bool:
     if not plan_and_approve(Day(date, depots), dispatcher, _eve(date)):
         return False
+    if date == company.today() - UNRECORDED_DAYS_AGO * ONE_DAY:
+        return True
     with transaction.atomic():
         drive_whole_day(_manned(date, depots), dispatcher, minutes_now(date))
         settle(date, [depot.pk for depot in depots], dispatcher, may_order=may_order)

@@ -13,6 +13,8 @@ from deliveries.models import Kind, Reason, Source
 from deliveries.progress import Progress, Run, Step
 
 CORRECTED_AFTER = datetime.timedelta(minutes=40)
+# Minutes past its setting, at a station with a long hose run and a slow fill point.
+SLOW_UNLOADING = {"S164": 16}
 NOTES = {
     Reason.TANK_FULL: "The gauge read higher than the order allowed for.",
     Reason.CLOSED: "Shut early, and nobody has the key to the fill points.",
@@ -31,7 +33,7 @@ class Mishap(NamedTuple):
     corrected_by: User | None = None  # the driver first tapped "as planned"
 
 
-def timetable(progress: Progress) -> list[Done]:
+def timetable(progress: Progress, jam_chance: float = 0.0) -> list[Done]:
     """Time the steps that are ahead. Delays build up, and a planned wait makes up for them."""
     chance = random.Random(f"{progress.day.date} {progress.day.label}")
     delay, steps = 0.0, []
@@ -40,6 +42,9 @@ def timetable(progress: Progress) -> list[Done]:
             gain = min(3.0, (step.leg + step.minutes) / 4)
             held_up = chance.uniform(10, 25) if chance.random() < 0.04 else chance.uniform(-gain, 5)
             delay = max(delay - (step.start - step.arrival) + held_up, 0.0)
+            if jam_chance and chance.random() < jam_chance:
+                delay += chance.uniform(30, 70)
+            delay += SLOW_UNLOADING.get(step.stop.station_code, 0) if step.stop else 0
             steps.append(Done(run, step, step.end + delay))
     return steps
 

@@ -15,6 +15,7 @@ from planning.demo.invented import has_time
 from planning.demo.rows import add_order
 
 SETTLED_AFTER = datetime.timedelta(minutes=50)
+JAM_CHANCE = 0.012  # on the way to each step
 
 
 def drive_whole_day(days: Sequence[Progress], dispatcher: User, until: float) -> None:
@@ -29,7 +30,7 @@ def drive_whole_day(days: Sequence[Progress], dispatcher: User, until: float) ->
     outcomes, weights = [None, *shares], [1 - sum(shares.values()), *shares.values()]
     for progress in days:
         chance = random.Random(f"mishaps {progress.day.date} {progress.day.label}")
-        steps = [done for done in timetable(progress) if done.minute <= until]
+        steps = [done for done in timetable(progress, JAM_CHANCE) if done.minute <= until]
         stops = [done.step for done in steps if done.step.stop and done.minute < until - 60]
         drawn = zip(stops, chance.choices(outcomes, weights, k=len(stops)), strict=True)
         drive(logbook, progress, steps, {step: mishap for step, mishap in drawn if mishap})

@@ -1,6 +1,7 @@
 """Readings for the demo's past days, worked out from the deliveries that those days recorded."""
 
 import datetime
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 import numpy as np
 from django.db import transaction
 from django.db.models import Max, Min, Q, QuerySet
+from django.utils import timezone
 
 from deliveries.demo import lakeside
 from deliveries.recording import after_deliveries_change
@@ -24,6 +26,8 @@ from stock.moments import minute_at, minute_now
 from stock.refreshing import refresh, refresh_after_deliveries
 
 GAUGE_NOISE, DIP_NOISE = 0.001, 0.004  # of capacity
+# Days ago, by the codes of the station and its tank. Both have gauges.
+RUN_OUTS = {("S151", "1"): 3, ("S140", "2"): 11}
 
 
 @contextmanager
@@ -35,7 +39,8 @@ def readings_to_match(days: int) -> Iterator[None]:
         _fill_in(days)
     finally:
         after_deliveries_change.append(refresh_after_deliveries)
-        refresh(set(_demo_tanks().values_list("station", flat=True)))
+        earliest = timezone.now() - datetime.timedelta(days + 1)
+        refresh(set(_demo_tanks().values_list("station", flat=True)), earliest)
 
 
 def _demo_tanks() -> QuerySet[Tank]:
@@ -74,7 +79,8 @@ def _fill_in(days: int) -> None:
         # A stop of today's that is overdue may yet be made.
         made = (each for each in arrivals.get(key, ()) if not each.plan or each.time < midnight)
         drops = [Inflow(each.time, each.litres * own / daily[key]) for each in made]
-        true = TrueTank(tank.heel, tank.safe_fill, own, trades[tank.station.code], drops)
+        dry = now - DAY * RUN_OUTS.get((tank.station.code, tank.code), math.inf)
+        true = TrueTank(tank.heel, tank.safe_fill, own, trades[tank.station.code], drops, dry)
         times = _reading_times(tank.station.code, start, now)
         new += _around(tank, true, times, known[tank.pk, tank.first], known[tank.pk, tank.last])
     Reading.objects.bulk_create(new, batch_size=5000, ignore_conflicts=True)
