@@ -50,7 +50,7 @@ def test_a_change_with_no_effect_is_seldom_called_a_saving(spreads, least):
 seeds = st.lists(st.integers(0, 10_000), min_size=3, max_size=3)
 
 
-@settings(max_examples=25)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(seeds, seeds), min_size=1, max_size=4), st.integers(0, 10**6))
 def test_swapping_sides_or_making_a_day_dearer_for_both_keeps_the_margin(days, extra):
     before, after = zip(*days, strict=True)

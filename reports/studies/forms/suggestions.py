@@ -28,7 +28,8 @@ def suggested(query: Any, user: User) -> dict[str, Any]:
     if named:
         plans = plans.filter(depots__in=named)
     period = _period(query, plans)
-    depots = _with_partners(named, period) if named else _planned_depots(plans, period)
+    wanted = _with_partners(named, period) if named else _planned_depots(plans, period)
+    depots = list(Depot.objects.visible_to(user).filter(pk__in=wanted).values_list("pk", flat=True))
     return {"start": period.start, "end": period.end, "depots": depots, "effort": Effort.NORMAL}
 
 

@@ -27,16 +27,15 @@ def _study_form(request: HttpRequest) -> StudyForm:
     return StudyForm.opened_with(suggested(request.GET, user), user)
 
 
-def _is_start(request: HttpRequest, form: StudyForm) -> bool:
-    """Until the days are right, nothing else can be judged."""
-    return request.method == "POST" and "HX-Request" not in request.headers and form.is_valid()
+def _is_start(request: HttpRequest) -> bool:
+    return request.method == "POST" and "HX-Request" not in request.headers
 
 
 @takes_a_form
 def what_if(request: HttpRequest) -> HttpResponse:
     form = _study_form(request)
     changes = ChangeList(form.context)
-    if _is_start(request, form):
+    if _is_start(request) and form.is_valid():  # until the days are right, no change can be judged
         changes.bind(request.POST)
         cleaned = changes.cleaned()
         if cleaned is not None and (study := form.start_study(changes=cleaned)):
@@ -52,7 +51,7 @@ def what_if(request: HttpRequest) -> HttpResponse:
 def best_fleet(request: HttpRequest) -> HttpResponse:
     form = _study_form(request)
     formset: Any
-    if _is_start(request, form):
+    if _is_start(request) and form.is_valid():
         formset = CandidateFormSet(request.POST, context=form.context)  # type: ignore[call-arg]
         if formset.is_valid() and (
             study := form.start_study(kind=StudyKind.FLEET, candidates=formset.candidates())
@@ -64,7 +63,8 @@ def best_fleet(request: HttpRequest) -> HttpResponse:
 
 
 def _page(request: HttpRequest, name: str, form: StudyForm, **context: Any) -> HttpResponse:
-    response = render(request, f"reports/studies/{name}.html", {"form": form, **context})
+    context |= {"form": form, "was_refused": _is_start(request)}
+    response = render(request, f"reports/studies/{name}.html", context)
     sent = request.POST
     if sent.get("offered") == form.offered and not {"add", "remove"} & set(sent):
         reswap(response, "none")  # the choices stand, and someone may be typing in them
