@@ -5,6 +5,7 @@ import { addBackdrop, overlap, text } from "./base-map.js";
 const SMALLEST = { dear: 14, other: 9 }; // a dear station is often a small one, and must be seen
 const MOST_NAMES = 25;
 const DEPOT_SIZE = 16;
+const LAYERS = { cheap: 0, usual: 0, dear: 1000, dearest: 2000, depot: 3000, name: 4000 };
 const SVG = "http://www.w3.org/2000/svg";
 
 const data = JSON.parse(document.getElementById("serving-map-data").textContent);
@@ -20,13 +21,13 @@ const rowOf = (id) => document.getElementById(`station-${id}`);
 const sizeOf = (station) => Math.max(station.dear ? SMALLEST.dear : SMALLEST.other, Math.round(largest * Math.sqrt(station.litres / mostLitres)));
 const link = (words, href) => Object.assign(text("a", words), { href });
 
-function pin(site, mark, size, zIndexOffset) {
+function pin(site, mark, size) {
   const shape = document.createElementNS(SVG, "svg");
   shape.setAttribute("class", `mark-${mark}`);
   shape.appendChild(document.createElementNS(SVG, "use")).setAttribute("href", `#mark-${mark}`);
   const icon = L.divIcon({ className: "serving-pin", iconSize: [size, size], html: shape });
   // The table is the keyboard's way to a station.
-  const marker = L.marker(site.at, { icon, zIndexOffset, keyboard: false }).addTo(map);
+  const marker = L.marker(site.at, { icon, zIndexOffset: LAYERS[mark], keyboard: false }).addTo(map);
   return marker.bindTooltip(() => text("div", site.name), { direction: "top", offset: [0, -size / 2] });
 }
 
@@ -57,9 +58,9 @@ function light(id) {
 function drawSites() {
   let chosen;
   const choose = (id) => light((chosen = id));
-  for (const depot of data.depots) pin(depot, "depot", DEPOT_SIZE, 1000);
+  for (const depot of data.depots) pin(depot, "depot", DEPOT_SIZE);
   for (const station of data.stations) {
-    const marker = pin(station, station.band, sizeOf(station), station.dear ? 2000 : 0);
+    const marker = pin(station, station.band, sizeOf(station));
     marker.bindPopup(() => popup(station), { maxWidth: 250 });
     marker.on({
       mouseover: () => light(station.id),
@@ -92,7 +93,7 @@ function nameSites() {
   for (const site of [...data.depots.filter(inView), ...named]) {
     const label = text("b", site.name);
     const icon = L.divIcon({ className: site.id ? "serving-label" : "serving-label depot", iconSize: [0, 0], html: label });
-    const marker = L.marker(site.at, { icon, interactive: false, keyboard: false, zIndexOffset: 3000 }).addTo(names);
+    const marker = L.marker(site.at, { icon, interactive: false, keyboard: false, zIndexOffset: LAYERS.name }).addTo(names);
     const fits = ["left", "right"].some((side) => {
       label.style.cssText = `${side}: ${(site.id ? sizeOf(site) : DEPOT_SIZE) / 2 + 2}px`;
       const box = label.getBoundingClientRect();
