@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from planning.solver.model.wording import listing
 from reports.serving import figures
 from reports.serving.figures import Figure
 from reports.serving.served import Served
@@ -96,7 +97,7 @@ def _weightiest_first(weights: dict[Cause, float], served: Served) -> list[Reaso
 def _unexplained(stakes: Stakes, least: float) -> Reason:
     mild = _weighed(stakes, (*MAIN_CAUSES, *OTHER_CAUSES), least, MILD)
     named = [f"{r.title.lower()} ({r.evidence})" for r in _weightiest_first(mild, stakes.served)]
-    evidence = f"partly {' and '.join(named)}" if named else _largest_difference(stakes.served)
+    evidence = f"partly {listing(named)}" if named else _largest_difference(stakes.served)
     return Reason(UNEXPLAINED, "No single cause", evidence)
 
 

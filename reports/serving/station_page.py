@@ -10,6 +10,7 @@ from reports.serving.page import Card, volume
 from reports.serving.ranking import Line, Ranking
 from reports.serving.reasons import MAIN_CAUSES, OTHER_CAUSES, Reason
 from reports.serving.table import signed
+from reports.serving.what_if import Question, questions_about
 
 
 class StationPage:
@@ -38,9 +39,9 @@ class StationPage:
         is_slight = percent > 0 and not self.line.is_dear
         return f"{words} for its depot{', which is too little to call dear' if is_slight else ''}"
 
-    def reasons(self) -> list[tuple[Reason, str, str]]:
-        """Return each with the question that a study could answer, and that study's address."""
-        return [(reason, "", "") for reason in self.line.reasons]
+    def reasons(self) -> list[tuple[Reason, Question | None]]:
+        questions = questions_about(self.line, self.ranking.scope)
+        return [(reason, questions.get(reason.code)) for reason in self.line.reasons]
 
     def comparisons(self) -> list[dict[str, Any]]:
         blamed = {c.figure for c in (*MAIN_CAUSES, *OTHER_CAUSES) if c.code in self.causes}

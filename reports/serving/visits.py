@@ -71,7 +71,7 @@ def as_visits(shares: Iterable[dict[str, Any]], user: User) -> list[Visit]:
             continues=not row["visits"],
             litres=row["litres"],
             km=row["km"],
-            trip_cost=sum(row[f"stop__trip__{name}"] for name in COST_FIELDS),
+            trip_cost=sum((row[f"stop__trip__{name}"] for name in COST_FIELDS), Decimal(0)),
             moved_cost=as_money(row["moved_cost"]),
             cost=as_money(row["cost"]),
         )

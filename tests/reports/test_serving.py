@@ -103,6 +103,7 @@ def sheets(response):
     return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
 
 
+@pytest.mark.one_database
 def test_stations_are_ranked_and_each_dear_one_gets_its_own_reason(town, visit):
     costs, litres = expected_costs(), Counter()
     for code in (code for _, stops in TRIPS for code in stops):
@@ -145,6 +146,10 @@ def test_stations_are_ranked_and_each_dear_one_gets_its_own_reason(town, visit):
     found = client.get(f"/reports/stations/?{MARCH}&q=t1&sort=-station").context["page"].paged
     assert [line.station.code for line in found] == ["T11", "T10", "T1"]
     assert "cannot be sorted" in client.get("/reports/stations/?sort=size").text
+    own = client.get(f"/reports/stations/{Station.objects.get(code='LATE').pk}/?{MARCH}")
+    ((_, question),) = own.context["page"].reasons()
+    assert question.words in own.text
+    assert '<option value="LATE" selected>' in client.get(question.url).text
     header, *rows, total = sheets(client.get(f"/reports/stations/export.xlsx?{MARCH}"))["Stations"]
     assert [row[1] for row in rows] == list(lines)
     assert MARKUP in [row[2] for row in rows]
