@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from django.utils.dateformat import format as format_date
-from django.utils.html import format_html
+from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
 from portal.figures import grouped
@@ -137,7 +137,7 @@ class DeliveredPage:
 
 def _cells(figures: Figures, columns: Sequence[Column], stops: str, run_outs: str) -> SafeString:
     """Joined here, since a template would take a tenth of a second over a long table."""
-    cells = []
+    cells, stops, run_outs = [], escape(stops), escape(run_outs)
     for figure, _, show in columns:
         value = getattr(figures, figure)
         if value is None:
@@ -148,7 +148,7 @@ def _cells(figures: Figures, columns: Sequence[Column], stops: str, run_outs: st
         if figure == "on_time_percent":
             text, note = percent(value), f" <small>of {figures.judged_stops:,}</small>"
         if value and show:
-            url = run_outs if show == RUN_OUTS else f"{stops}&show={show}"
-            text = format_html('<a href="{}">{}</a>', url, text)
+            url = run_outs if show == RUN_OUTS else f"{stops}&amp;show={show}"
+            text = f'<a href="{url}">{text}</a>'
         cells.append(f"<td>{text}{note}</td>")
     return mark_safe("".join(cells))

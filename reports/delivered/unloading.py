@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -27,16 +28,20 @@ class Evidence(NamedTuple):
     pace: float | None  # real ÷ planned driving time, as allowed for; None for dips
 
 
+def middle(values: Rows) -> float:
+    """The median. For a station's few visits, NumPy's takes ten times as long."""
+    return float(median(values.tolist()))
+
+
 def spread(minutes: Rows) -> float:
-    return MAD_TO_DEVIATION * float(np.median(np.abs(minutes - np.median(minutes))))
+    return MAD_TO_DEVIATION * middle(np.abs(minutes - middle(minutes)))
 
 
 def return_pace(visits: Rows) -> float | None:
     """Drives back from a last stop hold no unloading, so they show the pace of driving alone."""
-    returns = visits[visits["planned_return"] >= LEAST_DRIVE]
-    if len(returns) < LEAST_RETURNS:
-        return None
-    return float(np.median(returns["return_drive"] / returns["planned_return"]))
+    counted = visits["planned_return"] >= LEAST_DRIVE
+    paces = visits["return_drive"][counted] / visits["planned_return"][counted]
+    return middle(paces) if len(paces) >= LEAST_RETURNS else None
 
 
 def depot_pace(visits: Rows, settings: Rows) -> float:
@@ -49,11 +54,11 @@ def depot_pace(visits: Rows, settings: Rows) -> float:
         return 1.0
     taken = (visits["since_report"] - settings)[timed]
     short, long = np.array_split(np.argsort(drives), 2)
-    contrast = np.median(drives[long]) - np.median(drives[short])
+    contrast = middle(drives[long]) - middle(drives[short])
     if contrast < LEAST_CONTRAST:
         return 1.0
     lost = taken - drives
-    return 1 + float((np.median(lost[long]) - np.median(lost[short])) / contrast)
+    return 1 + (middle(lost[long]) - middle(lost[short])) / contrast
 
 
 def minutes_taken(visits: Rows, pace: float) -> tuple[Rows, bool]:
@@ -83,9 +88,9 @@ def evidence_for(
 def _steady(minutes: Rows, setting: int, usual_spread: float) -> Evidence | None:
     if (count := len(minutes)) < LEAST_VISITS:
         return None
-    median = float(np.median(minutes))
-    difference = median - setting
-    if median < 1 or abs(difference) < max(LEAST_MINUTES, LEAST_SHARE * setting):
+    centre = middle(minutes)
+    difference = centre - setting
+    if centre < 1 or abs(difference) < max(LEAST_MINUTES, LEAST_SHARE * setting):
         return None
     same_side = int(np.sum((minutes - setting) * difference > 0))
     # A few visits may agree by luck, so their spread is taken as no less than other stations'.
@@ -93,7 +98,7 @@ def _steady(minutes: Rows, setting: int, usual_spread: float) -> Evidence | None
     if same_side < SAME_SIDE * count or abs(difference) < STANDARD_ERRORS * error:
         return None
     low, high = np.quantile(minutes, [0.25, 0.75]).tolist()
-    return Evidence(round(median), count, same_side, round(low), round(high), None)
+    return Evidence(round(centre), count, same_side, round(low), round(high), None)
 
 
 def steady_differences(visits: Rows, settings: dict[int, int]) -> dict[int, Evidence | None]:
@@ -102,16 +107,13 @@ def steady_differences(visits: Rows, settings: dict[int, int]) -> dict[int, Evid
     visits = visits[np.argsort(visits["station"], kind="stable")]
     stations, firsts, counts = np.unique(visits["station"], return_index=True, return_counts=True)
     each_setting = np.repeat([settings[pk] for pk in stations.tolist()], counts)
-    paces = {
-        depot: depot_pace(visits[mine], each_setting[mine])
-        for depot in np.unique(visits["depot"]).tolist()
-        if (mine := visits["depot"] == depot).any()
-    }
+    of_depot = {pk: visits["depot"] == pk for pk in np.unique(visits["depot"]).tolist()}
+    paces = {pk: depot_pace(visits[own], each_setting[own]) for pk, own in of_depot.items()}
     timed, spreads = {}, []
     for station, own in zip(stations.tolist(), np.split(visits, firsts[1:]), strict=False):
         pace = paces[int(own["depot"][-1])]
         if len(minutes := minutes_taken(own, pace)[0]) >= LEAST_VISITS:
             timed[station] = own, [pace, *filter(None, [return_pace(own)])]
             spreads.append(spread(minutes))
-    usual = float(np.median(spreads)) if spreads else 0.0
+    usual = median(spreads) if spreads else 0.0
     return {pk: evidence_for(own, settings[pk], at, usual) for pk, (own, at) in timed.items()}
