@@ -113,7 +113,7 @@ class StopList:
         tankers = named(Tanker, rows["tanker"].tolist())
         days, listed = self._side["day"][places].tolist(), []
         for day, values, timing in zip(days, rows.tolist(), self._timings(places), strict=True):
-            row = dict(zip(rows.dtype.names, values, strict=True))
+            row = dict(zip(rows.dtype.names or (), values, strict=True))
             date = start + datetime.timedelta(day)
             who = stations[row["station"]], tankers[row["tanker"]], row["shift"], row["depot"]
             stop = ListedStop(date, row["order"], *who, row["due"], _moment(date, row["due_at"]))

@@ -110,7 +110,10 @@ def _store_spells(
         times = under_way.get(key, []) + times
         wanted |= {(*key, *span) for span in zip_longest(times[::2], times[1::2])}
     RunOut.objects.filter(pk__in=[stored[spell] for spell in stored.keys() - wanted]).delete()
-    RunOut.objects.bulk_create(RunOut(None, *spell) for spell in wanted - stored.keys())
+    RunOut.objects.bulk_create(
+        RunOut(station_id=station, product_id=product, began_at=began, ended_at=ended)
+        for station, product, began, ended in wanted - stored.keys()
+    )
 
 
 def _store_days(
