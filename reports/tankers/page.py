@@ -7,9 +7,9 @@ from planning.solver.model.wording import count, listing
 from portal.figures import grouped, km, money
 from reports.pages import address
 from reports.tankers.columns import DAYS, HOURS, WORK, Column
-from reports.tankers.report import TankerLine, TankerReport
+from reports.tankers.report import SELDOM_PERCENT, TankerLine, TankerReport
 
-MOST_NAMED = 6
+MOST_NAMED = 8
 
 
 class TankersPage:
@@ -20,14 +20,10 @@ class TankersPage:
         """Answer "which tankers stand idle?" in a sentence or two."""
         lines = self.report.lines
         still = [line.tanker.code for line in lines if line.never_moved]
-        seldom = [
-            f"{line.tanker.code} on {line.use.days_used} of {count(line.use.days_available, 'day')}"
-            for line in lines
-            if line.is_seldom_used and not line.never_moved
-        ]
+        seldom = [line.tanker.code for line in lines if line.is_seldom_used and line.use.days_used]
         sentences = [f"{_some(still)} never moved."] if still else []
         if seldom:
-            sentences.append(f"Seldom used: {_some(seldom)}.")
+            sentences.append(f"{_some(seldom)} worked on under {SELDOM_PERCENT}% of the days.")
         return " ".join(sentences) or "No tanker stood idle for most of this period."
 
     def cards(self) -> list[tuple[str, str, str, str]]:
