@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from fleet.hours_presets import add_preset
-from fleet.models import Depot, Product, Station, Tanker
+from fleet.models import Depot, OffRoad, Product, Station, Tanker
 from fleet.services import CompartmentSpec, set_loads_at, set_week
 from fleet.week import parse_week
 from orders.models import Order, Priority
@@ -90,6 +90,7 @@ def load_invented_company(date: datetime.date) -> list[Depot]:
         [*DEPOTS, TERMINAL_CODE, *STATION_CODES, DEAR_STATION], [*FLEET, SPARE_TANKER]
     ):
         _add_company()
+        _add_service(date)
     depots = list(Depot.objects.filter(note=NOTE))
     add_orders(depots, date)
     return depots
@@ -128,6 +129,12 @@ def _add_company() -> None:
         service_minutes=25,
         max_tanker_litres=20000,
     )
+
+
+def _add_service(date: datetime.date) -> None:
+    first, last = (date - datetime.timedelta(days) for days in (11, 8))
+    tanker = Tanker.objects.get(code="W4")
+    OffRoad.objects.create(tanker=tanker, first_day=first, last_day=last, reason="Yearly service")
 
 
 def build_tanker(depot: Depot, code: str, build: Build, **fields: Any) -> Tanker:

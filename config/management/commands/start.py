@@ -20,7 +20,7 @@ from planning.jobs.broker import broker_answers
 from planning.jobs.compiling import Compiler
 from planning.jobs.outages import is_disk_full
 from planning.jobs.worker import worker_name
-from stock.management.commands.demo import add_history_option
+from reports.management.commands.demo import add_history_option
 
 WEB_START_SECONDS = 120
 

@@ -15,6 +15,7 @@ from planning.demo.people import ACCOUNTS, load_accounts, read_passwords
 from planning.demo.terminal import demo_terminals
 from portal import company
 from portal.files import write_private
+from reports.studies.demo import load_study
 from stock.demo.history import readings_to_match
 from stock.demo.tanks import load_tanks
 
@@ -29,7 +30,7 @@ def add_history_option(parser: ArgumentParser) -> None:
 
 
 class Command(BaseCommand):
-    help = "Load the demo companies, with stock, history and three accounts. Safe to repeat."
+    help = "Load the demo companies, with stock, history, a study and accounts. Safe to repeat."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_history_option(parser)
@@ -47,6 +48,8 @@ class Command(BaseCommand):
             planned = load_past(history_days)
         if planned:
             self.stdout.write(f"The demo's history has gained {planned} planned days.")
+            self.stdout.flush()
+        load_study()
 
     def load_companies(self) -> None:
         password_file = settings.DATA_DIR / "demo-passwords.json"
