@@ -29,7 +29,7 @@ from planning.plans.storing import store_plan
 from planning.snapshots.day import Day
 from planning.snapshots.snapshot import take_snapshot
 from reports.ledger.posting import add_up_month
-from reports.models import IdleDay, StopShare, Tally, TankerDay
+from reports.models import IdleDay, PlannedStops, RecordedStops, StopShare, Tally, TankerDay
 
 DEPOTS, ORDERS_A_DAY, TANKERS_A_DEPOT, DAYS = 5, 300, 16, 730
 # In the order that their foreign keys need.
@@ -54,6 +54,8 @@ DAILY_TABLES: list[type[Model]] = [
     TankerDay,
     IdleDay,
     StopShare,
+    PlannedStops,
+    RecordedStops,
 ]
 
 

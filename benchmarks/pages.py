@@ -1,11 +1,10 @@
-"""Times history, a plan's page and its edits, for a company with two years of history.
+"""Times Today, a plan's page and its edits, for a company with two years of history.
 
 python -m benchmarks.pages [--only sqlite|postgresql]
 
 Requests go through all the middleware and templates, but over no socket.
 """
 
-import datetime
 import statistics
 from typing import Any
 
@@ -33,14 +32,7 @@ def measure() -> None:
     client = Client(SERVER_NAME="localhost")
     client.force_login(user)
 
-    def since(days: int) -> str:
-        return f"/history/?start={plan.date - datetime.timedelta(days - 1)}"
-
     pages = {
-        "History, 14 days": "/history/",
-        "History, a year by week": f"{since(365)}&by=week",
-        "History, two years by month": f"{since(730)}&by=month",
-        "History, two years by day": f"{since(730)}&by=day",
         "Today": "/today/",
         "The list of plans": "/plans/",
         "A plan of 300 orders": plan.get_absolute_url(),
