@@ -45,6 +45,24 @@ class Route(NamedTuple):
 
 PLAN, JOB, UPLOAD = "{plan.pk}", "{job.pk}", "stations {upload.pk}"
 DAY, PERIOD = f"date={DATE}", f"start={DATE}&end={DATE}"
+AROUND = f"start={DATE}&end={{tomorrow}}"  # the day that is planned, and the one under way
+STUDY = "{study.pk}"
+REPORTS = [
+    *(
+        f"report-{name}{form}"
+        for name in (
+            "change",
+            "stations",
+            "tankers",
+            "delivered",
+            "delivered-stops",
+            "delivered-run-outs",
+        )
+        for form in ("", "-xlsx")
+    ),
+    *(f"api:history-{name}" for name in ("change", "stations", "tankers")),
+    *(f"api:delivered{part}" for part in ("", "-stops", "-run-outs")),
+]
 DEPOT_DAY = f"{DATE} {{depot.pk}}"
 TANKER_DAY = f"{DEPOT_DAY} {{tanker.pk}} 1"
 REVISION = {"revision": 0}
@@ -191,6 +209,28 @@ ROUTES = {
     "history": Route(SIGNED_IN, query=PERIOD),
     "history-xlsx": Route(SIGNED_IN, query=PERIOD),
     "history-csv": Route(SIGNED_IN, query=f"{PERIOD}&table=Depots"),
+    "reports": Route(SIGNED_IN),
+    **{name: Route(SIGNED_IN, query=AROUND) for name in REPORTS},
+    **{
+        name: Route(SIGNED_IN, args="distance", query=AROUND)
+        for name in ("report-change-cause", "api:history-change-cause")
+    },
+    "report-station": Route(MEMBERS, args="{station.pk}", query=AROUND),
+    "report-station-xlsx": Route(MEMBERS, args="{station.pk}", query=AROUND),
+    "api:history-station-visits": Route(MEMBERS, args="{station.code}", query=AROUND),
+    "report-delivered-unloading": Route(None, OWNER, "{station.pk}", {"minutes": 35, "seen": 0}),
+    # Any role may ask for a study. test_references.py names another depot in one.
+    "study-list": Route(SIGNED_IN),
+    "study-new": Route(SIGNED_IN, SIGNED_IN, query=f"{PERIOD}&kind=remove_tanker"),
+    "study-new-fleet": Route(SIGNED_IN, SIGNED_IN, query=PERIOD),
+    "study": Route(MEMBERS, args=STUDY),
+    "study-xlsx": Route(MEMBERS, args=STUDY),
+    "study-cancel": Route(None, MEMBERS, STUDY, {}),
+    "study-delete": Route(None, MEMBERS, STUDY, {}),
+    "api:study-list": Route(SIGNED_IN, SIGNED_IN),
+    "api:study-detail": Route(MEMBERS, args=STUDY, delete=MEMBERS),
+    "api:study-cancel": Route(None, MEMBERS, STUDY, {}),
+    **admin_routes("reports_study", STUDY, NOBODY, MEMBERS, NOBODY),
     "job-new": Route(DISPATCHERS, DISPATCHERS, query=DAY),
     "job-list": Route(SIGNED_IN),
     "job": Route(MEMBERS, args=JOB),

@@ -31,6 +31,8 @@ LEVEL = {"station": "{other_station.code}", "tank": "{tank.code}", "litres": 5}
 LEVEL |= {"taken_at": "2026-01-01T00:00:00Z"}
 RISE = DATES | {"depot": "{own.depot.code}", "percent": 10}
 ACCEPT = {"date": "{tomorrow}"}
+STUDY = {"start": str(DATE), "end": str(DATE), "depots": ["{own.depot.code}"]}
+STUDY |= {"changes": [{"kind": "volume", "percent": 10}]}
 
 WRITES = [
     ("POST /tankers/new/", TANKER | {"depot": "{own.depot.pk}", "loads_at": ["{depot.pk}"]}),
@@ -98,6 +100,14 @@ WRITES = [
     ("POST /api/v1/proposals/accept/", ACCEPT | {"choices": [{"station": "{other_station.code}"}]}),
     ("POST /api/v1/proposals/accept/", ACCEPT | {"preview": "{preview}"}),
     ("POST /orders/propose/?date={tomorrow}", {"preview": "{preview}"}),
+    ("POST /api/v1/studies/", STUDY | {"depots": ["{depot.code}"]}),
+    *(
+        ("POST /api/v1/studies/", STUDY | {"changes": [change]})
+        for change in (
+            {"kind": "add_tanker", "like": "{tanker.code}", "depot": "{own.depot.code}"},
+            {"kind": "volume", "percent": 10, "station": "{station.code}"},
+        )
+    ),
 ]
 READS = [
     *(
@@ -115,6 +125,19 @@ READS = [
     OWN_PLAN + "/compare/?with={approved.pk}",
     OWN_PLAN + "/destinations/?revision=0&order={order.pk}",
     *(f"/history/?{PERIOD}&{name}={{{name}.pk}}" for name in ("depot", "tanker")),
+    *(
+        f"/reports/{name}/?{PERIOD}&depot={{depot.pk}}"
+        for name in (
+            "change",
+            "stations",
+            "tankers",
+            "delivered",
+            "studies/new",
+            "studies/best-fleet",
+        )
+    ),
+    *(f"/reports/delivered/stops/?{PERIOD}&{name}={{{name}.pk}}" for name in ("station", "tanker")),
+    f"/api/v1/history/tankers/?{PERIOD}&depot={{depot.code}}",
     f"/history/export.xlsx?{PERIOD}&depot={{depot.pk}}",
     *(f"/export/{kind}.csv" for kind in ("stations", "tankers", "orders", "distances", "prices")),
     "/admin/fleet/station/?depot__id__exact={depot.pk}",

@@ -44,6 +44,9 @@ from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
 from portal import company
 from portal.models import Company
+from reports.periods import Period
+from reports.studies.changes import ChangeContext, clean_changes
+from reports.studies.services import start_study
 from stock.models import DayOff, SalesChange
 from stock.proposals.preview import preview_of
 from stock.proposals.steps import sealed
@@ -94,6 +97,10 @@ def make_side(word, lat, product, terminal):
     side.preview = sealed(side.tomorrow, preview_of(side.tomorrow, [side.depot]).steps)
     submit_job(side.user, Day(DATE, [side.depot]))
     side.job = claim_next("test")
+    without = {"kind": "remove_tanker", "tanker": side.tanker.code}
+    context = ChangeContext(side.user, [side.depot], {str(DATE): [side.approved.pk]})
+    asked = {"period": Period(DATE, DATE), "changes": clean_changes([without], context)}
+    side.study = start_study(side.user, depots=[side.depot], name=word, **asked)
     issue_token(side.user, word)
     side.token = side.user.api_tokens.get()
     side.upload = Upload.begin(side.user, "stations", word, f"code,name\n{code}1,New".encode())

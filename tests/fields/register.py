@@ -224,7 +224,7 @@ NOT_RECORDS = {
     "imports": "Uploads, until they become records.",
     "planning": "What planning makes.",
     "stock": "Plans rest on the orders that it proposes.",
-    "reports": "Sums that follow from the deliveries.",
+    "reports": "Sums that follow from plans and deliveries, and studies of them.",
     "deliveries.DriverDay": "It says who drives a day that is already planned.",
     "deliveries.Report": "What happened, which nobody edits.",
     "deliveries.ReportLine": "A part of its report.",
