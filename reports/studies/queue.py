@@ -34,7 +34,8 @@ def _queued_days() -> QuerySet[StudyDay]:
 def studies_in_turn() -> list[int]:
     """The study with the fewest workers goes first, and then the one that has waited longest."""
     status, began = "scenarios__days__status", "scenarios__days__started_at"
-    studies = Study.objects.filter(status__in=UNFINISHED).annotate(
+    unfinished = Study.objects.filter(status__in=UNFINISHED).values("pk")
+    studies = unfinished.annotate(
         workers=Count(status, filter=Q(**{status: StudyStatus.RUNNING})), last_turn=Max(began)
     )
     in_turn = studies.order_by("workers", F("last_turn").asc(nulls_first=True), "pk")

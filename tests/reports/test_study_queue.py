@@ -98,6 +98,7 @@ def test_requests_past_a_limit_or_outside_ones_depots_are_refused(cast, start, m
     for words, request in {
         "must end by today": {"period": Period(tomorrow, tomorrow)},
         "at most 366 days": {"period": Period(DATE - datetime.timedelta(366), DATE)},
+        "at most 92 days": {"period": Period(DATE - datetime.timedelta(92), DATE), "kind": "fleet"},
         "ends before": {"period": Period(NEXT_DATE, DATE)},
         "at least one change": {"changes": []},
         "at least one type": {"kind": StudyKind.FLEET},
