@@ -5,6 +5,7 @@ import math
 import random
 from functools import cache
 
+from planning import solver
 from reports.studies.fleet.search.evidence import Evidence
 from reports.studies.fleet.search.lattice import Finding, Lattice
 from reports.studies.fleet.search.rounds import next_round
@@ -67,3 +68,81 @@ def invented_table(seed, types, most, days):
         return Finding(math.inf if left or used[0] > fleet[0] else cost, tuple(used))
 
     return lattice, best_plan
+
+
+def tiny_days(seed, types, most, days, orders=4):
+    """Return a lattice, and the real solver's proven plan for a fleet and a day."""
+    chance = random.Random(seed)
+    builds = [
+        {
+            "depot": "D",
+            "compartments": [chance.randrange(3, 7 + 2 * n) * 1000 for _ in range(2)],
+            "metered": chance.random() < 0.7,
+            "fixed_cost": chance.randrange(20, 60),
+            "km_cost": round(chance.uniform(0.6, 1) + n / 4, 2),
+            "max_trips": chance.choice([1, 2]),
+        }
+        for n in range(types)
+    ]
+    wanted = [
+        [
+            {"id": f"O{n}", "station": f"S{n}"}
+            | {"litres": {chance.choice("ab"): chance.randrange(2, 7) * 1000}}
+            | ({"prize": chance.randrange(20, 90)} if chance.random() < 0.2 else {})
+            for n in range(orders)
+        ]
+        for _ in range(days)
+    ]
+    sites = [
+        {"id": f"S{n}", "lat": 53 + chance.uniform(-0.3, 0.3), "lon": chance.uniform(-0.4, 0.4)}
+        for n in range(orders)
+    ]
+    lattice = Lattice(
+        owning=tuple(days * chance.uniform(3, 25) * (1 + n / 2) for n in range(types)),
+        least=(0,) * types,
+        most=(most,) * types,
+        carries=tuple(sum(each["compartments"]) * each["max_trips"] for each in builds),
+        litres=tuple(
+            sum(sum(order["litres"].values()) for order in day if "prize" not in order)
+            for day in wanted
+        ),
+    )
+
+    @cache
+    def best_plan(fleet, day):
+        vehicles = [
+            {"id": f"{line}-{number}"} | builds[line]
+            for line, count in enumerate(fleet)
+            for number in range(count)
+        ]
+        problem = solver.parse_problem(
+            {
+                "format": solver.PROBLEM_FORMAT,
+                "products": [{"id": "a"}, {"id": "b"}],
+                "depots": [{"id": "D", "lat": 53, "lon": 0}],
+                "stations": sites,
+                "vehicles": vehicles,
+                "orders": wanted[day],
+            }
+        )
+        plan = solver.solve(problem, iterations=20_000, time_limit=math.inf)
+        assert plan.optimal or not vehicles
+        lines = [int(tanker[0]) for tanker in {trip.tanker for trip in plan.trips}]
+        serves = all(problem.orders[each.order].is_optional for each in plan.unserved)
+        return Finding(
+            plan.objective if serves else math.inf, tuple(map(lines.count, range(types)))
+        )
+
+    return lattice, best_plan
+
+
+def compare(tables):
+    """Return the last round, its findings, and brute force's costs, cheapest first."""
+    lattices = [lattice for lattice, _ in tables]
+    found, findings = search(lattices, [lambda t, plan=plan: plan(*t[:2]) for _, plan in tables])
+    apart = [brute_force(own, lambda *key, plan=plan: plan(*key).cost) for own, plan in tables]
+    costs = {
+        way: sum(own[fleet] for own, fleet in zip(apart, way, strict=True))
+        for way in itertools.product(*apart)
+    }
+    return found, findings, dict(sorted(costs.items(), key=lambda each: each[1]))

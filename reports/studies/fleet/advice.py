@@ -62,36 +62,40 @@ def _no_fleet(ranking: "Ranking") -> Verdict:
 
 
 def _final(ranking: "Ranking", best: RankedFleet) -> Verdict:
-    present, saving, headline = ranking.present, best.saving, best.description
     if best.is_present:
-        return Verdict(headline, "This is today's fleet. No cheaper one was found.", "success")
+        return Verdict(best.description, "This is today's fleet. None was cheaper.", "success")
+    present = ranking.present
     changes = [best.changes_from([line.today for line in best.lines])]
     changes += [f"without {listing(present.others)}"] if present and present.others else []
-    lead = f"Against today's fleet: {'; '.join(filter(None, changes))}."
+    words, is_saving = _against_today(ranking, best)
+    sentence = f"{words} Against today's fleet: {'; '.join(filter(None, changes))}."
+    return Verdict(best.description, sentence, "success" if is_saving else "info")
+
+
+def _against_today(ranking: "Ranking", best: RankedFleet) -> tuple[str, bool]:
+    """Return what it saves, and whether that is more than luck."""
+    present, saving = ranking.present, best.saving
     if present and present.planned and (missed := present.planned["missed_dates"]):
-        left_out = f"Today's leaves out orders that the baseline served, on {_dates(missed)}"
-        return Verdict(headline, f"{lead} {left_out}, so its cost is not for the same work.")
+        left_out = f"Today's fleet leaves out orders that the baseline served, on {_dates(missed)}"
+        return f"{left_out}, so its cost is not for the same work.", False
     if not (present and saving):
-        return Verdict(headline, f"{lead} Today's could not be planned, so no saving is known.")
+        return "Today's fleet could not be planned, so no saving is known.", False
     money, days = _money(ranking, abs(saving.mean)), count(ranking.owned_days, "day")
-    amount = f"{money} in {days}"
+    is_saving, dearer = saving.mean > 0 and not saving.is_noise, f"It costs {money} more in {days}"
     if present.others:
-        known = (
-            f"It saves at least {amount}" if saving.mean > 0 else f"It costs {money} more in {days}"
-        )
-        known = "It costs about the same" if saving.is_noise else known
+        known = f"It saves at least {money} in {days}" if is_saving else dearer
+        known = "It costs about the same as today's" if saving.is_noise else known
         unknown = f"the cost of owning {listing(present.others)}, which no candidate matches"
-        return Verdict(headline, f"{lead} {known}, before {unknown}.")
-    margin = f"±{_money(ranking, saving.margin)}"
+        return f"{known}, before {unknown}.", is_saving
+    margin = _money(ranking, saving.margin)
     if saving.is_noise:
-        noise = f"The difference, {amount}, is within the noise ({margin})"
-        return Verdict(headline, f"{lead} {noise}, so today's fleet is as good.")
-    if saving.mean < 0:
-        dearer = f"It costs {money} more in {days}, but today's is outside your limits."
-        return Verdict(headline, f"{lead} {dearer}")
+        noise = f"{money} in {days} is within the noise (±{margin})"
+        return f"Today's fleet is as good: the difference of {noise}.", False
+    if not is_saving:
+        return f"{dearer}, but today's is outside your limits.", False
     share = f"{saving.mean / present.total:.1%} of today's cost"
-    share += f", give or take {_money(ranking, saving.margin)}" * (saving.margin >= 0.5)
-    return Verdict(headline, f"{lead} It saves {amount} ({share}).", "success")
+    share += f", give or take {margin}" * (saving.margin >= 0.5)
+    return f"It saves {money} in {days} ({share}).", True
 
 
 def notes(ranking: "Ranking") -> list[str]:
@@ -132,8 +136,8 @@ def _cautions(ranking: "Ranking", best: RankedFleet, survey: Survey) -> Iterator
     if best.planned and (tight := best.planned["tight_dates"]):
         yield f"The best fleet is tight on {_dates(tight)}: not every attempt fitted all orders."
     if full := [line for line in best.lines if line.least < line.number == line.most > line.today]:
-        names = listing(dict.fromkeys(line.name for line in full))
-        yield f"It has the most {names} that you allowed. More might be cheaper still."
+        names = listing(f"{line.name} at {line.depot_name}" for line in full)
+        yield f"It has as many as you allowed of {names}. More might be cheaper still."
     if excused := sum(len(d["excused"]) for g in survey["groups"] for d in g["days"].values()):
         yield f"The baseline left out {count(excused, 'order')}, which no fleet has to serve."
     extras = [

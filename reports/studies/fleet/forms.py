@@ -7,6 +7,7 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from fleet.models.tankers import MAX_RATE
+from portal import company
 from portal.figures import litres
 from reports.studies.changes import ChangeContext
 from reports.studies.changes.fields import CodeField, layout_words
@@ -36,7 +37,6 @@ class CandidateForm(TankerSpecForm):
     name = forms.CharField(label="Type", max_length=NAME_LENGTH, required=False)
     depot = CodeField(label="Depot", required=False, blank="That tanker's")
     owning_cost = forms.FloatField(
-        label="Cost to own one",
         min_value=0,
         max_value=MAX_RATE,
         error_messages={"required": "Give what one costs to own, even if that is 0."},
@@ -46,6 +46,10 @@ class CandidateForm(TankerSpecForm):
     most = _count("Most", initial=2)
 
     present: PresentType | None = None  # what it was filled in from
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["owning_cost"].label = f"Cost to own one ({company.currency()})"
 
     @property
     def build_fields(self) -> list[forms.BoundField]:

@@ -1,0 +1,208 @@
+"""A fleet study from its form to its advice, on two days that can be followed by hand.
+
+North's first day costs 127 with an N1 and 177 with an N2. Its second costs 177 with an N2, or 244
+with two N1; one N1 cannot do it. South's one day costs 150, and forgoes 7.
+"""
+
+import datetime
+import io
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
+
+from fleet.models import OffRoad
+from planning import solver
+from reports.models import Study
+from reports.periods import Period
+from reports.studies import queue, runner
+from reports.studies.changes import ChangeContext
+from reports.studies.ending import settle
+from reports.studies.fleet.candidates import cost_to_own
+from reports.studies.fleet.forms import clean_candidates
+from reports.studies.fleet.ranking import ranking_of
+from reports.studies.services import cancel_study, start_study
+from tests.support.api import Api
+from tests.support.browser import sign_in
+from tests.support.cast import DATE, add_order, add_tanker
+from tests.support.plans import plan_with
+from tests.support.reports import approved, clock_at
+
+NEXT = DATE + datetime.timedelta(1)
+MARKUP = "<b>=Big"
+SMALL = {"like": "N1", "name": "Rigid", "owning_cost": 30, "per": "day", "most": 2}
+BIG = {"like": "N2", "name": MARKUP, "owning_cost": 620, "most": 1}  # 20 a day in March
+SOUTH = {"like": "SOUTH1", "name": "Rigid", "owning_cost": 4, "per": "day", "most": 2}
+
+
+@pytest.fixture
+def past(cast):
+    add_order(cast.far, {cast.diesel: 50_000}, prize=7, reference="extra")
+    add_order(cast.a, {cast.diesel: 9000}, date=NEXT)
+    add_order(cast.b, {cast.diesel: 6000}, date=NEXT)
+    add_order(cast.b, {cast.diesel: 60_000}, date=NEXT, reference="too large for any tanker")
+    for date, depot in [(DATE, cast.north), (DATE, cast.south), (NEXT, cast.north)]:
+        with clock_at("00:00", date):
+            approved(cast.admin, plan_with(cast.admin, [depot], [], date=date))
+    return cast
+
+
+def started(cast, *raw, depots=None):
+    depots = depots or [cast.north]
+    candidates = clean_candidates(list(raw), ChangeContext(cast.admin, depots, {}))
+    period = Period(DATE, NEXT)
+    return start_study(
+        cast.admin, period=period, depots=depots, kind="fleet", candidates=candidates
+    )
+
+
+def finished(study):
+    runner.run_here(study, iterations=30)
+    return ranking_of(study)
+
+
+def test_two_depots_through_the_api_the_page_and_the_workbook(
+    past, visit, django_assert_num_queries
+):
+    OffRoad.objects.create(tanker=past.n1, first_day=NEXT, last_day=NEXT)
+    api, asked = Api(past.admin), {"kind": "fleet", "start": str(DATE), "end": str(NEXT)}
+    asked |= {"depots": ["N", "SOUTH"], "candidates": [SMALL, SOUTH, BIG]}
+    study = Study.objects.get(pk=api("POST", "/studies/", asked, expect=202)["id"])
+    finished(study)
+    with django_assert_num_queries(1):
+        assert ranking_of(study).verdict.tone == "success"
+
+    ranking = api("GET", f"/studies/{study.pk}/")["ranking"]
+    fleets = ranking["fleets"]
+    assert [
+        ([n["count"] for n in each["types"]], float(each["total_cost"])) for each in fleets
+    ] == [
+        ([0, 1, 1], 40 + 354 + 8 + 157),
+        ([0, 1, 2], 40 + 354 + 16 + 157),
+        ([1, 1, 1], 100 + 304 + 8 + 157),
+        ([1, 1, 2], 100 + 304 + 16 + 157),
+        ([2, 1, 1], 160 + 304 + 8 + 157),
+    ]
+    assert [each["is_present"] for each in fleets] == [False, False, True, False, False]
+    assert (fleets[0]["running"]["km"], float(fleets[0]["running"]["forgone"])) == (27 + 27 + 30, 7)
+    assert [line["days_worked"] for line in fleets[3]["types"]] == [[1], [1], [1, 0]]
+    assert (ranking["stage"], ranking["is_final"]) == ("settled", True)
+    assert ranking["headline"] == f"1 {MARKUP} at North; 1 Rigid at Southdepot"
+    assert ranking["advice"] == (
+        "It saves 10 EUR in 2 days (1.8% of today's cost). "
+        "Against today's fleet: one Rigid fewer at North."
+    )
+    notes = " ".join(ranking["notes"])
+    assert "off the road on 1 of these 2 days" in notes
+    assert "The baseline left out 1 order" in notes
+
+    client = visit(past.admin)
+    text = client.get(study.get_absolute_url()).text
+    assert "1 &lt;b&gt;=Big at North" in text
+    assert MARKUP not in text
+    content = client.get(reverse("study-xlsx", args=[study.pk])).getvalue()
+    rows = (
+        CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("Fleets").to_python()
+    )
+    assert rows[1][2:9] == ["no", 2, 48, 504, 7, 559, 84]
+    assert dict(zip(*rows[:2], strict=True))["Saving (EUR)"] == 10
+
+
+@pytest.mark.one_database
+@pytest.mark.parametrize(
+    ("candidates", "totals", "words"),
+    [
+        ([SMALL | {"most": 1}, BIG | {"most": 0}], [], "orders are left out on 1 day"),
+        # The baseline stands in for today's fleet, with only N1's cost of owning.
+        ([SMALL], [120 + 371, 60 + 304], "127 EUR more in 2 days, before the cost of owning N2"),
+        ([SMALL, BIG | {"most": 0}], [491, 404], "87 EUR more in 2 days, but today's is outside"),
+        ([SMALL | {"least": 1, "most": 1}, BIG], [404], "This is today's fleet"),
+    ],
+)
+def test_what_is_said_of_the_present_fleet(past, candidates, totals, words):
+    ranking = finished(started(past, *candidates))
+    assert [fleet.total for fleet in ranking.fleets] == pytest.approx(totals)
+    assert words in ranking.verdict.sentence
+    short = [(each.date, each.orders, each.litres) for each in ranking.shortfalls]
+    assert short == ([] if totals else [(NEXT, 1, 6000)])
+
+
+@pytest.mark.one_database
+def test_a_present_fleet_that_has_shrunk_is_no_yardstick(past):
+    past.n2.retired = True
+    past.n2.save()
+    ranking = finished(started(past, SMALL))
+    assert (ranking.best.description, ranking.best.saving) == ("2 Rigid at North", None)
+    assert "leaves out orders that the baseline served, on 26 Mar" in ranking.verdict.sentence
+
+
+@pytest.mark.one_database
+def test_a_failed_day_is_left_out_and_a_cancelled_study_claims_no_saving(past, monkeypatch, visit):
+    def day_problems(date, *args, real=runner.day_problems, **options):
+        if date == NEXT:
+            raise solver.CannotPlanError("No roads.")
+        return real(date, *args, **options)
+
+    monkeypatch.setattr(runner, "day_problems", day_problems)
+    study = started(past, SMALL | {"most": 1}, BIG)
+    assert ranking_of(study).verdict.headline == "No fleet yet"
+    while not ranking_of(study).fleets:
+        while day := queue.claim_day(study.pk, "test"):
+            runner.run_day(day, lambda: False, 30)
+        settle(study.pk)
+    assert "Best so far" in visit(past.admin).get(study.get_absolute_url()).text
+    cancel_study(past.admin, study)
+    ranking = ranking_of(study)
+    assert (ranking.best.total, ranking.best.saving, ranking.is_final) == (30 + 127, None, False)
+    assert "ended early" in ranking.verdict.sentence
+
+
+def test_a_month_costs_its_price_whatever_its_length():
+    dates = [datetime.date(2026, 2, 1) + datetime.timedelta(n) for n in range(28 + 31)]
+    assert cost_to_own({"per": "month", "owning_cost": 900}, dates) == pytest.approx(1800)
+
+
+@pytest.mark.one_database
+def test_bad_candidates_are_refused_by_place(cast):
+    context = ChangeContext(cast.admin, [cast.north], {})
+    for raw, place in [
+        ([], "__all__"),
+        ([SMALL] * 49, "__all__"),
+        ([SMALL | {"most": 0}], "__all__"),
+        ([3], "0"),
+        ([SMALL | {"colour": "red"}], "0.colour"),
+        ([SMALL | {"owning_cost": "nan"}], "0.owning_cost"),
+        ([SMALL | {"least": 3}], "0.least"),
+        ([SMALL | {"depot": "SOUTH"}], "0.depot"),
+        ([SOUTH], "0.depot"),
+        ([SMALL, BIG | {"name": "rigid"}], "1.name"),
+    ]:
+        with pytest.raises(ValidationError) as refusal:
+            clean_candidates(raw, context)
+        assert list(refusal.value.message_dict) == [place]
+    with pytest.raises(ValidationError, match="not one of the choices"):
+        clean_candidates([SOUTH | {"depot": "N"}], ChangeContext(cast.manager, [cast.north], {}))
+
+
+@pytest.mark.browser
+def test_the_form_lists_todays_types_and_takes_another(past, live_server, page):
+    add_tanker("N3", past.north, [6000, 4000], fixed_cost=100)
+    url = f"{live_server.url}{reverse('study-new-fleet')}?start={DATE}&end={NEXT}"
+    sign_in(page, url, "manager")
+    rows = page.locator("[data-candidate]")
+    expect(rows.first).to_contain_text("2 today (N1, N3)")
+    rows.first.get_by_label("Cost to own one").fill("900")
+    rows.nth(1).get_by_label("Most").fill("-1")
+    rows.nth(1).get_by_role("button", name="Remove").click()
+    page.get_by_role("button", name="Add another type").click()
+    rows.last.get_by_label("Like tanker").select_option("N2")
+    rows.last.get_by_label("Compartments (L)").fill("9000/9000")
+    rows.last.get_by_label("Cost to own one").fill("1200")
+    with page.expect_navigation():
+        rows.last.get_by_label("Most").press("Enter")
+    assert [
+        (each["name"], each["spec"]["compartments"], each["owning_cost"], each["most"])
+        for each in Study.objects.get().candidates
+    ] == [("Tanker of 10,000 L", [6000, 4000], 900, 3), ("Tanker of 18,000 L", [9000] * 2, 1200, 2)]

@@ -1,0 +1,96 @@
+"""The search for the best fleet, against brute force."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from reports.studies.fleet.search import rounds
+from reports.studies.fleet.search.lattice import Finding, Lattice
+from reports.studies.fleet.search.rounds import Stage
+from reports.studies.outcomes import SEEDS
+from tests.reports.fleet_tables import brute_force, compare, invented_table, search, tiny_days
+
+SEEDED = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+def assert_agrees(found, costs):
+    """Each leader is priced truly, and they are the five cheapest."""
+    assert found.stage == (Stage.SETTLED if costs else Stage.NO_FLEET)
+    prices = [price for price, _ in found.leaders]
+    assert prices == pytest.approx([costs[way] for _, way in found.leaders], abs=0.01)
+    assert prices == pytest.approx(list(costs.values())[:5], abs=0.01)
+
+
+@pytest.mark.parametrize(("seed", "types", "most"), [(1, 2, 2), (3, 3, 1), (4, 2, 2)])
+def test_the_real_solver_on_every_fleet_and_day_gives_the_same_five(seed, types, most):
+    found, _, costs = compare([tiny_days(seed, types, most, days=2)])
+    assert len(costs) > 1
+    assert_agrees(found, costs)
+    assert [way for _, way in found.leaders] == list(costs)[:5]
+
+
+@settings(SEEDED, max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([(1,), (3,), (4,), (2, 3), (2, 1, 2)]))
+def test_monotone_tables_of_depots_planned_apart(seed, types):
+    tables = [invented_table(seed + n, count, most=3, days=3 + n) for n, count in enumerate(types)]
+    found, findings, costs = compare(tables)
+    assert_agrees(found, costs)
+    for _, way in found.leaders:
+        for fleet, (lattice, _), own in zip(way, tables, findings, strict=True):
+            assert all((fleet, day, each) in own for day in lattice.days for each in SEEDS)
+
+
+@settings(SEEDED, max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([2, math.inf]), st.randoms())
+def test_no_one_unlucky_solve_hides_the_best(seed, luck, chance):
+    lattice, plan = invented_table(seed, 3, most=3, days=3)
+    fair, findings, _ = compare([(lattice, plan)])
+    best = fair.leaders[0][1][0] if fair.leaders else lattice.most
+    speaking = [t for t in findings[0] if all(map(int.__ge__, t.fleet, best))]
+    unlucky = chance.choice(speaking)
+
+    def planner(trial):
+        found = plan(trial.fleet, trial.day)
+        return found._replace(cost=found.cost * luck) if trial == unlucky else found
+
+    assert search([lattice], [planner])[0].leaders[:1] == fair.leaders[:1]
+
+
+def test_a_fleet_that_serves_more_than_it_must_does_not_rule_out_a_smaller():
+    """From two tankers on, a far order that the baseline left out is served, for 100 more."""
+    lattice = Lattice(owning=(1.0,), least=(1,), most=(9,), carries=(5,), litres=(5, 5))
+
+    def planner(trial):
+        return Finding(10, (1,)) if trial.fleet == (1,) else Finding(110, (2,), False)
+
+    assert search([lattice], [planner])[0].leaders[0] == (21, ((1,),))
+
+
+def test_a_vast_lattice_stops_at_its_budget_with_a_fleet_that_serves(monkeypatch):
+    monkeypatch.setattr(rounds, "LEAST_BUDGET", 120)
+    lattice, plan = invented_table(5, types=12, most=6, days=2)
+    assert lattice.size > 10**9
+    found, [findings] = search([lattice], [lambda trial: plan(trial.fleet, trial.day)])
+    cost, (fleet,) = found.leaders[0]
+    alone = replace(lattice, least=fleet, most=fleet)
+    assert found.stage == Stage.OUT_OF_BUDGET
+    assert len(findings) <= 120 + rounds.MOST_FINALISTS * 2 * len(SEEDS)
+    assert cost == pytest.approx(brute_force(alone, lambda *key: plan(*key).cost)[fleet])
+
+
+def test_fleets_that_cannot_be_planned_leave_the_search_unsettled():
+    lattice, plan = invented_table(11, types=3, most=3, days=3)
+    best = compare([(lattice, plan)])[0].leaders[0][1][0]
+    chance = random.Random(1)
+
+    def planner(trial):
+        is_lost = sum(trial.fleet) <= sum(best) or (trial.seed == 2 and chance.random() < 0.2)
+        return None if is_lost else plan(trial.fleet, trial.day)
+
+    found, _ = search([lattice], [planner])
+    assert found.stage == Stage.UNSETTLED
+    assert found.leaders
