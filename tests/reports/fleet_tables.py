@@ -125,7 +125,7 @@ def tiny_days(seed, types, most, days, orders=4):
                 "orders": wanted[day],
             }
         )
-        plan = solver.solve(problem, iterations=20_000, time_limit=math.inf)
+        plan = solver.solve(problem, iterations=5000 * orders, time_limit=math.inf)
         assert plan.optimal or not vehicles
         lines = [int(tanker[0]) for tanker in {trip.tanker for trip in plan.trips}]
         serves = all(problem.orders[each.order].is_optional for each in plan.unserved)

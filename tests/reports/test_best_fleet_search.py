@@ -73,7 +73,6 @@ def test_a_fleet_that_serves_more_than_it_must_does_not_rule_out_a_smaller():
 def test_a_vast_lattice_stops_at_its_budget_with_a_fleet_that_serves(monkeypatch):
     monkeypatch.setattr(rounds, "LEAST_BUDGET", 120)
     lattice, plan = invented_table(5, types=12, most=6, days=2)
-    assert lattice.size > 10**9
     found, [findings] = search([lattice], [lambda trial: plan(trial.fleet, trial.day)])
     cost, (fleet,) = found.leaders[0]
     alone = replace(lattice, least=fleet, most=fleet)
@@ -94,3 +93,10 @@ def test_fleets_that_cannot_be_planned_leave_the_search_unsettled():
     found, _ = search([lattice], [planner])
     assert found.stage == Stage.UNSETTLED
     assert found.leaders
+
+
+def test_a_depot_with_no_plans_keeps_its_least_and_one_with_no_types_may_need_none():
+    unplanned = Lattice(owning=(5.0,), least=(1,), most=(1,), carries=(9,), litres=(), present=(3,))
+    bare = Lattice(owning=(), least=(), most=(), carries=(), litres=(0, 0), present=())
+    found, _ = search([unplanned, bare], [None, lambda trial: Finding(7, ())])
+    assert (found.stage, found.leaders) == (Stage.SETTLED, [(5 + 14, ((1,), ()))])

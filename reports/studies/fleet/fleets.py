@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from planning.solver import wording
 from reports.models.studies import Study
-from reports.studies.fleet.candidates import compartment_litres
 from reports.studies.fleet.results import Finalist
 from reports.studies.fleet.survey import Survey
 from reports.studies.noise import Difference, difference
@@ -20,7 +19,6 @@ class Line(NamedTuple):
     name: str
     depot: str
     depot_name: str
-    capacity: int
     number: int
     today: int
     least: int
@@ -108,7 +106,6 @@ def fleet_of(
             name=each["name"],
             depot=each["depot"],
             depot_name=survey["depot_names"].get(each["depot"], each["depot"]),
-            capacity=sum(compartment_litres(each["spec"])),
             number=counts[line],
             today=survey["present"][line],
             least=each["least"],

@@ -1,6 +1,5 @@
 """The fleets that may be chosen for one group of depots, and what a trial of one tells."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,10 +36,6 @@ class Lattice:
     @property
     def days(self) -> range:
         return range(len(self.litres))
-
-    @property
-    def size(self) -> int:
-        return math.prod(high - low + 1 for low, high in zip(self.least, self.most, strict=True))
 
     def allows(self, fleet: Fleet) -> bool:
         return holds(fleet, self.least) and holds(self.most, fleet)

@@ -96,7 +96,7 @@ def _search_round(
         for batch in telling_trials(group, listed[place].fleets, placed, mark, seeds):
             trials += batch
             stage = Stage.UNSETTLED if stage == Stage.SETTLED else stage
-            if len(trials) >= ROUND_TRIALS:
+            if len(trials) >= max(ROUND_TRIALS, len(group.lattice.days)):
                 break
         left = _budget_left(group, seeds)
         stage = Stage.OUT_OF_BUDGET if trials and not left else stage

@@ -50,7 +50,7 @@ def telling_trials(
         if is_beaten[row] and fleet not in leaders:  # by one solve, so get a second opinion
             days, count = [int(doubt[row].argmax())], 1
         else:
-            days = (gaps[row] > ROUNDING / len(hardness)).nonzero()[0].tolist()
+            days = (gaps[row] > ROUNDING / (len(hardness) + 1)).nonzero()[0].tolist()
             days.sort(key=lambda day: (gaps[row, day], hardness[day]), reverse=True)
             count = max(2, tried[fleet])  # a fleet that survives gets twice as many
         if days:
