@@ -94,8 +94,8 @@ def _groups(
 
 def _demand(entries: list[dict[str, Any]], baseline: list[Outcome]) -> Demand:
     names = ("id", "station", "litres", "max_litres", "litre_value", "prize")
-    given = ({name: entry[name] for name in names if name in entry} for entry in entries)
-    orders = [Order(**{"litres": {}} | fields) for fields in given]
+    blank: dict[str, Any] = {"litres": {}}
+    orders = [Order(**blank | {n: entry[n] for n in names if n in entry}) for entry in entries]
     litres = {order.id: order.total_litres for order in orders if not order.is_optional}
     left_out = {order for outcome in baseline for order in outcome["unserved_orders"]}
     return Demand(

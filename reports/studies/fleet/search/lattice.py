@@ -44,10 +44,10 @@ class Lattice:
         return np.array(fleets, dtype=np.int16).reshape(len(fleets), len(self.most))
 
     def cost_to_own(self, fleets: Fleets) -> Amounts:
-        return fleets @ np.array(self.owning, dtype=np.float64)
+        return fleets.astype(np.float64) @ np.array(self.owning)
 
     def room(self, fleets: Fleets) -> Amounts:
-        return fleets @ np.array(self.carries, dtype=np.float64)
+        return fleets.astype(np.float64) @ np.array(self.carries)
 
 
 def holds(fleet: Fleet, other: Fleet) -> bool:
