@@ -3,6 +3,7 @@
 import datetime
 import html
 import io
+from unittest import mock
 
 import pytest
 from playwright.sync_api import expect
@@ -194,9 +195,10 @@ def test_the_demos_study_is_run_once_even_after_an_interrupted_start(north, monk
     monkeypatch.setattr(invented, "DEPOTS", {"N": (), "SOUTH": ()})
     assert demo.load_study() is None  # it has no such tanker
     monkeypatch.setattr(demo, "SPARE", "N2")
-    with monkeypatch.context() as patch:
-        patch.setattr(demo, "run_here", lambda study: queue.claim_day(study.pk, "gone"))
-        interrupted = demo.load_study()
+    with mock.patch.object(demo, "run_day", side_effect=SystemExit), pytest.raises(SystemExit):
+        demo.load_study()
+    interrupted = Study.objects.get()
+    assert queue.claim_next("a worker") is None
     study = demo.load_study()
     assert (study, study.status, study.requested_by) == (interrupted, "done", north.manager)
     assert demo.load_study() == Study.objects.get()
