@@ -93,7 +93,7 @@ class StudyForm(forms.Form):
     def start_study(self, **question: Any) -> Study | None:
         """Return None if it is refused. `refusal` then says why."""
         data = self.cleaned_data
-        asked = question | {
+        asked: dict[str, Any] = question | {
             "period": self.period,
             "depots": list(data["depots"]),
             "name": data["name"],

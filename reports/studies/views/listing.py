@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -16,7 +18,7 @@ def study_list(request: HttpRequest) -> HttpResponse:
     page = Paginator(studies.prefetch_related("depots"), PAGE_SIZE).get_page(
         request.GET.get("page")
     )
-    context = {"page": page, "summaries": [Summary(study) for study in page]}
+    context: dict[str, Any] = {"page": page, "summaries": [Summary(study) for study in page]}
     if any(not study.is_finished for study in page):
         queue.sweep()
         context |= {"is_live": True, "worker_count": queue.live_workers().count()}

@@ -1,14 +1,14 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.scoping import signed_in
 from planning.jobs import queue
-from reports.models.studies import UNFINISHED, Study
+from reports.models.studies import Study
 from reports.pages import workbook
 from reports.studies import services
 from reports.studies.export import study_tables
@@ -25,10 +25,11 @@ def study_page(request: HttpRequest, pk: int) -> HttpResponse:
     """The page, or for htmx its progress, with the results if more days are done than it shows."""
     queue.sweep()
     is_poll = "HX-Request" in request.headers
-    studies = Study.objects.visible_to(request.user)
-    if is_poll and not studies.filter(pk=pk, status__in=UNFINISHED).exists():
+    study = Study.objects.visible_to(request.user).filter(pk=pk).first()
+    if is_poll and (not study or study.is_finished):
         return HttpResponseClientRefresh()
-    study = _find(request, pk)
+    if not study:
+        raise Http404
     summary = Summary(study)
     context: dict[str, Any] = {"study": study, "summary": summary}
     if not study.is_finished:
