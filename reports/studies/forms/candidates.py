@@ -9,6 +9,8 @@ from reports.studies.fleet.forms import MOST_TYPES, CandidateFormSet
 def redrawn_candidates(data: Any, context: ChangeContext) -> Any:
     """Return an unbound formset, so that nothing is judged before it is sent."""
     formset: Any = CandidateFormSet(context=context)  # type: ignore[call-arg]
+    if not data:
+        return formset
     sent: Any = CandidateFormSet(data, context=context)  # type: ignore[call-arg]
     chosen = {"", None, *(depot.code for depot in context.depots)}
     typed = [{field.name: field.value() for field in form} for form in sent]
