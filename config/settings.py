@@ -226,7 +226,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"defaultModelsExpandDepth": -1, "validatorUrl": None},
+    "SWAGGER_UI_SETTINGS": {"defaultModelsExpandDepth": -1, "validatorUrl": None, "filter": True},
 }
 
 # The application

@@ -72,6 +72,7 @@ def test_the_reference_works_in_a_browser_from_local_files(live_server, cast, pa
     page.locator(".modal-ux input").fill(secret)
     page.locator(".modal-ux .authorize").click()
     page.locator(".modal-ux .btn-done").click()
+    page.get_by_placeholder("Filter by tag").fill("stations")
     page.get_by_text("List stations").click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
