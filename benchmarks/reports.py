@@ -19,7 +19,7 @@ def measure() -> None:
 
     from benchmarks.large_company import build
     from fleet.models import Station
-    from reports.causes.names import CAUSES
+    from reports.causes.method.causes import Cause
     from reports.models import StopShare
     from tests.support.api import bearer
 
@@ -58,7 +58,7 @@ def measure() -> None:
         time_slowest(
             f"{name}, two years, Excel", f"/reports/{path}export.xlsx{period}", target=None
         )
-    time_slowest("The slowest cause, two years", *(f"/reports/change/{c}/{year}" for c in CAUSES))
+    time_slowest("The slowest cause, two years", *(f"/reports/change/{c}/{year}" for c in Cause))
     time_slowest("One station's cost, two years", f"/reports/stations/{station.pk}/{both}")
     time_slowest("The list of stops, two years", f"/reports/delivered/stops/{both}")
 
