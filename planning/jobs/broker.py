@@ -19,11 +19,12 @@ def wake_a_worker() -> None:
     send_briefly(TASK_NAME)
 
 
-def send_briefly(task: str, *arguments: int) -> None:
+def send_briefly(task: str, *arguments: int, times: int = 1) -> None:
     """Send a message, but keep a page waiting for a second at most, and never raise."""
 
     def send() -> None:
-        current_app.send_task(task, list(arguments), ignore_result=True)
+        for _ in range(times):
+            current_app.send_task(task, list(arguments), ignore_result=True)
 
     # On a thread, since socket timeouts bound neither a name look-up nor a locked broker file.
     sender = threading.Thread(target=_attempt, args=[send], name="sender", daemon=True)

@@ -90,8 +90,7 @@ def studies_at_rest() -> QuerySet[Study]:
 def wake_workers() -> None:
     """Send a message for each worker that is free to plan a day that waits."""
     if waiting := _queued_days().count():
-        for _ in range(min(waiting, max(jobs.idle_workers().count(), 1))):
-            send_briefly(DAY_TASK)
+        send_briefly(DAY_TASK, times=min(waiting, max(jobs.idle_workers().count(), 1)))
 
 
 def _remind() -> None:

@@ -55,7 +55,9 @@ def start(cast, monkeypatch):
 @pytest.fixture
 def sent(monkeypatch):
     messages = []
-    monkeypatch.setattr(queue, "send_briefly", messages.append)
+    monkeypatch.setattr(
+        queue, "send_briefly", lambda task, times=1: messages.extend([task] * times)
+    )
     monkeypatch.setattr(giving_way, "wake_a_worker", lambda: messages.append("job"))
     return messages
 
