@@ -9,7 +9,7 @@ from api.serializers.study_changes import ChangeField
 from fleet.models import Depot
 from reports.models.studies import Effort, Study, StudyKind, StudyStatus
 from reports.studies.changes.cleaning import MOST_CHANGES
-from reports.studies.comparison.verdict import Finding
+from reports.studies.comparison.finding import Finding
 from reports.studies.fleet.forms import MOST_TYPES
 from reports.studies.summary import Summary
 

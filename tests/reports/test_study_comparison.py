@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reports.studies.comparison.figures import figures_of
-from reports.studies.comparison.verdict import Finding, finding_of, verdict_of
+from reports.studies.comparison.finding import Finding, Question, finding_of, question_of
+from reports.studies.comparison.verdict import NO_LOSS, verdict_of
 from tests.reports.study_outcomes import runs
 
 
-def judged(baseline, changed, volume_changed=False):
-    figures = figures_of([baseline], [changed])
-    verdict = verdict_of("It", figures, "EUR", volume_changed=volume_changed)
-    return finding_of(figures, volume_changed=volume_changed), verdict
+def judged(baseline, changed, kind="remove_tanker", **fields):
+    figures, question = figures_of([baseline], [changed]), question_of([{"kind": kind} | fields])
+    return finding_of(figures, question), verdict_of("It", figures, "EUR", question)
 
 
 SERVED = "and every order would still be served."
@@ -37,8 +37,9 @@ VERDICTS = {
     ),
     "puts_off": (
         runs(900, forgone=150),
-        f"100 EUR less (10.0%) in every run, {SERVED} "
-        "Top-ups and optional orders worth 150 EUR more would be left for later.",
+        "100 EUR less (10.0%) in every run, and every required order would still be served. "
+        "Top-ups and optional orders worth 150 EUR more would be left for later. "
+        "Counting them, it is 50 EUR more (5.0%) in every run.",
     ),
 }
 
@@ -58,8 +59,36 @@ def test_paying_more_to_deliver_more_is_not_just_dearer():
     assert judged(runs(1000, forgone=300), runs(1100))[0] == Finding.BRINGS_FORWARD
 
 
+@pytest.mark.parametrize(
+    ("cost", "forgone", "finding"),
+    [
+        (1000, 500, Finding.PUTS_OFF),
+        (1000, 100, Finding.BRINGS_FORWARD),
+        (1100, [190, 200, 210], Finding.BRINGS_FORWARD),
+        (900, [390, 400, 410], Finding.PUTS_OFF),
+        (990, [250, 300, 360], Finding.WITHIN_NOISE),
+        (1100, 250, Finding.DEARER),
+        (900, 350, Finding.SAVING),
+    ],
+)
+def test_cost_is_judged_together_with_what_is_left_for_later(cost, forgone, finding):
+    assert judged(runs(1000, forgone=300), runs(cost, forgone=forgone))[0] == finding
+
+
+def test_the_searchs_shortcomings_are_not_laid_on_the_change():
+    short, unlucky = runs(1000, unserved_litres=4000), [4000, 4000, 4600]
+    assert judged(short, runs(900, unserved_litres=unlucky))[0] == Finding.MAY_SERVE_LESS
+    assert judged(runs(1000), runs(900, unserved_litres=[0, 0, 600]))[0] == Finding.SERVES_LESS
+    assert judged(short, runs(900, unserved_litres=unlucky), "together")[0] == Finding.SAVING
+    for worse in (runs(1100, unserved_litres=4000), runs(900, unserved_litres=5000)):
+        finding, verdict = judged(short, worse, "another_terminal", instead=False)
+        assert (finding, verdict.endswith(NO_LOSS)) == (Finding.NO_GAIN, True)
+    assert judged(short, runs(1100), "add_tanker")[0] == Finding.SERVES_MORE
+    assert judged(runs(1000), runs(1100), "another_terminal", instead=True)[0] == Finding.DEARER
+
+
 def test_a_change_of_volume_is_judged_by_the_litre():
-    finding, verdict = judged(runs(1000), runs(900, litres=5000), volume_changed=True)
+    finding, verdict = judged(runs(1000), runs(900, litres=5000), "volume")
     assert finding == Finding.DEARER_PER_LITRE
     assert verdict.endswith("Each 1,000 L would have cost 80 EUR more (80.0%) in every run.")
 
@@ -89,4 +118,7 @@ def test_days_add_up_and_serving_less_is_never_a_saving(pairs):
         )
         for pair in pairs
     )
-    assert (finding_of(total, volume_changed=False) == Finding.SERVES_LESS) == (lost > 0.01)
+    serving_less = {Finding.SERVES_LESS, Finding.MAY_SERVE_LESS}
+    assert (finding_of(total, Question()) in serving_less) == (lost > 0.01)
+    losses = {*serving_less, Finding.DEARER}
+    assert finding_of(total, Question(only_adds_choices=True)) not in losses

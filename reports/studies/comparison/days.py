@@ -10,7 +10,8 @@ from planning.models import Plan
 from reports.models.studies import BASELINE, CHANGED, Study, StudyDay, StudyStatus
 from reports.studies.changes import describe
 from reports.studies.comparison.figures import MEASURES, Figures, Measure, figures_of
-from reports.studies.comparison.verdict import Finding, finding_of, verdict_of
+from reports.studies.comparison.finding import Finding, finding_of, question_of
+from reports.studies.comparison.verdict import verdict_of
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,8 @@ class Comparison:
         return None if None in costs else sum(filter(None, costs))
 
     @property
-    def volume_changed(self) -> bool:
-        return any(change["kind"] == "volume" for change in self.study.changes)
-
-    @property
     def finding(self) -> Finding:
-        return finding_of(self.total, volume_changed=self.volume_changed)
+        return finding_of(self.total, question_of(self.study.changes))
 
     @property
     def verdict(self) -> str:
@@ -67,7 +64,7 @@ class Comparison:
         else:
             days = "this day" if count == 1 else f"these {count} days"
         subject, currency = f"{_opening(self.study.changes)} {days}", self.study.currency
-        return verdict_of(subject, self.total, currency, volume_changed=self.volume_changed)
+        return verdict_of(subject, self.total, currency, question_of(self.study.changes))
 
 
 def _opening(changes: list[dict[str, Any]]) -> str:

@@ -52,6 +52,10 @@ class Figure:
     def fell(self) -> bool:
         return self.difference < 0 and not self.is_noise
 
+    @property
+    def rose(self) -> bool:
+        return self.difference > 0 and not self.is_noise
+
 
 @dataclass(frozen=True)
 class Figures:
