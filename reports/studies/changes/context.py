@@ -16,6 +16,7 @@ from reports.studies.days.model import Json
 from reports.studies.days.transforms import TRANSFORMS
 
 MOST_PLANS_TRIED = 200  # a few seconds, while somebody waits for a page
+SPEC_PARTS = ("depot", "hours_rule", "compartments__products", "loads_at__serves")  # of a tanker
 _ROW_IDS: dict[type, str] = {Tanker: "tankers", Station: "sites", Product: "products"}
 
 
@@ -35,7 +36,7 @@ class ChangeContext:
     def models(self) -> list[Tanker]:
         """Those that a new tanker may be like."""
         in_use = Q(retired=False) | Q(pk__in=self._dates[Tanker])
-        return list(self._visible(Tanker).filter(in_use))
+        return list(self._visible(Tanker).filter(in_use).prefetch_related(*SPEC_PARTS))
 
     @cached_property
     def stations(self) -> list[Station]:

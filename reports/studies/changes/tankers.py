@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import prefetch_related_objects
 
 from fleet.models import Tanker
 from fleet.models.tankers import MAX_RATE, MAX_TRIPS
@@ -11,6 +12,7 @@ from planning.snapshots.day import usable_depots
 from planning.snapshots.snapshot import rule_entry
 from portal.clock import DAY, ClockInput, past_midnight
 from reports.studies.changes.base import ContextForm
+from reports.studies.changes.context import SPEC_PARTS
 from reports.studies.changes.fields import CodeField, LayoutField, MeterField
 from reports.studies.days.model import Json
 from reports.studies.days.transforms.tankers import fleet_vehicle_id, parse_fleet_vehicle_id
@@ -23,10 +25,11 @@ OVERRIDES = ("compartments", "metered", *RATES, "max_trips", "max_payload_kg")
 
 def spec_of(tanker: Tanker) -> Json:
     """Return plain JSON. Its shifts are in clock minutes, with None for an open end."""
+    prefetch_related_objects([tanker], *SPEC_PARTS)
     rule = tanker.followed_rule
     layout = [
         (each.litres, [product.code for product in each.products.all()])
-        for each in tanker.compartments.prefetch_related("products")
+        for each in tanker.compartments.all()
     ]
     return {
         "like": tanker.code,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypedDict
 from django.db import models
 
 from fleet.models import Depot, Tanker
+from reports.studies.changes.context import SPEC_PARTS
 from reports.studies.changes.tankers import spec_of
 
 Spec = dict[str, Any]
@@ -55,9 +56,7 @@ def are_alike(spec: Spec, other: Spec) -> bool:
 
 def present_types(depots: Iterable[Depot]) -> list[PresentType]:
     """Group the tankers in service by all that a plan can tell of them, their depot included."""
-    rows = Tanker.objects.filter(depot__in=depots, retired=False)
-    rows = rows.select_related("depot", "hours_rule")
-    rows = rows.prefetch_related("compartments__products", "loads_at__serves")
+    rows = Tanker.objects.filter(depot__in=depots, retired=False).prefetch_related(*SPEC_PARTS)
     types: list[PresentType] = []
     for tanker in sorted(rows, key=lambda row: (row.depot.code, row.code)):
         spec = spec_of(tanker)
