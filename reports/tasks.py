@@ -2,6 +2,7 @@
 
 from celery import shared_task
 
+from planning.jobs.giving_way import RightOfWay
 from planning.jobs.worker import this_worker
 from planning.tasks import at_work, run_waiting_jobs
 from reports.studies import queue
@@ -21,5 +22,9 @@ def plan_study_day() -> None:
             with DayMonitor(day) as monitor:
                 run_day(day, monitor.should_stop)
         run_waiting_jobs()
-        settle_studies()
+        jobs_first = RightOfWay(this_worker.name)
+        is_settled = settle_studies(lambda: this_worker.leaving or jobs_first.is_claimed())
         queue.wake_workers()
+        if not is_settled:
+            run_waiting_jobs()
+            queue.STUDY_DAYS.remind()

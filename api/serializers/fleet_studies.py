@@ -69,7 +69,6 @@ class FleetPlansSerializer(serializers.Serializer[Any]):
     cost = MoneyField()
     forgone = MoneyField()
     km = RoundedField()
-    extra_litres = serializers.IntegerField(help_text="Of orders that the baseline left out.")
     tight_dates = serializers.ListField(
         child=serializers.DateField(), help_text="Some seed did not serve the day."
     )

@@ -1,16 +1,22 @@
 """What follows a study's last open day: another round, or its end. Only workers come here."""
 
 import logging
+import math
+import time
+from collections.abc import Callable
 
 from django.db import transaction
+from django.db.models import Count
 from django.db.models.functions import Now
 from django.utils.dateformat import format as format_date
 
+from planning.jobs.lifeline import POLL_SECONDS
 from planning.jobs.outages import is_database_away
 from planning.jobs.patience import release_locks_if_frozen
-from planning.solver import wording
+from planning.solver import SolverError, StoppedError, wording
 from reports.models.studies import BASELINE, CHANGED, UNFINISHED, Study, StudyKind, StudyStatus
 from reports.studies import queue
+from reports.studies.fleet.advancing import NextRound, store_round, work_out_round
 
 BROKE_DOWN = (
     "The search for the best fleet broke down because of a fault in Tankroute or its server. "
@@ -19,43 +25,63 @@ BROKE_DOWN = (
 logger = logging.getLogger(__name__)
 
 
-def settle_studies() -> None:
-    for study_id in list(queue.studies_at_rest().values_list("pk", flat=True)):
-        settle(study_id)
+class _Rest:
+    """A study with no open day. Days are only ever added, so their number shows if it has moved."""
+
+    def __init__(self, study: Study, days: int, should_stop: Callable[[], bool]) -> None:
+        self.study, self._days, self._should_stop = study, days, should_stop
+        self._row = Study.objects.filter(pk=study.pk, status__in=UNFINISHED)
+        self._asked_at = -math.inf
+
+    def is_over(self) -> bool:
+        return not self._row.exists() or queue.days_of(self.study).count() != self._days
+
+    def checkpoint(self) -> None:
+        if time.monotonic() - self._asked_at >= POLL_SECONDS:
+            if self._should_stop() or self.is_over():
+                raise StoppedError("The next round was dropped before it was chosen.")
+            self._asked_at = time.monotonic()
+
+    @transaction.atomic
+    def end(self, status: StudyStatus, message: str, found: NextRound | None = None) -> None:
+        release_locks_if_frozen()
+        # Whoever holds the row is settling the study, or ending it.
+        if not self._row.select_for_update(skip_locked=True).values("pk") or self.is_over():
+            return
+        if found:
+            store_round(self.study, found)
+        if not (found and found.batches):
+            self._row.update(status=status, message=message, finished_at=Now())
+            logger.info("Study %s has ended as %s.", self.study.pk, status)
 
 
-@transaction.atomic
-def settle(study_id: int) -> None:
-    release_locks_if_frozen()
-    # Whoever holds the row is settling the study, or ending it.
-    rows = Study.objects.filter(pk=study_id, status__in=UNFINISHED)
-    study = rows.select_for_update(skip_locked=True).first()
-    if not study or _has_open_days(study):
-        return
-    status, message = _verdict(study)
-    if status == StudyStatus.DONE and study.kind == StudyKind.FLEET and not _advance(study):
-        status, message = StudyStatus.FAILED, BROKE_DOWN
-    if not _has_open_days(study):
-        rows.update(status=status, message=message, finished_at=Now())
-        logger.info("Study %s has ended as %s.", study.pk, status)
+def settle_studies(should_stop: Callable[[], bool] = lambda: False) -> bool:
+    """Return False if a round was dropped."""
+    ids = list(queue.studies_at_rest().values_list("pk", flat=True))
+    return all(settle(study_id, should_stop) for study_id in ids)
 
 
-def _has_open_days(study: Study) -> bool:
-    return queue.days_of(study).filter(status__in=UNFINISHED).exists()
-
-
-def _advance(study: Study) -> bool:
-    """Let the search for the best fleet add its next round, and return whether it worked."""
-    from reports.studies.fleet import advance
-
+def settle(study_id: int, should_stop: Callable[[], bool] = lambda: False) -> bool:
+    """A round takes long to work out, so that holds no lock. Return False if it was dropped."""
+    at_rest = queue.studies_at_rest().filter(pk=study_id)
+    if not (study := at_rest.annotate(days=Count("scenarios__days")).first()):
+        return True
+    rest, (status, message) = _Rest(study, study.days, should_stop), _verdict(study)
+    if status != StudyStatus.DONE or study.kind != StudyKind.FLEET:
+        rest.end(status, message)
+        return True
     try:
-        with transaction.atomic():
-            advance(study)
+        rest.end(status, message, work_out_round(study, rest.checkpoint))
+    except StoppedError:
+        return False
+    except SolverError as error:
+        rest.end(StudyStatus.FAILED, str(error))
     except Exception as error:
         if is_database_away(error):
             raise
-        logger.exception("Study %s could not choose its next round.", study.pk)
-        return False
+        if not rest.is_over():  # otherwise its rows changed while they were read
+            logger.exception("Study %s could not choose its next round.", study.pk)
+            rest.end(StudyStatus.FAILED, BROKE_DOWN)
     return True
 
 

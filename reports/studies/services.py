@@ -34,7 +34,6 @@ from reports.studies.progress import Progress as Progress
 from reports.studies.progress import progress_of as progress_of
 
 MOST_DAYS = 366  # in a study's period
-MOST_FLEET_DAYS = 92  # its search reads every day at once, and cannot give way to a job meanwhile
 MOST_UNFINISHED = 5  # studies of one person
 logger = logging.getLogger(__name__)
 
@@ -109,11 +108,6 @@ def _check_request(study: Study, depots: Sequence[Depot]) -> None:
         raise ValidationError("Choose at least one depot.")
     if study.kind == StudyKind.CHANGE and not study.changes:
         raise ValidationError("Choose at least one change to try.")
-    if study.kind == StudyKind.FLEET and study.period.days > MOST_FLEET_DAYS:
-        raise ValidationError(
-            f"A search for the best fleet covers at most {MOST_FLEET_DAYS} days, "
-            f"and this period has {study.period.days}."
-        )
     if study.kind == StudyKind.FLEET and not study.candidates:
         raise ValidationError("Give at least one type of tanker to choose from.")
 

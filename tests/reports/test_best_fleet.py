@@ -6,24 +6,32 @@ with two N1; one N1 cannot do it. South's one day costs 150, and forgoes 7.
 
 import datetime
 import io
+from functools import partial
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from fleet.models import OffRoad
 from planning import solver
+from planning.jobs import giving_way
+from planning.jobs.requests import submit_job
+from planning.snapshots.day import Day
+from portal import company
+from reports import tasks
 from reports.models import Study
 from reports.periods import Period
-from reports.studies import queue, runner
+from reports.studies import ending, queue, runner
 from reports.studies.changes import ChangeContext
 from reports.studies.ending import settle
 from reports.studies.fleet.candidates import cost_to_own
-from reports.studies.fleet.forms import clean_candidates
+from reports.studies.fleet.forms import CandidateFormSet, clean_candidates
 from reports.studies.fleet.ranking import ranking_of
-from reports.studies.services import cancel_study, start_study
+from reports.studies.services import cancel_study, delete_study, start_study
 from tests.support.api import Api
 from tests.support.browser import sign_in
 from tests.support.cast import DATE, add_order, add_tanker
@@ -49,13 +57,19 @@ def past(cast):
     return cast
 
 
-def started(cast, *raw, depots=None):
-    depots = depots or [cast.north]
+def started(cast, *raw, first_day=DATE):
+    depots = [cast.north]
     candidates = clean_candidates(list(raw), ChangeContext(cast.admin, depots, {}))
-    period = Period(DATE, NEXT)
+    period = Period(first_day, NEXT)
     return start_study(
         cast.admin, period=period, depots=depots, kind="fleet", candidates=candidates
     )
+
+
+def at_rest(study):
+    while day := queue.claim_day(study.pk, "test"):
+        runner.run_day(day, lambda: False, 30)
+    return study
 
 
 def finished(study):
@@ -149,14 +163,96 @@ def test_a_failed_day_is_left_out_and_a_cancelled_study_claims_no_saving(past, m
     study = started(past, SMALL | {"most": 1}, BIG)
     assert ranking_of(study).verdict.headline == "No fleet yet"
     while not ranking_of(study).fleets:
-        while day := queue.claim_day(study.pk, "test"):
-            runner.run_day(day, lambda: False, 30)
-        settle(study.pk)
+        settle(at_rest(study).pk)
     assert "Best so far" in visit(past.admin).get(study.get_absolute_url()).text
     cancel_study(past.admin, study)
     ranking = ranking_of(study)
     assert (ranking.best.total, ranking.best.saving, ranking.is_final) == (30 + 127, None, False)
     assert "ended early" in ranking.verdict.sentence
+
+
+@pytest.mark.one_database
+def test_no_fleet_pays_for_an_order_that_the_baseline_left_out(past):
+    with clock_at("00:00", before := DATE - datetime.timedelta(1)):
+        add_order(past.b, {past.diesel: 60_000}, date=before)  # this day has nothing else
+        approved(past.admin, plan_with(past.admin, [past.north], [], date=before))
+    roomy = BIG | {"compartments": [60_000, 9000, 9000], "owning_cost": 0}
+    study = at_rest(started(past, roomy, first_day=DATE - datetime.timedelta(300)))
+    day = queue.days_of(study).get(date=NEXT)
+    day.outcomes[0] |= {"unserved_orders": [], "cost": 900}  # as if one seed had served it
+    day.save()
+    ranking = finished(study)
+    assert (ranking.best.total, ranking.present.total) == (177 + 177, 127 + 177)
+    trials = queue.days_of(study).filter(date=NEXT).exclude(pk=day.pk)
+    assert {each["litres"] for trial in trials for each in trial.outcomes} == {9000 + 6000}
+
+
+def test_a_round_holds_no_lock_and_is_dropped_if_the_study_has_moved(past, monkeypatch):
+    def settle_while(meanwhile, study):
+        def overtaken(*args):
+            assert len(connection.atomic_blocks) == depth
+            found = work_out(*args)
+            monkeypatch.setattr(ending, "work_out_round", work_out)
+            meanwhile()
+            seen.append(rows())
+            return found
+
+        seen, depth = [], len(connection.atomic_blocks)
+        monkeypatch.setattr(ending, "work_out_round", overtaken)
+        settle(at_rest(study).pk)
+        assert seen == [rows()]
+
+    def rows():
+        return [*Study.objects.values("status"), *queue.days_of(study).values("pk", "status")]
+
+    work_out, study = ending.work_out_round, started(past, SMALL, BIG)
+    settle_while(lambda: settle(study.pk) and at_rest(study), study)
+    settle_while(partial(settle, study.pk), study)
+    settle_while(partial(cancel_study, past.admin, study), study)
+    study = started(past, SMALL, BIG)
+    settle_while(partial(delete_study, past.admin, study), study)
+
+
+@pytest.mark.one_database
+def test_a_round_gives_way_to_a_job_and_one_that_breaks_ends_the_study(past, monkeypatch):
+    study, events = at_rest(started(past, SMALL, BIG)), []
+
+    def work_out_round(*args, real=ending.work_out_round):
+        submit_job(past.admin, Day(NEXT, [past.north]))
+        return real(*args)
+
+    monkeypatch.setattr(giving_way, "BENEFIT_OF_DOUBT_SECONDS", 0)
+    monkeypatch.setattr("planning.tasks.close_old_connections", lambda: None)
+    monkeypatch.setattr("planning.tasks.forget_delivered_messages", lambda: None)
+    monkeypatch.setattr("planning.tasks.run_job", lambda job: events.append("job"))
+    monkeypatch.setattr(queue, "send_briefly", events.append)
+    with monkeypatch.context() as patch:
+        patch.setattr(ending, "work_out_round", work_out_round)
+        tasks.plan_study_day()
+    assert (events, study.scenarios.count()) == (["job", queue.DAY_TASK], 1)
+
+    def store_round(*args, real=ending.store_round):
+        real(*args)
+        raise KeyError
+
+    monkeypatch.setattr(ending, "store_round", store_round)
+    runner.run_here(study)
+    assert (study.message, study.scenarios.count()) == (ending.BROKE_DOWN, 1)
+
+
+@pytest.mark.one_database
+def test_more_tankers_take_no_more_queries_to_list_or_to_check(cast):
+    def queries():
+        context = ChangeContext(cast.admin, [cast.north], {})
+        with company.read_once(), CaptureQueriesContext(connection) as asked:
+            rows = CandidateFormSet(context=context).initial
+            clean_candidates([row | {"owning_cost": 1} for row in rows], context)
+        return len(asked)
+
+    few = queries()
+    for number in range(3, 6):
+        add_tanker(f"N{number}", cast.north, [1000 * number])
+    assert queries() == few
 
 
 def test_a_month_costs_its_price_whatever_its_length():

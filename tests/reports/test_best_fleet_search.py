@@ -60,16 +60,6 @@ def test_no_one_unlucky_solve_hides_the_best(seed, luck, chance):
     assert search([lattice], [planner])[0].leaders[:1] == fair.leaders[:1]
 
 
-def test_a_fleet_that_serves_more_than_it_must_does_not_rule_out_a_smaller():
-    """From two tankers on, a far order that the baseline left out is served, for 100 more."""
-    lattice = Lattice(owning=(1.0,), least=(1,), most=(9,), carries=(5,), litres=(5, 5))
-
-    def planner(trial):
-        return Finding(10, (1,)) if trial.fleet == (1,) else Finding(110, (2,), False)
-
-    assert search([lattice], [planner])[0].leaders[0] == (21, ((1,),))
-
-
 def test_a_vast_lattice_stops_at_its_budget_with_a_fleet_that_serves(monkeypatch):
     monkeypatch.setattr(rounds, "LEAST_BUDGET", 120)
     lattice, plan = invented_table(5, types=12, most=6, days=2)

@@ -22,7 +22,7 @@ from planning.plans.approval import approve_plan
 from planning.snapshots.day import Day
 from portal import company
 from reports import tasks
-from reports.models.studies import BASELINE, Study, StudyDay, StudyKind
+from reports.models.studies import Study, StudyDay, StudyKind
 from reports.periods import Period
 from reports.studies import queue, runner, services
 from reports.studies.changes import ChangeContext, clean_changes
@@ -100,7 +100,6 @@ def test_requests_past_a_limit_or_outside_ones_depots_are_refused(cast, start, m
     for words, request in {
         "must end by today": {"period": Period(tomorrow, tomorrow)},
         "at most 366 days": {"period": Period(DATE - datetime.timedelta(366), DATE)},
-        "at most 92 days": {"period": Period(DATE - datetime.timedelta(92), DATE), "kind": "fleet"},
         "ends before": {"period": Period(NEXT_DATE, DATE)},
         "at least one change": {"changes": []},
         "at least one type": {"kind": StudyKind.FLEET},
@@ -215,21 +214,6 @@ def test_a_study_ends_without_the_days_that_failed_and_says_so(start, monkeypatc
     troubles.append(solver.CannotPlanError("No way."))
     run_here(study := start(period=Period(DATE, DATE)))
     assert (study.status, study.message) == ("failed", "No day could be planned. No way.")
-
-
-def test_a_fleet_study_goes_on_until_a_round_adds_no_day(start, monkeypatch):
-    rounds = []
-
-    def advance(study):
-        rounds.append(progress_of(study)[:2])
-        services.add_days(study, "trial", [], [DATE, NEXT_DATE][: len(rounds)], [1])
-        assert study.name != "Doomed"
-
-    monkeypatch.setattr("reports.studies.fleet.advance", advance)
-    run_here(study := start(kind=StudyKind.FLEET, candidates=[{"type": "any"}]))
-    assert (study.status, rounds) == ("done", [(2, 2), (3, 3), (4, 4)])
-    run_here(study := start(kind=StudyKind.FLEET, candidates=[{"type": "any"}], name="Doomed"))
-    assert (study.status, [each.key for each in study.scenarios.all()]) == ("failed", [BASELINE])
 
 
 def test_studies_take_turns_and_only_the_workers_needed_give_way(cast, start, sent, monkeypatch):

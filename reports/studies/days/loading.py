@@ -16,6 +16,7 @@ from reports.studies.days.hours import hours_of
 from reports.studies.days.model import Group, Json, Source, StoredDay
 from reports.studies.days.reading import Reading
 from reports.studies.days.replans import REPLANNED, had_begun, readings_since_morning, rewind
+from reports.studies.days.transforms import REQUIRED_WORK
 
 _CODE_FIELDS: dict[str, type[Tanker | Site | Product]] = {
     **dict.fromkeys(("tanker", "tankers"), Tanker),
@@ -49,6 +50,16 @@ def load_day(date: datetime.date, plan_ids: Iterable[int]) -> StoredDay:
         group.drew = {(depots[depot].code, products[p]): n for (depot, p), n in drew}
         day.groups.append(group)
     return day
+
+
+def plans_needed(plan_ids: Iterable[int], changes: Iterable[Json]) -> set[int]:
+    """A trial of one group of depots has no use for the others' plans."""
+    ids = set(plan_ids)
+    for change in changes:
+        if change["kind"] == REQUIRED_WORK:
+            others = Plan.objects.filter(pk__in=ids).exclude(depots__code__in=change["depots"])
+            ids -= set(others.values_list("pk", flat=True))
+    return ids
 
 
 def require_codes(changes: Iterable[Json]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planning import solver
 from portal import company
-from reports.studies.days.loading import load_day, require_codes
+from reports.studies.days.loading import load_day, plans_needed, require_codes
 from reports.studies.days.model import Group, Json, StoredDay
 from reports.studies.days.roads import travel_of
 from reports.studies.days.supply import settle_supply
@@ -32,7 +32,7 @@ def day_problems(
 ) -> DayProblems:
     """With no changes this is the baseline. Raises SolverError for a known cause."""
     require_codes(changes)
-    day, problems = load_day(date, plan_ids), []
+    day, problems = load_day(date, plans_needed(plan_ids, changes)), []
     for group, document in documents_of(day, changes, should_stop):
         problems.append(_repriced(solver.parse_problem(document), group))
     return DayProblems(problems, day.notes)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.utils.dateformat import format as format_date
 
 from planning.solver.model.wording import count, listing
-from portal.figures import grouped, litres
+from portal.figures import grouped
 from reports.studies.fleet.fleets import RankedFleet
 from reports.studies.fleet.search.rounds import Stage
 from reports.studies.fleet.survey import Survey
@@ -139,14 +139,10 @@ def _cautions(ranking: "Ranking", best: RankedFleet, survey: Survey) -> Iterator
         names = listing(f"{line.name} at {line.depot_name}" for line in full)
         yield f"It has as many as you allowed of {names}. More might be cheaper still."
     if excused := sum(len(d["excused"]) for g in survey["groups"] for d in g["days"].values()):
-        yield f"The baseline left out {count(excused, 'order')}, which no fleet has to serve."
-    extras = [
-        f"{f'fleet {fleet.place}' if fleet.place else 'the present fleet'} {litres(extra)}"
-        for fleet in ranking.fleets
-        if fleet.planned and (extra := fleet.planned["extra_litres"])
-    ]
-    if extras:
-        yield f"Some fleets serve part of that anyway, and bear its cost: {', '.join(extras)}."
+        yield (
+            f"The baseline left out {count(excused, 'order')}, which no fleet serves or pays for "
+            "here, not even today's."
+        )
     if ranking.days < FEW_PLANS * survey["calendar_days"]:
         yield (
             f"Owning is counted for {count(survey['calendar_days'], 'day')}, but plans for only "

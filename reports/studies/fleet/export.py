@@ -47,14 +47,14 @@ def _fleets(ranking: Ranking) -> Table:
     for row, fleet in zip(rows, ranking.fleets, strict=True):
         if planned := fleet.planned:
             figures = planned["cost"], planned["forgone"], fleet.total, planned["km"]
-            row += [*(round(figure, 2) for figure in figures), planned["extra_litres"]]
+            row += [round(figure, 2) for figure in figures]
             row += [*_difference(fleet.above_best), *_difference(fleet.saving)]
         else:
             row.append(round(fleet.total, 2))
     if not ranking.is_final:
         return [*columns, f"Total so far {money}"], rows
     columns += [f"{name} {money}" for name in ("Running", "Left for later", "Total")]
-    columns += ["Distance (km)", "Served beyond the baseline (L)"]
+    columns += ["Distance (km)"]
     for name in ("Above the best", "Saving"):
         columns += [f"{name} {money}", f"{name}: margin {money}", f"{name}: within the noise"]
     return columns, rows

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import TypedDict
 
-from reports.models.studies import Study
 from reports.studies.fleet.search.contenders import combined
+from reports.studies.fleet.search.evidence import Evidence
 from reports.studies.fleet.search.lattice import Fleet, Trial, holds
 from reports.studies.fleet.search.rounds import fully_planned
-from reports.studies.fleet.survey import Survey, baseline_of
+from reports.studies.fleet.survey import Survey
 from reports.studies.fleet.trial_days import GroupTrials, TrialPlan
 from reports.studies.outcomes import SEEDS
 
@@ -28,7 +28,6 @@ class Finalist(TypedDict):
     cost: float
     forgone: float
     km: float
-    extra_litres: int
     days_worked: list[list[int]]  # by candidate, for its first tanker, its second and so on
     tight_dates: list[str]  # some seed found no plan that serves the day
     missed_dates: list[str]  # no plan serves the day; only the present fleet may have any
@@ -56,22 +55,8 @@ def finalists(groups: Sequence[GroupTrials], survey: Survey) -> list[Finalist]:
     return [found for _, fleets in ways if (found := _finalist(groups, fleets, survey))]
 
 
-def present_fleet(study: Study, groups: Sequence[GroupTrials], survey: Survey) -> Finalist | None:
-    """The baseline stands in where the candidates cannot make it up."""
-    if not survey["unmatched"]:
-        return _finalist(groups, [own.lattice.present or () for own in groups], survey)
-    days = baseline_of(study).values()
-    return Finalist(
-        counts=survey["present"],
-        objectives=[[each["cost"] + each["forgone"] for each in day] for day in days],
-        cost=sum(fmean(each["cost"] for each in day) for day in days),
-        forgone=sum(fmean(each["forgone"] for each in day) for day in days),
-        km=sum(fmean(each["km"] for each in day) for day in days),
-        extra_litres=0,
-        days_worked=[[] for _ in survey["present"]],
-        tight_dates=[],
-        missed_dates=[],
-    )
+def present_fleet(groups: Sequence[GroupTrials], survey: Survey) -> Finalist | None:
+    return _finalist(groups, [own.lattice.present or () for own in groups], survey)
 
 
 def shortfalls(groups: Sequence[GroupTrials]) -> list[Shortfall]:
@@ -118,7 +103,7 @@ def _days(own: GroupTrials, fleet: Fleet) -> Days | None:
 
 def _priced(own: GroupTrials) -> list[tuple[float, Fleet]]:
     lattice, priced = own.lattice, []
-    for fleet in filter(lattice.allows, fully_planned(own.evidence(), SEEDS)):
+    for fleet in filter(lattice.allows, fully_planned(Evidence(lattice, own.findings), SEEDS)):
         days = _days(own, fleet)
         if days is not None and all(_serves(plans[0]) for plans in days.values()):
             running = sum(fmean(plan.objective for plan in plans) for plans in days.values())
@@ -153,7 +138,6 @@ def _finalist(
         cost=sum(plan.cost for plan in every) / len(SEEDS),
         forgone=sum(plan.forgone for plan in every) / len(SEEDS),
         km=sum(plan.km for plan in every) / len(SEEDS),
-        extra_litres=round(sum(plan.extra_litres for plan in every) / len(SEEDS)),
         days_worked=worked,
         tight_dates=sorted(tight),
         missed_dates=sorted(missed),

@@ -1,23 +1,28 @@
-"""Keeps the search's trials as the study's days, and reads them back.
-
-A trial gives tankers to one group of depots alone. The other groups then take no time to plan, and
-what they forgo is taken off again.
-"""
+"""Keeps the search's trials as the study's days, and reads them back."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reports.models.studies import BASELINE, Study, StudyDay, StudyStatus
+from reports.models.studies import Scenario, Study, StudyDay, StudyStatus
 from reports.studies.changes.tankers import parse_fleet_vehicle_id
+from reports.studies.days.model import Json
 from reports.studies.fleet.candidates import litres_a_day
-from reports.studies.fleet.search.evidence import Evidence
+from reports.studies.fleet.search.evidence import Checkpoint, Findings
 from reports.studies.fleet.search.lattice import Finding, Fleet, Lattice, Trial
-from reports.studies.fleet.survey import DepotGroup, Survey
+from reports.studies.fleet.survey import DepotGroup, Survey, required_work
 from reports.studies.outcomes import Outcome
-from reports.studies.services import add_days
+
+
+class Batch(NamedTuple):
+    """Each seed of a fleet has a scenario of its own, so that a day can have another seed later."""
+
+    key: str
+    changes: list[Json]
+    seed: int
+    dates: list[str]
 
 
 class TrialPlan(NamedTuple):
@@ -25,9 +30,8 @@ class TrialPlan(NamedTuple):
     forgone: float
     km: float
     used: Fleet
-    missed_orders: int  # of the required ones
+    missed_orders: int
     missed_litres: int
-    extra_litres: int  # of the orders that it serves though the baseline did not
 
     @property
     def objective(self) -> float:
@@ -35,8 +39,7 @@ class TrialPlan(NamedTuple):
 
     @property
     def finding(self) -> Finding:
-        cost = math.inf if self.missed_orders else self.objective
-        return Finding(cost, self.used, bounds_smaller=not self.extra_litres)
+        return Finding(math.inf if self.missed_orders else self.objective, self.used)
 
 
 @dataclass
@@ -50,9 +53,9 @@ class GroupTrials:
     def dates(self) -> list[str]:
         return list(self.group["days"])
 
-    def evidence(self) -> Evidence:
-        findings = {trial: plan.finding if plan else None for trial, plan in self.plans.items()}
-        return Evidence(self.lattice, findings)
+    @property
+    def findings(self) -> Findings:
+        return {trial: plan.finding if plan else None for trial, plan in self.plans.items()}
 
 
 def lattice_of(study: Study, survey: Survey, group: DepotGroup) -> Lattice:
@@ -63,57 +66,66 @@ def lattice_of(study: Study, survey: Survey, group: DepotGroup) -> Lattice:
         least=tuple(each["least"] for each in candidates),
         most=tuple(each["most" if group["days"] else "least"] for each in candidates),
         carries=tuple(litres_a_day(each["spec"]) for each in candidates),
-        litres=tuple(sum(demand["required"].values()) for demand in group["days"].values()),
+        litres=tuple(demand["litres"] for demand in group["days"].values()),
         present=None if survey["unmatched"] else tuple(survey["present"][line] for line in lines),
     )
 
 
-def queue_trials(study: Study, own: GroupTrials, trials: Iterable[Trial]) -> None:
-    """Each seed has a scenario of its own, so that a day can be given another seed later."""
+def batches_of(study: Study, own: GroupTrials, trials: Iterable[Trial]) -> Iterator[Batch]:
     dates, wanted = own.dates, dict[tuple[Fleet, int], list[str]]()
     for fleet, day, seed in trials:
         wanted.setdefault((fleet, seed), []).append(dates[day])
     candidates = [study.candidates[line] for line in own.group["lines"]]
+    work = required_work([own.group])
     for (fleet, seed), days in wanted.items():
         tankers = [
             {"type": each["name"], "depot": each["depot"], "count": count, "spec": each["spec"]}
             for each, count in zip(candidates, fleet, strict=True)
         ]
         key = " ".join(map(str, (own.place, seed, *fleet)))
-        add_days(study, key, [{"kind": "fleet", "tankers": tankers}], days, [seed])
+        yield Batch(key, [work, {"kind": "fleet", "tankers": tankers}], seed, sorted(days))
 
 
-def read_trials(study: Study, survey: Survey) -> list[GroupTrials]:
+def queue_batches(study: Study, batches: Sequence[Batch]) -> None:
+    """In bulk, since on SQLite every other write waits meanwhile."""
+    ids = dict(study.scenarios.values_list("key", "pk"))
+    new = [Scenario(study=study, key=b.key, changes=b.changes) for b in batches if b.key not in ids]
+    ids |= {scenario.key: scenario.pk for scenario in Scenario.objects.bulk_create(new)}
+    StudyDay.objects.bulk_create(
+        StudyDay(scenario_id=ids[batch.key], date=date, seeds=[batch.seed])
+        for batch in batches
+        for date in batch.dates
+    )
+
+
+def read_trials(study: Study, survey: Survey, checkpoint: Checkpoint) -> list[GroupTrials]:
     groups = [
         GroupTrials(place, group, lattice_of(study, survey, group))
         for place, group in enumerate(survey["groups"])
     ]
-    numbers = [{date: day for day, date in enumerate(own.dates)} for own in groups]
-    days = StudyDay.objects.filter(scenario__study=study).exclude(scenario__key=BASELINE)
-    for key, date, status, outcomes in days.values_list(
-        "scenario__key", "date", "status", "outcomes"
-    ):
-        place, seed, *fleet = map(int, key.split())
-        groups[place].plans[Trial(tuple(fleet), numbers[place][str(date)], seed)] = (
-            _plan(outcomes[0], survey, place, str(date)) if status == StudyStatus.DONE else None
-        )
+    days = StudyDay.objects.filter(scenario__study=study)
+    for own in groups:
+        numbers, types = {date: day for day, date in enumerate(own.dates)}, len(own.group["lines"])
+        rows = days.filter(scenario__key__startswith=f"{own.place} ")
+        for key, date, status, outcomes in rows.values_list(
+            "scenario__key", "date", "status", "outcomes"
+        ):
+            checkpoint()
+            _, seed, *fleet = map(int, key.split())
+            own.plans[Trial(tuple(fleet), numbers[str(date)], seed)] = (
+                _plan(outcomes[0], types) if status == StudyStatus.DONE else None
+            )
     return groups
 
 
-def _plan(outcome: Outcome, survey: Survey, place: int, date: str) -> TrialPlan:
-    group, unserved = survey["groups"][place], set(outcome["unserved_orders"])
-    demand = group["days"][date]
-    others = (each["days"] for each in survey["groups"] if each is not group)
-    elsewhere = sum(days[date]["worth"] for days in others if date in days)
-    missed = unserved & demand["required"].keys()
+def _plan(outcome: Outcome, types: int) -> TrialPlan:
     return TrialPlan(
         cost=outcome["cost"],
-        forgone=max(round(outcome["forgone"] - elsewhere, 4), 0.0),
+        forgone=outcome["forgone"],
         km=outcome["km"],
-        used=_used(outcome["vehicles"], len(group["lines"])),
-        missed_orders=len(missed),
-        missed_litres=sum(demand["required"][order] for order in missed),
-        extra_litres=sum(n for order, n in demand["excused"].items() if order not in unserved),
+        used=_used(outcome["vehicles"], types),
+        missed_orders=len(outcome["unserved_orders"]),
+        missed_litres=outcome["unserved_litres"],
     )
 
 

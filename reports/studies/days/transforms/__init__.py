@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable
 from reports.studies.days.model import Json, StoredDay
 from reports.studies.days.transforms import orders, shifts, tankers, terminals, together
 
+REQUIRED_WORK = "required_work"  # like "fleet", only the search for the best fleet makes it
 # In the order in which they are applied, so that the order of a study's list means nothing.
 # Each returns whether it altered the day.
 TRANSFORMS: dict[str, Callable[[StoredDay, Json], bool]] = {
+    REQUIRED_WORK: orders.drop_excused,
     "fleet": tankers.replace_fleet,
     "remove_tanker": tankers.remove,
     "move_tanker": tankers.move,

@@ -59,3 +59,10 @@ def _scaled(lines: dict[str, int], change: Json) -> dict[str, int]:
 def _has_allocations(day: StoredDay) -> bool:
     used = {code for _, tanker in day.tankers() for code in tanker.loads_at}
     return any(source.granted for code, source in day.sources.items() if code in used)
+
+
+def drop_excused(day: StoredDay, change: Json) -> bool:
+    excused = change["excused"].get(day.date.isoformat(), ())
+    dropped = [group.orders.pop(name, None) for group in day.groups for name in excused]
+    day.groups = [group for group in day.groups if group.orders]
+    return any(dropped)

@@ -20,8 +20,6 @@ class Trial(NamedTuple):
 class Finding(NamedTuple):
     cost: float  # running and forgone; infinite if the plan left a required order out
     used: Fleet
-    # A plan that also serves other orders than the required says nothing of what less could do.
-    bounds_smaller: bool = True
 
 
 @dataclass(frozen=True)

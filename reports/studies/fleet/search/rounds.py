@@ -21,6 +21,7 @@ LEAST_BUDGET = 300
 ROUND_TRIALS = 12  # at least so many a group, where there are any, to keep workers busy
 WIDTHS = (300, 5_000)  # branches kept; the wider listing is made only if the first finds no work
 MOST_FINALISTS = 2 * PLACES + 2  # of one group
+MOST_FINAL_TRIALS = 500  # of one group in a round, or else one fleet's, to keep its write short
 
 
 class Stage(StrEnum):
@@ -115,9 +116,10 @@ def _final_trials(group: Evidence, leaders: list[Fleet], seeds: Sequence[int]) -
     lattice, planned = group.lattice, fully_planned(group, seeds)
     present = [] if lattice.present is None else [lattice.present]
     fleets = [fleet for fleet in dict.fromkeys([*present, *leaders]) if fleet not in planned]
+    at_once = max(1, MOST_FINAL_TRIALS // (len(lattice.days) * len(seeds) or 1))
     trials = (
         Trial(fleet, day, seed)
-        for fleet in fleets[: max(0, MOST_FINALISTS - len(planned))]
+        for fleet in fleets[: max(0, MOST_FINALISTS - len(planned))][:at_once]
         for day in lattice.days
         for seed in seeds
     )

@@ -35,7 +35,7 @@ def telling_trials(
     The list is empty for one that cannot be decided, because its days could not be planned.
     """
     lattice = evidence.lattice
-    owning, floors = lattice.cost_to_own(fleets), evidence.floors(fleets, fleets)
+    owning, floors = lattice.cost_to_own(fleets), evidence.floors(fleets)
     ceilings = evidence.ceilings(fleets)
     gaps, doubt = excess(ceilings, floors.first), floors.doubt
     likely = _likely(evidence, leaders[0], fleets, floors.first, ceilings)
