@@ -14,10 +14,14 @@ from planning.plans.approval import approve_plan
 from planning.tasks import run_next_job
 from reports.ledger.sums import as_money
 from reports.models import StopShare
+from reports.models.studies import Study, StudyStatus
 from reports.studies.days import day_problems
+from reports.studies.queue import days_of
+from reports.studies.runner import run_here
 from tests.support.cast import PASSWORD
 from tests.support.make_release_data import RELEASES, VERSION, digest, figures_of, what_happened
 from tests.support.release_stock import what_is_in_stock
+from tests.support.release_studies import what_studies_found
 from tests.support.releases import VERSIONS, upgraded
 
 
@@ -52,6 +56,7 @@ def test_every_plan_reads_as_it_was_stored(recorded, visit):
     )
     assert what_happened() == recorded.get("happened", {})
     assert what_is_in_stock() == recorded.get("stock", {})
+    assert what_studies_found() == recorded.get("studies", {})
     admin = User.objects.get(username="admin")
     assert admin.check_password(PASSWORD)
     client = visit(admin)
@@ -74,6 +79,9 @@ def test_every_plan_reads_as_it_was_stored(recorded, visit):
     shared = as_money(sum(share.cost for share in StopShare.objects.all()))
     assert shared == sum(trip.cost for trip in approved) > 0
 
+    for study in Study.objects.all():
+        assert client.get(study.get_absolute_url()).status_code == 200
+
     statuses = {figures["status"] for figures in recorded["plans"].values()}
     assert statuses == {"draft", "approved", "superseded"}
 
@@ -85,6 +93,10 @@ def test_work_that_was_in_hand_goes_on(recorded):
 
     assert run_next_job()
     assert Plan.objects.count() == len(recorded["plans"]) + 1
+
+    for study in Study.objects.filter(status=StudyStatus.QUEUED):
+        run_here(study, iterations=30)
+        assert {day.status for day in days_of(study)} == {StudyStatus.DONE}
 
     # The stored drafts and the waiting job's plan are for one day, so each replaces the last.
     admin, replaced = User.objects.get(username="admin"), []

@@ -30,6 +30,7 @@ def make_plans():
     from planning.snapshots.day import Day
     from tests.support.cast import DATE, add_order, make_cast, make_plan
     from tests.support.release_stock import make_wet_stations
+    from tests.support.release_studies import make_studies
 
     cast = make_cast()
     set_up_company(cast)
@@ -51,6 +52,7 @@ def make_plans():
     make_long_day(cast, next_day + datetime.timedelta(7))
     make_bad_morning(cast)
     make_wet_stations(cast)
+    make_studies(cast)
     submit_job(cast.dispatcher, Day(next_day, [cast.north]), method="two-phase")
 
 
@@ -205,6 +207,7 @@ def write_plans(folder):
 
     from planning.models import Plan
     from tests.support.release_stock import what_is_in_stock
+    from tests.support.release_studies import what_studies_found
 
     make_plans()
     write_database(folder, VERSION)
@@ -226,6 +229,7 @@ def write_plans(folder):
         },
         "happened": what_happened(),
         "stock": what_is_in_stock(),
+        "studies": what_studies_found(),
         "plans": {
             plan.pk: figures_of(plan) | {"problem_sha256": digest(plan.job.snapshot.content)}
             for plan in Plan.objects.order_by("pk")
