@@ -13,7 +13,7 @@ from portal.forms import choices_for
 
 ROLES = [
     (Role.DISPATCHER, "Dispatcher: enters orders, plans and approves, at their depots"),
-    (Role.MANAGER, "Manager: reads their depots' plans and history, and changes nothing"),
+    (Role.MANAGER, "Manager: reads their depots' plans and reports, and runs studies"),
     (Role.ADMINISTRATOR, "Administrator: does everything at every depot, and manages people"),
 ]
 
