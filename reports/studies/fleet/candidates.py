@@ -54,9 +54,10 @@ def are_alike(spec: Spec, other: Spec) -> bool:
     return spec | {"like": None} == other | {"like": None}
 
 
-def present_types(depots: Iterable[Depot]) -> list[PresentType]:
+def present_types(tankers: Iterable[Tanker], depots: Iterable[Depot]) -> list[PresentType]:
     """Group the tankers in service by all that a plan can tell of them, their depot included."""
-    rows = Tanker.objects.filter(depot__in=depots, retired=False).prefetch_related(*SPEC_PARTS)
+    homes = {depot.pk for depot in depots}
+    rows = (tanker for tanker in tankers if tanker.depot_id in homes and not tanker.retired)
     types: list[PresentType] = []
     for tanker in sorted(rows, key=lambda row: (row.depot.code, row.code)):
         spec = spec_of(tanker)
@@ -68,14 +69,15 @@ def present_types(depots: Iterable[Depot]) -> list[PresentType]:
 
 
 def count_present(
-    candidates: Sequence[Candidate], depots: Iterable[Depot]
+    candidates: Sequence[Candidate], depots: Sequence[Depot]
 ) -> tuple[list[int], list[str]]:
     """Return how many there are of each candidate, and the codes of tankers that match none.
 
     Where a type is listed twice, as when one may be owned or hired, the first line fills first.
     """
     counts, unmatched = [0] * len(candidates), []
-    for spec, tankers in present_types(depots):
+    rows = Tanker.objects.filter(depot__in=depots).prefetch_related(*SPEC_PARTS)
+    for spec, tankers in present_types(rows, depots):
         lines = [
             line
             for line, candidate in enumerate(candidates)

@@ -96,7 +96,7 @@ class BaseCandidateFormSet(forms.BaseFormSet):
     default_error_messages = {"too_many_forms": f"A study takes at most {MOST_TYPES} types."}
 
     def __init__(self, data: Any = None, *, context: ChangeContext, **options: Any) -> None:
-        self.present = present_types(context.depots)
+        self.present = present_types(context.models, context.depots)
         options = {"prefix": "candidates", "form_kwargs": {"context": context}} | options
         initial = None if data is not None else [*_prefilled(self.present[:MOST_TYPES])]
         super().__init__(data, initial=initial, **options)
