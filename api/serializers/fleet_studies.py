@@ -103,6 +103,13 @@ class FleetShortfallSerializer(serializers.Serializer[Any]):
     litres = serializers.IntegerField(allow_null=True)
 
 
+class FleetNeighboursSerializer(serializers.Serializer[Any]):
+    """The fleets that have one tanker more than the best, one fewer, or one swapped."""
+
+    count = serializers.IntegerField()
+    open = serializers.IntegerField(help_text="How many of them may still be cheaper.")
+
+
 class FleetRankingSerializer(serializers.Serializer[Any]):
     stage = serializers.ChoiceField([BASELINE_STAGE, *(stage.value for stage in Stage)])
     is_final = serializers.BooleanField(help_text="The fleets were planned on every day and seed.")
@@ -111,7 +118,10 @@ class FleetRankingSerializer(serializers.Serializer[Any]):
     notes = serializers.ListField(child=serializers.CharField())
     days = serializers.IntegerField()
     trials = serializers.IntegerField(help_text="Solves of a fleet on a day, the finalists' too.")
-    budget = serializers.IntegerField(allow_null=True, help_text="Of trials, finalists apart.")
+    budget = serializers.IntegerField(
+        allow_null=True, help_text="Of trials, apart from the finalists and the best's neighbours."
+    )
+    neighbours = FleetNeighboursSerializer(allow_null=True, help_text="Null until it is final.")
     fleets = RankedFleetSerializer(many=True)
     shortfalls = FleetShortfallSerializer(
         many=True, help_text="The days that even the largest fleet does not serve."

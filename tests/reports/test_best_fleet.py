@@ -31,6 +31,7 @@ from reports.studies.ending import settle
 from reports.studies.fleet.candidates import cost_to_own
 from reports.studies.fleet.forms import CandidateFormSet, clean_candidates
 from reports.studies.fleet.ranking import ranking_of
+from reports.studies.fleet.search import rounds
 from reports.studies.services import cancel_study, delete_study, start_study
 from tests.support.api import Api
 from tests.support.browser import sign_in
@@ -103,6 +104,8 @@ def test_two_depots_through_the_api_the_page_and_the_workbook(
     assert (fleets[0]["running"]["km"], float(fleets[0]["running"]["forgone"])) == (27 + 27 + 30, 7)
     assert [line["days_worked"] for line in fleets[3]["types"]] == [[1], [1], [1, 0]]
     assert (ranking["stage"], ranking["is_final"]) == ("settled", True)
+    # North: a Rigid more, no Big, or a Rigid for the Big. South: one more, or one fewer.
+    assert ranking["neighbours"] == {"count": 3 + 2, "open": 0}
     assert ranking["headline"] == f"1 {MARKUP} at North; 1 Rigid at Southdepot"
     assert ranking["advice"] == (
         "It saves 10 EUR in 2 days (1.8% of today's cost). "
@@ -141,6 +144,21 @@ def test_what_is_said_of_the_present_fleet(past, candidates, totals, words):
     assert words in ranking.verdict.sentence
     short = [(each.date, each.orders, each.litres) for each in ranking.shortfalls]
     assert short == ([] if totals else [(NEXT, 1, 6000)])
+
+
+@pytest.mark.one_database
+def test_a_search_out_of_budget_says_what_is_left(past, monkeypatch):
+    monkeypatch.setattr(rounds, "budget_for", lambda days: 0)
+    monkeypatch.setattr(rounds, "MOST_FINALISTS", 1)
+    ranking = finished(started(past, SMALL, BIG | {"owning_cost": 6200}))
+    assert "not settled: even changing one tanker" in ranking.verdict.sentence
+    # A Rigid more is known to be dearer, and one Rigid alone has no room for the second day.
+    assert "gives 4 other fleets. Of these, 2 could not be ruled out." in ranking.notes[-2]
+    assert "its budget ran out" in ranking.notes[-1]
+    ranking = ranking_of(ranking.study)
+    ranking.neighbours["open"] = 0
+    assert "not settled: changing several tankers" in ranking.verdict.sentence
+    assert "gives 4 other fleets. None is cheaper" in ranking.notes[-2]
 
 
 @pytest.mark.one_database

@@ -9,10 +9,20 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from reports.studies.fleet.search import rounds
+from reports.studies.fleet.search.evidence import Evidence
+from reports.studies.fleet.search.finalists import ranked_finalists
 from reports.studies.fleet.search.lattice import Finding, Lattice
+from reports.studies.fleet.search.neighbours import open_neighbours
 from reports.studies.fleet.search.rounds import Stage
 from reports.studies.outcomes import SEEDS
-from tests.reports.fleet_tables import brute_force, compare, invented_table, search, tiny_days
+from tests.reports.fleet_tables import (
+    brute_force,
+    compare,
+    every_fleet,
+    invented_table,
+    search,
+    tiny_days,
+)
 
 SEEDED = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 
@@ -23,6 +33,11 @@ def assert_agrees(found, costs):
     prices = [price for price, _ in found.leaders]
     assert prices == pytest.approx([costs[way] for _, way in found.leaders], abs=0.01)
     assert prices == pytest.approx(list(costs.values())[:5], abs=0.01)
+
+
+def true_cost(lattice, plan, fleet):
+    alone = replace(lattice, least=fleet, most=fleet)
+    return brute_force(alone, lambda *key: plan(*key).cost).get(fleet, math.inf)
 
 
 @pytest.mark.parametrize(("seed", "types", "most"), [(1, 2, 2), (3, 3, 1), (4, 2, 2)])
@@ -60,15 +75,48 @@ def test_no_one_unlucky_solve_hides_the_best(seed, luck, chance):
     assert search([lattice], [planner])[0].leaders[:1] == fair.leaders[:1]
 
 
-def test_a_vast_lattice_stops_at_its_budget_with_a_fleet_that_serves(monkeypatch):
-    monkeypatch.setattr(rounds, "LEAST_BUDGET", 120)
-    lattice, plan = invented_table(5, types=12, most=6, days=2)
+@pytest.mark.parametrize("closing_budgets", [0, 5])
+def test_a_vast_lattice_stops_at_its_budget_and_knows_which_neighbours_are_left(
+    monkeypatch, closing_budgets
+):
+    monkeypatch.setattr(rounds, "budget_for", lambda days: 20)
+    monkeypatch.setattr(rounds, "CLOSING_BUDGETS", closing_budgets)
+    lattice, plan = invented_table(5, types=8, most=4, days=2)
     found, [findings] = search([lattice], [lambda trial: plan(trial.fleet, trial.day)])
-    cost, (fleet,) = found.leaders[0]
-    alone = replace(lattice, least=fleet, most=fleet)
+    cost, (best,) = found.leaders[0]
     assert found.stage == Stage.OUT_OF_BUDGET
-    assert len(findings) <= 120 + rounds.MOST_FINALISTS * 2 * len(SEEDS)
-    assert cost == pytest.approx(brute_force(alone, lambda *key: plan(*key).cost)[fleet])
+    assert len(findings) <= 20 * (1 + closing_budgets) + rounds.MOST_FINALISTS * 2 * len(SEEDS)
+
+    least = tuple(max(n - 1, low) for n, low in zip(best, lattice.least, strict=True))
+    box = replace(lattice, least=least, most=tuple(min(n + 1, 4) for n in best))
+    near = [
+        fleet
+        for fleet in every_fleet(box)
+        if sorted(a - b for a, b in zip(fleet, best, strict=True) if a != b) in ([1], [-1], [-1, 1])
+    ]
+    assert near == lattice.neighbours(best)
+    assert cost == pytest.approx(true_cost(lattice, plan, best))
+    cheaper = {fleet for fleet in near if true_cost(lattice, plan, fleet) < cost - 0.01}
+    left = {*map(tuple, open_neighbours(Evidence(lattice, findings), best, SEEDS).tolist())}
+    assert cheaper <= left
+    assert bool(cheaper) == bool(left) == (not closing_budgets)
+
+
+@pytest.mark.parametrize("seed", [4, 5])
+def test_the_winner_has_its_neighbours_checked_though_a_luckier_fleet_led(monkeypatch, seed):
+    monkeypatch.setattr(rounds, "budget_for", lambda days: 10)
+    monkeypatch.setattr(rounds, "CLOSING_BUDGETS", 30)
+    lattice, plan = invented_table(seed, types=5, most=3, days=2)
+
+    def planner(trial):
+        found, luck = plan(trial.fleet, trial.day), random.Random(str(tuple(trial))).uniform(1, 1.1)
+        return found._replace(cost=found.cost * luck)
+
+    found, [findings] = search([lattice], [planner])
+    evidence = Evidence(lattice, findings)
+    _, winner = ranked_finalists(evidence, SEEDS)[0]
+    assert (winner,) != found.leaders[0][1]
+    assert not len(open_neighbours(evidence, winner, SEEDS))
 
 
 def test_fleets_that_cannot_be_planned_leave_the_search_unsettled():

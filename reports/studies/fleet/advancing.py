@@ -24,7 +24,8 @@ def work_out_round(study: Study, checkpoint: Checkpoint) -> NextRound:
     search = search or FleetSearch(study=study, survey=take_survey(study, checkpoint))
     survey = search.survey
     groups = read_trials(study, survey, checkpoint)
-    found = next_round([Evidence(own.lattice, own.findings, checkpoint) for own in groups], SEEDS)
+    evidence = [Evidence(own.lattice, own.findings, checkpoint) for own in groups]
+    found = next_round(evidence, SEEDS)
     search.stage, search.trials = found.stage, sum(len(own.plans) for own in groups)
     search.leaders = [
         results.Leader(counts=results.counts_of(groups, fleets), at_most=cost)
@@ -33,7 +34,7 @@ def work_out_round(study: Study, checkpoint: Checkpoint) -> NextRound:
     if found.stage == Stage.NO_FLEET:
         search.shortfalls = results.shortfalls(groups)
     elif not any(found.trials):
-        search.finalists = results.finalists(groups, survey)
+        search.finalists = results.finalists(groups, evidence, survey)
         search.present = (
             present_by_stored_fleet(study, survey)
             if survey["unmatched"]

@@ -37,7 +37,10 @@ def verdict(ranking: "Ranking") -> Verdict:
         doing = "The largest fleet is" if ranking.survey else "The stored days are"
         return Verdict("No fleet yet", f"{doing} being planned first. The search follows.")
     if ranking.is_final:
-        return _final(ranking, best)
+        found = _final(ranking, best)
+        if ranking.is_settled:
+            return found
+        return found._replace(sentence=f"{found.sentence} {_doubt(ranking)}")
     lead = f"The cheapest found in {count(ranking.trials, 'trial')}"
     if has_ended:
         rest = "The study ended early, so a cheaper fleet may exist, and no saving is claimed."
@@ -63,13 +66,20 @@ def _no_fleet(ranking: "Ranking") -> Verdict:
 
 def _final(ranking: "Ranking", best: RankedFleet) -> Verdict:
     if best.is_present:
-        return Verdict(best.description, "This is today's fleet. None was cheaper.", "success")
+        none = "None" if ranking.is_settled else "No other finalist"
+        return Verdict(best.description, f"This is today's fleet. {none} was cheaper.", "success")
     present = ranking.present
     changes = [best.changes_from([line.today for line in best.lines])]
     changes += [f"without {listing(present.others)}"] if present and present.others else []
     words, is_saving = _against_today(ranking, best)
     sentence = f"{words} Against today's fleet: {'; '.join(filter(None, changes))}."
     return Verdict(best.description, sentence, "success" if is_saving else "info")
+
+
+def _doubt(ranking: "Ranking") -> str:
+    if ranking.neighbours and ranking.neighbours["open"]:
+        return "The search is not settled: even changing one tanker may be cheaper still."
+    return "The search is not settled: changing several tankers at once may be cheaper still."
 
 
 def _against_today(ranking: "Ranking", best: RankedFleet) -> tuple[str, bool]:
@@ -106,7 +116,7 @@ def notes(ranking: "Ranking") -> list[str]:
         *_close_rivals(ranking),
         _spares(ranking, best, survey),
         *_cautions(ranking, best, survey),
-        _how_sure(ranking),
+        *_how_sure(ranking),
     ]
 
 
@@ -150,21 +160,30 @@ def _cautions(ranking: "Ranking", best: RankedFleet, survey: Survey) -> Iterator
         )
 
 
-def _how_sure(ranking: "Ranking") -> str:
+def _how_sure(ranking: "Ranking") -> Iterator[str]:
     possible = ranking.possible_fleets
     fleets = "over a billion" if possible > MOST_FLEETS_COUNTED else grouped(possible)
+    allowed = f"Your limits allow {fleets} fleet{'s' * (possible > 1)}."
     trials = f"{count(ranking.trials, 'trial')} of a fleet on a day"
-    if ranking.stage == Stage.SETTLED:
-        return (
-            f"Your limits allow {fleets} fleet{'s' * (possible > 1)}. After {trials}, no other can "
-            "beat these by the plans that the optimiser found. That is evidence, not proof."
+    if ranking.is_settled:
+        yield (
+            f"{allowed} After {trials}, no other can beat these by the plans that the optimiser "
+            "found. That is evidence, not proof."
         )
-    cause = "before it had ruled out every other fleet"
+        return
+    if (near := ranking.neighbours) and near["count"]:
+        found = "None is cheaper by the plans that the optimiser found."
+        if near["open"]:
+            found = f"Of these, {grouped(near['open'])} could not be ruled out."
+        step = "Adding, removing or swapping one tanker of the best fleet"
+        yield f"{step} gives {count(near['count'], 'other fleet')}. {found}"
+    cause = "before it had ruled out every other"
     if ranking.stage == Stage.OUT_OF_BUDGET:
         cause = "because its budget ran out"
-    return (
-        f"The search stopped after {trials}, {cause}. A cheaper one may be among the {fleets} "
-        "that your limits allow: narrow the limits round this fleet, and run the study again."
+    yield (
+        f"{allowed} The search stopped after {trials}, {cause}. Some that it did not reach may "
+        "beat the best or its runners-up. To settle it, narrow the limits round this fleet, and "
+        "run the study again."
     )
 
 

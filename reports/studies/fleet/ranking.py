@@ -10,6 +10,7 @@ from reports.models.fleets import FleetSearch
 from reports.models.studies import Study
 from reports.studies.fleet import advice
 from reports.studies.fleet.fleets import RankedFleet, fleet_of
+from reports.studies.fleet.results import Neighbours
 from reports.studies.fleet.search.rounds import Stage, budget_for
 from reports.studies.fleet.survey import Survey
 
@@ -45,6 +46,14 @@ class Ranking:
     def is_final(self) -> bool:
         """Whether the fleets' figures come from plans of every day with every seed."""
         return any(fleet.planned for fleet in self.fleets)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.stage == Stage.SETTLED
+
+    @property
+    def neighbours(self) -> Neighbours | None:
+        return self.best.planned.get("neighbours") if self.best and self.best.planned else None
 
     @property
     def days(self) -> int:

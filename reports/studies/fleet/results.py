@@ -1,13 +1,13 @@
 """What the search keeps for its readers, so that a page need not read the trials again."""
 
 from collections.abc import Sequence
-from statistics import fmean
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from reports.studies.fleet.search.contenders import combined
 from reports.studies.fleet.search.evidence import Evidence
+from reports.studies.fleet.search.finalists import ranked_finalists
 from reports.studies.fleet.search.lattice import Fleet, Trial, holds
-from reports.studies.fleet.search.rounds import fully_planned
+from reports.studies.fleet.search.neighbours import open_neighbours
 from reports.studies.fleet.survey import Survey
 from reports.studies.fleet.trial_days import GroupTrials, TrialPlan
 from reports.studies.outcomes import SEEDS
@@ -18,6 +18,13 @@ Days = dict[str, list[TrialPlan]]  # by ISO date, a plan for each seed
 class Leader(TypedDict):
     counts: list[int]  # by candidate
     at_most: float  # owning, and its cheapest known plan on each day
+
+
+class Neighbours(TypedDict):
+    """The fleets with a tanker more, one fewer, or one swapped."""
+
+    count: int
+    open: int  # those that may still be cheaper
 
 
 class Finalist(TypedDict):
@@ -31,6 +38,7 @@ class Finalist(TypedDict):
     days_worked: list[list[int]]  # by candidate, for its first tanker, its second and so on
     tight_dates: list[str]  # some seed found no plan that serves the day
     missed_dates: list[str]  # no plan serves the day; only the present fleet may have any
+    neighbours: NotRequired[Neighbours]  # of the best
 
 
 class Shortfall(TypedDict):
@@ -49,10 +57,18 @@ def counts_of(groups: Sequence[GroupTrials], fleets: Sequence[Fleet]) -> list[in
     return [by_line[line] for line in sorted(by_line)]
 
 
-def finalists(groups: Sequence[GroupTrials], survey: Survey) -> list[Finalist]:
-    """Rank by each fleet's own plans, since the cheapest of many would count luck as a saving."""
-    ways = combined([_priced(own) for own in groups])
-    return [found for _, fleets in ways if (found := _finalist(groups, fleets, survey))]
+def finalists(
+    groups: Sequence[GroupTrials], evidence: Sequence[Evidence], survey: Survey
+) -> list[Finalist]:
+    ways = [way for _, way in combined([ranked_finalists(own, SEEDS) for own in evidence])]
+    ranked = [found for fleets in ways if (found := _finalist(groups, fleets, survey))]
+    if ranked:
+        best = list(zip(evidence, ways[0], strict=True))
+        ranked[0]["neighbours"] = Neighbours(
+            count=sum(len(own.lattice.neighbours(fleet)) for own, fleet in best),
+            open=sum(len(open_neighbours(own, fleet, SEEDS)) for own, fleet in best),
+        )
+    return ranked
 
 
 def present_fleet(groups: Sequence[GroupTrials], survey: Survey) -> Finalist | None:
@@ -99,16 +115,6 @@ def _days(own: GroupTrials, fleet: Fleet) -> Days | None:
         plans = _own_plans(own, fleet, day)
         days[date] = [plan if plan and plan in stand_ins else dearest for plan in plans]
     return days
-
-
-def _priced(own: GroupTrials) -> list[tuple[float, Fleet]]:
-    lattice, priced = own.lattice, []
-    for fleet in filter(lattice.allows, fully_planned(Evidence(lattice, own.findings), SEEDS)):
-        days = _days(own, fleet)
-        if days is not None and all(_serves(plans[0]) for plans in days.values()):
-            running = sum(fmean(plan.objective for plan in plans) for plans in days.values())
-            priced.append((float(lattice.cost_to_own(lattice.rows([fleet]))[0]) + running, fleet))
-    return sorted(priced, key=lambda each: (round(each[0], 4), sum(each[1]), each[1]))
 
 
 def _finalist(

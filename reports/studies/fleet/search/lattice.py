@@ -41,6 +41,12 @@ class Lattice:
     def rows(self, fleets: list[Fleet]) -> Fleets:
         return np.array(fleets, dtype=np.int16).reshape(len(fleets), len(self.most))
 
+    def neighbours(self, fleet: Fleet) -> list[Fleet]:
+        """Return those within the limits that have a tanker more, one fewer, or one swapped."""
+        steps = np.eye(len(fleet) + 1, len(fleet), dtype=np.int16)
+        near = {tuple((fleet + more - less).tolist()) for more in steps for less in steps}
+        return sorted(filter(self.allows, near - {fleet}))
+
     def cost_to_own(self, fleets: Fleets) -> Amounts:
         return fleets.astype(np.float64) @ np.array(self.owning)
 
