@@ -9,15 +9,15 @@ class ReportsConfig(AppConfig):
         from planning.jobs.background import background_work
         from planning.plans.approval import after_approval
         from portal.upgrades import after_migrating
+        from reports import tallying
         from reports.delivered import run_outs, storing
         from reports.ledger import posting
         from reports.studies.queue import STUDY_DAYS
-        from reports.tallying import tally
         from stock.refreshing import after_refresh
 
-        after_deliveries_change.append(tally)
+        after_deliveries_change.append(tallying.tally)
         after_approval.append(posting.post_approval)
-        after_migrating.append(posting.catch_up)
+        after_migrating.extend([tallying.catch_up, posting.catch_up])
         background_work.append(STUDY_DAYS)
 
         after_approval.append(storing.store_planned)

@@ -1,13 +1,15 @@
 """Keeps each driver's day's tally in step with its deliveries."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db import transaction
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce, Greatest
 
 from deliveries.models import Delivery, DriverDay
 from planning.models import PlanStatus, Stop
 from reports.models import Tally
+from reports.sparing import sparing
 
 SUMS = {
     "records": Count("pk"),
@@ -21,6 +23,23 @@ SUMS = {
 def tally(days: Collection[DriverDay]) -> None:
     """Call it in the transaction that changed their deliveries."""
     by_pk = {day.pk: day for day in days}
+    Tally.objects.filter(day__in=by_pk).delete()
+    with sparing("The deliveries of the days %s cannot be tallied for History.", list(by_pk)):
+        Tally.objects.bulk_create(_tallies(by_pk))
+
+
+def catch_up() -> None:
+    """Tally the days that could not be tallied when they were recorded."""
+    missing = DriverDay.objects.filter(
+        ~Exists(Tally.objects.filter(day=OuterRef("pk"))),
+        Exists(Delivery.objects.filter(day=OuterRef("pk"))),
+    )
+    for date in sorted(set(missing.values_list("date", flat=True))):
+        with transaction.atomic():
+            tally(list(missing.filter(date=date).select_for_update(no_key=True)))
+
+
+def _tallies(by_pk: Mapping[int, DriverDay]) -> list[Tally]:
     deliveries = Delivery.objects.filter(day__in=by_pk).order_by()
     astray = set(off_plan(deliveries).values_list("day", flat=True))
     tallies = []
@@ -28,8 +47,7 @@ def tally(days: Collection[DriverDay]) -> None:
         day = by_pk[sums["day_id"]]
         whose = {"date": day.date, "depot_id": day.depot_id, "tanker_id": day.tanker_id}
         tallies.append(Tally(was_off_plan=day.pk in astray, **whose, **sums))
-    Tally.objects.filter(day__in=by_pk).delete()
-    Tally.objects.bulk_create(tallies)
+    return tallies
 
 
 def off_plan(deliveries: QuerySet[Delivery]) -> QuerySet[Delivery]:

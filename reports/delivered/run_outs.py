@@ -13,6 +13,7 @@ from django.db.models.functions import Coalesce
 from portal import company
 from reports.delivered.spells import Levels, turns
 from reports.models import ReadDays, RunOut
+from reports.sparing import sparing
 from stock.forecasting.minutes import DAY, day_number
 from stock.forecasting.records import Floats
 from stock.models import Reading, Ruling, Tank
@@ -30,10 +31,13 @@ def follow_readings(
     stations: Sequence[int], since: datetime.datetime, believed: Mapping[int, Series]
 ) -> None:
     """Call it while the stations are held. One that is new here is read from its beginning."""
-    stored = ReadDays.objects.in_bulk(stations)
-    if stored:
-        _rewrite(stored.values(), since, believed)
-    _begin([station for station in stations if station not in stored])
+    with sparing("The run-outs of the stations %s cannot be worked out.", stations):
+        if stored := ReadDays.objects.in_bulk(stations):
+            _rewrite(stored.values(), since, believed)
+        _begin([station for station in stations if station not in stored])
+        return
+    # They are then unknown, until the next reading has them read from the beginning.
+    ReadDays.objects.filter(station__in=stations).delete()
 
 
 @company.read_once()

@@ -17,6 +17,7 @@ from portal import company
 from reports.delivered.packing import CAUSES, DURATIONS, PLANNED, RECORDED, pack
 from reports.delivered.timing import DayTimes
 from reports.models import PlannedStops, RecordedStops
+from reports.sparing import sparing
 
 logger = logging.getLogger(__name__)
 
@@ -24,6 +25,11 @@ logger = logging.getLogger(__name__)
 def store_planned(plan: Plan, superseded: Collection[int] = ()) -> None:
     """Call it in the approval's transaction."""
     PlannedStops.objects.filter(plan__in=[plan.pk, *superseded]).delete()
+    with sparing("The stops of plan %s cannot be packed for the reports.", plan.pk):
+        PlannedStops.objects.bulk_create(_planned(plan))
+
+
+def _planned(plan: Plan) -> list[PlannedStops]:
     rows = Stop.objects.filter(trip__plan=plan).order_by("start")
     names = "order", "tanker", "shift", "depot", "station", "due", "due_at"
     columns = "order", "trip__tanker", "trip__shift", "trip__depot", "station", "litres", "start"
@@ -32,23 +38,29 @@ def store_planned(plan: Plan, superseded: Collection[int] = ()) -> None:
         visits[row[:3]] += 1
         stop = dict(zip(names, row, strict=True), visit=visits[row[:3]])
         by_depot[stop["depot"]].append(stop)
-    PlannedStops.objects.bulk_create(
+    return [
         PlannedStops(plan=plan, date=plan.date, depot_id=depot, stops=pack(PLANNED, stops))
         for depot, stops in by_depot.items()
-    )
+    ]
 
 
 @company.read_once()
 def store_recorded(days: Collection[DriverDay]) -> None:
     """Call it in the transaction that changed their reports, and so holds them."""
+    RecordedStops.objects.filter(day__in=days).delete()
+    with sparing(
+        "The records of the days %s cannot be packed for the reports.", [day.pk for day in days]
+    ):
+        RecordedStops.objects.bulk_create(_recorded(days))
+
+
+def _recorded(days: Collection[DriverDay]) -> list[RecordedStops]:
     deliveries = defaultdict(list)
     columns = "day", "report", "planned_litres", "litres", "order__service_minutes"
     for day, *delivery in Delivery.objects.filter(day__in=days).values_list(*columns):
         deliveries[day].append(delivery)
     recorded = [day for day in days if day.pk in deliveries]
-    rows = [_packed(day, times, deliveries[day.pk]) for day, times in _times_of(recorded)]
-    RecordedStops.objects.filter(day__in=days).delete()
-    RecordedStops.objects.bulk_create(rows)
+    return [_packed(day, times, deliveries[day.pk]) for day, times in _times_of(recorded)]
 
 
 def _packed(day: DriverDay, times: DayTimes, deliveries: Sequence[Any]) -> RecordedStops:

@@ -5,21 +5,23 @@ import logging
 from collections.abc import Collection
 from itertools import groupby
 
-from django.db import Error as DatabaseError
-from django.db import transaction
-from django.db.models import Exists, OuterRef, Sum
+from django.db.models import Exists, OuterRef
 
 from planning.models import Plan, PlanStatus
 from planning.plans.approval import hold_approvals
 from reports.ledger.entries import entries_of, idle_days_of
+from reports.ledger.sums import added
 from reports.models import IdleDay, StationMonth, StopShare, TankerDay
 from reports.periods import add_months
+from reports.sparing import sparing
 
 MONTH_SUMS = [
     field.name
     for field in StationMonth._meta.concrete_fields
     if field.name not in ("id", "date", "depot", "station")
 ]
+LEFT_OUT = "Plan %s cannot be read into the reports' ledger."
+NOT_ADDED = "The plans of %s cannot be added up for the reports."
 logger = logging.getLogger(__name__)
 
 
@@ -28,7 +30,11 @@ def post_approval(plan: Plan, superseded: Collection[int]) -> None:
     depots = set(TankerDay.objects.filter(plan__in=superseded).values_list("depot", flat=True))
     for model in StopShare, TankerDay, IdleDay:
         model.objects.filter(plan__in=superseded).delete()
-    add_up_month(plan.date, depots | _post(plan))
+    with sparing(LEFT_OUT, plan.pk):
+        add_up_month(plan.date, depots | _post(plan))
+        return
+    with sparing(NOT_ADDED, f"{plan.date:%B %Y}"):
+        add_up_month(plan.date, depots)
 
 
 def catch_up() -> None:
@@ -38,22 +44,16 @@ def catch_up() -> None:
     dates = list(missing.order_by("date").values_list("date", flat=True))
     for month, its_dates in groupby(dates, lambda date: date.replace(day=1)):
         logger.info("Preparing the reports for %s.", f"{month:%B %Y}")
-        with transaction.atomic():
+        with sparing(NOT_ADDED, f"{month:%B %Y}"):
             hold_approvals()
             plans = missing.filter(date__in=set(its_dates)).values_list("pk", flat=True)
             add_up_month(month, set().union(*map(_post_late, list(plans))))
 
 
 def _post_late(pk: int) -> set[int]:
-    """One damaged plan must not keep the portal from starting."""
-    try:
-        with transaction.atomic():
-            return _post(Plan.objects.select_related("job__snapshot").get(pk=pk))
-    except DatabaseError:
-        raise
-    except Exception:
-        logger.exception("Plan %s cannot be read, so only History counts it.", pk)
-        return set()
+    with sparing(LEFT_OUT, pk):
+        return _post(Plan.objects.select_related("job__snapshot").get(pk=pk))
+    return set()
 
 
 def _post(plan: Plan) -> set[int]:
@@ -71,13 +71,8 @@ def add_up_month(date: datetime.date, depots: Collection[int]) -> None:
     shares = StopShare.objects.filter(
         depot__in=depots, date__gte=month, date__lt=add_months(month, 1)
     )
-    totalled = shares.values_list("depot", "station").annotate(*map(Sum, MONTH_SUMS))
+    by_station = added(shares, ("depot", "station"), MONTH_SUMS)
     StationMonth.objects.bulk_create(
-        StationMonth(
-            date=month,
-            depot_id=depot,
-            station_id=station,
-            **dict(zip(MONTH_SUMS, sums, strict=True)),
-        )
-        for depot, station, *sums in totalled
+        StationMonth(date=month, depot_id=depot, station_id=station, **sums)
+        for (depot, station), sums in by_station.items()
     )

@@ -1,11 +1,13 @@
 """Adds up the ledger. Every report reads it through here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db import OperationalError
+from django.db.models import FloatField, QuerySet, Sum
+from django.db.models.functions import Cast
 
 from reports.models import StationMonth, StopShare, TankerDay
 from reports.periods import ONE_DAY, Period
@@ -34,8 +36,8 @@ def sums(
     """Return the fields' sums for each value of the columns in `by`. Costs are in ledger units."""
     months = scope.period.whole_months_within
     if model is not StopShare or not months or not {*by, *map(_column, filters)} <= MONTHLY_KEYS:
-        return _added(scope.rows(model).filter(**filters), by, fields)
-    found = _added(replace(scope, period=months).rows(StationMonth).filter(**filters), by, fields)
+        return added(scope.rows(model).filter(**filters), by, fields)
+    found = added(replace(scope, period=months).rows(StationMonth).filter(**filters), by, fields)
     before = Period(scope.period.start, months.start - ONE_DAY)
     for edge in before, Period(months.end + ONE_DAY, scope.period.end):
         if edge.days > 0:
@@ -51,9 +53,21 @@ def _column(lookup: str) -> str:
     return lookup.partition("__")[0]
 
 
-def _added(rows: QuerySet[Any], by: Sequence[str], fields: Sequence[str]) -> Sums:
+def added(rows: QuerySet[Any], by: Sequence[str], fields: Sequence[str]) -> Sums:
+    try:
+        return _totalled(rows, by, {name: Sum(name, default=0) for name in fields})
+    except OperationalError as error:
+        if "integer overflow" not in str(error):
+            raise
+    # Only SQLite, and only past 900 million million. Sixteen digits will do there.
+    found = _totalled(rows, by, {name: Sum(Cast(name, FloatField())) for name in fields})
+    kinds = {name: rows.model._meta.get_field(name).to_python for name in fields}
+    return {key: {name: kinds[name](row[name]) for name in fields} for key, row in found.items()}
+
+
+def _totalled(rows: QuerySet[Any], by: Sequence[str], fields: Mapping[str, Sum]) -> Sums:
     # The prefix keeps a sum's name from clashing with the column that it adds up.
-    named = {f"sum_{name}": Sum(name, default=0) for name in fields}
+    named = {f"sum_{name}": total for name, total in fields.items()}
     if not by:
         return {(): dict(zip(fields, rows.aggregate(**named).values(), strict=True))}
     totalled = rows.values_list(*by).annotate(**named)

@@ -108,3 +108,11 @@ def test_monthly_sums_and_a_late_posting_change_no_figure(cast, caplog):
     Snapshot.objects.filter(job__plan=plan).update(packed=packed)
     catch_up()
     assert contents() == posted
+
+
+def test_costs_past_sqlites_largest_whole_number_are_still_added_up(cast):
+    make_morning(cast)
+    TankerDay.objects.update(cost=2**62)
+    found = sums(Scope(cast.manager, Period(DATE, DATE)), TankerDay, [], ["cost", "litres"])
+    assert found == {(): {"cost": 2**63, "litres": 22500}}
+    assert {type(total) for total in found[()].values()} == {int}
