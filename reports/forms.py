@@ -1,14 +1,16 @@
 """The filters that every report has. Each has a default."""
 
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 from django.core.exceptions import BadRequest
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.http import HttpRequest
 from django.utils import timezone
 
 from accounts.models import User
+from accounts.scoping import signed_in
 from fleet.models import Depot
 from fleet.terminals import without_bare_terminals
 from portal.forms import DateInput
@@ -59,6 +61,10 @@ class ScopeForm(forms.Form):
         usual = usual_periods()[self.usual_period]
         return {"start": usual.start, "end": usual.end}
 
+    def suited_to(self, usual_period: str) -> dict[str, Any]:
+        """Return the filters that change along with a choice of one of the usual periods."""
+        return {}
+
     def clean(self) -> None:
         self.check_period("start", "end")
 
@@ -68,10 +74,13 @@ class ScopeForm(forms.Form):
             cause = "It ends before it starts." if end < start else "Choose at most five years."
             self.add_error(end_field, cause)
 
-    def require_valid(self) -> None:
-        """For a download, which has no page on which to show the errors."""
-        if not self.is_valid():
-            raise BadRequest(self.errors.as_text())
+    @classmethod
+    def for_download(cls, request: HttpRequest) -> Self:
+        """Return it valid, since a download has no page on which to show the errors."""
+        form = cls(request.GET, signed_in(request))
+        if not form.is_valid():
+            raise BadRequest(form.errors.as_text())
+        return form
 
     def scope(self) -> Scope:
         data = self.cleaned_data

@@ -1,10 +1,11 @@
 """What a report covers: a period, at the depots that its reader may see, or at one of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from accounts.models import User
 from fleet.models import Depot
@@ -15,6 +16,11 @@ from reports.periods import Period
 
 def approved_in(period: Period) -> QuerySet[Plan]:
     return Plan.objects.filter(status=PlanStatus.APPROVED, date__range=(period.start, period.end))
+
+
+def unit_of_costs(currencies: list[str]) -> str:
+    """Nothing is converted, so a sum of two currencies names both."""
+    return "+".join(currencies) or company.currency()
 
 
 @dataclass(frozen=True)
@@ -34,16 +40,29 @@ class Scope:
         dates = self.period.start, self.period.end
         return self.visible(model).filter(**{f"{date_field}__range": dates})
 
-    @cached_property
-    def currencies(self) -> list[str]:
+    def plans(self) -> QuerySet[Plan]:
+        """Return the approved plans with a part in it. The reader may not see all of each."""
         plans = approved_in(self.period).order_by()
         if self.depot:
-            plans = plans.filter(depots=self.depot)
-        elif not self.user.is_administrator:
-            plans = plans.filter(depots__in=self.user.depot_ids)
-        return sorted(plans.values_list("currency", flat=True).distinct())
+            return plans.filter(depots=self.depot)
+        is_all = self.user.is_administrator
+        return plans if is_all else plans.filter(depots__in=self.user.depot_ids)
+
+    def plans_missing_from(self, table: type[Any]) -> set[int]:
+        """Return the ids of the plans that have trips, and no row in this table of the reports."""
+        rows = table.objects.filter(plan=OuterRef("pk"))
+        return set(
+            self.plans().filter(~Exists(rows), trip_count__gt=0).values_list("pk", flat=True)
+        )
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        return sorted(self.plans().values_list("currency", flat=True).distinct())
 
     @property
     def currency(self) -> str:
-        """The unit of the costs. Nothing is converted, so a sum of two currencies names both."""
-        return "+".join(self.currencies) or company.currency()
+        return unit_of_costs(self.currencies)
+
+
+def currencies_of(scopes: Iterable[Scope]) -> list[str]:
+    return sorted({code for scope in scopes for code in scope.currencies})

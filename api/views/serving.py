@@ -35,7 +35,7 @@ class StationVisits(ReportEndpoint):
         responses=StationVisitSerializer(many=True),
     )
     def get(self, request: Request, station: str) -> Response:
-        """In the order in which they were planned."""
+        """The latest date comes first."""
         found = get_object_or_404(with_code(Station.objects.visible_to(request.user), station))
         scope = self.filled(ScopeForm).scope()
         shares: Any = self.paginate_queryset(shares_at(scope, found))

@@ -12,18 +12,12 @@ from reports.causes.method.matching import match_days
 from reports.causes.method.work import NO_WORK, Work, total
 from reports.causes.report import ChangeReport
 from reports.causes.side import Tracing, gathered
-from reports.periods import Grain
+from reports.names import names_of
 
 # Tracing a change of rate reads its tanker's every row, and years of them would take seconds.
 MOST_SHIFTS_TRACED = 2_000
 MOST_STOPS_TRACED = 20_000
 REST_ON_RATES = {Cause.TANKERS, Cause.WAITING, Cause.RATES}
-
-
-class Named(NamedTuple):
-    pk: int
-    code: str
-    name: str
 
 
 class Row(NamedTuple):
@@ -54,7 +48,7 @@ class Breakdown:
     @cached_property
     def days(self) -> list[Row]:
         before, after = (side.by_day(self.day_tracing) for side in self.report.sides)
-        others, days = (list(side.scope.period.split(Grain.DAY)) for side in self.report.sides)
+        others, days = (side.scope.period.dates for side in self.report.sides)
         matches = match_days(days, others)
         added: dict[tuple[date, ...], Work] = {
             dates: total(before.get(day, NO_WORK) for day in dates)
@@ -88,7 +82,7 @@ class Breakdown:
         return Tracing.EXACT if to_read <= most else Tracing.ESTIMATED
 
     def _named_rows(self, records: Any, *periods: Mapping[int, Work]) -> list[Row]:
-        names = {row[0]: Named(*row) for row in records.values_list(*Named._fields)}
+        names = names_of(records)
         before, after = (
             gathered((names.get(pk), work) for pk, work in period.items()) for period in periods
         )

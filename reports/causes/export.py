@@ -9,8 +9,9 @@ from reports.causes.method.causes import Cause
 from reports.causes.method.work import Work
 from reports.causes.names import ESTIMATES, MEANINGS, PART_NAMES, TITLES
 from reports.causes.report import ChangeReport, Total
-from reports.causes.tables import ELSEWHERE, against_label
+from reports.causes.tables import against_label
 from reports.causes.wording import cautions, explanation, headline, shown_rates
+from reports.names import ELSEWHERE
 from reports.pages import Table
 
 ROW_MEASURES = (

@@ -1,23 +1,21 @@
 """The figures behind the causes."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from portal.figures import grouped
 from reports.causes.method.causes import Cause
 from reports.causes.method.work import Work
 from reports.ledger.sums import PLACES
+from reports.quantities import MONEY, Quantity
 
-MONEY = 10**PLACES
+LEDGER_UNITS = 10**PLACES  # to one of the currency
 MOST_EXTRA_PLACES = 2
 
 
-class Measure(NamedTuple):
-    key: str
-    label: str
-    unit: str  # "money" stands for the currency
-    places: int
-    top: Callable[[Work], float]
+@dataclass(frozen=True, eq=False)
+class Measure(Quantity):
+    top: Callable[[Work], float] = lambda work: 0
     bottom: Callable[[Work], float] = lambda work: 1
     is_count: bool = False  # whole, except in a station's share of it
 
@@ -25,18 +23,12 @@ class Measure(NamedTuple):
         bottom = self.bottom(work)
         return self.top(work) / bottom if bottom else None
 
-    def unit_in(self, currency: str) -> str:
-        return currency if self.unit == "money" else self.unit
-
-    def heading(self, currency: str) -> str:
-        return f"{self.label} ({self.unit_in(currency)})".removesuffix(" ()")
-
     def shown(self, work: Work, extra_places: int = 0) -> str:
         text = grouped(self.of(work), self.places + extra_places) or "–"
         return text.removesuffix(".0") if self.is_count else text
 
     def told(self, before: Work, after: Work, currency: str) -> str:
-        """Return "Fill fell from 84.0% to 79.0%", with more decimals where those differ."""
+        """Return "Fill rate fell from 84.0% to 79.0%", with more decimals where those differ."""
         unit = self.unit_in(currency)
         unit = unit if unit in {"", "%"} else f" {unit}"
         old, new = self.of(before), self.of(after)
@@ -59,18 +51,18 @@ def _thousands(work: Work) -> float:
 
 
 def _money(key: str, label: str, top: Callable[[Work], float]) -> Measure:
-    return Measure(key, label, "money", 2, lambda w: top(w) / MONEY, _thousands)
+    return Measure(key, label, MONEY, 2, lambda w: top(w) / LEDGER_UNITS, _thousands)
 
 
 LITRES = Measure("litres", "Volume", "L", 0, lambda w: w.litres)
-COST = Measure("cost", "Cost", "money", 2, lambda w: w.cost / MONEY)
+COST = Measure("cost", "Cost", MONEY, 2, lambda w: w.cost / LEDGER_UNITS)
 UNIT_COST = _money("cost_per_1000_litres", "Cost per 1,000 L", lambda w: w.cost)
 TRIPS = Measure("trips", "Trips", "", 0, _trips)
 TRIP_KM = Measure("km_per_trip", "Average trip", "km", 1, lambda w: w.km, _trips)
 UNIT_KM = Measure("km_per_1000_litres", "Distance per 1,000 L", "km", 2, lambda w: w.km, _thousands)
 SPEED = Measure("km_per_hour", "Speed", "km/h", 1, lambda w: 60 * w.km, lambda w: w.driving_minutes)
-FILL = Measure("fill_percent", "Fill", "%", 1, lambda w: 100 * w.litres, lambda w: w.capacity)
-DROP = Measure("litres_per_stop", "Average drop", "L", 0, lambda w: w.litres, lambda w: w.stops)
+FILL = Measure("fill_percent", "Fill rate", "%", 1, lambda w: 100 * w.litres, lambda w: w.capacity)
+DROP = Measure("litres_per_stop", "Volume per stop", "L", 0, lambda w: w.litres, lambda w: w.stops)
 HANDLING = Measure(
     "handling_minutes_per_1000_litres",
     "Loading and unloading per 1,000 L",
@@ -84,9 +76,14 @@ SHIFT_LITRES = Measure(
     "litres_per_shift", "Volume per shift", "L", 0, lambda w: w.litres, lambda w: w.shifts
 )
 SIZE = Measure("capacity_per_trip", "Average tanker", "L", 0, lambda w: w.capacity, _trips)
-WAITING = Measure("waiting_minutes", "Waiting", "min", 0, lambda w: w.waiting_minutes)
+WAITING = Measure("waiting_minutes", "Waits and breaks", "min", 0, lambda w: w.waiting_minutes)
 UNIT_WAITING = Measure(
-    "waiting_minutes_per_1000_litres", "Waiting per 1,000 L", "min", 1, WAITING.top, _thousands
+    "waiting_minutes_per_1000_litres",
+    "Waits and breaks per 1,000 L",
+    "min",
+    1,
+    WAITING.top,
+    _thousands,
 )
 SURCHARGE = _money("surcharge_per_1000_litres", "Surcharge per 1,000 L", lambda w: w.surcharge)
 RATE_LEVEL = Measure(
@@ -110,7 +107,7 @@ BEHIND = {
 COLUMNS = {
     Cause.VOLUME: (LITRES,),
     Cause.DISTANCE: (TRIP_KM, SPEED, LITRES),
-    Cause.FILL: (FILL, HANDLING._replace(label="Handling per 1,000 L"), LITRES),
+    Cause.FILL: (FILL, replace(HANDLING, label="Handling per 1,000 L"), LITRES),
     Cause.TANKERS: (SHIFTS, SHIFT_LITRES, SIZE),
     Cause.WAITING: (WAITING, LITRES),
     Cause.RATES: (RATE_LEVEL, LITRES),

@@ -8,9 +8,10 @@ from portal.figures import litres, money
 from reports.causes.names import TITLES
 from reports.causes.report import ChangeReport, Total
 from reports.causes.waterfall import waterfall
-from reports.causes.wording import explanation, signed
+from reports.causes.wording import explanation
 from reports.pages import address
 from reports.periods import ONE_DAY, Period, add_months
+from reports.quantities import signed
 
 
 class Step(NamedTuple):

@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from portal import company
 from reports.causes.method.bridge import Bridge
 from reports.causes.method.causes import PARTS, Cause
 from reports.causes.method.rates import rate_changes
@@ -15,7 +14,7 @@ from reports.causes.side import Side, by_first, read
 from reports.ledger.sums import PLACES, as_money
 from reports.models import TankerDay
 from reports.periods import Period
-from reports.scope import Scope
+from reports.scope import Scope, currencies_of, unit_of_costs
 
 CENTS = 2
 
@@ -56,11 +55,11 @@ class ChangeReport:
 
     @property
     def currencies(self) -> list[str]:
-        return sorted({code for side in self.sides for code in side.scope.currencies})
+        return currencies_of(side.scope for side in self.sides)
 
     @property
     def currency(self) -> str:
-        return "+".join(self.currencies) or company.currency()
+        return unit_of_costs(self.currencies)
 
     @property
     def change_per_1000_litres(self) -> Decimal | None:

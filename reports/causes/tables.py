@@ -19,11 +19,12 @@ from reports.causes.method.matching import Match
 from reports.causes.names import ESTIMATES
 from reports.causes.page import direction
 from reports.causes.report import ChangeReport
-from reports.causes.wording import shown_rates, signed
+from reports.causes.wording import shown_rates
+from reports.names import ELSEWHERE
 from reports.pages import address
+from reports.quantities import signed
 
 MOST_LISTED = 20
-ELSEWHERE = "Stations of other depots"
 ABOUT_TANKERS = {Cause.TANKERS, Cause.RATES}
 
 
@@ -119,7 +120,7 @@ class CauseTables:
         rows = self.breakdown.tankers
         lines: list[Labelled] = []
         listed = self._listed("tankers", rows)
-        own = set(self.report.scope.visible(Tanker).values_list("pk", flat=True))
+        own = set(Tanker.objects.visible_to(self.report.scope.user).values_list("pk", flat=True))
         for row in listed:
             pk, code, name = row.subject
             url = address("history", self.report.scope, tanker=pk) if pk in own else ""

@@ -13,7 +13,8 @@ from reports.causes.method.causes import Cause
 from reports.causes.names import MEANINGS, PART_NAMES, TITLES
 from reports.causes.report import ChangeReport
 from reports.causes.tables import CauseTables
-from reports.pages import page_context, workbook
+from reports.pages import ledger_context, page_context, workbook
+from reports.quantities import signed
 
 
 def cause_named(name: str) -> Cause:
@@ -25,13 +26,13 @@ def cause_named(name: str) -> Cause:
 
 def _context(request: HttpRequest) -> tuple[dict[str, Any], ChangeReport | None]:
     form = ChangeForm(request.GET, signed_in(request))
-    context = page_context(form, "report-change")
+    context = page_context(request, form)
     if not form.is_valid():
         return context, None
     report = form.report()
+    context |= ledger_context(*(side.scope for side in report.sides))
     return context | {
         "report": report,
-        "currencies": report.currencies,
         "cautions": list(wording.cautions(report)),
         "export_url": page.link(report, "report-change-xlsx"),
     }, report
@@ -58,10 +59,10 @@ def cause_page(request: HttpRequest, cause: str) -> HttpResponse:
         "title": TITLES[chosen],
         "meaning": MEANINGS[chosen],
         "explanation": wording.explanation(report, chosen),
-        "amount": wording.signed(bar.amount),
+        "amount": signed(bar.amount),
         "kind": page.direction(bar.amount),
-        "per_1000_litres": wording.signed(bar.per_1000_litres),
-        "parts": [(PART_NAMES[p].title, wording.signed(amount)) for p, amount in bar.parts.items()],
+        "per_1000_litres": signed(bar.per_1000_litres),
+        "parts": [(PART_NAMES[p].title, signed(amount)) for p, amount in bar.parts.items()],
         "figures": [
             (m.heading(report.currency), m.shown(bridge.before), m.shown(bridge.after))
             for m in BEHIND[chosen]
@@ -80,7 +81,5 @@ def cause_page(request: HttpRequest, cause: str) -> HttpResponse:
 
 @require_safe
 def export(request: HttpRequest) -> HttpResponse:
-    form = ChangeForm(request.GET, signed_in(request))
-    form.require_valid()
-    report = form.report()
+    report = ChangeForm.for_download(request).report()
     return workbook("why-it-changed", report.after.period, change_tables(report))

@@ -14,6 +14,7 @@ from reports.causes.method.causes import PARTS, Cause
 from reports.causes.method.rates import RateChanges
 from reports.causes.names import BROADLY, PART_NAMES
 from reports.causes.report import Bar, ChangeReport
+from reports.quantities import signed
 
 WORTH_NAMING = Decimal("0.2")  # of the largest cause or part
 MOST_NAMED = 2
@@ -47,15 +48,12 @@ class Rate(NamedTuple):
 
 def shown_rates(changes: RateChanges) -> list[Rate]:
     return [
-        Rate(PARTS[Cause.RATES][place], *(r * RATE_STEPS[place] / measures.MONEY for r in change))
+        Rate(
+            PARTS[Cause.RATES][place],
+            *(r * RATE_STEPS[place] / measures.LEDGER_UNITS for r in change),
+        )
         for place, change in changes.items()
     ]
-
-
-def signed(amount: Decimal | None) -> str:
-    if amount is None:
-        return ""
-    return f"{'+' if amount > 0 else '−' if amount < 0 else ''}{money(abs(amount))}"
 
 
 def headline(report: ChangeReport) -> str:

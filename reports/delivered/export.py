@@ -5,6 +5,7 @@ from typing import Any
 
 from reports.delivered.listing import ListedStop
 from reports.delivered.report import Delivered, Line
+from reports.delivered.stops import SELECTIONS
 from reports.models import RunOut
 from reports.pages import Table
 
@@ -20,9 +21,9 @@ COLUMNS = {
     "on_time_percent": "On time (%)",
     "judged_stops": "Stops that the share rests on",
     "on_time_stops": "On time",
-    "after_window_stops": "Late: after the window",
-    "behind_plan_stops": "Late: behind plan",
-    "early_stops": "Before the window",
+    "after_window_stops": SELECTIONS["after_window"].title,
+    "behind_plan_stops": SELECTIONS["behind_plan"].title,
+    "early_stops": SELECTIONS["early"].title,
     "failed_stops": "Failed",
     "untimed_stops": "Delivered, with no real time",
     "short_stops": "Delivered short",

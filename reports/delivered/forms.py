@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from accounts.models import User
 from fleet.models.base import between
 from portal.clock import DAY
 from reports.delivered.listing import LISTED, StopList
@@ -37,10 +38,19 @@ class DeliveredForm(ScopeForm):
 
 
 class RunOutsForm(DeliveredForm):
+    """A list carries the report's filters that it does not show, for the way back."""
+
+    unshown: tuple[str, ...] = ("by", "tolerance")
     station = id_field()
+
+    def __init__(self, query: Any, user: User) -> None:
+        super().__init__(query, user)
+        for name in self.unshown:
+            self.fields[name].widget = forms.HiddenInput()
 
 
 class StopsForm(RunOutsForm):
+    unshown = ("by",)
     show = forms.ChoiceField(label="Stops", choices=list(LISTED.items()))
     cause = forms.ChoiceField(choices=[("", "Any"), *CAUSE_LABELS.items()], required=False)
     tanker = id_field()

@@ -13,14 +13,15 @@ from planning.models.plans import shift_label
 from portal import company
 from portal.clock import DAY, format_clock
 from reports.delivered.packing import CAUSES, Rows
-from reports.delivered.report import CAUSE_LABELS, NO_REASON, Delivered, Named, named
+from reports.delivered.report import CAUSE_LABELS, NO_REASON, Delivered, named
 from reports.delivered.stops import SELECTIONS
+from reports.names import Named
 
 TIMINGS = {
     "on_time": "On time",
-    "after_window": "After its window",
+    "after_window": "After the window closed",
     "behind_plan": "Behind plan",
-    "early": "Before its window",
+    "early": "Before the window opened",
     "failed": "Failed",
 }
 LISTED = {name: each.title for name, each in SELECTIONS.items() if name != "planned"}

@@ -25,7 +25,7 @@ class Column(NamedTuple):
 
 
 COLUMNS = (
-    Column("planned_stops", "Stops planned"),
+    Column("planned_stops", "Planned stops"),
     Column("unrecorded_stops", "No record", "unrecorded"),
     Column("planned_litres", "Planned (L)"),
     Column("delivered_litres", "Delivered (L)", "recorded"),

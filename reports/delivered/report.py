@@ -14,6 +14,7 @@ from reports.delivered.figures import Figures
 from reports.delivered.packing import CAUSES, Rows
 from reports.delivered.stops import SELECTIONS, Columns, Stops
 from reports.delivered.suggestions import Suggestion, UnloadingTimes
+from reports.names import Named, names_of
 from reports.periods import Grain, Period
 from reports.scope import Scope
 
@@ -33,12 +34,6 @@ COUNTED = {
     "behind_plan_stops": "behind_plan",
     "early_stops": "early",
 }
-
-
-class Named(NamedTuple):
-    pk: int
-    code: str
-    name: str
 
 
 class Line(NamedTuple):
@@ -62,8 +57,7 @@ class _Term(NamedTuple):
 
 def named(model: type[Station] | type[Tanker], pks: Iterable[int]) -> dict[int, Named]:
     """The caller has met these among the user's own trips or tanks."""
-    rows = model.objects.filter(pk__in=set(pks)).values_list("pk", "code", "name")
-    return {row[0]: Named._make(row) for row in rows}
+    return names_of(model.objects.filter(pk__in=set(pks)))
 
 
 @dataclass(frozen=True)

@@ -18,33 +18,29 @@ from reports.delivered.page import DeliveredPage
 from reports.delivered.report import Delivered
 from reports.delivered.suggestions import set_unloading_minutes
 from reports.delivered.unloading import LEAST_VISITS
+from reports.models import PlannedStops
 from reports.pages import page_context, workbook
 
 PAGE_SIZE = 100
 MOST_EXPORTED = 50_000  # stops
-KEPT_FILTERS = ("by", "tolerance", "show", "cause", "station", "tanker")
 
 
-def _context(request: HttpRequest, form: DeliveredForm, route: str) -> dict[str, Any]:
-    context = page_context(form, route)
-    if context["scope"]:
-        kept = request.GET.copy()
-        for name in set(kept) - set(KEPT_FILTERS):
-            del kept[name]
-        more = f"&{kept.urlencode()}" if kept else ""
-        context["presets"] = [(name, url + more, now) for name, url, now in context["presets"]]
-        context |= {"report": form.report(), "currencies": []}  # it shows no money
+def _context(request: HttpRequest, form: DeliveredForm) -> dict[str, Any]:
+    context = page_context(request, form)
+    if scope := context["scope"]:
+        context["report"] = form.report()
+        context["unposted"] = len(scope.plans_missing_from(PlannedStops))
     return context
 
 
 @require_safe
 def delivered(request: HttpRequest) -> HttpResponse:
-    context = _context(request, DeliveredForm(request.GET, signed_in(request)), "report-delivered")
+    context = _context(request, DeliveredForm(request.GET, signed_in(request)))
     if report := context.get("report"):
         all_stations = request.GET.get("stations") == "all"
         context |= {
             "page": DeliveredPage(report, all_stations),
-            "open_table": 1 if all_stations else 0,
+            "open_table": "Stations" if all_stations else "",
             "may_apply": Station.may_change(request.user),
             "least_visits": LEAST_VISITS,
         }
@@ -53,9 +49,7 @@ def delivered(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def export(request: HttpRequest) -> HttpResponse:
-    form = DeliveredForm(request.GET, signed_in(request))
-    form.require_valid()
-    report = form.report()
+    report = DeliveredForm.for_download(request).report()
     return workbook("planned-against-delivered", report.scope.period, report_tables(report))
 
 
@@ -81,7 +75,7 @@ def _list_page(request: HttpRequest, context: dict[str, Any], rows: Any) -> dict
 @require_safe
 def stops(request: HttpRequest) -> HttpResponse:
     form = StopsForm(request.GET, signed_in(request))
-    context = _context(request, form, "report-delivered-stops")
+    context = _context(request, form)
     if report := context.get("report"):
         context |= _list_page(request, context, form.stops(report))
         context |= {"title": LISTED[form.cleaned_data["show"]], "most_exported": MOST_EXPORTED}
@@ -90,8 +84,7 @@ def stops(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def export_stops(request: HttpRequest) -> HttpResponse:
-    form = StopsForm(request.GET, signed_in(request))
-    form.require_valid()
+    form = StopsForm.for_download(request)
     _subjects(form, report := form.report())
     if len(listed := form.stops(report)) > MOST_EXPORTED:
         raise BadRequest(f"At most {MOST_EXPORTED:,} stops are exported. Choose a shorter period.")
@@ -101,7 +94,7 @@ def export_stops(request: HttpRequest) -> HttpResponse:
 @require_safe
 def run_outs(request: HttpRequest) -> HttpResponse:
     form = RunOutsForm(request.GET, signed_in(request))
-    context = _context(request, form, "report-delivered-run-outs")
+    context = _context(request, form)
     if report := context.get("report"):
         station = form.cleaned_data["station"]
         context |= _list_page(request, context, report.run_outs.listed(station))
@@ -112,8 +105,7 @@ def run_outs(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def export_run_outs(request: HttpRequest) -> HttpResponse:
-    form = RunOutsForm(request.GET, signed_in(request))
-    form.require_valid()
+    form = RunOutsForm.for_download(request)
     _subjects(form, report := form.report())
     table = run_outs_table(report.run_outs.listed(form.cleaned_data["station"]))
     return workbook("run-outs", report.scope.period, {"Run-outs": table})

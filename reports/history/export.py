@@ -1,13 +1,13 @@
 """A report as spreadsheet tables."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from portal.figures import Number
 from reports.history.report import Line, Report
 from reports.history.totals import DELIVERED, FAILED, SHORT, TANKER_MEASURES, Measure, Totals
-
-Table = tuple[list[str], list[list[Any]]]
+from reports.pages import Table
 
 # Released columns keep their names and places, so the planned litres are still "Delivered".
 RELEASED_NAMES = {"litres": "Delivered", "cost_per_1000_litres": "Cost per 1,000 L"}
@@ -16,9 +16,9 @@ RECORDED_COLUMNS = (
     Measure("stops", "Planned stops", "", 0),
     Measure("recorded_stops", "Stops with a record", "", 0),
     Measure("due_litres", "Planned for recorded stops", "L", 0, needs_records=True),
-    DELIVERED._replace(label="Recorded as delivered"),
-    SHORT._replace(label="Recorded as short"),
-    FAILED._replace(label="Failed stops"),
+    replace(DELIVERED, label="Recorded as delivered"),
+    replace(SHORT, label="Recorded as short"),
+    replace(FAILED, label="Failed stops"),
 )
 NOTES: Table = (
     ["Columns", "Hold"],
@@ -31,11 +31,7 @@ NOTES: Table = (
 )
 
 
-def unit_of(measure: Measure, currency: str) -> str:
-    return currency if measure.unit == "money" else measure.unit
-
-
-def report_tables(report: Report, currency: str) -> dict[str, Table]:
+def report_tables(report: Report) -> dict[str, Table]:
     def table(
         lines: Sequence[Line],
         columns: list[str],
@@ -44,17 +40,14 @@ def report_tables(report: Report, currency: str) -> dict[str, Table]:
         compared: bool = True,
     ) -> Table:
         sides = {"totals": "", "previous": "Previous: "} if compared else {"totals": ""}
-        released = [m._replace(label=RELEASED_NAMES.get(m.key, m.label)) for m in measures]
+        released = [replace(m, label=RELEASED_NAMES.get(m.key, m.label)) for m in measures]
         figures = [
             (side, measure)
             for group in (released, (PLANNED_LITRES, *RECORDED_COLUMNS))
             for side in sides
             for measure in group
         ]
-        names = [
-            f"{sides[side]}{m.label} ({unit_of(m, currency)})".removesuffix(" ()")
-            for side, m in figures
-        ]
+        names = [sides[side] + m.heading(report.currency) for side, m in figures]
         rows = [
             [*cells(line.subject), *(figure(m, getattr(line, side)) for side, m in figures)]
             for line in lines

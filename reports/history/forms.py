@@ -26,6 +26,9 @@ class ReportForm(ScopeForm):
     def defaults(self) -> dict[str, Any]:
         return super().defaults() | {"by": Grain.DAY}
 
+    def suited_to(self, usual_period: str) -> dict[str, Any]:
+        return {"by": USUAL_GRAINS.get(usual_period)}
+
     def report(self) -> Report:
         scope, data = self.scope(), self.cleaned_data
         return Report(self.user, scope.period, data["by"], scope.depot, data["tanker"])

@@ -4,32 +4,26 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import urlencode
 
-from django.urls import reverse
-
 from planning.models import Plan
 from portal.figures import grouped, litres
-from reports.history.export import unit_of
 from reports.history.report import Line, Report
 from reports.history.totals import DELIVERED, FAILED, RECORDED, SHORT, TANKER_MEASURES, Measure
+from reports.pages import address
 from reports.periods import Grain, Period
+from reports.quantities import signed
 
 PLANS_SHOWN = 40
 
 
 class HistoryPage:
-    def __init__(self, report: Report, currency: str) -> None:
-        self.report, self.currency = report, currency
-        self.path = reverse("history")
+    def __init__(self, report: Report) -> None:
+        self.report, self.currency = report, report.currency
 
     def link(self, period: Period | None = None, **changes: Any) -> str:
         """This page's address with some filters changed."""
-        report, period = self.report, period or self.report.period
-        query = {"start": period.start, "end": period.end, "by": report.grain}
-        query |= {
-            "depot": report.depot and report.depot.pk,
-            "tanker": report.tanker and report.tanker.pk,
-        }
-        return f"{self.path}?{urlencode({k: v for k, v in (query | changes).items() if v})}"
+        report = self.report
+        own = {"by": report.grain, "tanker": report.tanker and report.tanker.pk}
+        return address("history", report.scope(period or report.period), **own | changes)
 
     def cards(self) -> list[dict[str, Any]]:
         _, now, before = self.report.overall
@@ -42,9 +36,9 @@ class HistoryPage:
                     "key": measure.key,
                     "label": measure.title,
                     "value": measure.shown(now),
-                    "unit": unit_of(measure, self.currency),
+                    "unit": measure.unit_in(self.currency),
                     "before": measure.shown(before),
-                    "change": "" if change is None else f"{change:+,.1f}%",
+                    "change": signed(change, 1, "%"),
                     "colour": "green" if leaning > 0 else "red" if leaning < 0 else "secondary",
                 }
             )
@@ -126,7 +120,7 @@ class HistoryPage:
             "planned": len(measures),
             "recorded": len(facts),
             "subject": subject,
-            "columns": [(m.label, unit_of(m, self.currency)) for m in columns],
+            "columns": [(m.label, m.unit_in(self.currency)) for m in columns],
             "rows": [
                 (label, url, [m.shown(line.totals) for m in columns]) for label, url, line in rows
             ],
@@ -140,7 +134,7 @@ class HistoryPage:
             "measures": {
                 m.key: {
                     "label": m.title,
-                    "unit": unit_of(m, self.currency),
+                    "unit": m.unit_in(self.currency),
                     "legend": ["Delivered", "All that was planned"]
                     if m == DELIVERED
                     else ["This period", "Previous period"],

@@ -13,12 +13,11 @@ from accounts.models import User
 from deliveries.models import Delivery
 from fleet.models import Depot, Tanker
 from planning.models import Trip, UnservedOrder
-from portal import company
 from reports.history import sums
 from reports.history.totals import FACTS, MEASURES, TANKER_MEASURES, Measure, Totals
 from reports.models import Tally, TankerDay
 from reports.periods import Grain, Period, first_day
-from reports.scope import approved_in
+from reports.scope import Scope, approved_in, unit_of_costs
 from reports.tallying import off_plan
 
 
@@ -115,10 +114,12 @@ class Report:
     def currencies(self) -> list[str]:
         return sorted({share.currency for share in self._shares})
 
-    @property
+    @cached_property
     def currency(self) -> str:
-        """The unit of the costs. Nothing is converted, so a sum of two currencies names both."""
-        return "+".join(self.currencies) or company.currency()
+        return unit_of_costs(self.currencies)
+
+    def scope(self, period: Period) -> Scope:
+        return Scope(self.user, period, self.depot)
 
     def _is_current(self, share: Share) -> bool:
         return share.date >= self.period.start
@@ -131,12 +132,10 @@ class Report:
         return Period(self.period.previous.start, self.period.end)
 
     def _narrowed(self, model: type[Any]) -> QuerySet[Any]:
-        rows: QuerySet[Any] = model.objects.visible_to(self.user)
-        if self.depot:
-            rows = rows.filter(depot=self.depot)
+        rows = self.scope(self.period).visible(model)
         if self.tanker:
             rows = rows.none() if model is UnservedOrder else rows.filter(tanker=self.tanker)
-        return rows.order_by()
+        return rows
 
     def _rows(self, model: type[Any], period: Period) -> QuerySet[Any]:
         return self._narrowed(model).filter(plan__in=approved_in(period))

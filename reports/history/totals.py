@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
 
-from portal import figures
+from portal.figures import Number
+from reports.quantities import MONEY, Quantity
 
 
 @dataclass
@@ -57,24 +57,14 @@ class Totals:
         return 100 * self.recorded_stops / self.stops if self.stops else None
 
 
-class Measure(NamedTuple):
-    key: str  # an attribute of Totals
-    label: str
-    unit: str  # "money" stands for the currency
-    places: int
+@dataclass(frozen=True, eq=False)
+class Measure(Quantity):
     better: int = 0  # 1 where more is better, -1 where less is
     title: str = ""  # its name where no heading says whether it is planned or recorded
     needs_records: bool = False  # without any it is unknown, not 0
 
-    def of(self, totals: Totals) -> figures.Number:
+    def of(self, totals: Totals) -> Number:
         return None if self.needs_records and not totals.records else getattr(totals, self.key)
-
-    def rounded(self, totals: Totals) -> figures.Number:
-        value: Any = self.of(totals)
-        return None if value is None else round(value, self.places)
-
-    def shown(self, totals: Totals) -> str:
-        return figures.grouped(self.of(totals), self.places) or "–"
 
     def change_percent(self, now: Totals, before: Totals) -> float | None:
         new, old = self.of(now), self.of(before)
@@ -82,10 +72,10 @@ class Measure(NamedTuple):
 
 
 MEASURES = (
-    Measure("cost", "Cost", "money", 2, title="Planned cost"),
+    Measure("cost", "Cost", MONEY, 2, title="Planned cost"),
     Measure("km", "Distance", "km", 1, title="Planned distance"),
     Measure("litres", "Fuel", "L", 0, title="Planned litres"),
-    Measure("cost_per_1000_litres", "Per 1,000 L", "money", 2, -1, "Planned per 1,000 L"),
+    Measure("cost_per_1000_litres", "Per 1,000 L", MONEY, 2, -1, "Planned per 1,000 L"),
     Measure("fill_percent", "Fill rate", "%", 1, 1, "Planned fill rate"),
     Measure("trips", "Trips", "", 0, title="Planned trips"),
     Measure("unserved_litres", "Unserved", "L", 0, -1, "Unserved"),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from reports.ledger.sums import as_money
+from reports.names import ELSEWHERE
 from reports.pages import Table
 from reports.serving.figures import FIGURES, PARTS, RATE, Figure
 from reports.serving.ranking import Line, Ranking
@@ -24,7 +25,6 @@ METHOD = {
     "Dear": f"{DEAR_PERCENT}% or more above the usual rate. Only a dear station is given reasons, "
     f"the weightiest first. With {FEW_VISITS} visits or fewer, they may be chance.",
 }
-ELSEWHERE = "Other depots' stations"
 
 
 def notes(ranking: Ranking) -> Table:
@@ -44,8 +44,8 @@ def ranking_table(ranking: Ranking, lines: list[Line] | None = None) -> Table:
     header += [f"Usual cost per 1,000 L ({currency})", "Against usual (%)"]
     header += [f"Above usual ({currency})", "Why it is dear"]
     for figure in FIGURES[1:]:
-        header += [f"{figure.label} ({figure.unit})", f"Usual: {figure.label} ({figure.unit})"]
-    header += [f"{part.label} ({currency})" for part in PARTS]
+        header += [figure.heading(currency), f"Usual: {figure.heading(currency)}"]
+    header += [part.heading(currency) for part in PARTS]
     rows = [_row(line) for line in lines or ranking.lines]
     if not lines:
         wholes = {ELSEWHERE: ranking.elsewhere, "Total": ranking.total}

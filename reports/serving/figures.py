@@ -1,35 +1,25 @@
 """The figures that stations are compared by. Each is one sum of the ledger over another."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from portal.figures import grouped
 from reports.ledger.sums import PLACES
+from reports.quantities import MONEY, Quantity
 
 Sums = Mapping[str, float]
 
-MONEY = "money"
 PER_1000_LITRES = 1000 / 10**PLACES  # from ledger units a litre
 
 
-class Figure(NamedTuple):
-    key: str
-    label: str
-    unit: str
-    places: int
-    top: str
-    bottom: str
+@dataclass(frozen=True, eq=False)
+class Figure(Quantity):
+    top: str = ""
+    bottom: str = ""
     scale: float = 1
 
     def of(self, sums: Sums) -> float | None:
         below = sums[self.bottom]
         return self.scale * sums[self.top] / below if below else None
-
-    def shown(self, value: float | None) -> str:
-        return grouped(value, self.places)
-
-    def unit_in(self, currency: str) -> str:
-        return currency if self.unit == MONEY else self.unit
 
 
 def _per_1000_litres(key: str, label: str, column: str) -> Figure:
@@ -45,7 +35,7 @@ RESTRICTED = Figure(
     "small_tankers_only", "visits", 100,
 )  # fmt: skip
 TANKER = Figure("tanker_litres", "Size of its tankers", "L", 0, "capacity", "trips")
-FILL = Figure("fill_percent", "Fill of its trips", "%", 0, "litres", "capacity", 100)
+FILL = Figure("fill_percent", "Fill rate of its trips", "%", 0, "litres", "capacity", 100)
 ALONE = Figure(
     "round_trip_percent", "Km borne, of a trip to it alone", "%", 0, "km", "direct_km", 100
 )

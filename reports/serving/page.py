@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from portal.figures import grouped, litres, money
 from reports.pages import address
+from reports.quantities import signed
 from reports.serving import table
 from reports.serving.bands import BANDS, band_of
 from reports.serving.ranking import Line, Ranking
@@ -108,7 +109,7 @@ class RankingPage:
 
     def _point(self, place: int, line: Line) -> dict[str, Any]:
         station, served = line.station, line.served
-        against = table.signed(served.percent_above, "% against the usual")
+        against = signed(served.percent_above, 0, "% against the usual")
         return {
             "id": station.pk,
             "name": station.label,

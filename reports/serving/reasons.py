@@ -38,7 +38,7 @@ class Cause(NamedTuple):
 
     def reason(self, served: Served) -> Reason:
         own, usual = served.own(self.figure), served.usual(self.figure)
-        evidence = self.wording.format(self.figure.shown(own), self.figure.shown(usual))
+        evidence = self.wording.format(self.figure.written(own), self.figure.written(usual))
         return Reason(self.code, self.title, evidence)
 
 
@@ -104,7 +104,7 @@ def _unexplained(stakes: Stakes, least: float) -> Reason:
 def _largest_difference(served: Served) -> str:
     pairs = {part: (served.own(part) or 0, served.usual(part) or 0) for part in figures.PARTS}
     part = max(pairs, key=lambda each: pairs[each][0] - pairs[each][1])
-    own, usual = map(part.shown, pairs[part])
+    own, usual = map(part.written, pairs[part])
     return f"it differs most in {part.label.lower()}, at {own} per 1,000 L against {usual}"
 
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from portal.figures import grouped, money
 from reports.ledger.sums import as_money
+from reports.quantities import signed
 from reports.serving.bands import band_of
 from reports.serving.figures import FIGURES, PARTS, Figure
 from reports.serving.page import Card, volume
 from reports.serving.ranking import Line, Ranking
 from reports.serving.reasons import MAIN_CAUSES, OTHER_CAUSES, Reason
-from reports.serving.table import signed
 from reports.serving.what_if import Question, questions_about
 
 
@@ -26,7 +26,7 @@ class StationPage:
         usual, among = f"usual: {money(served.usual_rate)}", f"of {len(self.ranking.lines):,}"
         return [
             Card("Per 1,000 L", money(served.rate), currency, usual),
-            Card("Above usual", signed(served.above_usual), currency, "for the same litres"),
+            Card("Above usual", signed(served.above_usual, 0), currency, "for the same litres"),
             Card("Planned cost", grouped(served.cost), currency, volume(served)),
             Card("Rank", grouped(self.line.rank), among, "1 is the dearest per 1,000 L"),
         ]
@@ -49,8 +49,8 @@ class StationPage:
             {
                 "label": figure.label,
                 "unit": figure.unit_in(self.currency),
-                "own": figure.shown(self.served.own(figure)),
-                "usual": figure.shown(self.served.usual(figure)),
+                "own": figure.written(self.served.own(figure)),
+                "usual": figure.written(self.served.usual(figure)),
                 "blamed": figure in blamed,
             }
             for figure in self._in_use(FIGURES)

@@ -8,19 +8,13 @@ from django.core.paginator import Paginator
 
 from portal.figures import grouped, money
 from reports.forms import ScopeForm
+from reports.quantities import signed
 from reports.serving.figures import DROP
 from reports.serving.ranking import Line
 from reports.serving.served import Served
 
 PAGE_ROWS = 50
 ALL = "all"
-
-
-def signed(value: Any, unit: str = "") -> str:
-    if value is None:
-        return ""
-    whole = round(value)
-    return f"{whole:+,}{unit}".replace("-", "\N{MINUS SIGN}") if whole else f"0{unit}"
 
 
 class Column(NamedTuple):
@@ -34,8 +28,8 @@ class Column(NamedTuple):
 RATE = Column("rate", "{} per", "1,000 L", lambda s: s.rate, money)
 COLUMNS = (
     RATE,
-    Column("percent", "Against", "usual", lambda s: s.percent_above, lambda p: signed(p, "%")),
-    Column("above", "{} above", "usual", lambda s: s.above_usual, signed),
+    Column("percent", "Against", "usual", lambda s: s.percent_above, lambda p: signed(p, 0, "%")),
+    Column("above", "{} above", "usual", lambda s: s.above_usual, lambda v: signed(v, 0)),
     Column("cost", "Cost", "{}", lambda s: s.cost),
     Column("litres", "Litres", "", lambda s: s.litres),
     Column("drop", "Drop", "L", lambda s: s.own(DROP)),

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_safe
 from accounts.scoping import signed_in
 from fleet.models import Station
 from reports.forms import ScopeForm
-from reports.pages import address, page_context, workbook
-from reports.scope import Scope
+from reports.names import ELSEWHERE
+from reports.pages import address, ledger_context, page_context, workbook
 from reports.serving import export
 from reports.serving.page import RankingPage
 from reports.serving.ranking import rank_stations
@@ -19,10 +19,11 @@ from reports.serving.visits import as_visits, shares_at
 @require_safe
 def stations(request: HttpRequest) -> HttpResponse:
     form = RankingForm(request.GET, signed_in(request))
-    context = page_context(form, "report-stations")
+    context = page_context(request, form)
     if scope := context["scope"]:
         ranking, asked = rank_stations(scope), form.cleaned_data
-        context |= {
+        context |= ledger_context(scope) | {
+            "elsewhere": ELSEWHERE,
             "ranking": ranking,
             "page": RankingPage(ranking, asked["sort"], asked["q"], request.GET.get("page")),
             "method": export.METHOD,
@@ -34,14 +35,11 @@ def stations(request: HttpRequest) -> HttpResponse:
 @require_safe
 def one_station(request: HttpRequest, pk: int) -> HttpResponse:
     station = _station(request, pk)
-    context = page_context(ScopeForm(request.GET, signed_in(request)), "report-stations")
+    context = page_context(request, ScopeForm(request.GET, signed_in(request)))
     context["station"] = station
     if scope := context["scope"]:
         ranking = rank_stations(scope)
-        context["presets"] = [
-            (label, f"?{url.partition('?')[2]}", current)
-            for label, url, current in context["presets"]
-        ]
+        context |= ledger_context(scope)
         context["back"] = address("report-stations", scope)
         if line := ranking.line_of(station):
             shares = Paginator(shares_at(scope, station), PAGE_ROWS)
@@ -57,14 +55,14 @@ def one_station(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def stations_workbook(request: HttpRequest) -> HttpResponse:
-    ranking = rank_stations(_scope(request))
+    ranking = rank_stations(ScopeForm.for_download(request).scope())
     tables = {"Stations": export.ranking_table(ranking), "Notes": export.notes(ranking)}
     return workbook("cost-to-serve", ranking.scope.period, tables)
 
 
 @require_safe
 def station_workbook(request: HttpRequest, pk: int) -> HttpResponse:
-    station, scope = _station(request, pk), _scope(request)
+    station, scope = _station(request, pk), ScopeForm.for_download(request).scope()
     ranking = rank_stations(scope)
     line = ranking.line_of(station)
     visits = as_visits(shares_at(scope, station), scope.user)
@@ -78,9 +76,3 @@ def station_workbook(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _station(request: HttpRequest, pk: int) -> Station:
     return get_object_or_404(Station.objects.visible_to(request.user), pk=pk)
-
-
-def _scope(request: HttpRequest) -> Scope:
-    form = ScopeForm(request.GET, signed_in(request))
-    form.require_valid()
-    return form.scope()

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from fleet.models import Station
-from planning.models import Plan, Stop
+from planning.models import Plan
 from planning.models.plans import COST_FIELDS, shift_label
 from reports.ledger.sums import as_money
 from reports.models import StopShare
@@ -51,8 +51,7 @@ class Visit(NamedTuple):
 
 def shares_at(scope: Scope, station: Station) -> QuerySet[Any]:
     """Return rows for `as_visits`, the latest date first."""
-    # Stops are indexed by station, and shares are not.
-    shares = scope.rows(StopShare).filter(stop__in=Stop.objects.filter(station=station))
+    shares = scope.rows(StopShare).filter(station=station)
     trip_columns = (f"stop__trip__{name}" for name in TRIP_COLUMNS)
     return shares.order_by("-date", "stop_id").values(*OWN_COLUMNS, *trip_columns)
 

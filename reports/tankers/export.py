@@ -14,7 +14,7 @@ NOTES: Table = (
         ["Off the road", "Other days that are entered as time off the road."],
         ["No plan", "The remaining days: its depot had no plan, or it was not in the fleet."],
         ["Driving to Breaks", "Planned hours on duty, over both shifts."],
-        ["Fill", "Litres ÷ its capacity, counted once for each trip."],
+        ["Fill rate", "Litres ÷ its capacity, counted once for each trip."],
         ["Cost", "All its planned costs. What it costs to own is not among them."],
     ],
 )
@@ -22,7 +22,7 @@ NOTES: Table = (
 
 def tanker_tables(report: TankerReport) -> dict[str, Table]:
     currency = report.scope.currency
-    names = [f"{c.label} ({c.unit_in(currency)})".removesuffix(" ()") for c in COLUMNS]
+    names = [column.heading(currency) for column in COLUMNS]
 
     def figures(use: Use) -> list[Any]:
         return [column.rounded(use) for column in COLUMNS]

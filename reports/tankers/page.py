@@ -6,7 +6,8 @@ from typing import Any
 from planning.solver.model.wording import count, listing
 from portal.figures import grouped, km, money
 from reports.pages import address
-from reports.tankers.columns import DAYS, HOURS, WORK, Column
+from reports.quantities import Quantity
+from reports.tankers.columns import DAYS, HOURS, WORK
 from reports.tankers.report import SELDOM_PERCENT, TankerLine, TankerReport
 
 MOST_NAMED = 8
@@ -35,7 +36,7 @@ class TankersPage:
         cards = [
             ("Days used", grouped(total.used_percent), "%", days),
             ("On duty, a day used", grouped(a_day, 1), "h", waiting),
-            ("Fill", grouped(total.fill_percent, 1), "%", count(total.trips, "trip")),
+            ("Fill rate", grouped(total.fill_percent, 1), "%", count(total.trips, "trip")),
             ("Cost per km", money(total.cost_per_km), self.scope.currency, km(total.km)),
         ]
         return [card for card in cards if card[1]]
@@ -48,7 +49,7 @@ class TankersPage:
             self._table("Fill and cost", WORK, 0),
         ]
 
-    def _table(self, name: str, columns: Sequence[Column], full_bar: float) -> dict[str, Any]:
+    def _table(self, name: str, columns: Sequence[Quantity], full_bar: float) -> dict[str, Any]:
         """With a `full_bar`, each row also has its figures as a stacked bar."""
         currency = self.scope.currency
         rows = [
@@ -83,7 +84,7 @@ def _some(names: list[str]) -> str:
 
 
 def _stacked(
-    line: TankerLine, columns: Sequence[Column], full: float
+    line: TankerLine, columns: Sequence[Quantity], full: float
 ) -> list[tuple[str, str, str]]:
     """Return each part's key, and where it begins and how wide it is, in hundredths of the bar."""
     parts, begins = [], 0.0

@@ -34,7 +34,8 @@ def report_tabs(context: template.Context) -> dict[str, Any]:
 
 
 @register.simple_tag
-def currency_warning(currencies: list[str]) -> str:
+def currency_warning(currencies: list[str] | str) -> str:
+    """A page that shows no money has no `currencies`, which a template gives as ""."""
     own = company.currency()
     others = " and ".join(code for code in currencies if code != own)
     if len(currencies) > 1:

@@ -98,7 +98,7 @@ def test_the_causes_and_their_rows_add_up_to_historys_change(weeks, monkeypatch)
         f"(+{amounts['fill']}) and higher rates per km (+10.00), despite "
         f"a cheaper use of tankers (−{-amounts['tankers']})."
     )
-    assert explanation(report, Cause.FILL) == "Fill fell from 92.3% to 57.1%."
+    assert explanation(report, Cause.FILL) == "Fill rate fell from 92.3% to 57.1%."
     assert explanation(report, Cause.RATES) == "N1's cost of a km rose from 1.00 to 1.50 EUR."
     assert [text[:45] for text in cautions(report)] == [
         "The plans left 20,000 L unserved, against 0 L"

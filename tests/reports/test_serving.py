@@ -145,7 +145,7 @@ def test_stations_are_ranked_and_each_dear_one_gets_its_own_reason(town, visit):
     assert MARKUP not in page.text
     found = client.get(f"/reports/stations/?{MARCH}&q=t1&sort=-station").context["page"].paged
     assert [line.station.code for line in found] == ["T11", "T10", "T1"]
-    assert "cannot be sorted" in client.get("/reports/stations/?sort=size").text
+    assert "Sort: Select a valid choice" in client.get("/reports/stations/?sort=size").text
     own = client.get(f"/reports/stations/{Station.objects.get(code='LATE').pk}/?{MARCH}")
     ((_, question),) = own.context["page"].reasons()
     assert question.words in own.text
@@ -186,7 +186,7 @@ def test_visits_add_up_and_another_depots_station_is_counted_but_never_named(cas
         sheets(client.get(f"/reports/stations/{end}export.xlsx?{MARCH}"))
         for end in ("", f"{cast.a.pk}/")
     ]
-    assert "Other depots' stations" in ranking.text
+    assert "Other depots&#x27; stations" in ranking.text
     assert [row[-1] for row in books[1]["Visits"][1:]] == [float(s["cost"]) for s in stops]
     for text in ranking.text, own.text, str(books), str(report):
         assert not any(secret in text for secret in ("Farstation", "Southdepot", "52.9,", "'FAR'"))
