@@ -75,6 +75,7 @@ class StudyMoneySerializer(StudyFigureSerializer):
 
 class StudyFiguresSerializer(serializers.Serializer[Any]):
     cost = StudyMoneySerializer(help_text="Running costs, with nothing for owning a tanker.")
+    fuel_price = StudyMoneySerializer(help_text="The part of the cost that fuel prices make.")
     km = StudyFigureSerializer()
     unserved_litres = StudyFigureSerializer()
     litres = StudyFigureSerializer()

@@ -33,6 +33,7 @@ def price_shift(problem: solver.Problem, plan: solver.Plan) -> float:
 class Outcome(TypedDict):
     seed: int
     cost: float  # negative where cheaper fuel saves more than the deliveries cost
+    fuel_price: float  # the part of it paid for fuel above the stored day's cheapest source
     forgone: float  # the worth of the top-ups and optional orders that were left for later
     km: float
     litres: int
@@ -49,9 +50,11 @@ def outcome_of(seed: int, planned: Iterable[tuple[solver.Problem, solver.Plan]])
     trips = [trip for plan in plans for trip in plan.trips]
     left_out = (problem.orders[entry.order] for problem, plan in pairs for entry in plan.unserved)
     unserved = Counter({o.id: o.total_litres for o in left_out if not o.is_optional})
+    shift = sum(price_shift(problem, plan) for problem, plan in pairs)
     return Outcome(
         seed=seed,
-        cost=round(sum(plan.cost + price_shift(problem, plan) for problem, plan in pairs), 4),
+        cost=round(sum(plan.cost for plan in plans) + shift, 4),
+        fuel_price=round(sum(trip.costs.surcharge for trip in trips) + shift, 4),
         forgone=round(sum(plan.forgone for plan in plans), 4),
         km=round(sum(plan.km for plan in plans), 3),
         litres=sum(trip.litres for trip in trips),

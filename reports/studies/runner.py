@@ -20,6 +20,7 @@ from reports.studies.days import day_problems
 from reports.studies.effort import iterations_for
 from reports.studies.ending import settle
 from reports.studies.outcomes import Outcome, outcome_of
+from reports.studies.unserved import unserved_notes
 
 TURN_SECONDS = 30  # after that a day begins no new seed, and lets other studies and tasks go first
 logger = logging.getLogger(__name__)
@@ -83,7 +84,9 @@ def _plan(day: StudyDay, should_stop: Callable[[], bool], iterations: int | None
             plan = search_only(problem, seed=seed, iterations=count, should_stop=stop_if_asked)
             planned.append((problem, plan))
         spent = time.monotonic() - began
-        _keep(day, outcome_of(seed, planned), notes=prepared.notes, seconds=spent_before + spent)
+        notes = [*prepared.notes, *day.notes, *unserved_notes(scenario.key, planned)]
+        day.notes = list(dict.fromkeys(notes))
+        _keep(day, outcome_of(seed, planned), notes=day.notes, seconds=spent_before + spent)
         if spent > TURN_SECONDS:
             return
 

@@ -2,7 +2,8 @@
 
 from reports.studies.outcomes import SEEDS
 
-USUAL = {"forgone": 0, "km": 100, "litres": 10_000, "trips": 2, "unserved_litres": 0}
+NONE = dict.fromkeys(("fuel_price", "forgone", "unserved_litres"), 0)
+USUAL = NONE | {"km": 100, "litres": 10_000, "trips": 2}
 
 
 def runs(cost, **figures):

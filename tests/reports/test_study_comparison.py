@@ -24,7 +24,7 @@ VERDICTS = {
     # Gaps of 10, 20 and 30: 4.303 × 10 / √3 = 24.8
     "within_noise": (
         runs([990, 980, 970]),
-        f"20 EUR less (2.0%), which is within the noise of ±25, {SERVED}",
+        f"about the same (20 EUR less, within the noise of ±25), {SERVED}",
     ),
     "saving": (
         runs([910, 900, 890]),
@@ -85,6 +85,14 @@ def test_the_searchs_shortcomings_are_not_laid_on_the_change():
         assert (finding, verdict.endswith(NO_LOSS)) == (Finding.NO_GAIN, True)
     assert judged(short, runs(1100), "add_tanker")[0] == Finding.SERVES_MORE
     assert judged(runs(1000), runs(1100), "another_terminal", instead=True)[0] == Finding.DEARER
+
+
+def test_cheaper_fuel_is_told_apart_from_the_driving_and_is_no_fall_of_over_100_percent():
+    assert judged(runs(1000, fuel_price=50), runs(-200, fuel_price=-1250))[1] == (
+        f"It would have cost 1,200 EUR less in every run, {SERVED} "
+        "That is 1,300 EUR less for the fuel itself, and 100 EUR more for delivering it."
+    )
+    assert judged(runs(1000), runs(900, fuel_price=-100))[1].endswith("the same for delivering it.")
 
 
 def test_a_change_of_volume_is_judged_by_the_litre():

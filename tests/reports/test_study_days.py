@@ -204,6 +204,7 @@ def test_a_cheaper_terminal_saves_its_price_difference_on_every_litre(cast):
 
     there = stored.outcome("another_terminal", terminal="Q")
     assert there["cost"] == pytest.approx(127 + 20 - 5500 * 0.02 + 2000 * 0.01)
+    assert there["fuel_price"] == pytest.approx(-5500 * 0.02 + 2000 * 0.01)
     assert "straight-line" not in stored.notes
     price(quay, cast.diesel, "1.02")
     assert stored.outcome("another_terminal", terminal="Q")["cost"] == 127
@@ -306,6 +307,8 @@ def test_changes_that_are_malformed_idle_or_at_odds_are_refused_by_place(cast):
         ([gone | {"tanker": "NEW"}], "0.tanker", "NEW is in no stored day"),
         ([gone, refit | {"metered": False}], "1", "that tanker is removed"),
         ([refit | {"metered": "no"}], "0.metered", "true or false"),
+        ([{"kind": "add_tanker", "like": "N1", "km_cost": True}], "0.km_cost", "a number"),
+        ([{"kind": "add_tanker", "like": "N1", "km_cost": 10**400}], "0.km_cost", "a number"),
         ([refit | {"compartments": [6000, 4000]}], "0", "fitted like this already"),
         ([refit | {"compartments": "9000 (milk)"}], "0.compartments", "“milk”"),
         ([refit | {"compartments": "lots"}], "0.compartments", "Write it like"),

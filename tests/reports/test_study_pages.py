@@ -66,6 +66,9 @@ def test_a_link_opens_the_form_on_stored_days_with_the_depots_planned_together(n
     text = text_of(visit(north.manager).get(NEW, query | PERIOD))
     assert "also covers a depot where you do not work" in text
     assert "Southdepot" not in text
+    assert "No plan was approved for" in text_of(
+        visit(north.manager).get(NEW, {"end": "2020-01-01"})
+    )
 
 
 def test_the_form_keeps_what_was_typed_and_a_double_click_starts_one_study(north, visit):

@@ -95,6 +95,14 @@ def test_a_study_plans_each_day_with_each_seed_and_touches_nothing_real(cast, st
     assert real_rows() == before
 
 
+def test_a_day_says_once_why_orders_go_unserved(cast, start):
+    tiny = {"kind": "refit_tanker", "compartments": [100]}
+    study = start(changes=[tiny | {"tanker": code} for code in ("N1", "N2")])
+    run_here(study)
+    why = "With the change, some orders go unserved: they fit no tanker that may serve them."
+    assert [day.notes for day in queue.days_of(study)] == [[], [], [why], [why]]
+
+
 def test_requests_past_a_limit_or_outside_ones_depots_are_refused(cast, start, monkeypatch):
     tomorrow = company.today() + datetime.timedelta(1)
     for words, request in {

@@ -1,5 +1,6 @@
 """Checks a list of changes: each by its form, and then all of them together."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
@@ -55,6 +56,13 @@ def _misfits(form: ChangeForm, data: Json) -> Iterator[tuple[str, str]]:
             yield name, "Give true or false."
         elif isinstance(field, forms.CharField) and not isinstance(value, str | None):
             yield name, "Give text."
+        elif isinstance(field, forms.FloatField) and _is_no_float(value):
+            yield name, f"Give a number from {field.min_value:,} to {field.max_value:,}."
+
+
+def _is_no_float(value: Any) -> bool:
+    """`float` would take true for 1, and overflow on a huge integer."""
+    return isinstance(value, bool) or (isinstance(value, int) and abs(value) > sys.float_info.max)
 
 
 def check_together(changes: Sequence[Json]) -> None:

@@ -41,9 +41,9 @@ class Comparison:
 
     @property
     def measures(self) -> dict[str, Measure]:
-        """A company with no top-ups or optional orders leaves nothing for later."""
-        later = self.total.forgone
-        unused = () if later.baseline or later.changed else ("forgone",)
+        """Not every company has fuel prices, or top-ups and optional orders."""
+        optional = {"fuel_price": self.total.fuel_price, "forgone": self.total.forgone}
+        unused = [name for name, each in optional.items() if not (each.baseline or each.changed)]
         return {name: measure for name, measure in MEASURES.items() if name not in unused}
 
     @property

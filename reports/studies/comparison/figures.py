@@ -24,6 +24,7 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "cost": Measure("Cost", MONEY),
+    "fuel_price": Measure("Of which fuel prices", MONEY),
     "km": Measure("Distance", "km"),
     "unserved_litres": Measure("Unserved", "L"),
     "litres": Measure("Volume carried", "L"),
@@ -46,7 +47,9 @@ class Figure:
 
     @property
     def percent(self) -> float | None:
-        return 100 * self.difference / self.baseline if self.baseline > 0 else None
+        """Cheaper fuel can take a cost below zero, and a fall of over 100% would mean nothing."""
+        has_share = self.baseline > 0 and self.changed >= 0
+        return 100 * self.difference / self.baseline if has_share else None
 
     @property
     def fell(self) -> bool:
@@ -60,6 +63,7 @@ class Figure:
 @dataclass(frozen=True)
 class Figures:
     cost: Figure
+    fuel_price: Figure
     km: Figure
     unserved_litres: Figure
     litres: Figure
@@ -85,6 +89,7 @@ def _series(runs: Runs) -> dict[str, Series]:
 def _values(outcome: Outcome) -> dict[str, float]:
     return {
         "cost": outcome["cost"],
+        "fuel_price": outcome["fuel_price"],
         "km": outcome["km"],
         "unserved_litres": outcome["unserved_litres"],
         "litres": outcome["litres"],

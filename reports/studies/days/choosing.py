@@ -23,7 +23,8 @@ def stored_days(
     if not rows:
         where = listing(depot.label for depot in chosen) if chosen else "any depot"
         raise ValidationError(
-            f"No plan was approved for {where} in {period}. Choose a period with approved plans."
+            f"No plan was approved for {where} in this period ({period}). "
+            "Choose a period with approved plans."
         )
     if wider := plans.filter(depots__in=Depot.objects.exclude(pk__in=_ids(chosen))).first():
         raise ValidationError(_also_covers(wider, chosen, user))
@@ -48,6 +49,7 @@ def _also_covers(plan: Plan, chosen: list[Depot], user: User | None) -> str:
     if user is None:
         return f"{lead} a depot that is not chosen. Choose all its depots, or another period."
     if not Plan.objects.visible_to(user).filter(pk=plan.pk).exists():
-        return f"{lead} a depot where you do not work. Choose another period."
+        advice = "Choose another period, or ask someone who works at all its depots."
+        return f"{lead} a depot where you do not work. {advice}"
     names = listing(depot.label for depot in others)
     return f"{lead} {names}. Choose {names} too, or another period."

@@ -10,6 +10,7 @@ from django.db.models import Max, QuerySet
 
 from accounts.models import User
 from fleet.models import Depot, Tanker
+from fleet.terminals import without_bare_terminals
 from planning.models import Plan, PlanStatus
 from portal import company
 from reports.forms import date_field
@@ -29,7 +30,10 @@ def suggested(query: Any, user: User) -> dict[str, Any]:
         plans = plans.filter(depots__in=named)
     period = _period(query, plans)
     wanted = _with_partners(named, period) if named else _planned_depots(plans, period)
-    depots = list(Depot.objects.visible_to(user).filter(pk__in=wanted).values_list("pk", flat=True))
+    own = Depot.objects.visible_to(user)
+    # With none ticked, the form could not say why there are no days to study.
+    chosen = own.filter(pk__in=wanted) if wanted else without_bare_terminals(own)
+    depots = list(chosen.values_list("pk", flat=True))
     return {"start": period.start, "end": period.end, "depots": depots, "effort": Effort.NORMAL}
 
 
