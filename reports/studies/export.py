@@ -1,15 +1,16 @@
 """A study's workbook: what was asked, what was found, and how."""
 
-from typing import Any
+from typing import Any, Final
 
 from reports.pages import Table
 from reports.studies.comparison.days import Comparison
-from reports.studies.comparison.figures import Figure, Measure
+from reports.studies.comparison.figures import MEASURES, Figure, Measure
 from reports.studies.fleet.export import fleet_tables
 from reports.studies.outcomes import SEEDS
 from reports.studies.summary import Summary
 
 SIDES = ("baseline", "changed", "difference", "noise ±", "within the noise")
+OF_A_RUN: Final = ("cost", "fuel_price", "forgone", "km", "litres", "trips", "unserved_litres")
 METHOD = [
     "Every stored day was planned again as it was (the baseline) and with the change, with the "
     f"same effort and the same {len(SEEDS)} seeds. Each figure is the mean over the seeds.",
@@ -101,13 +102,10 @@ def _by_day(comparison: Comparison) -> Table:
 
 def _runs(comparison: Comparison) -> Table:
     currency = comparison.study.currency
-    columns = ["Date", "Scenario", "Seed", f"Cost ({currency})", f"Left for later ({currency})"]
-    columns += ["Distance (km)", "Volume carried (L)", "Trips", "Unserved (L)", "Tankers used"]
+    headings = (_heading(MEASURES[name], currency) for name in OF_A_RUN)
+    columns = ["Date", "Scenario", "Seed", *headings, "Tankers used"]
     rows = [
-        [
-            *(day.date, side, run["seed"], run["cost"], run["forgone"], run["km"]),
-            *(run["litres"], run["trips"], run["unserved_litres"], ", ".join(run["vehicles"])),
-        ]
+        [day.date, side, run["seed"], *(run[name] for name in OF_A_RUN), ", ".join(run["vehicles"])]
         for day in comparison.days
         for side, planned in (("Baseline", day.baseline), ("Changed", day.changed))
         for run in planned.outcomes

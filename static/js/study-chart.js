@@ -1,6 +1,7 @@
 // A what-if's difference by day, with a whisker for its noise. It is redrawn as days are finished.
 (() => {
   const [LOWER, HIGHER, NOISE, WHISKER] = ["#066fd1", "#f76707", "#c5ccd6", "#374151"];
+  const ON_PAPER = [500, 232];  // pixels: half the width of a page
   let chart;
   let chosen = "cost";
 
@@ -82,5 +83,7 @@
     draw();
   });
   document.addEventListener("htmx:oobAfterSwap", draw);
+  addEventListener("beforeprint", () => chart?.resize(...ON_PAPER));
+  addEventListener("afterprint", () => chart?.resize());
   draw();
 })();
