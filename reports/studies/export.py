@@ -1,6 +1,6 @@
 """A study's workbook: what was asked, what was found, and how."""
 
-from typing import Any, Final
+from typing import Any
 
 from reports.pages import Table
 from reports.studies.comparison.days import Comparison
@@ -10,7 +10,7 @@ from reports.studies.outcomes import SEEDS
 from reports.studies.summary import Summary
 
 SIDES = ("baseline", "changed", "difference", "noise ±", "within the noise")
-OF_A_RUN: Final = ("cost", "fuel_price", "forgone", "km", "litres", "trips", "unserved_litres")
+OF_A_RUN = ("cost", "fuel_price", "forgone", "km", "litres", "trips", "unserved_litres")
 METHOD = [
     "Every stored day was planned again as it was (the baseline) and with the change, with the "
     f"same effort and the same {len(SEEDS)} seeds. Each figure is the mean over the seeds.",
@@ -105,7 +105,7 @@ def _runs(comparison: Comparison) -> Table:
     headings = (_heading(MEASURES[name], currency) for name in OF_A_RUN)
     columns = ["Date", "Scenario", "Seed", *headings, "Tankers used"]
     rows = [
-        [day.date, side, run["seed"], *(run[name] for name in OF_A_RUN), ", ".join(run["vehicles"])]
+        [day.date, side, run["seed"], *map(run.get, OF_A_RUN), ", ".join(run["vehicles"])]
         for day in comparison.days
         for side, planned in (("Baseline", day.baseline), ("Changed", day.changed))
         for run in planned.outcomes
