@@ -30,8 +30,6 @@ from reports.periods import Period
 from reports.studies import queue
 from reports.studies.days import stored_days
 from reports.studies.outcomes import SEEDS
-from reports.studies.progress import Progress as Progress
-from reports.studies.progress import progress_of as progress_of
 
 MOST_DAYS = 366  # in a study's period
 MOST_UNFINISHED = 5  # studies of one person

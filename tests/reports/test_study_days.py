@@ -332,6 +332,13 @@ def test_changes_that_are_malformed_idle_or_at_odds_are_refused_by_place(cast):
     assert describe(gone) == "Without tanker N1"
 
 
+def test_a_station_that_has_moved_since_can_be_chosen_by_those_who_still_see_it(cast):
+    days = Stored(cast, depots=[cast.north]).context.stored_days
+    Station.objects.filter(pk=cast.a.pk).update(depot=cast.south)
+    assert cast.a in ChangeContext(cast.admin, [cast.north], days).stations
+    assert cast.a not in ChangeContext(cast.manager, [cast.north], days).stations
+
+
 def _some(**strategies):
     return st.fixed_dictionaries({}, optional=strategies)
 

@@ -29,8 +29,9 @@ from reports.studies.changes import ChangeContext, clean_changes
 from reports.studies.days import stored_days
 from reports.studies.ending import settle_studies
 from reports.studies.monitor import DayMonitor
+from reports.studies.progress import progress_of
 from reports.studies.runner import run_day, run_here
-from reports.studies.services import cancel_study, delete_study, progress_of, start_study
+from reports.studies.services import cancel_study, delete_study, start_study
 from tests.support.cast import DATE, add_order, add_user
 from tests.support.plans import north_plan, plan_with
 

@@ -40,7 +40,8 @@ class ChangeContext:
 
     @cached_property
     def stations(self) -> list[Station]:
-        return list(self._visible(Station).filter(depot__in=self.depots))
+        here = Q(depot__in=self.depots) | Q(pk__in=self._dates[Station])
+        return list(self._visible(Station).filter(here))
 
     @cached_property
     def products(self) -> list[Product]:
