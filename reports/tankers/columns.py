@@ -17,7 +17,7 @@ HOURS = (
 )
 WORK = (
     Quantity("trips", "Trips"),
-    Quantity("litres", "Fuel", "L"),
+    Quantity("litres", "Volume", "L"),
     Quantity("fill_percent", "Fill rate", "%", 1),
     Quantity("km", "Distance", "km", 1),
     Quantity("money", "Cost", MONEY, 2),

@@ -11,7 +11,10 @@ NOTES: Table = (
     [
         ["Used", "Days on which an approved plan gave it a trip."],
         ["Idle", "Days on which an approved plan could have used it, and did not."],
-        ["Off the road", "Other days that are entered as time off the road."],
+        [
+            "Off the road",
+            "Other days that are entered as time off the road, or lost to a breakdown.",
+        ],
         ["No plan", "The remaining days: its depot had no plan, or it was not in the fleet."],
         ["Driving to Breaks", "Planned hours on duty, over both shifts."],
         ["Fill rate", "Litres ÷ its capacity, counted once for each trip."],

@@ -10,8 +10,6 @@ from reports.quantities import Quantity
 from reports.tankers.columns import DAYS, HOURS, WORK
 from reports.tankers.report import SELDOM_PERCENT, TankerLine, TankerReport
 
-MOST_NAMED = 8
-
 
 class TankersPage:
     def __init__(self, report: TankerReport) -> None:
@@ -22,10 +20,10 @@ class TankersPage:
         lines = self.report.lines
         still = [line.tanker.code for line in lines if line.never_moved]
         seldom = [line.tanker.code for line in lines if line.is_seldom_used and line.use.days_used]
-        sentences = [f"{_some(still)} never moved."] if still else []
+        sentences = [f"{listing(still)} never moved."] if still else []
         if seldom:
-            sentences.append(f"{_some(seldom)} worked on under {SELDOM_PERCENT}% of the days.")
-        return " ".join(sentences) or "No tanker stood idle for most of this period."
+            sentences.append(f"{listing(seldom)} worked on under {SELDOM_PERCENT}% of the days.")
+        return " ".join(sentences) or _least_used(lines[0])
 
     def cards(self) -> list[tuple[str, str, str, str]]:
         """Return each one's label, value, unit and note."""
@@ -34,7 +32,7 @@ class TankersPage:
         a_day = total.duty_hours / total.days_used if total.days_used else None
         waiting = f"{grouped(total.waiting_hours, 1)} h of waiting in all"
         cards = [
-            ("Days used", grouped(total.used_percent), "%", days),
+            ("Days used", grouped(total.used_percent, 1), "%", days),
             ("On duty, a day used", grouped(a_day, 1), "h", waiting),
             ("Fill rate", grouped(total.fill_percent, 1), "%", count(total.trips, "trip")),
             ("Cost per km", money(total.cost_per_km), self.scope.currency, km(total.km)),
@@ -78,9 +76,11 @@ class TankersPage:
         return address("study-new", self.scope, depot=line.depot.pk, **change)
 
 
-def _some(names: list[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return listing([*names[:MOST_NAMED], f"{more} more"] if more > 1 else names)
+def _least_used(line: TankerLine) -> str:
+    if not line.use.days_idle:
+        return "No tanker stood idle on any day."
+    days = f"{line.use.days_used:,} of {count(line.use.days_available, 'day')}"
+    return f"{line.tanker.code} was used least, on {days}."
 
 
 def _stacked(

@@ -6,8 +6,9 @@ from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 
+from deliveries.models import DriverDay, Kind, Report
 from fleet.models import Depot, OffRoad, Tanker
 from reports.ledger.sums import sums
 from reports.models import IdleDay, TankerDay
@@ -106,7 +107,20 @@ class TankerReport:
         for spell in spells.exclude(last_day__lt=period.start):
             last = min(spell.last_day or period.end, period.end)
             found[spell.tanker_id].update(Period(max(spell.first_day, period.start), last).dates)
+        for tanker, day in self._lost_to_breakdowns():
+            found[tanker].add(day)
         return found
+
+    def _lost_to_breakdowns(self) -> list[tuple[int, date]]:
+        """A replan has no place for a tanker that broke down before it had begun a trip."""
+        replanned = self.scope.plans().exclude(job__replans=None).values("date")
+        same = {name: OuterRef(name) for name in ("date", "depot", "tanker")}
+        left_out = self.scope.visible(DriverDay).filter(
+            *(~Exists(model.objects.filter(**same)) for model in (TankerDay, IdleDay)),
+            date__in=replanned,
+        )
+        reports = Report.objects.filter(day__in=left_out, kind=Kind.BROKEN, corrections=None)
+        return list(reports.order_by().values_list("day__tanker", "day__date"))
 
     def _days_among(
         self, model: type[TankerDay | IdleDay], dates: dict[int, set[date]]

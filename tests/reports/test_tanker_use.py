@@ -5,11 +5,16 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from fleet.models import OffRoad, Tanker
+from reports.periods import Period
+from reports.scope import Scope
+from reports.tankers.page import TankersPage
+from reports.tankers.report import TankerReport
 from tests.support.api import Api
 from tests.support.cast import DATE, add_order, add_tanker
 from tests.support.morning import make_morning
 from tests.support.plans import plan_with
-from tests.support.reports import approved
+from tests.support.replans import replanned_at
+from tests.support.reports import approved, clock_at, report
 
 DAYS = [DATE + timedelta(offset) for offset in range(7)]
 WEEK = f"?start={DAYS[0]}&end={DAYS[-1]}"
@@ -97,3 +102,33 @@ def test_the_page_and_the_workbook_show_a_tanker_that_never_moved(week, visit):
     assert "No approved plans in this period" in client.get("/reports/tankers/").text
     assert "It ends before it starts." in client.get("/reports/tankers/?end=2001-01-01").text
     assert client.get("/reports/tankers/export.xlsx?end=2001-01-01").status_code == 400
+
+
+def test_the_finding_names_the_least_used_and_counts_all_that_never_moved(cast):
+    def finding(day):
+        return TankersPage(TankerReport(Scope(cast.manager, Period(DATE, day)))).finding()
+
+    def use_only_n1(day):
+        trips = [(cast.n1, [add_order(cast.a, {cast.diesel: 1000}, day)])]
+        approved(cast.dispatcher, plan_with(cast.dispatcher, [cast.north], trips, date=day))
+        return day
+
+    make_morning(cast)
+    assert finding(DATE) == "No tanker stood idle on any day."
+    assert finding(use_only_n1(DAYS[1])) == "N2 was used least, on 1 of 2 days."
+    for letter in "ABCDEFGHIJKL":
+        add_tanker(letter, cast.north, [3000])
+    assert finding(use_only_n1(DAYS[2])) == "A, B, C, D, E and 7 more never moved."
+
+
+def test_a_day_lost_to_a_breakdown_is_off_the_road_unless_that_is_withdrawn(cast):
+    def days():
+        return days_of(Api(cast.manager)("GET", f"/history/tankers/?start={DATE}&end={DATE}"))
+
+    make_morning(cast)
+    broken = report(cast.n1, "broken", "05:50")
+    with clock_at("05:52"):
+        approved(cast.dispatcher, replanned_at("05:51", cast.dispatcher, cast.plan))
+    assert days() == {"N1": (0, 0, 1, 0), "N2": (1, 0, 0, 0)}
+    report(cast.n1, "withdrawn", "05:55", corrects=broken.key)
+    assert days()["N1"] == (0, 0, 0, 1)
