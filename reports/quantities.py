@@ -40,6 +40,6 @@ def signed(value: Number, places: int = 2, unit: str = "") -> str:
     """What rounds to nothing has no sign."""
     if value is None:
         return ""
-    size = grouped(abs(value), places)
+    size = grouped(value, places).lstrip("-")
     sign = "" if not size.strip("0.") else "+" if value > 0 else "\N{MINUS SIGN}"
     return f"{sign}{size}{unit}"

@@ -67,7 +67,7 @@ class Table(NamedTuple):
 
 def percent(value: float) -> str:
     """One late stop in thousands must not read as 100%."""
-    return "100%" if value == 100 else f"{min(value, 99.9):.1f}%"
+    return f"{value if value == 100 else min(value, 99.9):.1f}%"
 
 
 class DeliveredPage:
@@ -85,7 +85,11 @@ class DeliveredPage:
 
     @property
     def on_time(self) -> str:
-        return "" if (share := self.total.on_time_percent) is None else percent(share)
+        return (
+            ""
+            if (share := self.total.on_time_percent) is None
+            else percent(share).removesuffix("%")
+        )
 
     @property
     def timing_rows(self) -> Iterator[tuple[str, str, int, str]]:

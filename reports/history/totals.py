@@ -74,7 +74,7 @@ class Measure(Quantity):
 MEASURES = (
     Measure("cost", "Cost", MONEY, 2, title="Planned cost"),
     Measure("km", "Distance", "km", 1, title="Planned distance"),
-    Measure("litres", "Fuel", "L", 0, title="Planned litres"),
+    Measure("litres", "Volume", "L", 0, title="Planned litres"),
     Measure("cost_per_1000_litres", "Per 1,000 L", MONEY, 2, -1, "Planned per 1,000 L"),
     Measure("fill_percent", "Fill rate", "%", 1, 1, "Planned fill rate"),
     Measure("trips", "Trips", "", 0, title="Planned trips"),

@@ -51,7 +51,7 @@ class RankingPage:
         dear = f"{DEAR_PERCENT}% or more above the usual rate"
         above = grouped(ranking.dear_above_usual)
         return [
-            Card("Planned cost", grouped(total.cost), self.currency, volume(total)),
+            Card("Planned cost", money(total.cost), self.currency, volume(total)),
             Card("Per 1,000 L", money(total.rate), self.currency, spread),
             Card("Dear stations", grouped(len(ranking.dear)), f"of {len(lines):,}", dear),
             Card("Their cost above usual", above, self.currency, "for the same litres"),

@@ -27,7 +27,7 @@ class StationPage:
         return [
             Card("Per 1,000 L", money(served.rate), currency, usual),
             Card("Above usual", signed(served.above_usual, 0), currency, "for the same litres"),
-            Card("Planned cost", grouped(served.cost), currency, volume(served)),
+            Card("Planned cost", money(served.cost), currency, volume(served)),
             Card("Rank", grouped(self.line.rank), among, "1 is the dearest per 1,000 L"),
         ]
 

@@ -30,9 +30,9 @@ COLUMNS = (
     RATE,
     Column("percent", "Against", "usual", lambda s: s.percent_above, lambda p: signed(p, 0, "%")),
     Column("above", "{} above", "usual", lambda s: s.above_usual, lambda v: signed(v, 0)),
-    Column("cost", "Cost", "{}", lambda s: s.cost),
-    Column("litres", "Litres", "", lambda s: s.litres),
-    Column("drop", "Drop", "L", lambda s: s.own(DROP)),
+    Column("cost", "Cost", "({})", lambda s: s.cost, money),
+    Column("litres", "Volume", "(L)", lambda s: s.litres),
+    Column("drop", "Drop", "(L)", lambda s: s.own(DROP)),
     Column("visits", "Visits", "", lambda s: s.visits),
 )
 BY_NAME = "station"

@@ -5,8 +5,10 @@ from django import template
 from django.urls import reverse
 
 from portal import company
+from reports.quantities import signed
 
 register = template.Library()
+register.filter(signed)
 
 TABS = {
     "history": "History",
