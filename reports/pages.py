@@ -20,9 +20,13 @@ OF_ONE_PERIOD = ("start", "end", "against_start", "against_end", "page")
 
 def address(route: str, scope: Scope, *args: Any, **changes: Any) -> str:
     """Return a report's address for this scope. A change to None drops a filter."""
+    return reverse(route, args=args) + query_string(scope, **changes)
+
+
+def query_string(scope: Scope, **changes: Any) -> str:
     query: dict[str, Any] = {"start": scope.period.start, "end": scope.period.end}
     query |= {"depot": scope.depot and scope.depot.pk} | changes
-    return f"{reverse(route, args=args)}?{_encoded(query)}"
+    return f"?{_encoded(query)}"
 
 
 def page_context(request: HttpRequest, form: ScopeForm) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """A report, laid out for its page and charts."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
+
+from django.urls import reverse
 
 from planning.models import Plan
 from portal.figures import grouped, litres
 from reports.history.report import Line, Report
 from reports.history.totals import DELIVERED, FAILED, RECORDED, SHORT, TANKER_MEASURES, Measure
-from reports.pages import address
+from reports.pages import query_string
 from reports.periods import Grain, Period
 from reports.quantities import signed
 
@@ -18,12 +21,17 @@ PLANS_SHOWN = 40
 class HistoryPage:
     def __init__(self, report: Report) -> None:
         self.report, self.currency = report, report.currency
+        self.path = reverse("history")
 
     def link(self, period: Period | None = None, **changes: Any) -> str:
         """This page's address with some filters changed."""
         report = self.report
         own = {"by": report.grain, "tanker": report.tanker and report.tanker.pk}
-        return address("history", report.scope(period or report.period), **own | changes)
+        return self.path + query_string(report.scope(period or report.period), **own | changes)
+
+    @cached_property
+    def _period_links(self) -> list[str]:
+        return [self.link(line.subject, by=Grain.DAY) for line in self.report.by_period]
 
     def cards(self) -> list[dict[str, Any]]:
         _, now, before = self.report.overall
@@ -77,8 +85,8 @@ class HistoryPage:
     def tables(self) -> list[dict[str, Any]]:
         report = self.report
         periods = [
-            (str(line.subject), self.link(line.subject, by=Grain.DAY), line)
-            for line in report.by_period
+            (str(line.subject), link, line)
+            for line, link in zip(report.by_period, self._period_links, strict=True)
         ]
         depots = [
             (line.subject.label, self.link(depot=line.subject.pk), line) for line in report.by_depot
@@ -146,7 +154,7 @@ class HistoryPage:
                 "labels": [
                     line.subject.start.strftime(pattern).lstrip("0") for line in report.by_period
                 ],
-                "links": [self.link(line.subject, by=Grain.DAY) for line in report.by_period],
+                "links": self._period_links,
             },
             "depots": self._series(report.by_depot)
             | {

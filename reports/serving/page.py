@@ -7,7 +7,7 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from portal.figures import grouped, litres, money
-from reports.pages import address
+from reports.pages import query_string
 from reports.quantities import signed
 from reports.serving import table
 from reports.serving.bands import BANDS, band_of
@@ -38,7 +38,7 @@ class RankingPage:
         self.keeps_all = page if page == table.ALL else None
         self.bands = BANDS
         self.path = reverse("report-stations")
-        self.query = address("report-stations", ranking.scope).removeprefix(self.path)
+        self.query = query_string(ranking.scope)
 
     def link(self, line: Line) -> str:
         return reverse("report-station", args=[line.station.pk]) + self.query
