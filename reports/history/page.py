@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
+from django.utils.safestring import mark_safe
 
 from planning.models import Plan
 from portal.figures import grouped, litres
@@ -129,9 +131,7 @@ class HistoryPage:
             "recorded": len(facts),
             "subject": subject,
             "columns": [(m.label, m.unit_in(self.currency)) for m in columns],
-            "rows": [
-                (label, url, [m.shown(line.totals) for m in columns]) for label, url, line in rows
-            ],
+            "rows": mark_safe("\n".join(_row(*row, columns) for row in rows)),
             "more": max(0, len(self.report.by_plan) - PLANS_SHOWN) if name == "Plans" else 0,
         }
 
@@ -173,3 +173,12 @@ class HistoryPage:
         if self.report.facts:
             against[DELIVERED.key] = now["litres"]  # so that a day with few records shows as one
         return {"totals": now, "against": against}
+
+
+def _row(label: str, url: str, line: Line, columns: Sequence[Measure]) -> str:
+    """Written here, since a template would take a tenth of a second over two years of days."""
+    name = (
+        f'<a class="report-name" href="{escape(url)}">{escape(label)}</a>' if url else escape(label)
+    )
+    cells = "".join(f"<td>{measure.shown(line.totals)}</td>" for measure in columns)
+    return f"<tr><td>{name}</td>{cells}</tr>"

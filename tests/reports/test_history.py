@@ -143,3 +143,10 @@ def test_every_day_of_both_periods_falls_in_exactly_one_part(start, length, grai
     for offset in range(period.previous.days):
         day = period.counterpart(period.previous.start + timedelta(offset))
         assert parts[first_day(day, grain)].start <= day <= parts[first_day(day, grain)].end
+
+
+def test_names_in_the_tables_stay_text(past, visit):
+    Depot.objects.filter(pk=past.north.pk).update(name="<b>North")
+    page = visit(past.admin).get("/history/", IN_MARCH).text
+    assert f'depot={past.north.pk}&amp;by=day">&lt;b&gt;North</a></td><td>297.00</td>' in page
+    assert "<b>North" not in page
