@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from planning import solver
 
@@ -33,7 +33,7 @@ def price_shift(problem: solver.Problem, plan: solver.Plan) -> float:
 class Outcome(TypedDict):
     seed: int
     cost: float  # negative where cheaper fuel saves more than the deliveries cost
-    fuel_price: NotRequired[float]  # the part paid for fuel above the day's cheapest source
+    fuel_price: float  # the part paid for fuel above the day's cheapest source
     forgone: float  # the worth of the top-ups and optional orders that were left for later
     km: float
     litres: int

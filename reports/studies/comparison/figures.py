@@ -89,7 +89,7 @@ def _series(runs: Runs) -> dict[str, Series]:
 def _values(outcome: Outcome) -> dict[str, float]:
     return {
         "cost": outcome["cost"],
-        "fuel_price": outcome.get("fuel_price", 0),
+        "fuel_price": outcome["fuel_price"],
         "km": outcome["km"],
         "unserved_litres": outcome["unserved_litres"],
         "litres": outcome["litres"],
