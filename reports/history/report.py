@@ -1,7 +1,6 @@
 """Adds up approved plans, and deliveries. Each counts for its tanker's depot."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -143,9 +142,19 @@ class Report:
     def _dated(self, model: type[Any], period: Period) -> QuerySet[Any]:
         return self._narrowed(model).filter(date__range=(period.start, period.end))
 
-    def _recorded(self, period: Period, *keys: str) -> Iterator[tuple[tuple[Any, ...], Totals]]:
+    def _planned(self, period: Period, *keys: str) -> sums.Grouped:
+        yield from sums.from_ledger(self._dated(TankerDay, period), keys)
+        if self._unposted:
+            trips = self._rows(Trip, period).filter(plan__in=self._unposted)
+            yield from sums.grouped(trips, keys, sums.TRIP_SUMS)
+
+    @cached_property
+    def _unposted(self) -> set[int]:
+        """The ledger adds up far faster than trips, but may lack a plan that it could not read."""
+        return self.scope(self._both_periods).plans_missing_from(TankerDay)
+
+    def _recorded(self, period: Period, *keys: str) -> sums.Grouped:
         if self.has_records:
-            yield from sums.grouped(self._dated(TankerDay, period), keys, sums.STOP_SUMS)
             tallies = self._dated(Tally, period)
             yield from sums.grouped(tallies, keys, sums.TALLY_SUMS)
             days = tallies.filter(was_off_plan=True).values("day")
@@ -154,21 +163,26 @@ class Report:
 
     @cached_property
     def _shares(self) -> list[Share]:
-        both, keys = self._both_periods, ("plan", "plan__date", "plan__currency", "depot")
-        found = defaultdict(Totals, sums.grouped(self._rows(Trip, both), keys, sums.TRIP_SUMS))
+        both, keys = self._both_periods, ("plan", "depot")
+        found = defaultdict(Totals, self._planned(both, *keys))
         for key, totals in sums.grouped(self._rows(UnservedOrder, both), keys, sums.UNSERVED_SUMS):
             found[key].add(totals)
-        if recorded := list(self._recorded(both, "date", "depot")):
-            # A depot's day that was once approved always has one approved plan.
-            rows = approved_in(both).order_by().values_list("pk", "date", "currency", "depots")
-            plans = {(row[1], row[3]): row for row in rows}
-            for key, totals in recorded:
-                found[plans[key]].add(totals)
-        return [Share._make((*key, totals)) for key, totals in found.items()]
+        recorded = list(self._recorded(both, "date", "depot"))
+        # A depot's day that was once approved always has one approved plan.
+        rows = approved_in(both).order_by().values_list("pk", "date", "currency", "depots")
+        plan_of = {(day, depot): plan for plan, day, _, depot in rows}
+        for (day, depot), totals in recorded:
+            found[plan_of[day, depot], depot].add(totals)
+        plans = {row[0]: row[:3] for row in rows}
+        return [
+            Share(*plans[plan], depot, totals)
+            for (plan, depot), totals in found.items()
+            if plan in plans  # unless it was replaced a moment ago
+        ]
 
     def _tanker_totals(self, period: Period) -> dict[int, Totals]:
         found: dict[int, Totals] = defaultdict(Totals)
-        planned = sums.grouped(self._rows(Trip, period), ("tanker",), sums.TRIP_SUMS)
-        for (tanker,), totals in (*planned, *self._recorded(period, "tanker")):
-            found[tanker].add(totals)
+        for figures in self._planned, self._recorded:
+            for (tanker,), totals in figures(period, "tanker"):
+                found[tanker].add(totals)
         return found

@@ -8,6 +8,7 @@ from django.db.models import Count, DecimalField, Func, QuerySet, Sum
 from planning.models.plans import COST_FIELDS
 from reports import tallying
 from reports.history.totals import Totals
+from reports.ledger.sums import added, as_money
 
 # Adding F expressions would have SQLite cast after every step.
 _COST = Func(
@@ -20,15 +21,19 @@ TRIP_SUMS = {
     "capacity": Sum("capacity"),
     "trips": Count("pk"),
 }
-STOP_SUMS = {"stops": Sum("stops")}
+LEDGER_FIELDS = ("cost", "km", "litres", "capacity", "trips", "stops")
 UNSERVED_SUMS = {"unserved_litres": Sum("litres")}
 TALLY_SUMS = {name: Sum(name) for name in tallying.SUMS}
 OFF_PLAN_SUMS = {"off_plan_records": Count("pk")}
+Grouped = Iterator[tuple[tuple[Any, ...], Totals]]
 
 
-def grouped(
-    rows: QuerySet[Any], keys: Sequence[str], sums: dict[str, Any]
-) -> Iterator[tuple[tuple[Any, ...], Totals]]:
+def from_ledger(days: QuerySet[Any], keys: Sequence[str]) -> Grouped:
+    for key, found in added(days, keys, LEDGER_FIELDS).items():
+        yield key, Totals(**found | {"cost": as_money(found["cost"])})
+
+
+def grouped(rows: QuerySet[Any], keys: Sequence[str], sums: dict[str, Any]) -> Grouped:
     # The prefix keeps a sum's name from clashing with the column that it adds up.
     totalled = rows.values_list(*keys).annotate(**{f"sum_{name}": sums[name] for name in sums})
     for row in totalled:

@@ -9,7 +9,7 @@ from reports.quantities import MONEY, Quantity
 
 @dataclass
 class Totals:
-    """The first six are as planned. The rest are 0 in a report that has no records."""
+    """The first seven are as planned. The rest are 0 in a report that has no records."""
 
     cost: Decimal = Decimal(0)
     km: float = 0.0

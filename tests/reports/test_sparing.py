@@ -10,6 +10,7 @@ from planning.models import PlanStatus
 from portal.upgrades import after_migrating
 from reports import models
 from reports.delivered.report import Delivered
+from reports.history.report import Report
 from reports.periods import ONE_DAY, Period
 from reports.scope import Scope
 from stock.models import Reading
@@ -49,6 +50,8 @@ def test_a_plan_is_approved_and_delivered_though_no_report_can_count_it(cast, vi
     client, day = visit(cast.manager), f"?start={DATE}&end={DATE}"
     for name in "change", "stations", "tankers", "delivered":
         assert MISSING in client.get(f"/reports/{name}/{day}").text
+    history = Report(cast.manager, Period(DATE, DATE))  # which falls back on the plan's trips
+    assert [line.totals.cost for line in (history.overall, *history.by_tanker)] == [plan.cost] * 2
 
     catch_up()
     assert reconcile(cast.manager, DATE, DATE) == {"N1": (1, 0), "N2": (0, 1)}
