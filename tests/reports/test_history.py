@@ -45,8 +45,8 @@ def past(cast):
 
 def test_totals_match_those_worked_out_by_hand(past):
     report = Report(past.admin, MARCH, Grain.WEEK)
-    assert report.overall.totals == Totals(Decimal(447), 77, 26500, 35000, 3, 20000)
-    assert report.overall.previous == Totals(Decimal(124), 24, 1000, 10000, 1, 0)
+    assert report.overall.totals == Totals(Decimal(447), 77, 26500, 35000, 3, 20000, stops=4)
+    assert report.overall.previous == Totals(Decimal(124), 24, 1000, 10000, 1, 0, stops=1)
     assert round(report.overall.totals.cost_per_1000_litres, 2) == Decimal("16.87")
     assert round(report.overall.totals.fill_percent, 1) == 75.7
 
@@ -59,7 +59,7 @@ def test_totals_match_those_worked_out_by_hand(past):
     assert costs(report.by_plan) == [(170, 0), (277, 0)]
     assert Report(past.admin, MARCH, depot=past.south).overall.totals.litres == 7000
     only_n2 = Report(past.admin, MARCH, tanker=past.n2).overall.totals
-    assert only_n2 == Totals(Decimal(170), 20, 12000, 16000, 1, 0)
+    assert only_n2 == Totals(Decimal(170), 20, 12000, 16000, 1, 0, stops=1)
 
 
 def test_a_manager_gets_only_their_depots_share_of_a_shared_plan(past, visit):
@@ -115,7 +115,7 @@ def test_the_pages_queries_do_not_grow(past, visit, django_assert_num_queries):
         {"start": "2026-03-30", "end": "2026-03-30"},
         {"start": "2026-01-01", "end": "2026-12-31"},
     ):
-        with django_assert_num_queries(16):
+        with django_assert_num_queries(18):
             page = client.get("/history/", query)
     charts = page.context["page"].charts()
     assert sum(json.loads(json.dumps(charts))["periods"]["totals"]["cost"]) == 421
