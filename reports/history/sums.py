@@ -30,7 +30,8 @@ Grouped = Iterator[tuple[tuple[Any, ...], Totals]]
 
 def from_ledger(days: QuerySet[Any], keys: Sequence[str]) -> Grouped:
     for key, found in added(days, keys, LEDGER_FIELDS).items():
-        yield key, Totals(**found | {"cost": as_money(found["cost"])})
+        found["cost"] = as_money(found["cost"])
+        yield key, Totals(**found)
 
 
 def grouped(rows: QuerySet[Any], keys: Sequence[str], sums: dict[str, Any]) -> Grouped:
