@@ -1,3 +1,4 @@
+import pytest
 from django.core.management import call_command
 from django.db import connection
 
@@ -8,6 +9,7 @@ from tests.support.cast import DATE
 from tests.support.releases import as_released
 
 
+@pytest.mark.one_database
 def test_hours_that_a_released_depot_never_used_do_not_close_it(transactional_db, request):
     with as_released("0.1.0", request):
         with connection.cursor() as cursor:

@@ -75,6 +75,7 @@ def test_changes_before_and_after_the_upgrade_are_told_to_the_last_digit(admin):
             approve_plan(admin, plan)
 
 
+@pytest.mark.one_database
 def test_a_list_of_awkward_codes_that_changed_before_the_upgrade_is_told(first_release):
     with connection.cursor() as cursor:  # today's models may not fit the old tables
         cursor.execute("UPDATE fleet_compartment SET litres = 12001 WHERE litres = 12000")
