@@ -36,9 +36,8 @@ class Scope:
             rows = rows.filter(model.within([self.depot.pk]))
         return rows.order_by()
 
-    def rows(self, model: type[Any], date_field: str = "date") -> QuerySet[Any]:
-        dates = self.period.start, self.period.end
-        return self.visible(model).filter(**{f"{date_field}__range": dates})
+    def rows(self, model: type[Any]) -> QuerySet[Any]:
+        return self.visible(model).filter(date__range=(self.period.start, self.period.end))
 
     def plans(self) -> QuerySet[Plan]:
         """Return the approved plans with a part in it. The reader may not see all of each."""

@@ -8,7 +8,7 @@ from django.db.models import Count, DecimalField, Func, QuerySet, Sum
 from planning.models.plans import COST_FIELDS
 from reports import tallying
 from reports.history.totals import Totals
-from reports.ledger.sums import added, as_money
+from reports.ledger.sums import added, as_money, totalled
 
 # Adding F expressions would have SQLite cast after every step.
 _COST = Func(
@@ -35,7 +35,5 @@ def from_ledger(days: QuerySet[Any], keys: Sequence[str]) -> Grouped:
 
 
 def grouped(rows: QuerySet[Any], keys: Sequence[str], sums: dict[str, Any]) -> Grouped:
-    # The prefix keeps a sum's name from clashing with the column that it adds up.
-    totalled = rows.values_list(*keys).annotate(**{f"sum_{name}": sums[name] for name in sums})
-    for row in totalled:
-        yield row[: len(keys)], Totals(**dict(zip(sums, row[len(keys) :], strict=True)))
+    for key, found in totalled(rows, keys, sums).items():
+        yield key, Totals(**found)

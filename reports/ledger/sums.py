@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import OperationalError
-from django.db.models import FloatField, QuerySet, Sum
+from django.db.models import Aggregate, FloatField, QuerySet, Sum
 from django.db.models.functions import Cast
 
 from reports.models import StationMonth, StopShare, TankerDay
@@ -55,20 +55,20 @@ def _column(lookup: str) -> str:
 
 def added(rows: QuerySet[Any], by: Sequence[str], fields: Sequence[str]) -> Sums:
     try:
-        return _totalled(rows, by, {name: Sum(name, default=0) for name in fields})
+        return totalled(rows, by, {name: Sum(name, default=0) for name in fields})
     except OperationalError as error:
         if "integer overflow" not in str(error):
             raise
     # Only SQLite, and only past 900 million million. Sixteen digits will do there.
-    found = _totalled(rows, by, {name: Sum(Cast(name, FloatField())) for name in fields})
+    found = totalled(rows, by, {name: Sum(Cast(name, FloatField())) for name in fields})
     kinds = {name: rows.model._meta.get_field(name).to_python for name in fields}
     return {key: {name: kinds[name](row[name]) for name in fields} for key, row in found.items()}
 
 
-def _totalled(rows: QuerySet[Any], by: Sequence[str], fields: Mapping[str, Sum]) -> Sums:
+def totalled(rows: QuerySet[Any], by: Sequence[str], fields: Mapping[str, Aggregate]) -> Sums:
     # The prefix keeps a sum's name from clashing with the column that it adds up.
     named = {f"sum_{name}": total for name, total in fields.items()}
     if not by:
         return {(): dict(zip(fields, rows.aggregate(**named).values(), strict=True))}
-    totalled = rows.values_list(*by).annotate(**named)
-    return {row[: len(by)]: dict(zip(fields, row[len(by) :], strict=True)) for row in totalled}
+    groups = rows.values_list(*by).annotate(**named)
+    return {row[: len(by)]: dict(zip(fields, row[len(by) :], strict=True)) for row in groups}

@@ -23,7 +23,7 @@ from reports.studies.runner import run_day, run_here
 from reports.studies.services import start_study
 
 KEY = "demo-spare-tanker"
-SPARE = "W7"
+SPARE = invented.SPARE_TANKER
 DAYS = 14
 
 

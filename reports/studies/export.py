@@ -4,7 +4,7 @@ from typing import Any
 
 from reports.pages import Table
 from reports.studies.comparison.days import Comparison
-from reports.studies.comparison.figures import MEASURES, Figure, Measure
+from reports.studies.comparison.figures import MEASURES, Figure
 from reports.studies.fleet.export import fleet_tables
 from reports.studies.outcomes import SEEDS
 from reports.studies.summary import Summary
@@ -28,8 +28,8 @@ METHOD = [
 
 def study_tables(summary: Summary) -> dict[str, Table]:
     tables = {"Study": _about(summary)}
-    if summary.is_fleet:
-        tables |= fleet_tables(summary.study)
+    if ranking := summary.ranking:
+        tables |= fleet_tables(ranking)
     elif comparison := summary.comparison:
         tables |= {
             "Totals": _totals(comparison),
@@ -62,10 +62,6 @@ def _about(summary: Summary) -> Table:
     return ["Study", summary.title], [row for row in rows if row[1]]
 
 
-def _heading(measure: Measure, currency: str) -> str:
-    return f"{measure.label} ({measure.unit_in(currency)})" if measure.unit else measure.label
-
-
 def _sides(figure: Figure | None) -> list[Any]:
     if figure is None:
         return [None] * len(SIDES)
@@ -76,7 +72,7 @@ def _sides(figure: Figure | None) -> list[Any]:
 def _totals(comparison: Comparison) -> Table:
     currency, approved = comparison.study.currency, comparison.approved_cost
     rows = [
-        [_heading(measure, currency), *_sides(getattr(comparison.total, name))]
+        [measure.heading(currency), *_sides(getattr(comparison.total, name))]
         for name, measure in comparison.measures.items()
     ]
     if approved is not None:
@@ -86,9 +82,7 @@ def _totals(comparison: Comparison) -> Table:
 
 def _by_day(comparison: Comparison) -> Table:
     currency, measures = comparison.study.currency, comparison.measures
-    columns = [
-        f"{_heading(each, currency)}: {side}" for each in measures.values() for side in SIDES
-    ]
+    columns = [f"{each.heading(currency)}: {side}" for each in measures.values() for side in SIDES]
     rows = [
         [
             day.date,
@@ -102,7 +96,7 @@ def _by_day(comparison: Comparison) -> Table:
 
 def _runs(comparison: Comparison) -> Table:
     currency = comparison.study.currency
-    headings = (_heading(MEASURES[name], currency) for name in OF_A_RUN)
+    headings = (MEASURES[name].heading(currency) for name in OF_A_RUN)
     columns = ["Date", "Scenario", "Seed", *headings, "Tankers used"]
     rows = [
         [day.date, side, run["seed"], *map(run.get, OF_A_RUN), ", ".join(run["vehicles"])]

@@ -8,8 +8,9 @@ from typing import Any
 
 from planning.models import Plan
 from reports.models.studies import BASELINE, CHANGED, Study, StudyDay, StudyStatus
+from reports.quantities import Quantity
 from reports.studies.changes import describe
-from reports.studies.comparison.figures import MEASURES, Figures, Measure, figures_of
+from reports.studies.comparison.figures import MEASURES, Figures, figures_of
 from reports.studies.comparison.finding import Finding, finding_of, question_of
 from reports.studies.comparison.verdict import verdict_of
 
@@ -40,7 +41,7 @@ class Comparison:
         )
 
     @property
-    def measures(self) -> dict[str, Measure]:
+    def measures(self) -> dict[str, Quantity]:
         """Not every company has fuel prices, or top-ups and optional orders."""
         optional = {"fuel_price": self.total.fuel_price, "forgone": self.total.forgone}
         unused = [name for name, each in optional.items() if not (each.baseline or each.changed)]

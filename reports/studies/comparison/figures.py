@@ -3,36 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import NamedTuple
 
+from reports.quantities import MONEY, Quantity
 from reports.studies.noise import difference
 from reports.studies.outcomes import Outcome
 
 Runs = Sequence[Sequence[Outcome]]  # by day, then by seed
 Series = list[list[float]]
-MONEY = "money"  # as a unit, it stands for the study's currency
-
-
-class Measure(NamedTuple):
-    label: str
-    unit: str
-    places: int = 0
-
-    def unit_in(self, currency: str) -> str:
-        return currency if self.unit == MONEY else self.unit
-
-
-MEASURES = {
-    "cost": Measure("Cost", MONEY),
-    "fuel_price": Measure("Of which fuel prices", MONEY),
-    "km": Measure("Distance", "km"),
-    "unserved_litres": Measure("Unserved", "L"),
-    "litres": Measure("Volume carried", "L"),
-    "cost_per_1000_litres": Measure("Cost per 1,000 L", MONEY, 2),
-    "trips": Measure("Trips", "", 1),
-    "tankers": Measure("Tanker shifts used", "", 1),
-    "forgone": Measure("Left for later", MONEY),
-}
+_MEASURES = (
+    Quantity("cost", "Cost", MONEY),
+    Quantity("fuel_price", "Of which fuel prices", MONEY),
+    Quantity("km", "Distance", "km"),
+    Quantity("unserved_litres", "Unserved", "L"),
+    Quantity("litres", "Volume carried", "L"),
+    Quantity("cost_per_1000_litres", "Cost per 1,000 L", MONEY, 2),
+    Quantity("trips", "Trips", "", 1),
+    Quantity("tankers", "Tanker shifts used", "", 1),
+    Quantity("forgone", "Left for later", MONEY),
+)
+MEASURES = {measure.key: measure for measure in _MEASURES}
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,11 @@ from reports.models.studies import Study
 from reports.pages import Table
 from reports.studies.fleet.candidates import Per, compartment_litres
 from reports.studies.fleet.fleets import RankedFleet
-from reports.studies.fleet.ranking import Ranking, ranking_of
+from reports.studies.fleet.ranking import Ranking
 from reports.studies.noise import Difference
 
 
-def fleet_tables(study: Study) -> dict[str, Table]:
-    ranking = ranking_of(study)
+def fleet_tables(ranking: Ranking) -> dict[str, Table]:
     words = [ranking.verdict.headline, ranking.verdict.sentence, *ranking.notes]
     tables = {
         "Advice": (["Advice"], [[sentence] for sentence in words]),
@@ -24,7 +23,7 @@ def fleet_tables(study: Study) -> dict[str, Table]:
             ["Date", "Depots", "Orders left out", "Left out (L)"],
             [[each.date, each.where, each.orders, each.litres] for each in ranking.shortfalls],
         ),
-        "Candidates": _candidates(study),
+        "Candidates": _candidates(ranking.study),
     }
     return {name: table for name, table in tables.items() if table[1]}
 

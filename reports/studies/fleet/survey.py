@@ -65,8 +65,7 @@ def required_work(groups: Sequence[DepotGroup]) -> Json:
 def take_survey(study: Study, checkpoint: Checkpoint) -> Survey:
     baseline, depots = outcomes_of(study, BASELINE), list(study.depots.order_by("code"))
     lost = study.stored_days.keys() - baseline.keys()
-    period = (study.start + datetime.timedelta(offset) for offset in range(study.period.days))
-    owned_on = [date for date in period if date.isoformat() not in lost]
+    owned_on = [date for date in study.period.dates if date.isoformat() not in lost]
     present, unmatched = count_present(study.candidates, depots)
     return Survey(
         groups=_groups(study, [depot.code for depot in depots], baseline, checkpoint),

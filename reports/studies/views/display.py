@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 from django.utils.dateformat import format as format_date
 
 from portal.figures import grouped
+from reports.quantities import Quantity, signed
 from reports.studies.comparison.days import ComparedDay, Comparison
-from reports.studies.comparison.figures import Figure, Figures, Measure
+from reports.studies.comparison.figures import Figure, Figures
 from reports.studies.summary import Summary
 
 CHARTED = ("cost", "km", "unserved_litres")
@@ -23,12 +24,7 @@ class Cell(NamedTuple):
     is_real: bool  # more than noise
 
 
-def signed(value: float, places: int) -> str:
-    size = grouped(abs(value), places)
-    return size if not round(value, places) else f"{'+' if value > 0 else '−'}{size}"
-
-
-def _cell(figure: Figure, measure: Measure, currency: str) -> Cell:
+def _cell(figure: Figure, measure: Quantity, currency: str) -> Cell:
     places, percent = measure.places, figure.percent
     return Cell(
         label=measure.label,
@@ -37,12 +33,12 @@ def _cell(figure: Figure, measure: Measure, currency: str) -> Cell:
         changed=grouped(figure.changed, places),
         difference=signed(figure.difference, places),
         margin=f"±{grouped(figure.margin, places)}" if round(figure.margin, places) else "",
-        percent=f"{signed(percent, 1)}%" if percent else "",
+        percent=signed(percent, 1, "%") if percent else "",
         is_real=not figure.is_noise,
     )
 
 
-def _cells(figures: Figures, measures: dict[str, Measure], currency: str) -> dict[str, Cell]:
+def _cells(figures: Figures, measures: dict[str, Quantity], currency: str) -> dict[str, Cell]:
     found = {name: getattr(figures, name) for name in measures}
     return {name: _cell(found[name], measures[name], currency) for name in found if found[name]}
 
@@ -64,7 +60,7 @@ def result_context(summary: Summary) -> dict[str, Any]:
     }
 
 
-def _chart(comparison: Comparison, measures: dict[str, Measure]) -> dict[str, Any]:
+def _chart(comparison: Comparison, measures: dict[str, Quantity]) -> dict[str, Any]:
     days, currency = comparison.days, comparison.study.currency
     return {
         "labels": [format_date(day.date, "D j M") for day in days],
