@@ -108,6 +108,7 @@ class Plan:
     method: str = ""
     stages: tuple[Stage, ...] = ()
     forgone: float = 0.0  # prizes of the orders left out, and the value of litres not delivered
+    most_litres: int | None = None  # proven: no plan serves more of the litres that must go
 
     @property
     def objective(self) -> float:
