@@ -2,7 +2,7 @@
 
 from planning.solver.files.plan_file import PLAN_FORMAT, plan_from_json, plan_to_json, trip_to_json
 from planning.solver.files.problem_file import PROBLEM_FORMAT, parse_problem, read_problem
-from planning.solver.methods import METHODS, solve, warm_up
+from planning.solver.methods import MAX_CORES, METHODS, solve, warm_up
 from planning.solver.model import wording as wording
 from planning.solver.model.errors import (
     CannotPlanError,
@@ -32,6 +32,7 @@ from planning.solver.rules.forgone import NOT_NEEDED, forgone
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
 
 __all__ = [
+    "MAX_CORES",
     "METHODS",
     "NOT_NEEDED",
     "PLAN_FORMAT",

@@ -19,7 +19,7 @@ from planning.solver.files.command_files import (
 )
 from planning.solver.files.plan_file import plan_to_json
 from planning.solver.files.problem_file import read_problem
-from planning.solver.methods import METHODS, solve
+from planning.solver.methods import MAX_CORES, METHODS, solve
 from planning.solver.model import wording
 from planning.solver.model.errors import SolverError, StoppedError
 from planning.solver.model.plan import Plan
@@ -43,6 +43,7 @@ def main(argv: list[str]) -> int:
                 time_limit=arguments.time_limit,
                 seed=arguments.seed,
                 iterations=arguments.iterations,
+                cores=arguments.cores,
                 should_stop=interrupted.is_set,
             )
         text = json.dumps(plan_to_json(plan), indent=1, allow_nan=False) + "\n"
@@ -74,6 +75,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         type=_checked(int, lambda count: count >= 0, "a whole number, zero or more"),
         help="stop on a count, so that the same seed gives the same plan",
+    )
+    add(
+        "--cores",
+        metavar="N",
+        type=_checked(int, lambda count: 1 <= count <= MAX_CORES, f"from 1 to {MAX_CORES}"),
+        default=1,
+        help="how many the auto method may use (default: 1)",
     )
     add("--out", metavar="PLAN.json", type=Path, help="default: standard output")
     return parser

@@ -25,6 +25,7 @@ _METHODS = {
     "two-phase": _Method("planning.solver.two_phase", "solve_two_phase"),
 }
 METHODS = tuple(_METHODS)
+MAX_CORES = 16
 
 
 def _module(method: str) -> ModuleType:
@@ -50,26 +51,30 @@ def solve(
     time_limit: float = 30.0,
     seed: int = 0,
     iterations: int | None = None,
+    cores: int = 1,
     on_progress: Callable[[Progress], object] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
     """Return a plan that has passed `check_plan`, within `time_limit` seconds of wall time.
 
-    With `iterations`, work is cut by counts, so that the same seed gives the same plan as long as
-    the time limit is not reached first. Once `should_stop()` is true, the best plan so far is
-    returned, or StoppedError is raised if there is none. CannotPlanError says why a method has no
-    plan for this problem.
+    With `iterations`, work is cut by counts, so that the same seed and `cores` give the same plan
+    as long as the time limit is not reached first. Once `should_stop()` is true, the best plan so
+    far is returned, or StoppedError is raised if there is none. CannotPlanError says why a method
+    has no plan for this problem. Both callbacks are called in the caller's thread alone.
     """
     if not time_limit > 0:
         raise ValueError("time_limit must be above zero.")
     if iterations is not None and iterations < 0:
         raise ValueError("iterations must not be negative.")
+    if not 1 <= cores <= MAX_CORES:
+        raise ValueError(f"cores must be from 1 to {MAX_CORES}.")
     warm_up(method)
     entry = getattr(_module(method), _METHODS[method].entry)
     run = Run(
         time_limit,
         seed=seed,
         iterations=iterations,
+        cores=cores,
         on_progress=on_progress,
         should_stop=should_stop,
     )

@@ -37,12 +37,14 @@ class Run:
         *,
         seed: int = 0,
         iterations: int | None = None,
+        cores: int = 1,
         on_progress: Callable[[Progress], object] | None = None,
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
         self.time_limit = time_limit
         self.seed = seed
         self.iterations = iterations  # when set, work should be cut by counts, not by the clock
+        self.cores = cores
         self.settled_cost = 0.0  # of trips that the method does not see; added to what it reports
         self.started = time.monotonic()
         self.deadline = self.started + time_limit
