@@ -1,1 +1,1 @@
-"""Runs both methods and PyVRP on a folder of problem files. See docs/benchmarks.md."""
+"""Runs Tankroute and other solvers on the same cases. See docs/benchmarks.md."""

@@ -1,124 +1,119 @@
-"""python -m benchmarks.solver CASES [--checker SCRIPT] [--out FOLDER]"""
+"""Runs Tankroute and its peers on the repository's cases, and on any more that are named."""
 
 import argparse
-import json
-from collections.abc import Sequence
-from fnmatch import fnmatch
+import math
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
-from benchmarks.solver import peer
-from benchmarks.solver.report import Row, plot, tables
-from benchmarks.solver.runs import PYVRP, Result, Results, Trial
-from benchmarks.vrplib.__main__ import convert
-from benchmarks.vrplib.reading import VrplibError
+from benchmarks.processes import ROOT, exit_on_termination, usable_cores
+from benchmarks.solver import best
+from benchmarks.solver.cases import OWN_CASES, gather
+from benchmarks.solver.conditions import present_conditions
+from benchmarks.solver.records import AUTO, METHODS, BenchmarkError
+from benchmarks.solver.report import publish, write_report
+from benchmarks.solver.runs import BenchmarkRun
+from benchmarks.solver.suite import trials_of
 from planning import solver
 
-# Seconds, by the pattern of a case's name. The other methods get the first limit alone.
-LIMITS = {
-    "thailand-*": (10.0,),
-    "metered-0030": (60.0,),
-    "unmetered-0050": (60.0,),
-    "day-1000": (120.0, 40.0),
-    "*": (30.0,),
-}
-LONGEST_TRIAL = 10.0  # seconds, of each of PyVRP's workarounds
+CHECKER, PAGE = ROOT / "benchmarks/check_plan.py", ROOT / "docs/benchmarks.md"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver")
+def main(words: Sequence[str] | None = None) -> int:
+    """Exit with 1 if a trial of Tankroute's optimiser gave no valid plan, and 2 for bad input."""
+    arguments = _parser().parse_args(words)
+    try:
+        chosen_best = best.read_best(arguments.best) if arguments.best else {}
+        if arguments.tables_only:
+            run = BenchmarkRun.read(arguments.out)
+        else:
+            with tempfile.TemporaryDirectory() as scratch:
+                run = _prepare(arguments, Path(scratch))
+                print(f"{len(run.waiting)} trials to do, in up to {run.minutes_left:.0f} minutes.")
+                if arguments.estimate:
+                    return 0
+                _carry_out(run, arguments.checker.resolve())
+        _report(run, chosen_best, arguments)
+    except (BenchmarkError, OSError) as error:
+        print(f"Stopped: {error}", file=sys.stderr)
+        return 2
+    return int(any(r.failure for trial, r in run.results.items() if trial.method == AUTO))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver", description=__doc__)
     add = parser.add_argument
-    add("cases", type=Path, help="a folder of problem files; best.json holds best-known costs")
-    add("--checker", type=Path, help="a Python script run as CHECKER PROBLEM PLAN on each plan")
-    add("--out", type=Path, default=Path("build/benchmark"), help="runs saved here are not redone")
+    add("places", type=Path, nargs="*", metavar="CASES", help=".json or .vrp files, or folders")
     add("--only", nargs="+", default=["*"], metavar="PATTERN", help="of the cases' names")
-    add(
-        "--vrplib",
-        nargs="*",
-        default=["PR*", "?1_10_1"],
-        metavar="PATTERN",
-        help="taken from CASES/vrplib",
-    )
-    add("--methods", nargs="+", default=[*solver.METHODS, PYVRP], choices=[*solver.METHODS, PYVRP])
-    add("--seeds", type=int, default=3)
-    add("--limit", type=float, help="seconds for every case")
-    arguments = parser.parse_args()
-
-    arguments.out.mkdir(parents=True, exist_ok=True)
-    folders = arguments.cases, _converted(arguments)
-    best = {case: entry["cost"] for folder in folders for case, entry in _best(folder).items()}
-    files = {
-        file.stem: file
-        for folder in folders
-        for file in sorted(folder.glob("*.json"))
-        if file.name != "best.json" and _matches(file.stem, arguments.only)
-    }
-    if not files:
-        parser.error(f"no case in {arguments.cases} matches")
-    results = Results(arguments.out, files, arguments.checker)
-    solver.warm_up()
-    rows = []
-    for case, file in files.items():
-        rows += _rows(file, best.get(case), results, arguments)
-    (arguments.out / "tables.md").write_text(tables(rows), encoding="utf-8")
-    plot(rows, arguments.out / "cost-over-time.png")
-    print(tables(rows))
+    add("--methods", nargs="+", default=list(METHODS), choices=list(METHODS))
+    add("--seeds", type=_above_zero(int), default=3, metavar="N")
+    add("--limit", type=_above_zero(float), metavar="SECONDS", help="for every case")
+    add("--jobs", type=_above_zero(int), default=1, metavar="N", help="one-core trials at a time")
+    add("--checker", type=Path, default=CHECKER, help="a Python script, given a problem and a plan")
+    add("--out", type=Path, default=Path("build/benchmark"), metavar="FOLDER")
+    add("--estimate", action="store_true", help="only say how long the run would take")
+    add("--afresh", action="store_true", help="replace the run saved in --out")
+    add("--tables-only", action="store_true", help="run nothing, and report on the saved run")
+    add("--best", type=Path, metavar="FILE", help="measure against its costs, even if beaten")
+    add("--update-best", action="store_true", help="record better plans in cases/best.json")
+    add("--publish", action="store_true", help="put the tables and plot in docs/benchmarks.md")
+    return parser
 
 
-def _matches(case: str, patterns: Sequence[str]) -> bool:
-    return any(fnmatch(case, pattern) for pattern in patterns)
+def _above_zero(kind: type) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < kind(text) < math.inf:
+            raise argparse.ArgumentTypeError("must be above zero")
+        return kind(text)
+
+    return number
 
 
-def _best(folder: Path) -> dict[str, Any]:
-    file = folder / "best.json"
-    return json.loads(file.read_text()) if file.exists() else {}
-
-
-def _converted(arguments: argparse.Namespace) -> Path:
-    """Return a folder with the chosen VRPLIB cases as problem files, and their published costs."""
-    folder = arguments.out / "vrplib"
-    for file in sorted((arguments.cases / "vrplib").glob("*.vrp")):
-        if _matches(file.stem, arguments.vrplib) and _matches(file.stem, arguments.only):
-            try:
-                convert(file, folder)
-            except VrplibError as error:
-                print(f"{file.stem} is left out: {error}")
-    return folder
-
-
-def _rows(
-    file: Path, best: float | None, results: Results, arguments: argparse.Namespace
-) -> list[Row]:
-    case, seeds = file.stem, range(arguments.seeds)
-    limits = next(limits for pattern, limits in LIMITS.items() if fnmatch(case, pattern))
-    problem = solver.read_problem(file)
-    plain, has_more_rules = not peer.needs_workaround(problem), peer.lacks_a_rule(problem)
-    rows = [Row(case, s, best, plain) for s in ([arguments.limit] if arguments.limit else limits)]
-    if "auto" in arguments.methods:
-        for row in rows:
-            row.auto = [results.of(Trial(case, "auto", row.limit, seed)) for seed in seeds]
-    row = rows[0]
-    if "two-phase" in arguments.methods:  # it draws no random numbers
-        row.two_phase = [results.of(Trial(case, "two-phase", row.limit, 0))]
-    if PYVRP in arguments.methods and not has_more_rules:
-        workaround: str | None = peer.BY_VOLUME
-        if not plain:
-            row.screening = _screen(case, row.limit, results)
-            valid = [result for result in row.screening if result.cost is not None]
-            workaround = min(valid, key=lambda r: r.cost).trial.workaround if valid else None
-        if workaround:
-            row.pyvrp = [results.of(Trial(case, PYVRP, row.limit, s, workaround)) for s in seeds]
-    return rows
-
-
-def _screen(case: str, limit: float, results: Results) -> list[Result]:
-    """Try each workaround twice, since a longer run packs trips tighter and may not load."""
-    return [
-        results.of(Trial(case, PYVRP, seconds, 0, way))
-        for seconds in (min(LONGEST_TRIAL, limit / 3), limit * 0.05)
-        for way in peer.WORKAROUNDS
+def _prepare(arguments: argparse.Namespace, scratch: Path) -> BenchmarkRun:
+    cores = len(usable_cores())
+    if arguments.jobs > cores:
+        raise BenchmarkError(f"--jobs is {arguments.jobs}, but the cores number {cores}")
+    cases, known = gather(arguments.places, arguments.only, scratch)
+    trials = [
+        trial
+        for case in cases
+        for trial in trials_of(case, arguments.methods, arguments.seeds, cores, arguments.limit)
     ]
+    if not trials:
+        raise BenchmarkError("none of these methods is run on these cases")
+    conditions = present_conditions(cases, arguments.checker, arguments.jobs)
+    by_name = {case.name: case for case in cases}
+    run = BenchmarkRun(arguments.out.resolve(), conditions, by_name, trials, known)
+    if not (arguments.afresh or arguments.estimate):
+        run.resume()
+    return run
+
+
+def _carry_out(run: BenchmarkRun, checker: Path) -> None:
+    if not run.waiting:
+        return
+    if any(trial.method == AUTO for trial in run.waiting):
+        solver.warm_up()  # so that no trial's timeout has to cover the compiling
+    for result in run.carry_out(checker):
+        outcome = f"{result.failure}. {result.detail}" if result.failure else f"{result.cost:,.2f}"
+        print(f"{len(run.results)}/{len(run.trials)} {result.trial.name}: {outcome}", flush=True)
+
+
+def _report(run: BenchmarkRun, chosen: dict[str, best.Best], arguments: argparse.Namespace) -> None:
+    found = best.found_in(run.results.values(), run.conditions.commit)
+    known = best.best_of(best.read_best(best.OWN_FILE), run.known, found)
+    against = "the best of the recorded plans, the published ones and this run's"
+    if chosen:
+        against = f"the costs in a given {arguments.best.name}; for other cases, {against}"
+    print(f"\n{write_report(run, known | chosen, against)}")
+    if arguments.update_best:
+        own = {case: figure for case, figure in found.items() if case in OWN_CASES}
+        print(f"New best plans: {', '.join(best.update(best.OWN_FILE, own)) or 'none'}.")
+    if arguments.publish:
+        publish(run, PAGE)
 
 
 if __name__ == "__main__":
-    main()
+    exit_on_termination()
+    sys.exit(main())

@@ -1,124 +1,106 @@
-"""One run of one method on one case, in a process of its own, and the file that keeps it."""
+"""A run of the benchmark, and the folder that keeps it."""
 
+import contextlib
 import json
-import multiprocessing
-import resource
-import subprocess
-import sys
-import time
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 
-from benchmarks.solver.peer import solve_with_pyvrp
-from planning import solver
-from planning.solver.rules.loading import can_load
+from benchmarks.processes import Job, run_all
+from benchmarks.solver import suite
+from benchmarks.solver.best import Best
+from benchmarks.solver.cases import Case
+from benchmarks.solver.conditions import Conditions, code_digest
+from benchmarks.solver.records import BenchmarkError, Result, Trial
+from benchmarks.solver.trial import command_for, result_of
 
-PYVRP = "pyvrp"
-
-
-@dataclass(frozen=True)
-class Trial:
-    case: str
-    method: str
-    limit: float
-    seed: int
-    workaround: str = ""  # PyVRP's
-
-    @property
-    def name(self) -> str:
-        words = f"{self.case} {self.method} {self.limit:g}s {self.seed} {self.workaround}"
-        return "-".join(words.split())
+SETUP_FILE, RESULTS_FILE = "run.json", "results.jsonl"
 
 
 @dataclass
-class Result:
-    trial: Trial
-    cost: float | None = None  # with its forgone; None unless it is valid and serves all it must
-    failure: str = ""
-    seconds: float = 0.0
-    megabytes: float = 0.0
-    lower_bound: float | None = None
-    optimal: bool = False
-    trips: int = 0
-    unloadable: int = 0
-    trace: list[tuple[float, float]] = field(default_factory=list)  # seconds, cost of a full plan
+class BenchmarkRun:
+    folder: Path
+    conditions: Conditions
+    cases: dict[str, Case]
+    trials: list[Trial]
+    known: dict[str, Best]  # the best-known costs that came with the cases
+    starts: list[str] = field(default_factory=list)  # more than one if it was stopped and resumed
+    results: dict[Trial, Result] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, folder: Path) -> "BenchmarkRun":
+        try:
+            saved = json.loads((folder / SETUP_FILE).read_text())
+            # A last line with no end was cut short as it was written.
+            lines = (folder / RESULTS_FILE).read_text().split("\n")[:-1]
+            results = [Result.from_json(json.loads(line)) for line in lines]
+            return cls(
+                folder,
+                Conditions(**saved["conditions"]),
+                {case["name"]: Case(**case) for case in saved["cases"]},
+                [Trial(**trial) for trial in saved["trials"]],
+                {case: Best(*best) for case, best in saved["known"].items()},
+                saved["starts"],
+                {result.trial: result for result in results},
+            )
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise BenchmarkError(f"{folder} holds no run that can be read: {error}") from error
+
+    def resume(self) -> None:
+        """Take up the folder's saved run, if it has one. It must be this very run."""
+        if not (self.folder / SETUP_FILE).exists():
+            return
+        saved = self.read(self.folder)
+        then, now = (asdict(run.conditions) | {"trials": run.trials} for run in (saved, self))
+        if changed := [name for name in now if now[name] != then[name]]:
+            raise BenchmarkError(
+                f"{self.folder} holds a run that differs in its {', '.join(changed)}. "
+                "Give --afresh to replace it, or another --out."
+            )
+        self.starts, self.results = saved.starts, saved.results
+
+    @property
+    def waiting(self) -> list[Trial]:
+        return [trial for trial in self.trials if trial not in self.results]
+
+    @property
+    def minutes_left(self) -> float:
+        jobs, cases = self.conditions.jobs, self.cases
+        return sum(suite.expected_seconds(t, cases[t.case], jobs) for t in self.waiting) / 60
+
+    def carry_out(self, checker: Path) -> Iterator[Result]:
+        """Run the waiting trials, and save each result as it comes."""
+        trials = self.waiting
+        self.starts.append(f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC")
+        self._save()
+        jobs = [self._job(trial, checker) for trial in trials]
+        with contextlib.closing(run_all(jobs, self.conditions.jobs)) as endings:
+            for number, ending in endings:
+                if code_digest() != self.conditions.code:
+                    raise BenchmarkError("the solver's code has changed since the run began")
+                result = self.results[trials[number]] = result_of(trials[number], ending)
+                with (self.folder / RESULTS_FILE).open("a") as file:
+                    file.write(_line(result))
+                yield result
+
+    def _job(self, trial: Trial, checker: Path) -> Job:
+        case, plan_file = self.cases[trial.case], self.folder / "plans" / f"{trial.name}.json"
+        command = command_for(trial, case, plan_file, checker)
+        return Job(command, suite.timeout(trial, case), trial.cores)
+
+    def _save(self) -> None:
+        (self.folder / "plans").mkdir(parents=True, exist_ok=True)
+        setup = {
+            "conditions": asdict(self.conditions),
+            "starts": self.starts,
+            "known": self.known,
+            "cases": [asdict(case) for case in self.cases.values()],
+            "trials": [asdict(trial) for trial in self.trials],
+        }
+        (self.folder / RESULTS_FILE).write_text("".join(map(_line, self.results.values())))
+        (self.folder / SETUP_FILE).write_text(json.dumps(setup, indent=1))
 
 
-class Results:
-    """Each result is saved as it comes, so that a benchmark can be stopped and resumed."""
-
-    def __init__(self, folder: Path, cases: Mapping[str, Path], checker: Path | None) -> None:
-        self._file = file = folder / "runs.jsonl"
-        self._plans, self._cases, self._checker = folder / "plans", cases, checker
-        self._plans.mkdir(exist_ok=True)
-        self.by_trial: dict[Trial, Result] = {}
-        for line in file.read_text().splitlines() if file.exists() else []:
-            saved = json.loads(line)
-            trial = Trial(**saved.pop("trial"))
-            self.by_trial[trial] = Result(trial, **saved)
-
-    def of(self, trial: Trial) -> Result:
-        if trial not in self.by_trial:
-            with multiprocessing.get_context("fork").Pool(1) as process:
-                plan_file = self._plans / f"{trial.name}.json"
-                files = self._cases[trial.case], plan_file, self._checker
-                result = process.apply(_run, (trial, *files))
-            with self._file.open("a") as saved:
-                print(json.dumps(asdict(result)), file=saved)
-            self.by_trial[trial] = result
-            print(*asdict(trial).values(), result.failure or f"{result.cost:.2f}", flush=True)
-        return self.by_trial[trial]
-
-
-def _run(trial: Trial, file: Path, plan_file: Path, checker: Path | None) -> Result:
-    problem, result = solver.read_problem(file), Result(trial)
-    began = time.monotonic()
-    try:
-        plan = (_run_pyvrp if trial.method == PYVRP else _run_own)(problem, result)
-    except solver.CannotPlanError as error:
-        plan, result.failure = None, str(error)
-    result.seconds = time.monotonic() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    result.megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    if plan and not result.failure:
-        plan_file.write_text(json.dumps(solver.plan_to_json(plan)), encoding="utf-8")
-        if left_out := [each for each in plan.unserved if each.code != solver.NOT_NEEDED]:
-            result.failure = f"{len(left_out)} orders left out"
-        elif checker and (objection := _second_opinion(checker, file, plan_file)):
-            result.failure = f"The checker refuses the plan: {objection}"
-        else:
-            result.cost, result.lower_bound = plan.objective, plan.lower_bound
-            result.optimal, result.trips = plan.optimal, len(plan.trips)
-    return result
-
-
-def _run_own(problem: solver.Problem, result: Result) -> solver.Plan:
-    def note(progress: solver.Progress) -> None:
-        cost = progress.best_cost
-        if cost and not progress.unserved and (not result.trace or cost < result.trace[-1][1]):
-            result.trace.append((round(progress.seconds, 2), cost))
-
-    trial = result.trial
-    return solver.solve(
-        problem, method=trial.method, time_limit=trial.limit, seed=trial.seed, on_progress=note
-    )
-
-
-def _run_pyvrp(problem: solver.Problem, result: Result) -> solver.Plan:
-    trial = result.trial
-    routes, result.trace = solve_with_pyvrp(problem, trial.workaround, trial.limit, trial.seed)
-    evaluation = solver.evaluate(problem, routes)
-    result.trips = len(routes)
-    for route in routes:
-        stops = [problem.orders[visit.order].litres for visit in route.visits]
-        result.unloadable += not can_load(problem, problem.tankers[route.tanker], stops)
-    if evaluation.faults:
-        result.failure = evaluation.faults[0].message
-    return solver.Plan(evaluation.trips, solver.explain_unserved(problem, evaluation.trips))
-
-
-def _second_opinion(checker: Path, problem_file: Path, plan_file: Path) -> str:
-    command = [sys.executable, checker, problem_file, plan_file]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    return f"{done.stdout}{done.stderr} (status {done.returncode})" if done.returncode else ""
+def _line(result: Result) -> str:
+    return json.dumps(asdict(result)) + "\n"

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.vrplib.converting import FAMILIES, ROUNDINGS, Case
-from benchmarks.vrplib.reading import VrplibError, read_instance, read_solution
+from benchmarks.vrplib.reading import VrplibError, read_instance, read_solution, text_of
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -33,29 +33,25 @@ def main(words: Sequence[str] | None = None) -> int:
 
 def convert(file: Path, folder: Path, rounding: str | None = None) -> str:
     """Write nothing unless all of it converts. Return a summary."""
-    case = Case(read_instance(_text(file)), rounding)
+    case = Case(read_instance(text_of(file)), rounding)
     problem = case.problem_file
     files = {folder / f"{file.stem}.json": problem}
     summary = f"{len(problem['orders']):,} orders, {len(problem['vehicles']):,} tankers"
     if (published := file.with_suffix(".sol")).exists():
         try:
-            solution = read_solution(_text(published))
+            solution = read_solution(text_of(published))
         except VrplibError as error:
             raise VrplibError(f"{published.name}: {error}") from error
         files[folder / "plans" / f"{file.stem}.json"] = case.plan_file(solution)
         best_file = folder / "best.json"
         best = json.loads(best_file.read_text()) if best_file.exists() else {}
         cost = case.stated_cost(solution)
-        files[best_file] = best | {file.stem: {"cost": cost, "status": "published"}}
+        files[best_file] = best | {file.stem: {"cost": cost, "origin": "Published"}}
         summary += f", published cost {cost:,.2f}"
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(content), encoding="utf-8")
     return summary
-
-
-def _text(file: Path) -> str:
-    return file.read_text(encoding="utf-8-sig", errors="replace")
 
 
 if __name__ == "__main__":

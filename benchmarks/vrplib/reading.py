@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -41,6 +42,10 @@ class Instance:
 class Solution(NamedTuple):
     routes: dict[int, list[int]]  # clients, by the vehicle's number; both count from 1
     cost: float  # an int if it is written as one
+
+
+def text_of(file: Path) -> str:
+    return file.read_text(encoding="utf-8-sig", errors="replace")
 
 
 def number(text: str, place: str) -> float:

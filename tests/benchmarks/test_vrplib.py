@@ -75,7 +75,7 @@ def convert(tmp_path):
 def test_a_solution_becomes_a_valid_plan_at_its_cost(convert, instance, solution, flags, cost):
     status, (best, plan, problem) = convert(instance, solution, *flags)
     assert status == 0
-    assert best == {"tiny": {"cost": pytest.approx(cost), "status": "published"}}
+    assert best == {"tiny": {"cost": pytest.approx(cost), "origin": "Published"}}
     assert check(problem, plan)[:2] == ([], pytest.approx(cost))
 
 

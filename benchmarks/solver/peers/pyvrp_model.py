@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from planning.solver import Problem, Route, Visit
+from benchmarks.solver.peers.answer import Answer
+from planning.solver import Problem, Route, Visit, evaluate
 from planning.solver.model.problem import Order, Tanker
 from planning.solver.model.rule_table import Rule, rules_used
 from planning.solver.model.tanker_types import tanker_types_of
@@ -21,9 +22,11 @@ ENDLESS = 10**12
 BY_VOLUME, FIXED_PRODUCTS = "100% of the volume", "fixed products"
 VOLUME_SHARES = {f"{percent}% of the volume": percent / 100 for percent in range(100, 70, -5)}
 WORKAROUNDS = (*VOLUME_SHARES, FIXED_PRODUCTS)
+SCREENING_FRACTION = 0.5  # of the limit, and on top of it, for all of the workarounds together
 NOT_TRANSLATED = {
-    *(Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.DUTY_LIMIT, Rule.PAID_WAITING, Rule.SEVERAL_WINDOWS),
+    *(Rule.BREAKS, Rule.DRIVING_LIMIT, Rule.PAID_WAITING, Rule.SEVERAL_WINDOWS, Rule.RANGES),
     *(Rule.TERMINALS, Rule.STOCK, Rule.SURCHARGES, Rule.DEPOT_HOURS, Rule.NOT_BEFORE),
+    *(Rule.LOCKS, Rule.BEGUN, Rule.RESUMED, Rule.PREVIOUS),
 }
 
 Dimension = tuple[Callable[[Order], float], Callable[[Tanker], float]]  # demand, capacity
@@ -38,17 +41,34 @@ def lacks_a_rule(problem: Problem) -> bool:
     return bool(rules_used(problem) & NOT_TRANSLATED)
 
 
-def solve_with_pyvrp(
-    problem: Problem, workaround: str, seconds: float, seed: int
-) -> tuple[list[Route], list[tuple[float, float]]]:
-    """Return its routes, which may break rules, and (seconds, cost) at each better plan."""
-    import pyvrp  # the other methods can be measured without it
+def solve_with_pyvrp(problem: Problem, seconds: float, seed: int) -> Answer:
+    """With compartments, the workaround that does best in a short run gets the whole limit."""
+    if not needs_workaround(problem):
+        return _solve(problem, BY_VOLUME, seconds, seed)
+
+    def cost_if_valid(answer: Answer) -> float:
+        evaluation = evaluate(problem, answer.routes)
+        return np.inf if evaluation.faults else evaluation.cost
+
+    short = SCREENING_FRACTION * seconds / len(WORKAROUNDS)
+    best = min((_solve(problem, way, short, seed) for way in WORKAROUNDS), key=cost_if_valid)
+    if cost_if_valid(best) == np.inf:
+        return best
+    # A longer run packs its trips tighter, so they may no longer load.
+    return min(best, _solve(problem, best.workaround, seconds, seed), key=cost_if_valid)
+
+
+def _solve(problem: Problem, workaround: str, seconds: float, seed: int) -> Answer:
+    import pyvrp
     from pyvrp.stop import MaxRuntime
 
     kinds, orders = tanker_types_of(problem), list(problem.orders)
     data = _data(problem, kinds, list(_dimensions(problem, workaround)))
+    # Its own start serves most of the optional orders, and it is slow to shed them.
+    is_all_optional = all(order.is_optional for order in problem.orders.values())
+    start = pyvrp.Solution(data, []) if is_all_optional else None
     began = time.monotonic()
-    result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False)
+    result = pyvrp.solve(data, MaxRuntime(seconds), seed, display=False, initial_solution=start)
     setup = time.monotonic() - began - sum(result.stats.runtimes)
     trace: list[tuple[float, float]] = []
     for at, step in zip(setup + np.cumsum(result.stats.runtimes), result.stats, strict=True):
@@ -59,7 +79,7 @@ def solve_with_pyvrp(
         tanker = kinds[day.vehicle_type()].pop()
         for _, stops in groupby((stop for stop in day if stop.is_client()), lambda s: s.trip):
             routes.append(Route(tanker.id, tuple(Visit(orders[stop.idx]) for stop in stops)))
-    return routes, trace
+    return Answer(routes, trace, workaround)
 
 
 def _dimensions(problem: Problem, workaround: str) -> Iterator[Dimension]:
@@ -114,6 +134,8 @@ def _data(problem: Problem, kinds: list[list[Tanker]], dimensions: list[Dimensio
                 service_duration=_whole(order.service_minutes),
                 tw_early=_whole(order.window[0]),
                 tw_late=_whole(order.window[1]),
+                prize=_whole(order.prize or 0),
+                required=not order.is_optional,
             )
             for number, order in enumerate(orders)
         ],
@@ -130,6 +152,7 @@ def _data(problem: Problem, kinds: list[list[Tanker]], dimensions: list[Dimensio
                 fixed_cost=_whole(tanker.fixed_cost),
                 tw_early=_whole(tanker.shift[0]),
                 tw_late=_whole(tanker.shift[1]),
+                shift_duration=_whole(tanker.max_duty_minutes),
                 profile=number,
                 reload_depots=[depots.index(tanker.depot)] if tanker.max_trips > 1 else [],
                 max_reloads=tanker.max_trips - 1,
