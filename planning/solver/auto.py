@@ -7,6 +7,7 @@ describes the stages. A plan's cost here includes what it forgoes.
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from planning.solver import proof, two_phase
 from planning.solver.model import wording
@@ -14,6 +15,7 @@ from planning.solver.model.errors import InvalidPlanError, SolverError
 from planning.solver.model.plan import Plan, Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
+from planning.solver.proof.most_litres import MostLitres
 from planning.solver.rules.evaluator import evaluate, routes_of
 from planning.solver.rules.locks import by_tanker, locked_route, open_orders, require_begun_orders
 from planning.solver.rules.reasons import explain_unserved, impossible_orders
@@ -61,12 +63,14 @@ def solve_auto(problem: Problem, run: Run, *, only_search: bool = False) -> Plan
     impossible = impossible_orders(rest)
     orders = [order for order in open_orders(rest) if order.id not in impossible]
     prover, routes = proof.Prover(rest, impossible), _locked_routes(rest)
+    litres = None if only_search else MostLitres(problem, impossible)
     if orders and rest.tankers:
         start = [] if only_search else _two_phase(rest, run)
         run.open_stage("first_plan", "First plan")
         stages = _Auto(rest, orders, Searcher(rest, orders, run), prover, run)
-        routes = stages.solve(start, only_search)
-    return _plan(problem, routes, prover, run.settled_cost)
+        routes = stages.solve(start, only_search, litres)
+    plan = _plan(problem, routes, prover, run.settled_cost)
+    return replace(plan, most_litres=litres.claim(routes, plan.optimal)) if litres else plan
 
 
 def _locked_routes(problem: Problem) -> list[Route]:
@@ -128,7 +132,9 @@ class _Auto:
         self._taken = 0  # how many best plans the searcher had found, when the routes were taken
         self._cost, self._unserved = 0.0, len(problem.orders)
 
-    def solve(self, start: Sequence[Route], only_search: bool) -> list[Route]:
+    def solve(
+        self, start: Sequence[Route], only_search: bool, litres: MostLitres | None
+    ) -> list[Route]:
         run, rounds, budget = self._run, self._rounds, self._budget
         self._first_plan(start)
         quick = (PRESSED_FRACTION if self._is_pressed else QUICK_FRACTION) * budget
@@ -139,6 +145,9 @@ class _Auto:
             self._search("search", "Search", lambda: rounds.search(last, 0.0))
         else:
             self._search_and_prove(end)
+        if litres:
+            spare = math.inf if self._counted else end - rounds.now() - POLISH_FRACTION * budget / 2
+            litres.tighten(self._routes, run, min(BOUND_FRACTION * budget, spare), self._is_proven)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
         if self._problem.previous_trips:

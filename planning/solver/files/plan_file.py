@@ -25,6 +25,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "km": _figure(plan.km),
         "lower_bound": _figure(plan.lower_bound),
         "optimal": plan.optimal,
+        **({} if plan.most_litres is None else {"most_litres": plan.most_litres}),
         "method": plan.method,
         "trips": [trip_to_json(trip) for trip in plan.trips],
         "unserved": [dataclasses.asdict(entry) for entry in plan.unserved],
@@ -77,12 +78,14 @@ def plan_from_json(problem: Problem, data: object) -> Plan:
     if root["format"].text() != PLAN_FORMAT:
         root["format"].refuse(f'must be "{PLAN_FORMAT}", not {show(root["format"].value)}')
     trips = parse_trips(problem, root["trips"])
+    most_litres = root.get("most_litres", None)
     return Plan(
         trips=trips,
         forgone=forgone(problem, trips),
         unserved=tuple(_unserved(problem, entry) for entry in root.get("unserved", []).entries()),
         lower_bound=_optional_figure(root.get("lower_bound", None)),
         optimal=root.get("optimal", False).flag(),
+        most_litres=None if most_litres.value is None else most_litres.whole(0, _ANY_SIZE),
         method=root.get("method", "").text(),
         stages=tuple(_stage(entry) for entry in root.get("stages", []).entries()),
     )

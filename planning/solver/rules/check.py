@@ -2,17 +2,44 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from planning.solver.model import wording
 from planning.solver.model.plan import Fault, Plan, Trip
 from planning.solver.model.problem import Problem
+from planning.solver.rules import claims
 from planning.solver.rules.driving import as_stated, depot_of, drive_as_stated
 from planning.solver.rules.faults import stated_trip_faults
 from planning.solver.rules.forgone import NOT_NEEDED, forgone
 from planning.solver.rules.locks import inner_breaks, served_orders
 from planning.solver.rules.quantities import delivery_faults
 from planning.solver.rules.tolerances import ROUNDING, stated_cost_slack
+
+
+class DueLitres(NamedTuple):
+    """The least litres of the orders that are not optional, which `most_litres` bounds."""
+
+    ordered: int
+    delivered: int
+
+
+def due_litres(problem: Problem, trips: Iterable[Trip]) -> DueLitres:
+    """What begun trips bring is delivered, even if the rest of its order is left out."""
+    served = served_orders(problem, trips)
+    due = [order for order in problem.orders.values() if not order.is_optional]
+    ordered = sum(order.total_litres for order in due)
+    short = sum(problem.still_wanted(o.id).total_litres for o in due if o.id not in served)
+    return DueLitres(ordered, ordered - short)
+
+
+def unrefuted(source: str, most_litres: int, delivered: int) -> int | None:
+    """Return a bound on litres, unless a valid plan delivers more. That is a fault in Tankroute."""
+    if delivered <= most_litres:
+        return most_litres
+    message = "Withdrew the claim of %s that no plan delivers over %s L: one delivers %s L."
+    claims.logger.error(message, source, most_litres, delivered)
+    return None
 
 
 def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
@@ -97,6 +124,10 @@ def _bound_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
         yield Fault("bound", message)
     if plan.optimal and (bound is None or bound < total - slack):
         yield Fault("bound", f"The plan is called optimal, but no lower bound meets its {what}.")
+    most = plan.most_litres
+    if most is not None and (delivered := due_litres(problem, plan.trips).delivered) > most:
+        said, true_sum = wording.litres(most), wording.litres(delivered)
+        yield Fault("bound", f"No plan is said to deliver over {said}, but this has {true_sum}.")
 
 
 def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
