@@ -46,7 +46,8 @@ class MostLitres:
         self._rest = rest = rest_of(problem)
         possible = (order for order in rest.orders.values() if order.id not in impossible)
         self._wanted = {order.id: order for order in possible if not order.is_optional}
-        self._shortfalls: dict[str, float] = {}
+        self._shortfalls: dict[str, int] = {}  # by source
+        self._withdrawn: set[str] = set()
 
     def tighten(self, routes: Sequence[Route], run: Run, seconds: float, optimal: bool) -> None:
         """Be a stage of the run, unless these routes leave no room for doubt."""
@@ -75,9 +76,9 @@ class MostLitres:
         without_trips = due_litres(self._problem, ()).delivered
         everything = without_trips + sum(order.total_litres for order in self._wanted.values())
         delivered = everything - self._left_out(routes)
-        for source, shortfall in list(self._shortfalls.items()):
-            if unrefuted(source, everything - self._whole(shortfall), delivered) is None:
-                self._shortfalls[source] = math.nan  # which `_note` never raises
+        for source in sorted(self._shortfalls.keys() - self._withdrawn):
+            if unrefuted(source, everything - self._shortfalls[source], delivered) is None:
+                self._withdrawn.add(source)
         return delivered if self._is_fullest(routes, optimal) else everything - self._shortfall
 
     def _applies(self, routes: Sequence[Route]) -> bool:
@@ -111,27 +112,19 @@ class MostLitres:
     def _pool(self) -> Pool:
         return Pool(self._rest, self._open_orders)
 
+    @cached_property
+    def _sums(self) -> "_Sums":
+        return _Sums([order.total_litres for order in self._open_orders])
+
     def _note(self, source: str, shortfall: float) -> None:
-        self._shortfalls[source] = max(self._shortfalls.get(source, 0.0), shortfall)
+        """Each order goes in full or not at all, so a shortfall is a sum of orders."""
+        least = self._sums.least_from(shortfall - NOISE * self._to_go)
+        self._shortfalls[source] = max(self._shortfalls.get(source, 0), least)
 
     @property
     def _shortfall(self) -> int:
-        return max(map(self._whole, self._shortfalls.values()))
-
-    def _whole(self, shortfall: float) -> int:
-        """Round up to what orders can add up to, since each is served in full or not at all."""
-        if not shortfall > 0:
-            return 0
-        sizes = [order.total_litres for order in self._open_orders]
-        unit = math.gcd(*sizes)
-        least = max(math.ceil((min(shortfall, self._to_go) - NOISE * self._to_go) / unit), 0)
-        if len(sizes) * self._to_go // unit > MOST_BITS:
-            return least * unit
-        sums = 1  # a bit for each
-        for size in sizes:
-            sums |= sums << size // unit
-        above = sums >> least
-        return (least + (above & -above).bit_length() - 1) * unit
+        standing = self._shortfalls.keys() - self._withdrawn
+        return max((self._shortfalls[source] for source in standing), default=0)
 
     def _suits_prover(self, seconds: float) -> bool:
         """Its bound is on plans that split no optional order, and for it every order is one."""
@@ -150,6 +143,25 @@ class MostLitres:
         plain = [_with_least_litres(problem, route) for route in routes]
         if bound := Prover(problem, self._impossible).prove(plain, quiet, seconds).bound:
             self._note("the real trips", bound - cost_precision(problem))
+
+
+class _Sums:
+    """What some of these sizes can add up to. Of very many, only the common divisor is used."""
+
+    def __init__(self, sizes: Sequence[int]) -> None:
+        self._unit, self._total = math.gcd(*sizes), sum(sizes)
+        self._bits: int | None = None  # one for each sum, in units
+        if len(sizes) * self._total // self._unit <= MOST_BITS:
+            self._bits = 1
+            for size in sizes:
+                self._bits |= self._bits << size // self._unit
+
+    def least_from(self, litres: float) -> int:
+        units = math.ceil(min(litres, self._total) / self._unit) if litres > 0 else 0
+        if self._bits:
+            above = self._bits >> units
+            units += (above & -above).bit_length() - 1
+        return units * self._unit
 
 
 def _for_litres_alone(problem: Problem, wanted: Collection[str]) -> Problem:

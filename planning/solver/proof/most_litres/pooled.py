@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.proof.budget import Budget
 from planning.solver.rules.carriers import Carriers
-from planning.solver.rules.loading import weight_kg
+from planning.solver.rules.loading import can_load, weight_kg
 from planning.solver.rules.locks import free_periods
 from planning.solver.rules.reach import shortest_ways
 from planning.solver.rules.tolerances import LIMIT_ROUNDING
@@ -26,7 +26,7 @@ Floats = NDArray[np.float64]
 SPARE_MINUTES = 1.0  # in a tanker's day: more than the rounding of its times can gain
 MOST_PAIRS = 200_000  # of a lot and a way to carry it
 PIVOTS_A_SLICE = 200
-STEPS_A_PAIR = 4_000  # the counted work of asking whether a type can take an order
+STEPS_A_PAIR = 8_000  # the counted work of asking whether a type can take an order
 
 
 class Lot(NamedTuple):
@@ -38,7 +38,7 @@ class Pool:
     """The orders are those that count, each with its least litres still to go."""
 
     def __init__(self, problem: Problem, orders: Sequence[Order]) -> None:
-        self._problem, self._orders, self._carriers = problem, orders, Carriers(problem)
+        self._problem, self._carriers = problem, Carriers(problem)
         self._lots = [lot for order in orders for lot in _lots_of(order)]
         self._by_product = np.array(
             [[lot.litres.get(product, 0) for lot in self._lots] for product in problem.products],
@@ -86,19 +86,16 @@ class Pool:
         problem, lp = self._problem, _Lp(self._litres)
         is_limited = self._stock < self._by_product.sum(axis=1)
         stock_rows = [lp.add_rows(*pair) for pair in zip(self._stock, is_limited, strict=True)]
-        takers = self._takers(budget)
         # Each stop of a split order takes the whole of its service time.
         service = self._litres * [
             lot.order.service_minutes / lot.order.total_litres for lot in self._lots
         ]
         for tankers in self._carriers.tanker_types:
-            budget.spend(STEPS_A_PAIR * len(self._lots))
-            tanker = tankers[0]
+            tanker, may_take = tankers[0], self._could_carry(tankers, budget)
             shares = np.array([_shares(problem, tanker, lot) for lot in self._lots]).T
             limits = len(tankers) * np.array([self._trips(tanker), self._minutes(tanker)])
             limits = limits.repeat(len(shares))
             rows = lp.add_rows(limits, np.isfinite(limits))
-            may_take = np.array([tanker.id in takers[lot.order.id] for lot in self._lots])
             for depot in tanker.loading_depots:
                 place, trip = self._depots.index(depot), self._shortest_trips(tanker, depot, budget)
                 takes = may_take & np.isfinite(trip)
@@ -107,14 +104,15 @@ class Pool:
                 lp.add_way(np.flatnonzero(takes), np.append(rows, stock_rows[place]), uses)
         return lp
 
-    def _takers(self, budget: Budget) -> dict[str, set[str]]:
-        """Return, by order, the first tanker of each type that could carry any of it."""
-        carriers, takers = self._carriers, {}
-        for order in self._orders:
-            budget.spend(STEPS_A_PAIR * len(carriers.tanker_types))
-            fitting = carriers.in_part(order) if order.may_split else carriers.whole(order)
-            takers[order.id] = {tankers[0].id for tankers in carriers.able(fitting, order)}
-        return takers
+    def _could_carry(self, tankers: list[Tanker], budget: Budget) -> NDArray[np.bool_]:
+        """Return, by lot, whether some plan might put it on a tanker of this type."""
+        problem, tanker, answers = self._problem, tankers[0], []
+        for order, litres in self._lots:
+            budget.spend(STEPS_A_PAIR)
+            least = dict.fromkeys(litres, 1) if order.may_split else litres
+            fits = order.allows(tanker.id) and can_load(problem, tanker, [least])
+            answers.append(fits and bool(self._carriers.able([tankers], order)))
+        return np.array(answers)
 
     def _minutes(self, tanker: Tanker) -> float:
         """Return the most time that its new trips can take, from each loading to each end."""
