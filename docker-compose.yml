@@ -32,6 +32,8 @@ services:
       timeout: 10s
       start_period: 30s
 
+  # Keep the number of workers times TANKROUTE_WORKER_CORES (in .env; 1 by default) within the
+  # machine's cores.
   worker:
     <<: [*tankroute, *after-migration]
     command: [tankroute, worker]

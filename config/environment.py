@@ -30,6 +30,14 @@ def whole_number(name: str, default: int) -> int:
     return int(text)
 
 
+def count_up_to(name: str, most: int) -> int:
+    """Return 1 where it is not set."""
+    text = os.environ.get(name) or "1"
+    if not (text.isdecimal() and 1 <= int(text) <= most):
+        raise ImproperlyConfigured(f"{name} is {text!r}; use a whole number from 1 to {most}.")
+    return int(text)
+
+
 def strong_secret_key() -> str:
     """Return SECRET_KEY if it meets the standard of Django's deployment check."""
     key = os.environ.get("SECRET_KEY", "")

@@ -18,7 +18,13 @@ from config.data_folder import (
     make_data_folder,
     stored_secret_key,
 )
-from config.environment import mail_settings, positive_number, strong_secret_key, whole_number
+from config.environment import (
+    count_up_to,
+    mail_settings,
+    positive_number,
+    strong_secret_key,
+    whole_number,
+)
 from config.tiles import tile_sources
 
 django_stubs_ext.monkeypatch()
@@ -133,6 +139,8 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_REDIRECT_STDOUTS = False
 # A worker that has been silent for this long is taken for dead.
 WORKER_TIMEOUT_SECONDS = positive_number("TANKROUTE_WORKER_TIMEOUT", 45.0)
+# For one plan job. The limit is the solver's, which is too heavy to import here.
+WORKER_CORES = count_up_to("TANKROUTE_WORKER_CORES", 16)
 
 # Security
 

@@ -1,4 +1,7 @@
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 
 from planning.models import Plan, PlanJob, Trip, UnservedOrder
 from portal.admin import PartInline, ReadOnlyAdmin
@@ -11,6 +14,9 @@ class PlanJobAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "date", "method", "status", "attempts", "requested_by", "created_at"]
     list_filter = ["status", "method", ("pruned_at", admin.EmptyFieldListFilter)]
     list_select_related = ["requested_by"]
+
+    def get_exclude(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return self.exclude if obj and obj.cores > 1 else [*self.exclude, "cores"]
 
 
 class TripInline(PartInline):
@@ -39,3 +45,7 @@ class PlanAdmin(ReadOnlyAdmin):
     inlines = [TripInline, UnservedInline]
     list_display = ["__str__", "date", "status", "cost", "km", "trip_count", "unserved_count"]
     list_filter = ["status"]
+
+    def get_exclude(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        has_limit = obj and obj.most_litres is not None
+        return self.exclude if has_limit else [*self.exclude, "most_litres"]

@@ -24,6 +24,8 @@ from planning.models.jobs import DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT
 from planning.plans.approval import approval_state
 from planning.plans.loads import Delivery, LoadedTrip
 from planning.plans.stock_warnings import StockWarning, stock_warnings
+from planning.snapshots.snapshot import order_id
+from planning.solver.rules.check import due_litres
 
 MAX_SEED = 2**31 - 1
 
@@ -50,15 +52,22 @@ class JobSerializer(serializers.ModelSerializer[PlanJob]):
     plan = serializers.IntegerField(source="plan.pk", allow_null=True)
     requested_by = serializers.CharField(source="requested_by.username", allow_null=True)
     discarded_by = serializers.CharField(source="discarded_by.username", allow_null=True)
+    cores = serializers.IntegerField(required=False, help_text="Given only if it had more than 1.")
 
     class Meta:
         model = PlanJob
         fields = read_only_fields = [
-            *("id", "date", "depots", "method", "time_limit", "seed", "order_count"),
+            *("id", "date", "depots", "method", "time_limit", "seed", "cores", "order_count"),
             *("status", "finished", "message", "progress", "plan"),
             *("requested_by", "created_at", "started_at", "finished_at", "pruned_at"),
             *("discarded_by", "discarded_at"),
         ]
+
+    def to_representation(self, job: PlanJob) -> Any:
+        shown = super().to_representation(job)
+        if job.cores == 1:
+            del shown["cores"]
+        return shown
 
 
 class UnservedSerializer(serializers.ModelSerializer[UnservedOrder]):
@@ -91,10 +100,15 @@ class PlanSummarySerializer(serializers.ModelSerializer[Plan]):
             *("lower_bound", "optimal", "km", "estimated_legs", "litres"),
             *("trip_count", "unserved_count"),
             *("created_at", "approved_by", "approved_at", "superseded_by", "forgone"),
+            "most_litres",
         ]
         extra_kwargs = {
             "forgone": {"help_text": "The value of the top-ups and optional orders not delivered."},
             "lower_bound": {"help_text": "On `cost` + `forgone`, as is `optimal`."},
+            "most_litres": {
+                "help_text": "No plan delivers more of the litres that must go, which leave out "
+                "top-ups and optional orders. Null unless the optimiser lacked room or time."
+            },
         }
 
 
@@ -129,11 +143,17 @@ class DistanceSourceSerializer(serializers.Serializer[Any]):
     truck = RoutedTruckSerializer(allow_null=True, help_text="It carries hazardous goods.")
 
 
+class MustGoSerializer(serializers.Serializer[Any]):
+    ordered = serializers.IntegerField(help_text="The least litres of the required orders.")
+    planned = serializers.IntegerField(source="delivered", help_text="Compare with `most_litres`.")
+
+
 class PlanSerializer(PlanSummarySerializer):
     approval = serializers.SerializerMethodField()
     trips = TripSerializer(many=True)
     unserved = UnservedSerializer(many=True)
     left_out = serializers.SerializerMethodField(help_text="Optional orders. None is unserved.")
+    must_go = serializers.SerializerMethodField()
     tanker_days = serializers.SerializerMethodField(help_text="One for each shift that is driven.")
     warnings = serializers.SerializerMethodField(help_text="None of them bars approval.")
     distance_sources = serializers.SerializerMethodField(help_text="What its legs' km came from.")
@@ -143,7 +163,7 @@ class PlanSerializer(PlanSummarySerializer):
         fields = [
             *PlanSummarySerializer.Meta.fields,
             *("approval", "trips", "unserved", "tanker_days", "warnings"),
-            *("distance_sources", "road_note", "left_out"),
+            *("distance_sources", "road_note", "left_out", "must_go"),
         ]
 
     def to_representation(self, plan: Plan) -> Any:
@@ -163,6 +183,11 @@ class PlanSerializer(PlanSummarySerializer):
     def get_left_out(self, plan: Plan) -> Any:
         rows: Any = left_out_of(plan)
         return LeftOutSerializer(rows, many=True).data
+
+    @extend_schema_field(MustGoSerializer)
+    def get_must_go(self, plan: Plan) -> Any:
+        left_out = (order_id(row.order_id) for row in plan.unserved.all())
+        return MustGoSerializer(due_litres(plan.job.snapshot.problem, left_out)).data
 
     @extend_schema_field(TankerDaySerializer(many=True))
     def get_tanker_days(self, plan: Plan) -> Any:

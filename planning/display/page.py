@@ -11,6 +11,7 @@ from planning.display.distance_sources import barred_stations, distance_sources
 from planning.display.features import features_of
 from planning.display.fixes import fixes_for
 from planning.display.long_driving import long_driving
+from planning.display.most_litres import litres_limit
 from planning.display.timeline import axis_of
 from planning.display.times import PlanTimes
 from planning.display.top_ups import TopUps, left_out_of
@@ -37,6 +38,7 @@ def changeable_parts(
     top_ups = TopUps(plan, (stop for each in loaded for stop, _ in each.deliveries))
     cards = TripCards(snapshot, times, features, top_ups, warnings.by_stop(), may_edit)
     days = tanker_days(snapshot, loaded)
+    unserved = plan.unserved.all()
     return {
         "plan": plan,
         "features": features,
@@ -50,7 +52,8 @@ def changeable_parts(
         "clock_changes": times.changes_between(*extent_of(days)),
         "long_driving": long_driving(snapshot, days),
         "stock_warnings": warnings,
-        "unserved": [(row, fixes_for(plan, row)) for row in plan.unserved.all()],
+        "unserved": [(row, fixes_for(plan, row)) for row in unserved],
+        "limit": litres_limit(plan, unserved),
         "top_ups": top_ups,
         "left_out": [(row, top_ups.reasons.get(row.order_id, "")) for row in left_out_of(plan)],
         "last_edit": plan.undo_steps.defer("before").last(),

@@ -6,6 +6,7 @@ from typing import Any
 from planning import solver
 from planning.editing.draft import Draft
 from planning.models import Plan
+from planning.solver.rules.check import due_litres, unrefuted
 from planning.solver.rules.claims import Claims
 from planning.solver.rules.standing import Standing, standing_of
 from planning.solver.rules.tolerances import COST_ROUNDING
@@ -20,7 +21,21 @@ def as_planned(draft: Draft) -> dict[str, Any]:
 
 
 def with_true_claims(plan: Plan, problem: solver.Problem, edited: solver.Plan) -> solver.Plan:
-    """A bound speaks only of plans that serve as much as the solver's, and split no more."""
+    return _with_true_bound(plan, problem, _with_true_litres(plan, problem, edited))
+
+
+def _with_true_litres(plan: Plan, problem: solver.Problem, edited: solver.Plan) -> solver.Plan:
+    """The bound on litres speaks of every plan, so only a fault in Tankroute can end it."""
+    if edited.most_litres is None:
+        return edited
+    delivered = due_litres(problem, (entry.order for entry in edited.unserved)).delivered
+    if (most := unrefuted(SOURCE, edited.most_litres, delivered)) is None:
+        _withdraw_from_undo_steps(plan, most_litres=None)
+    return replace(edited, most_litres=most)
+
+
+def _with_true_bound(plan: Plan, problem: solver.Problem, edited: solver.Plan) -> solver.Plan:
+    """It speaks only of plans that serve as much as the solver's, and split no more."""
     first = plan.undo_steps.all()[0].before
     if first["lower_bound"] is None:
         return replace(edited, lower_bound=None, optimal=False)
@@ -28,7 +43,7 @@ def with_true_claims(plan: Plan, problem: solver.Problem, edited: solver.Plan) -
     claims = _claims_in(first, problem, standing)
     bound, optimal = claims.about(standing, edited.objective)
     if claims.withdrawn:
-        _withdraw_from_undo_steps(plan)
+        _withdraw_from_undo_steps(plan, lower_bound=None, optimal=False)
     bound = None if bound is None else first["lower_bound"]
     return replace(edited, lower_bound=bound, optimal=optimal)
 
@@ -50,7 +65,7 @@ def _standing(problem: solver.Problem, solution: solver.Plan) -> Standing:
     return standing_of(problem, (stop.order for trip in solution.trips for stop in trip.stops))
 
 
-def _withdraw_from_undo_steps(plan: Plan) -> None:
+def _withdraw_from_undo_steps(plan: Plan, **claims: object) -> None:
     for step in plan.undo_steps.all():
-        step.before |= {"lower_bound": None, "optimal": False}
+        step.before |= claims
         step.save(update_fields=["before"])

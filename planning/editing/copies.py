@@ -30,6 +30,7 @@ def copy_as_draft(user: User, plan: Plan, revision: int) -> Plan:
             method=plan.job.method,
             time_limit=plan.job.time_limit,
             seed=plan.job.seed,
+            cores=plan.job.cores,
             replans=plan,
             requested_by=user,
             request_key=f"{key}{earlier.count()}",

@@ -9,6 +9,7 @@ from typing import Any
 
 from planning.display.days import extent_of, spells_by_trip, working_days
 from planning.display.features import features_of
+from planning.display.most_litres import litres_limit
 from planning.display.times import PlanTimes
 from planning.display.top_ups import TopUps
 from planning.models import Plan, Stop, Trip
@@ -76,9 +77,19 @@ class PlanTables:
             ("litres", plan.litres),
             ("trips", plan.trip_count),
             ("unserved_orders", plan.unserved_count),
+            *self._litres_limit(),
             *self._sums_of_choices(),
             *(("clock_change", text) for text in changes),
             ("note", "Times, litres, km and costs are as planned, not as delivered."),
+        ]
+
+    def _litres_limit(self) -> list[Sequence[object]]:
+        if not (limit := litres_limit(self._plan, self._plan.unserved.all())):
+            return []
+        return [
+            ("must_go_ordered", limit.ordered),
+            ("must_go_planned", limit.planned),
+            ("most_litres", limit.most),
         ]
 
     def _sums_of_choices(self) -> list[Sequence[object]]:

@@ -13,14 +13,14 @@ from typing import Any
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import transaction
-from django.db.models import F, Max, QuerySet
+from django.db.models import Case, F, Max, QuerySet, When
 from django.db.models.functions import Now
 
 from planning.jobs import disk
 from planning.jobs.background import Work, background_work
 from planning.jobs.broker import wake_a_worker
 from planning.jobs.outages import is_disk_full
-from planning.models import JobStatus, PlanJob, Worker
+from planning.models import JobStatus, Method, PlanJob, Worker
 from planning.models.jobs import MAX_ATTEMPTS, UNFINISHED
 
 GAVE_UP = (
@@ -56,8 +56,9 @@ def waiting_in_turn() -> list[int]:
 
 
 def claim_next(worker: str) -> PlanJob | None:
+    cores = Case(When(method=Method.AUTO, then=settings.WORKER_CORES), default=1)
     for job_id in waiting_in_turn():
-        claimed = claim(PlanJob, job_id, worker, progress={})
+        claimed = claim(PlanJob, job_id, worker, progress={}, cores=cores)
         if job := claimed.select_related("snapshot").first():
             return job
     return None

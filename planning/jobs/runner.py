@@ -91,6 +91,7 @@ def _solve(job: PlanJob, monitor: Monitor) -> solver.Plan:
         method=job.method,
         time_limit=job.time_limit,
         seed=job.seed,
+        cores=job.cores,
         on_progress=monitor.report,
         should_stop=should_stop,
     )

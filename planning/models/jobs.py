@@ -43,6 +43,7 @@ class PlanJob(DepotDay):
         default=DEFAULT_TIME_LIMIT, validators=between(1, MAX_TIME_LIMIT)
     )
     seed = models.PositiveIntegerField(default=0)
+    cores = models.PositiveSmallIntegerField(default=1)  # set by the worker that takes it
     snapshot = models.OneToOneField(Snapshot, models.PROTECT, related_name="job")
     replans = models.ForeignKey("Plan", models.PROTECT, null=True, related_name="replan_jobs")
     order_count = models.PositiveIntegerField(default=0)

@@ -50,6 +50,8 @@ class Plan(DepotDay):
     estimated_legs = models.PositiveIntegerField(default=0)
     lower_bound = models.DecimalField(max_digits=20, decimal_places=4, null=True)
     optimal = models.BooleanField(default=False)
+    # No plan delivers more of the litres that must go. Null unless the solver lacked room or time.
+    most_litres = models.PositiveBigIntegerField(null=True)
     stages = models.JSONField(default=list)  # as in the plan file
     clock_changes = models.JSONField(default=list)  # as in the problem file
     created_at = models.DateTimeField(auto_now_add=True)

@@ -55,7 +55,7 @@ def write_solution(
     plan.trip_count, plan.unserved_count = len(solution.trips), len(unserved)
     plan.lower_bound = None if solution.lower_bound is None else as_money(solution.lower_bound)
     plan.leg_count, plan.estimated_legs = count_legs(snapshot, solution.trips)
-    plan.optimal = solution.optimal
+    plan.optimal, plan.most_litres = solution.optimal, solution.most_litres
     plan.clock_changes = [dict(vars(change)) for change in snapshot.problem.clock_changes]
     plan.stages = solver.plan_to_json(solution)["stages"]
     plan.save()
@@ -176,6 +176,7 @@ def read_solution(plan: Plan) -> solver.Plan:
         "method": plan.job.method,
         "lower_bound": None if plan.lower_bound is None else float(plan.lower_bound),
         "optimal": plan.optimal,
+        "most_litres": plan.most_litres,
         "stages": plan.stages,
         "trips": [
             {

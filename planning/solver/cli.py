@@ -23,6 +23,8 @@ from planning.solver.methods import MAX_CORES, METHODS, solve
 from planning.solver.model import wording
 from planning.solver.model.errors import SolverError, StoppedError
 from planning.solver.model.plan import Plan
+from planning.solver.model.problem import Problem
+from planning.solver.rules.check import due_litres
 from planning.solver.rules.forgone import NOT_NEEDED
 
 INTERRUPTED = 130
@@ -53,7 +55,7 @@ def main(argv: list[str]) -> int:
     except (SolverError, UsageError) as error:
         print("tankroute solve:", *str(error).splitlines(), file=sys.stderr)
         return INTERRUPTED if isinstance(error, StoppedError) else BAD_INPUT
-    print(_summary(plan), file=sys.stderr)
+    print(_summary(problem, plan), file=sys.stderr)
     return 0
 
 
@@ -118,10 +120,25 @@ def _stop_on_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, before)
 
 
-def _summary(plan: Plan) -> str:
+def _litres_line(problem: Problem, plan: Plan, most: int) -> str:
+    ordered, delivered = due_litres(problem, (entry.order for entry in plan.unserved))
+    line = f"Delivers {wording.litres(delivered)} of the {wording.litres(ordered)} that must go."
+    if most == delivered:
+        return f"{line} No plan can deliver more."
+    if most >= ordered:
+        return f"{line} It is not proven that the rest cannot go."
+    line += f" No plan can deliver more than {wording.litres(most)}."
+    if len({order.priority for order in problem.orders.values() if not order.is_optional}) > 1:
+        line += " Higher priorities go first, even where that means fewer litres in all."
+    return line
+
+
+def _summary(problem: Problem, plan: Plan) -> str:
     lines = [f"{stage.title} ({stage.seconds:.1f} s): {stage.summary}" for stage in plan.stages]
     needed = [entry for entry in plan.unserved if entry.code != NOT_NEEDED]
     lines += [f"Unserved {u.order}: {u.reason}" for u in needed[:UNSERVED_SHOWN]]
+    if plan.most_litres is not None:
+        lines.append(_litres_line(problem, plan, plan.most_litres))
     totals = [
         f"Cost {wording.money(plan.cost)}",
         *([f"forgone {wording.money(plan.forgone)}"] if plan.forgone else []),

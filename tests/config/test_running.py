@@ -8,6 +8,7 @@ import subprocess
 import pytest
 import yaml
 
+from planning.solver import MAX_CORES
 from tests.support.environment import is_listening, wait_until
 from tests.support.installation import QUICK_DEMO, ROOT, Installation
 
@@ -89,6 +90,7 @@ def test_a_port_in_use_is_named(default_mode):
         ({"TANKROUTE_CURRENCY": "euros"}, "TANKROUTE_CURRENCY"),
         ({"TANKROUTE_KMH": "fast"}, "TANKROUTE_KMH"),
         ({"TANKROUTE_DETOUR": "0"}, "TANKROUTE_DETOUR"),
+        ({"TANKROUTE_WORKER_CORES": "0"}, f"'0'; use a whole number from 1 to {MAX_CORES}."),
         ({"TANKROUTE_DATA_DIR": "/dev/null/data"}, "TANKROUTE_DATA_DIR"),
         ({"DATABASE_URL": "postgres://127.0.0.1:1/none"}, "REDIS_URL"),
     ],

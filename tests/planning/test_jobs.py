@@ -4,6 +4,7 @@ import dataclasses
 import json
 from datetime import timedelta
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 from django.utils import timezone
@@ -16,6 +17,7 @@ from planning.models import JobStatus, Plan, PlanJob, StopRequest, Trip
 from planning.plans.storing import store_plan
 from planning.snapshots.day import Day
 from planning.tasks import run_next_job
+from tests.support.api import Api
 from tests.support.cast import DATE, add_order
 
 pytestmark = pytest.mark.usefixtures("transactional_db")
@@ -172,3 +174,18 @@ def test_depots_take_turns(cast):
         ran.append(job.pk)
         queue.finish(queue.still_held(job), JobStatus.CANCELLED)
     assert ran == expected
+
+
+@pytest.mark.parametrize(("method", "cores"), [("auto", 2), ("two-phase", 1)])
+def test_a_job_has_its_workers_cores_and_shows_more_than_one(
+    cast, visit, settings, monkeypatch, method, cores
+):
+    job = submit_job(cast.dispatcher, Day(DATE, [cast.north]), method=method, time_limit=1)
+    settings.WORKER_CORES = 2
+    monkeypatch.setattr(solver, "solve", solve := Mock(wraps=solver.solve))
+    run_next_job()
+    job.refresh_from_db()
+    assert (job.status, job.cores, solve.call_args.kwargs["cores"]) == ("done", cores, cores)
+    assert ("cores" in Api(cast.manager)("GET", f"/jobs/{job.pk}/")) == (cores > 1)
+    page = visit(cast.admin).get(f"/admin/planning/planjob/{job.pk}/change/").text
+    assert ("Cores" in page) == (cores > 1)

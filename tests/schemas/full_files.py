@@ -79,6 +79,7 @@ PLAN = {
     "$schema": "plan.schema.json",
     "format": "tankroute-plan/1",
     **{"cost": 20, "forgone": 2, "km": 20, "lower_bound": 20, "optimal": True, "method": "auto"},
+    "most_litres": 9000,
     "trips": [TRIP],
     "unserved": [{"order": "O2", "code": "fleet_full", "reason": "No trip is left."}],
     "stages": [

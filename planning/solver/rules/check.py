@@ -24,12 +24,12 @@ class DueLitres(NamedTuple):
     delivered: int
 
 
-def due_litres(problem: Problem, trips: Iterable[Trip]) -> DueLitres:
+def due_litres(problem: Problem, left_out: Iterable[str]) -> DueLitres:
     """What begun trips bring is delivered, even if the rest of its order is left out."""
-    served = served_orders(problem, trips)
-    due = [order for order in problem.orders.values() if not order.is_optional]
-    ordered = sum(order.total_litres for order in due)
-    short = sum(problem.still_wanted(o.id).total_litres for o in due if o.id not in served)
+    ordered, short = (
+        sum(order.total_litres for order in orders if not order.is_optional)
+        for orders in (problem.orders.values(), map(problem.still_wanted, left_out))
+    )
     return DueLitres(ordered, ordered - short)
 
 
@@ -43,7 +43,7 @@ def unrefuted(source: str, most_litres: int, delivered: int) -> int | None:
 
 
 def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
-    """Return every fault in the plan's stated drops, times, costs, completeness and bound."""
+    """Return every fault in the plan's stated drops, times, costs, completeness and bounds."""
     if unreadable := list(_unreadable(problem, plan)):
         return unreadable
     driven = drive_as_stated(problem, [as_stated(trip) for trip in plan.trips])
@@ -53,6 +53,7 @@ def check_plan(problem: Problem, plan: Plan) -> list[Fault]:
         *_figure_faults(problem, plan, driven),
         *_completeness_faults(problem, plan),
         *_bound_faults(problem, plan),
+        *_litres_faults(problem, plan),
         *_lock_faults(problem, plan),
         *_begun_faults(problem, plan),
     ]
@@ -124,10 +125,15 @@ def _bound_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
         yield Fault("bound", message)
     if plan.optimal and (bound is None or bound < total - slack):
         yield Fault("bound", f"The plan is called optimal, but no lower bound meets its {what}.")
-    most = plan.most_litres
-    if most is not None and (delivered := due_litres(problem, plan.trips).delivered) > most:
-        said, true_sum = wording.litres(most), wording.litres(delivered)
-        yield Fault("bound", f"No plan is said to deliver over {said}, but this has {true_sum}.")
+
+
+def _litres_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:
+    if plan.most_litres is None:
+        return
+    left_out = problem.orders.keys() - served_orders(problem, plan.trips)
+    if (delivered := due_litres(problem, left_out).delivered) > plan.most_litres:
+        most, true_sum = wording.litres(plan.most_litres), wording.litres(delivered)
+        yield Fault("bound", f"The plan delivers {true_sum}, but says that {most} is the most.")
 
 
 def _lock_faults(problem: Problem, plan: Plan) -> Iterator[Fault]:

@@ -73,7 +73,7 @@ class MostLitres:
         """Return None if the routes serve every order that could go."""
         if not self._applies(routes):
             return None
-        without_trips = due_litres(self._problem, ()).delivered
+        without_trips = due_litres(self._problem, self._rest.orders).delivered
         everything = without_trips + sum(order.total_litres for order in self._wanted.values())
         delivered = everything - self._left_out(routes)
         for source in sorted(self._shortfalls.keys() - self._withdrawn):
