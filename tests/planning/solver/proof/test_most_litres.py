@@ -1,7 +1,6 @@
 """The bound on the litres of a day when not everything fits."""
 
 import json
-from itertools import count, islice
 
 import pytest
 
@@ -50,31 +49,33 @@ def limits(problem):
 
 
 def true_most(problem):
-    """Return None for a day with no plan."""
     if problem.begun_trips:
         shortfall = min(sum(unserved) for unserved, *_ in _every_plan(problem))
         return due_litres(problem, ()).ordered - shortfall
-    return max((-sum(each[:3]) for each in brute_force.standings(problem)), default=None)
+    return max(-sum(each[:3]) for each in brute_force.standings(problem))
 
 
-def overloaded(make_day):
-    """Yield the days on which the orders that could each go cannot all go, with their most."""
-    for seed in count():
-        problem = parse_problem(make_day(seed))
-        possible = due_litres(problem, impossible_orders(problem)).delivered
-        if (most := true_most(problem)) is not None and most < possible:
-            yield seed, problem, most
+# Random days on which the orders that could each go do not all fit.
+OVERLOADED = {
+    plain_day: [2, 15, 16, 20, 23, 25],
+    tight_day: [6, 7, 17, 21, 24, 27],
+    locked_day: [4, 7, 8, 9, 12, 15],
+    ruled_days.ruled_day: [5, 9, 10, 17, 24, 33],
+    ruled_days.ruled_split_day: [1, 9, 12, 13, 17, 43],
+    ruled_days.ruled_locked_day: [4, 8, 16, 18, 19, 23],
+    flexible_days.flexible_ruled_day: [3, 20, 25, 26, 54, 69],
+    flexible_days.flexible_locked_day: [4, 27, 36, 49, 66, 68],
+    flexible_days.flexible_cut_day: [160, 286, 294, 326],
+    tiny_cut_day: [8, 79, 111, 129],
+}
 
 
-DAYS = [plain_day, tight_day, locked_day, ruled_days.ruled_day, ruled_days.ruled_locked_day]
-DAYS += [flexible_days.flexible_day, flexible_days.flexible_locked_day, tiny_cut_day]
-
-
-@pytest.mark.parametrize("make_day", DAYS)
+@pytest.mark.parametrize("make_day", OVERLOADED)
 def test_no_plan_delivers_more_and_the_bound_is_often_met(make_day):
     met = 0
-    for seed, problem, most in islice(overloaded(make_day), 5):
-        first, last = limits(problem)
+    for seed in OVERLOADED[make_day]:
+        problem = parse_problem(make_day(seed))
+        (first, last), most = limits(problem), true_most(problem)
         assert first >= last >= most, seed
         met += last == most
     assert met >= 2
