@@ -15,6 +15,7 @@ from planning.solver.rules.forgone import forgone
 PLAN_FORMAT = "tankroute-plan/1"
 DECIMALS = 6
 _ANY_SIZE = 10**30
+_MOST_ORDERED = limits.MAX_ORDERS * limits.MAX_PRODUCTS * limits.MAX_LITRES
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -85,7 +86,7 @@ def plan_from_json(problem: Problem, data: object) -> Plan:
         unserved=tuple(_unserved(problem, entry) for entry in root.get("unserved", []).entries()),
         lower_bound=_optional_figure(root.get("lower_bound", None)),
         optimal=root.get("optimal", False).flag(),
-        most_litres=None if most_litres.value is None else most_litres.whole(0, _ANY_SIZE),
+        most_litres=None if most_litres.value is None else most_litres.whole(0, _MOST_ORDERED),
         method=root.get("method", "").text(),
         stages=tuple(_stage(entry) for entry in root.get("stages", []).entries()),
     )

@@ -56,7 +56,7 @@ def test_priorities_explain_a_plan_that_delivers_less(overloaded, visit):
     Order.objects.filter(pk=overloaded.order_a.pk).update(priority="high")
     said = note(visit(overloaded.manager), make_plan(overloaded.dispatcher, overloaded.north))
     assert "Delivers 7,500 L of the 17,000 L ordered. No plan can deliver more than 9,500" in said
-    assert "Unserved by priority: high none; normal 9,500 L. Higher priorities go first" in said
+    assert "Unserved by priority: 0 L high, 9,500 L normal. Higher priorities go first" in said
 
 
 def test_a_bound_that_rules_nothing_out_says_so(overloaded, visit):
