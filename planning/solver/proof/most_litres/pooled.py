@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.solver.model.problem import Order, Problem, Tanker
-from planning.solver.proof.budget import Budget
+from planning.solver.proof.budget import STEPS_A_SECOND, Budget
 from planning.solver.rules.carriers import Carriers
 from planning.solver.rules.loading import can_load, weight_kg
 from planning.solver.rules.locks import free_periods
@@ -25,7 +25,7 @@ Floats = NDArray[np.float64]
 
 SPARE_MINUTES = 1.0  # in a tanker's day: more than the rounding of its times can gain
 MOST_PAIRS = 200_000  # of a lot and a way to carry it
-PIVOTS_A_SLICE = 200
+PIVOTS_A_SLICE = 100
 STEPS_A_PAIR = 8_000  # the counted work of asking whether a type can take an order
 
 
@@ -72,7 +72,8 @@ class Pool:
         that is for sale, plus what each lot is worth above the price of its cheapest way.
         """
         ways = sum(len(tankers[0].loading_depots) for tankers in self._carriers.tanker_types)
-        if ways * len(self._lots) > MOST_PAIRS or not (lp := self._lp(budget)).ways:
+        affordable = min(MOST_PAIRS, budget.left * STEPS_A_SECOND / STEPS_A_PAIR)
+        if ways * len(self._lots) > affordable or not (lp := self._lp(budget)).ways:
             return
         highs, lots = lp.in_highs(), len(self._lots)
         while True:
