@@ -5,11 +5,18 @@ A caller that comes back, with more time or a better plan, should keep a `Prover
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from planning.solver.files.problem_file import PROBLEM_FORMAT, parse_problem
 from planning.solver.model.plan import Route, Visit
 from planning.solver.model.problem import Problem
 from planning.solver.model.run import Run
+from planning.solver.proof.budget import Budget
+from planning.solver.proof.network import Network
 from planning.solver.proof.prover import Proof, Prover
+from planning.solver.proof.scope import Scope
+from planning.solver.proof.separation import broken_cuts
+from planning.solver.proof.trips import no_trips
 from planning.solver.proof.trivial import trivial_bound
 from planning.solver.rules.claims import Claim
 
@@ -41,3 +48,5 @@ def warm_up() -> None:
     )
     prove(problem, [], Run(), float("inf"))
     prove(problem, [Route("T", (Visit("A"), Visit("B")))], Run(), float("inf"))
+    budget = Budget(Run(), float("inf"))  # so small a day needs no cuts
+    broken_cuts(Network(Scope(problem, ()), (), budget), no_trips(), np.zeros(0), budget)

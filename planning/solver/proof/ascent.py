@@ -1,11 +1,8 @@
 """Raises the q-routes' bound by subgradient steps on the duals. It needs no LP, so it scales."""
 
-import contextlib
-from typing import NamedTuple
-
 import numpy as np
 
-from planning.solver.proof.budget import Budget, OutOfTimeError
+from planning.solver.proof.budget import Budget
 from planning.solver.proof.duals import Duals, no_duals
 from planning.solver.proof.network import Floats, Network
 from planning.solver.proof.q_routes import QRoutes
@@ -17,52 +14,54 @@ STOCK_SCALE = 0.2  # of what delivering a litre costs
 MOMENTUM, MEMORY = 0.6, 0.9
 
 
-class Ascent(NamedTuple):
-    bound: float
-    duals: Duals
-
-
-def ascend(
-    q_routes: QRoutes, radial_costs: Floats, budget: Budget, seconds: float, steps: int
-) -> Ascent:
-    """Start from each order's radial cost. Steps shrink as the count or the time runs out.
+class Ascent:
+    """Starts from each order's radial cost.
 
     The point holds each order's dual, each tanker type's scarcity, each stock's, the dual of the
     fewest trips needed, and how much of a fixed cost is charged by the minute and not by the trip.
     """
-    network = q_routes.network
-    n, tanker_types = network.size, len(network.tanker_types)
-    start = radial_costs / network.visits * ~network.split
-    typical = max(float(radial_costs.sum() / network.visits.sum()), 1e-6 * network.money_unit)
-    a_litre = np.full(len(network.stocks), STOCK_SCALE * typical / max(network.litres.mean(), 1))
-    point = np.concatenate([start, np.zeros(tanker_types + len(a_litre) + 2)])
-    by_type = np.full(tanker_types, 2 * typical)
-    scale = np.concatenate([(start + typical) / 2, by_type, a_litre, [2 * typical, 1.0]])
-    lowest = np.where(np.arange(len(point)) < n, -np.inf, 0.0)
-    direction, spread = np.zeros_like(point), np.zeros_like(point)
-    best = Ascent(0.0, _duals(network, point))
-    began = budget.spent
-    with contextlib.suppress(OutOfTimeError):
-        for step in range(steps):
-            progress = max(step / steps, (budget.spent - began) / max(seconds, 1e-9))
-            if progress >= 1:
-                break
-            duals = _duals(network, point)
-            bound, slope = _evaluate(q_routes, duals, budget)
-            if bound > best.bound:
-                best = Ascent(bound, duals)
-            direction += (1 - MOMENTUM) * (slope - direction)
-            spread += max(1 - MEMORY, 1 / (step + 1)) * (slope**2 - spread)
-            length = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
-            point = np.maximum(point + length * scale * direction / np.sqrt(spread + 1e-9), lowest)
-            point[-1] = min(point[-1], 1.0)
-            point[:n] = np.minimum(point[:n], network.highest_duals)
-    return best
+
+    def __init__(self, q_routes: QRoutes, radial_costs: Floats, steps: int) -> None:
+        self._q_routes, self._steps, self._made = q_routes, steps, 0
+        network, types = q_routes.network, len(q_routes.network.tanker_types)
+        start = radial_costs / network.visits * ~network.split
+        typical = max(float(radial_costs.sum() / network.visits.sum()), 1e-6 * network.money_unit)
+        a_litre = STOCK_SCALE * typical / max(network.litres.mean(), 1)
+        scales = np.repeat([2 * typical, a_litre], [types, len(network.stocks)])
+        self._scale = np.concatenate([(start + typical) / 2, scales, [2 * typical, 1.0]])
+        self._point = np.concatenate([start, np.zeros(len(scales) + 2)])
+        self._direction, self._spread = np.zeros((2, len(self._point)))
+        self.bound, self.duals = 0.0, _duals(network, self._point)
+
+    @property
+    def is_done(self) -> bool:
+        return self._made >= self._steps
+
+    def climb(self, budget: Budget, seconds: float) -> None:
+        """Steps shrink as the count or the time runs out. A later call makes the rest."""
+        began, first = budget.spent, self._made / self._steps
+        while not self.is_done and (used := (budget.spent - began) / max(seconds, 1e-9)) < 1:
+            duals = _duals(self._q_routes.network, self._point)
+            bound, slope = _evaluate(self._q_routes, duals, budget)
+            if bound > self.bound:
+                self.bound, self.duals = bound, duals
+            self._step(slope, max(self._made / self._steps, first + (1 - first) * used))
+
+    def _step(self, slope: Floats, progress: float) -> None:
+        network, point = self._q_routes.network, self._point
+        self._made += 1
+        self._direction += (1 - MOMENTUM) * (slope - self._direction)
+        self._spread += max(1 - MEMORY, 1 / self._made) * (slope**2 - self._spread)
+        length = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
+        point += length * self._scale * self._direction / np.sqrt(self._spread + 1e-9)
+        point[: network.size] = np.minimum(point[: network.size], network.highest_duals)
+        point[network.size :] = np.maximum(point[network.size :], 0.0)
+        point[-1] = min(point[-1], 1.0)
 
 
 def _duals(network: Network, point: Floats) -> Duals:
     n, tanker_types = network.size, network.tanker_types
-    orders, scarcity, stocks = np.split(point[:-2], [n, n + len(tanker_types)])
+    orders, scarcity, stocks = np.split(point[:-2].copy(), [n, n + len(tanker_types)])
     trip_dual = point[-2]
     fixed = np.array([each.day_cost for each in tanker_types])
     by_minute = fixed * np.array([each.is_shift_limited for each in tanker_types]) * point[-1]

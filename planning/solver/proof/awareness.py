@@ -31,8 +31,8 @@ Q_ROUTES = Awareness(
     knows=_KNOWN | _LOADS | _TIMES | _FUEL, ignores=_HOURS | _GAPS | {Rule.TRIP_LENGTH}
 )
 
-# master.py and tree.py, over the trips of labels.py, levels.py and listing.py. A rule that labels
-# keep must be in their dominance too.
+# rows.py and tree.py, over the trips of labels.py. A rule that labels keep must be in dominance.py
+# and in pricing.py's dominance too.
 LP = Awareness(knows=_KNOWN | _LOADS | _TIMES | _FUEL | {Rule.TRIP_LENGTH}, ignores=_HOURS | _GAPS)
 
 # Listing and its dominance, and joining in schedules.py. Under these rules alone a listed day is a

@@ -8,10 +8,10 @@ from functools import cached_property
 from planning.solver.model.plan import Route
 from planning.solver.model.run import Run
 from planning.solver.proof import awareness
-from planning.solver.proof.ascent import Ascent, ascend
+from planning.solver.proof.ascent import Ascent
 from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.listing import Lister
 from planning.solver.proof.network import Floats, Network
+from planning.solver.proof.pricing import Pricer
 from planning.solver.proof.q_routes import QRoutes
 from planning.solver.proof.radial import radial_costs_of
 from planning.solver.proof.scope import Scope
@@ -19,7 +19,11 @@ from planning.solver.proof.tree import Tree
 
 FIRST_BOUND_FRACTION = 0.5  # of the run's time left, however little was asked for
 MOST_CELLS = 4_000_000  # in all the tables of q-routes
-MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 320, 160
+ASCENT_CELLS, PRICING_CELLS = 120_000, 2_000_000  # where coarser tables can achieve it
+MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 2000, 160
+MOST_FIRST_STOPS = 300_000  # orders × origins
+FEW_STOPS, FEW_STEPS = 6, 24  # of orders that fill the largest tanker, and then of the ascent
+PATIENCE = 1e7  # steps for each order, in which the LP may be yet to give its bound
 
 
 class Bounds:
@@ -30,6 +34,7 @@ class Bounds:
         self._network: Network | None = None
         self._radial_costs: Floats | None = None
         self._q_routes: QRoutes | None = None
+        self._pricer: Pricer | None = None
         self._ascent: Ascent | None = None
         self.tree: Tree | None = None
 
@@ -38,11 +43,15 @@ class Bounds:
 
     @property
     def is_under_way(self) -> bool:
-        """Whether the LP, which is far tighter on a day of this size, is yet to give its bound."""
-        tree = self.tree
-        if not tree or tree.stuck or tree.network.size > MOST_ORDERS_PRICED_QUICKLY:
+        """Whether more time is likely to raise the bound noticeably, or to finish a proof."""
+        if not self._ascent:
             return False
-        return tree.bound <= max(self._before_tree().values())
+        if not self.tree:
+            return self._suits_lp or not self._ascent.is_done
+        if not (self._has_short_trips or self._ascent.is_done):
+            return not self.tree.is_done
+        patience = PATIENCE * self.tree.network.size * self._suits_lp
+        return self.tree.is_climbing(patience * (1 if not self._has_short_trips else 5))
 
     @cached_property
     def may_list(self) -> bool:
@@ -67,8 +76,12 @@ class Bounds:
     ) -> None:
         """`offer` is given any plan that is found, and returns the new upper bound."""
         with contextlib.suppress(OutOfTimeError):
-            if self._ascent is None:
-                self._ascend(budget, upper_bound)
+            self._ascend(budget)
+            if self._ascent and self._is_priced and not self.tree:
+                pricer = self.pricer(budget)
+                assert pricer
+                bound = max(self._before_tree().values())
+                self.tree = Tree(pricer, bound, upper_bound, self._ascent.duals)
             if self.tree:
                 self.tree.explore(budget, upper_bound, offer if self.may_list else None)
 
@@ -84,26 +97,51 @@ class Bounds:
         if self._q_routes is None:
             budget.spend()
             network.simplify_roads(budget)
-            self._q_routes = QRoutes(network)
+            self._q_routes = QRoutes(network, ASCENT_CELLS)
         affordable = sum(family.cells for family in self._q_routes.families) <= MOST_CELLS
         return self._q_routes if affordable else None
 
-    def _ascend(self, budget: Budget, upper_bound: float) -> None:
-        """Then plant the tree, if the day is not too large."""
-        if self._radial_costs is None or not awareness.Q_ROUTES.covers(self._problem):
-            return
-        if not (q_routes := self.q_routes(budget)):
-            return
-        n = q_routes.network.size
-        priced = n <= MOST_ORDERS_PRICED and awareness.LP.covers(self._problem)
-        steps = min(40 + 2 * n, 120) if priced else 200
-        seconds = budget.left * (0.5 if n <= MOST_ORDERS_PRICED_QUICKLY else 1.0)
-        if n <= MOST_ORDERS_PRICED_QUICKLY and q_routes.network.has_chains:
-            seconds /= 2  # only the LP knows chains, so it gains far more from the time
-        self._ascent = ascend(q_routes, self._radial_costs, budget, seconds, steps)
-        if priced:
-            bound = max(self._before_tree().values())
-            self.tree = Tree(Lister(q_routes), bound, upper_bound, self._ascent.duals)
+    def pricer(self, budget: Budget) -> Pricer | None:
+        if self._pricer is None and (coarse := self.q_routes(budget)):
+            self._pricer = Pricer(QRoutes(coarse.network, PRICING_CELLS), budget)
+        return self._pricer
+
+    def _ascend(self, budget: Budget) -> None:
+        """Where trips are short, a few steps give the LP its start, and it does the rest."""
+        if self._ascent is None:
+            if self._radial_costs is None or not awareness.Q_ROUTES.covers(self._problem):
+                return
+            if not (q_routes := self.q_routes(budget)):
+                return
+            steps = min(40 + 2 * q_routes.network.size, 120 if self._suits_lp else 200)
+            steps = FEW_STEPS if self._is_priced and self._has_short_trips else steps
+            self._ascent = Ascent(q_routes, self._radial_costs, steps)
+        if not (self.tree and self._has_short_trips):
+            is_small = self.network(budget).size <= MOST_ORDERS_PRICED_QUICKLY
+            self._ascent.climb(budget, budget.left * (0.5 if is_small else 1.0))
+
+    @property
+    def _is_priced(self) -> bool:
+        network = self._network
+        assert network
+        is_small = network.size <= MOST_ORDERS_PRICED
+        is_small &= network.size * len(network.origins) <= MOST_FIRST_STOPS
+        return is_small and awareness.LP.covers(self._problem)
+
+    @property
+    def _has_short_trips(self) -> bool:
+        network = self._network
+        assert network
+        largest = max(each.most_litres for each in network.tanker_types)
+        return bool(largest <= FEW_STOPS * network.least_room.mean())
+
+    @property
+    def _suits_lp(self) -> bool:
+        """Whether the LP is likely to pass the q-routes. On other days it may, given long."""
+        network = self._network
+        assert network
+        is_small = network.size <= MOST_ORDERS_PRICED_QUICKLY
+        return self._is_priced and (is_small or self._has_short_trips)
 
     def _before_tree(self) -> dict[str, float]:
         bounds = {}

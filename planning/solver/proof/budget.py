@@ -19,11 +19,11 @@ class Budget:
         self.run = run if self.counted else run.within(seconds)
         self.seconds = seconds if self.counted else self.run.time_limit
         self._began = time.monotonic()
-        self._counted_seconds = 0.0
+        self.steps = 0.0
 
     @property
     def spent(self) -> float:
-        return self._counted_seconds if self.counted else time.monotonic() - self._began
+        return self.steps / STEPS_A_SECOND if self.counted else time.monotonic() - self._began
 
     @property
     def left(self) -> float:
@@ -31,6 +31,6 @@ class Budget:
 
     def spend(self, steps: float = 0) -> None:
         """Count work done, and raise OutOfTimeError if no more may begin."""
-        self._counted_seconds += steps / STEPS_A_SECOND
+        self.steps += steps
         if self.left <= 0 or self.run.should_stop():
             raise OutOfTimeError

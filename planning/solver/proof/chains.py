@@ -1,13 +1,13 @@
 """Rows of the LP that make a chained type's trips add up to days that begin and end at home.
 
-A trip leads from the depot where it loads to the one where it ends, and each tanker used makes one
-*approach*, from home to its first loading. For a type whose tankers make at most M trips:
+A trip leads from the depot where it loads to the one where it ends, and has a *turn* in its day:
+first, second, and so on. Each tanker used makes one *approach*, from home to its first loading.
 
-    trips from a = trips to a + approaches to a                  at each depot a away from home
-    trips to home ≥ approaches
-    trips from S ≤ M × trips from S to elsewhere                 for sets S of depots away from home
+    first trips from a = approaches to a
+    trips from a = trips to a in the turn before          at each depot a away from home
+    trips from home ≤ trips to home in the turn before
 
-Each real day keeps these rows by itself.
+A trip in the last turn ends at home. Each real day keeps these rows by itself.
 """
 
 from collections import defaultdict
@@ -16,44 +16,40 @@ from planning.solver.proof.network import Network
 
 Entries = list[tuple[int, float]]  # a row, and a coefficient
 
+MOST_TURNS = 5  # the last of them then stands for all later ones too
+
 
 class Chains:
     """Every row is a sum that is zero, or at least zero."""
 
     def __init__(self, network: Network) -> None:
         self.is_equality: list[bool] = []
-        self.of_lane: dict[tuple[int, int], Entries] = defaultdict(list)  # by origin and end
-        self.of_approach: dict[tuple[int, int], Entries] = defaultdict(list)  # by type and depot
-        self._network = network
-        for index, tanker_type in enumerate(network.tanker_types):
-            if tanker_type.is_chained:
-                self._add_rows(index)
+        self._rows: dict[tuple[int, int, int], int] = {}  # by type, turn and depot
+        self._network, self.turns = network, 1
+        for index, each in enumerate(network.tanker_types):
+            if each.is_chained:
+                turns = min(each.tanker.max_trips, MOST_TURNS)
+                self.turns = max(self.turns, turns)
+                loads_at = [o.depot for o in network.origins if o.tanker_type == index]
+                for turn in range(turns):
+                    for depot in sorted({*loads_at, *each.ends, *each.approaches}):
+                        self._rows[index, turn, depot] = len(self.is_equality)
+                        self.is_equality.append(turn == 0 or depot != each.home)
 
-    def _add_rows(self, index: int) -> None:
-        network, tanker_type = self._network, self._network.tanker_types[index]
-        home, most = tanker_type.home, tanker_type.tanker.max_trips
-        lanes = {
-            (number, end): (origin.depot, end)
-            for number, origin in enumerate(network.origins)
-            if origin.tanker_type == index
-            for end in tanker_type.ends
-        }
+    def of_approach(self, tanker_type: int, depot: int) -> Entries:
+        return [(self._rows[tanker_type, 0, depot], 1.0)]
 
-        def add_row(by_lane: list[float], approaches: list[int], *, is_equality: bool) -> None:
-            row = len(self.is_equality)
-            self.is_equality.append(is_equality)
-            for lane, coefficient in zip(lanes, by_lane, strict=True):
-                self.of_lane[lane] += [(row, float(coefficient))] * bool(coefficient)
-            for depot in approaches:
-                self.of_approach[index, depot].append((row, -1.0))
-
-        away = sorted({depot for lane in lanes.values() for depot in lane} - {home})
-        for depot in away:
-            by_lane = [(a == depot) - (b == depot) + 0.0 for a, b in lanes.values()]
-            add_row(by_lane, [depot] * (depot in tanker_type.approaches), is_equality=True)
-        to_home = [float(b == home) for _, b in lanes.values()]
-        add_row(to_home, list(tanker_type.approaches), is_equality=False)
-        sets = [[depot] for depot in away] + [away] * (len(away) > 1)
-        for within in sets if most > 1 else []:
-            by_lane = [(a in within) * (most * (b not in within) - 1.0) for a, b in lanes.values()]
-            add_row(by_lane, [], is_equality=False)
+    def of_trip(self, origin: int, end: int, turn: int) -> Entries | None:
+        """Return None if no such trip can take this turn."""
+        index, depot = self._network.origins[origin][:2]
+        each = self._network.tanker_types[index]
+        if not each.is_chained:
+            return None if turn else []
+        if end not in each.ends or (index, turn, depot) not in self._rows:
+            return None
+        entries: dict[int, float] = defaultdict(float, {self._rows[index, turn, depot]: -1.0})
+        if turn + 1 < each.tanker.max_trips:
+            entries[self._rows[index, min(turn + 1, MOST_TURNS - 1), end]] += 1.0
+        elif end != each.home:
+            return None
+        return list(entries.items())

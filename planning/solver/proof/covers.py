@@ -2,7 +2,7 @@
 
 minimise  Σ cost[d] chosen[d] + what is forgone at the orders left out
 Σ chosen[d] over days with order j = 1, or ≤ 1 where orders may be left out
-the numbers of trips, of tankers and of each type's tankers lie within the limits
+the numbers of trips and of tankers lie within the limits
 Σ litres[d, s] chosen[d] ≤ stock[s]
 """
 
@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from planning.solver.model.plan import Route
 from planning.solver.model.problem import PRIORITIES
 from planning.solver.proof.budget import Budget
-from planning.solver.proof.master import Limits
+from planning.solver.proof.counts import Limits
 from planning.solver.proof.minimising import NEARLY_WHOLE, minimise
 from planning.solver.proof.network import Network
 from planning.solver.proof.schedules import TankerSchedule, routes_of_day
@@ -129,13 +129,19 @@ class Covers:
     def _rows(self, limits: Limits) -> list[tuple[float, list[Any], float]]:
         chosen = self._model.chosen
         serving: list[list[Any]] = [[] for _ in self._network.orders]
-        of_type: list[list[Any]] = [[] for _ in self._network.tanker_types]
+        of_type: list[list[int]] = [[] for _ in self._network.tanker_types]
         for i, day in enumerate(self._days):
-            of_type[day.tanker_type].append(chosen[i])
+            of_type[day.tanker_type].append(i)
             for stop in day.stops:
                 serving[stop].append(chosen[i])
-        trips = [day.trips * chosen[i] for i, day in enumerate(self._days)]
-        counts = [trips, list(chosen.values()), *of_type]
+        counts = [
+            [
+                self._days[i].trips * chosen[i] if is_of_trips else chosen[i]
+                for index in np.flatnonzero(counted)
+                for i in of_type[index]
+            ]
+            for counted, is_of_trips in zip(limits.tanker_types, limits.is_of_trips, strict=True)
+        ]
         needed = (~self._network.is_optional).astype(float).tolist()
         once = [(least, terms, 1.0) for least, terms in zip(needed, serving, strict=True)]
         return [*once, *zip(limits.least, counts, limits.most, strict=True)]

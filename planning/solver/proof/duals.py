@@ -8,11 +8,11 @@ cost for each first stop, where negative, completes a bound. No optional order's
 leaving it out costs, so a plan that leaves it out has paid that dual too.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from planning.solver.proof.cuts import Cuts, no_cuts
 from planning.solver.proof.fleet import Origin
 from planning.solver.proof.network import Floats, Network
 from planning.solver.rules.tolerances import FLOAT_NOISE
@@ -26,6 +26,9 @@ class Duals(NamedTuple):
     lanes: Floats  # by origin, and by the depot at which the trip ends
     stocks: Floats  # a litre, never negative
     constant: float
+    periods: Floats = np.zeros((0, 0))  # by type and period: the price of all of it; or empty
+    cuts: Cuts = no_cuts()
+    cut_prices: Floats = np.zeros(0)  # never negative
 
     def prizes(self, network: Network, origin: Origin) -> Floats:
         """Return each order's dual less its charge; minus infinity if it cannot be taken."""
@@ -35,27 +38,13 @@ class Duals(NamedTuple):
         unloading = self.driving[origin.tanker_type] * network.roads.service[: network.size]
         return np.where(origin.takes, self.orders - fuel + unloading, -np.inf)
 
-    def bound(self, network: Network, lower_bounds: Floats, most_trips: float = math.inf) -> float:
+    def bound(self, network: Network, lower_bounds: Floats) -> float:
         """`lower_bounds` holds the least reduced cost of a trip, or less, by its first stop."""
-        worst = np.argsort(lower_bounds)
-        trips = np.diff(np.minimum(network.visits[worst].cumsum(), most_trips), prepend=0)
-        bound = self.constant + float(trips @ np.minimum(lower_bounds[worst], 0.0))
+        bound = self.constant + float(network.visits @ np.minimum(lower_bounds, 0.0))
         # Duals may be far larger than the bound, and so may what rounding does to them.
         a_trip = np.abs(self.trips).max() + np.abs(self.lanes).max()
         terms = (np.abs(self.orders) + a_trip) @ network.visits + self.stocks @ network.stock_litres
         return bound - FLOAT_NOISE * (abs(self.constant) + float(terms))
-
-    def blend(self, other: "Duals", fraction: float) -> "Duals":
-        """Move this fraction of the way to the other duals. The constant stays valid."""
-        return Duals(
-            self.orders + fraction * (other.orders - self.orders),
-            self.trips + fraction * (other.trips - self.trips),
-            self.minutes + fraction * (other.minutes - self.minutes),
-            self.driving + fraction * (other.driving - self.driving),
-            self.lanes + fraction * (other.lanes - self.lanes),
-            self.stocks + fraction * (other.stocks - self.stocks),
-            self.constant + fraction * (other.constant - self.constant),
-        )
 
 
 def no_duals(network: Network) -> Duals:

@@ -7,18 +7,19 @@ from typing import NamedTuple
 from planning.solver.model.plan import Route
 from planning.solver.proof.bounds import Bounds
 from planning.solver.proof.budget import Budget, OutOfTimeError
+from planning.solver.proof.closing import MOST_DAYS
+from planning.solver.proof.counts import widest_limits
 from planning.solver.proof.covers import Choice, Covers, option_of
 from planning.solver.proof.duals import no_duals
-from planning.solver.proof.levels import ANY_COST
-from planning.solver.proof.listing import Lister
-from planning.solver.proof.master import widest_limits
 from planning.solver.proof.schedules import TankerSchedule, join_trips
 from planning.solver.proof.scope import Scope
 from planning.solver.proof.settling import Settler
-from planning.solver.proof.tree import DAYS_LISTED
+from planning.solver.proof.sweep import ANY_COST, Sweep
+from planning.solver.proof.trips import columns_of
 from planning.solver.rules.standing import Standing
 
 MOST_ORDERS_EXHAUSTED = 24
+MOST_FOUND, MOST_TRIPS = 200_000, 30_000  # before and after dominance
 
 
 class BestWhole(NamedTuple):
@@ -83,13 +84,13 @@ class Exhaustion:
         return nothing._replace(unserved=tuple(unserved))
 
     def _every_day(self, bounds: Bounds, budget: Budget) -> list[TankerSchedule] | None:
-        most, days = DAYS_LISTED[-1], None
-        network, q_routes = bounds.network(budget), bounds.q_routes(budget)
+        network, pricer, days = bounds.network(budget), bounds.pricer(budget), None
         if not network.tanker_types:
             return []
-        if q_routes and (lister := Lister(q_routes)).keep_every_trip(4 * most, budget):
-            listing = lister.list_trips(no_duals(network), ANY_COST, 0, most, budget)
-            if listing.complete_to >= ANY_COST:
-                days = join_trips(network, listing.columns, ANY_COST, most, budget)
+        if pricer:
+            found = Sweep(pricer, no_duals(network), ANY_COST).run(budget, MOST_FOUND)
+            if found.is_complete and (trips := pricer.undominated(found.trips)).size <= MOST_TRIPS:
+                columns = columns_of(network, trips, trips.cost)
+                days = join_trips(network, columns, ANY_COST, MOST_DAYS, budget)
         self._too_large |= days is None
         return days

@@ -52,11 +52,6 @@ class Gains:
         rates, spans = self.rates[depots].max(axis=0), self.spans[depots].max(axis=0)
         return _poured(rates[:, None], spans[:, None], room)
 
-    def of_trips(self, depot: int, paths: Ints, room: Ints) -> Floats:
-        shape = len(paths), paths.shape[1] * self.rates.shape[2]
-        rates, spans = self.rates[depot][paths], self.spans[depot][paths]
-        return _poured(rates.reshape(shape), spans.reshape(shape), room)
-
 
 def _poured(rates: Floats, spans: Ints, room: Ints) -> Floats:
     """Fill the room from the lines along the last axis, the most valuable first."""

@@ -41,33 +41,33 @@ class LoadMemo(KernelStruct):
 
 
 @inner_kernel
-def fits(loads: LoadMemo, tanker_type: int, stops: Ints) -> bool:
-    """Whether these orders go into the type's compartments."""
+def fits(loads: LoadMemo, tanker_type: int, stops: Ints, count: int) -> bool:
+    """Whether the first so many of these orders go into the type's compartments."""
     layout = loads.layout_of[tanker_type]
     if not loads.loader.metered[layout]:
-        return _test(loads, layout, stops)
-    row = _row_for(loads, layout, stops)
+        return _test(loads, layout, stops, count)
+    row = _row_for(loads, layout, stops, count)
     if loads.answers[row + VERDICT] == UNTESTED:
-        loads.answers[row + VERDICT] = FITS if _test(loads, layout, stops) else FAILS
+        loads.answers[row + VERDICT] = FITS if _test(loads, layout, stops, count) else FAILS
     return loads.answers[row + VERDICT] == FITS
 
 
 @inner_kernel
-def _test(loads: LoadMemo, layout: int, stops: Ints) -> bool:
+def _test(loads: LoadMemo, layout: int, stops: Ints, count: int) -> bool:
     compartments.begin(loads.loader, layout)
-    for position in range(len(stops)):
+    for position in range(count):
         for product in range(loads.loader.products):
             compartments.add_line(loads.loader, product, loads.litres[stops[position]][product])
     return compartments.shortfall(loads.loader, False) == 0
 
 
 @inner_kernel
-def _row_for(loads: LoadMemo, layout: int, stops: Ints) -> int:
+def _row_for(loads: LoadMemo, layout: int, stops: Ints, count: int) -> int:
     """The hash only chooses a row. If that holds another load, it is taken over."""
     code = layout
     for product in range(loads.loader.products):
         total = 0
-        for position in range(len(stops)):
+        for position in range(count):
             total += loads.litres[stops[position]][product]
         loads.totals[product] = total
         code = (code * 31 + total) * 48_271 % 2_147_483_647

@@ -1,233 +1,231 @@
 """The LP over the trips found so far, which gives the duals that the next trips are priced at.
 
-    minimise  Σ cost[r] x[r] + Σ fixed_cost[k] used[k] + Σ forgone[j] left_out[j]
-    Σ x[r] over trips with order j = visits[j], less left_out[j] if it is optional
-    used[k] ≤ Σ x[r] over type k ≤ max_trips[k] used[k]
-    Σ minutes[r] x[r] over type k ≤ shift[k] used[k]
-    Σ driving[r] x[r] over type k ≤ most_driving[k] used[k]
-    Σ x[r], Σ used[k] and each used[k] lie within the branch's limits
-    Σ litres[r] x[r] over trips that draw on stock s ≤ stock[s]
-    for a chained type, Σ approach[k, a] over depots a = used[k], and the rows of chains.py
-
-It is solved hundreds of times with a few columns added, so it talks to HiGHS directly.
+It is solved thousands of times with a few changes, so it talks to HiGHS directly.
 """
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
-from planning.solver.proof.budget import Budget, OutOfTimeError
-from planning.solver.proof.chains import Chains, Entries
-from planning.solver.proof.duals import Duals, no_duals
-from planning.solver.proof.listing import Column
-from planning.solver.proof.network import Floats, Network
+from planning.solver.proof.budget import Budget
+from planning.solver.proof.counts import Limits, widest_limits
+from planning.solver.proof.cuts import Cuts, no_cuts
+from planning.solver.proof.network import Flags, Floats, Ints, Network
+from planning.solver.proof.periods import Periods
+from planning.solver.proof.rows import Columns, Rows, padded
+from planning.solver.proof.trips import Trips, joined, no_trips
 
-TRIPS, TANKERS, FIRST_TYPE = 0, 1, 2  # the places of the counts that a branch limits
-FENCE = 0.3  # of a typical order's dual
-PIVOTS_A_SLICE = 300
+SLICE_STEPS, FEWEST_PIVOTS = 40_000_000, 200
 LARGEST_PENALTY = 2.0**24  # in the units that HiGHS is given
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+TRIAL_PIVOTS = 60
+USED = 1e-6  # of a trip
 
 
-class Limits(NamedTuple):
-    """On the number of trips, of tankers, and of each type's tankers."""
-
-    least: Floats
-    most: Floats
+_Status = highspy.HighsModelStatus
 
 
-def widest_limits(network: Network) -> Limits:
-    fleet = [len(each.tankers) for each in network.tanker_types]
-    trips = sum(each.trips_available for each in network.tanker_types)
-    fewest = [network.fewest(tankers=False), network.fewest(tankers=True)]
-    return Limits(
-        np.array(fewest + [0.0] * len(fleet)), np.array([trips, sum(fleet), *fleet], float)
-    )
+class UnsolvedError(Exception):
+    """The figures lie too far apart for HiGHS. Whatever was proven so far still holds."""
 
 
 class LpSolution(NamedTuple):
     value: float
-    duals: Duals
+    prices: Floats  # by row
     counts: Floats  # in the order of Limits
+    trips: Trips  # that it uses
+    amounts: Floats  # of those
+    is_fenced: bool  # the fence holds some dual back
 
 
 class Master:
-    def __init__(self, network: Network, penalty: float) -> None:
+    def __init__(self, network: Network, periods: Periods, penalty: float) -> None:
         """Each row may be missed at the penalty, so that the LP always has a solution."""
-        self.network = network
+        self._network, self.rows, self._penalty = network, (rows := Rows(network, periods)), penalty
         self._unit = max(network.money_unit, 2.0 ** math.ceil(math.log2(penalty / LARGEST_PENALTY)))
-        n, types = network.size, len(network.tanker_types)
-        self._rows = n + np.arange(3 * types).reshape(3, types)  # least trips, most trips, shift
-        self._totals = n + 3 * types + np.arange(2)
-        self._chains = chains = Chains(network)
-        self._chained = [k for k, each in enumerate(network.tanker_types) if each.is_chained]
-        limited = [k for k, each in enumerate(network.tanker_types) if each.is_driving_limited]
-        sizes = len(network.stocks), len(self._chained), len(chains.is_equality), len(limited)
-        more = np.split(self._totals[-1] + 1 + np.arange(sum(sizes)), np.cumsum(sizes[:-1]))
-        self._stock_rows, self._approach_rows, self._chain_rows, driving_rows = more
-        self._driving_rows = dict(zip(limited, driving_rows.tolist(), strict=True))
-        self._fence = np.zeros(0, np.int32)
-        self._known: set[tuple[int, int, tuple[int, ...]]] = set()
-        self._highs = highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+        self.trips, self.cuts = no_trips(), no_cuts()
+        self._keys, self._is_open = np.zeros(0, np.int64), np.zeros(0, np.bool_)
+        self._limits, self._is_feasible = widest_limits(network), False
+        self._is_fenced = np.zeros(2 * network.size, np.bool_)
+        highs: Any = highspy.Highs()  # its own annotations lack some methods
+        self._highs = highs
+        options = {"output_flag": False, "threads": 1, "presolve": "off"}
+        for option, value in (options).items():
             highs.setOptionValue(option, value)
-        highs.setOptionValue("simplex_iteration_limit", PIVOTS_A_SLICE)
-        lower = np.concatenate([network.visits, np.zeros(types), np.full(2 * types + 2, -np.inf)])
-        upper = np.concatenate([network.visits, np.full(types, np.inf), np.zeros(2 * types + 2)])
-        # A stock's row counts in fractions of that stock.
-        lower = np.concatenate([lower, np.full(sizes[0], -np.inf), np.zeros(sizes[1] + sizes[2])])
-        at_most = np.where(chains.is_equality, 0.0, np.inf)
-        upper = np.concatenate([upper, np.ones(sizes[0]), np.zeros(sizes[1]), at_most])
-        lower, upper = np.append(lower, [-np.inf] * sizes[3]), np.append(upper, [0.0] * sizes[3])
-        empty = np.zeros(len(lower), np.int32)
-        highs.addRows(len(lower), lower, upper, 0, empty, empty[:0], np.zeros(0))
-        self._fixed = np.array(
-            [k.tanker.fixed_cost if k.is_chained else k.day_cost for k in network.tanker_types]
-        )
-        self._per_tanker = np.array(
-            [
-                (1.0, each.tanker.max_trips, each.shift_minutes if each.is_shift_limited else 0.0)
-                for each in network.tanker_types
-            ]
-        ).T
-        approach_rows = dict(zip(self._chained, self._approach_rows, strict=True))
-        for index, tanker_type in enumerate(network.tanker_types):
-            used = [*zip(self._rows[:, index], -self._per_tanker[:, index], strict=True)]
-            used += [(self._totals[TANKERS], 1.0), *self._driving(index, -tanker_type.most_driving)]
-            used += [(approach_rows[index], -1.0)] if tanker_type.is_chained else []
-            self._add(self._fixed[index], used)
-        for index, row in approach_rows.items():
-            tanker_type = network.tanker_types[index]
-            for depot, (cost, minutes) in tanker_type.approaches.items():
-                approach = [
-                    (row, 1.0),
-                    (self._rows[2, index], minutes * tanker_type.is_shift_limited),
-                ]
-                approach += self._driving(index, minutes)
-                self._add(cost, approach + self._in_chains(chains.of_approach[index, depot]))
-        for row, left_out in enumerate(network.highest_duals.tolist()):
-            self._add(min(left_out, penalty), [(row, 1.0)])
-        for row in (*self._rows[0], *self._totals):
-            self._add(penalty, [(row, 1.0)])
-        self._add(penalty, [(self._totals[TANKERS], -1.0)])
-        # A gap in a chain is worth about an empty drive. Any price for it gives a true bound.
+        empty = np.zeros(rows.size, np.int32)
+        highs.addRows(rows.size, rows.lower, rows.upper, 0, empty, empty[:0], np.zeros(0))
+
+        self._highest = np.minimum(network.highest_duals, penalty)
+        orders = np.arange(network.size)
+        self._add_slack(orders, 1.0, self._highest)
+        self._add_slack(orders, -1.0, penalty)
+        self._add_slack(rows.wanting, 1.0, penalty)
+        self._add_slack(rows.counts, -1.0, penalty)
+        # A gap in a chain is worth about an empty drive and back. Any price gives a true bound.
         approaches = (a.cost for each in network.tanker_types for a in each.approaches.values())
-        gap = min(max(approaches, default=0.0), penalty)
-        for row, is_equality in zip(self._chain_rows, chains.is_equality, strict=True):
-            for sign in (1.0, -1.0) if is_equality else (1.0,):
-                self._add(gap, [(row, sign)])
+        gap = min(2 * max(approaches, default=0.0), penalty)
+        self._add_slack(rows.links, 1.0, gap)
+        self._add_slack(rows.links, -1.0, gap)
+        self._add_columns(rows.tanker_costs, rows.tankers, rows.most_tankers)
+        self._first_trip = highs.getNumCol()
 
-    def fence(self, near: Duals) -> None:
-        """Keep the orders' duals near these for a start, by letting their rows be missed cheaply.
+    def _add_slack(self, rows: Ints, sign: float, costs: Floats | float) -> None:
+        self._add_columns(costs + np.zeros(len(rows)), padded([[(row, sign)] for row in rows]))
 
-        An LP with few trips can seldom chain them, and duals at the penalty find no useful trips.
+    def _add_columns(self, costs: Floats, columns: Columns, most: Floats | float = np.inf) -> None:
+        lower = np.zeros(len(costs))
+        self._highs.addCols(len(costs), costs / self._unit, lower, lower + most, *_sparse(columns))
+
+    def fence(self, near: Floats, width: float) -> None:
+        """Keep the orders' duals near these, by letting their rows be missed cheaply.
+
+        An LP with few trips has wild duals, which find no useful trips and give no bound.
         """
-        first = self._highs.getNumCol()
-        typical = float(np.abs(near.orders).mean())
-        for row, dual in enumerate(near.orders):
-            self._add(dual + FENCE * typical, [(row, 1.0)])
-            self._add(FENCE * typical - dual, [(row, -1.0)])
-        self._fence = np.arange(first, self._highs.getNumCol(), dtype=np.int32)
-
-    def unfence(self) -> bool:
-        """Return whether there was a fence to take away."""
-        fence, self._fence = self._fence, self._fence[:0]
-        self._highs.changeColsBounds(len(fence), fence, np.zeros(len(fence)), np.zeros(len(fence)))
-        return bool(len(fence))
-
-    def _add(self, cost: float, entries: Entries) -> None:
-        rows, values = zip(*entries, strict=True)
-        column = len(rows), np.array(rows, np.int32), np.array(values, np.float64)
-        self._highs.addCol(cost / self._unit, 0, np.inf, *column)
-
-    def _driving(self, tanker_type: int, minutes: float) -> Entries:
-        row = self._driving_rows.get(tanker_type)
-        return [] if row is None else [(row, minutes)]
-
-    def _in_chains(self, entries: Entries) -> Entries:
-        return [(self._chain_rows[row], value) for row, value in entries]
-
-    def add(self, columns: Iterable[Column]) -> int:
-        """Return how many of these trips were new."""
-        before = len(self._known)
-        for column in columns:
-            if (key := (column.origin, column.end, column.stops)) not in self._known:
-                self._known.add(key)
-                self._add(column.cost, self._entries(column))
-        return len(self._known) - before
-
-    def _entries(self, column: Column) -> Entries:
-        network, index = self.network, column.tanker_type
-        least, most, shift = self._rows[:, index]
-        entries = [(row, 1.0) for row in (*column.stops, least, most)]
-        entries.append(
-            (shift, column.stretch.minutes * network.tanker_types[index].is_shift_limited)
+        upper, lower = near + width, np.maximum(near - width, -self._penalty)
+        self._is_fenced = np.concatenate([upper < self._highest, lower > -self._penalty])
+        costs = np.concatenate(
+            [np.minimum(upper, self._highest), -np.minimum(lower, self._highest)]
         )
-        entries += [(self._totals[TRIPS], 1.0), *self._driving(index, column.driving)]
-        if network.stocks:
-            fractions = column.draws(network) / network.stock_litres
-            entries += zip(self._stock_rows, fractions, strict=True)
-        return entries + self._in_chains(self._chains.of_lane[column.origin, column.end])
+        self._highs.changeColsCost(len(costs), _all(len(costs)), costs / self._unit)
 
-    def solve(self, limits: Limits, budget: Budget) -> LpSolution:
-        highs, types = self._highs, len(self.network.tanker_types)
-        for count, row in enumerate(self._totals):
-            highs.changeRowBounds(int(row), limits.least[count], limits.most[count])
-        least, most = limits.least[FIRST_TYPE:], limits.most[FIRST_TYPE:]
-        highs.changeColsBounds(types, np.arange(types, dtype=np.int32), least, most)
-        while True:
-            highs.run()
-            pivots = highs.getInfo().simplex_iteration_count
-            budget.spend((pivots + 10) * (2 * highs.getNumCol() + 30 * highs.getNumRow()))
-            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
-                break
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise OutOfTimeError  # figures too far apart for the solver: stop with what is proven
-        solution = highs.getSolution()
-        totals = np.array(solution.row_value)[self._totals]
-        counts = np.concatenate([totals, solution.col_value[:types]])
-        duals = self._duals(self._unit * np.array(solution.row_dual), limits)
-        return LpSolution(self._unit * highs.getObjectiveValue(), duals, counts)
+    def count_periods(self, solution: LpSolution) -> bool:
+        """Bring in the periods' rows. Return False if there are none to bring in."""
+        rows, trips = self.rows.periods, solution.trips
+        if not self.rows.upper[rows].any():
+            return False
+        self.rows.upper[rows] = 0.0
+        self._bound_rows(rows)
+        for fraction in (0.5, 1.0):
+            self.add(trips, self.rows.starts(trips, fraction))
+        return True
 
-    def _duals(self, duals: Floats, limits: Limits) -> Duals:
-        """Work the constant out anew, so that the bound does not rest on the LP's accuracy."""
-        orders, totals, by_type = duals[: self.network.size], duals[self._totals], duals[self._rows]
-        orders = np.minimum(orders, self.network.highest_duals)
-        by_type[0] = np.maximum(by_type[0], 0.0)
-        by_type[1:] = np.minimum(by_type[1:], 0.0)
-        by_type[2] *= self._per_tanker[2] > 0
-        per_tanker = self._fixed + (self._per_tanker * by_type).sum(axis=0) - totals[TANKERS]
-        network, chains = self.network, self._chains
-        on_chains = duals[self._chain_rows]
-        on_chains = np.where(chains.is_equality, on_chains, np.maximum(on_chains, 0.0))
+    def restrict(self, limits: Limits, is_open: Flags) -> None:
+        """Set a branch's limits, and which of the trips it may use."""
+        self.rows.limit(limits)
+        self._limits = limits
+        self._bound_rows(self.rows.counts)
+        changed = np.flatnonzero(is_open != self._is_open)
+        upper, self._is_open = np.where(is_open[changed], np.inf, 0.0), is_open
+        columns = (self._first_trip + changed).astype(np.int32)
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper)
 
-        def charge(entries: Entries) -> float:
-            return -sum(on_chains[row] * value for row, value in entries)
+    def _bound_rows(self, rows: Ints) -> None:
+        bounds = self.rows.lower[rows], self.rows.upper[rows]
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), *bounds)
+        self._is_feasible = False
 
-        driving = np.zeros(len(network.tanker_types))
-        for index, row in self._driving_rows.items():
-            driving[index] = max(-duals[row], 0.0)
-            per_tanker[index] -= driving[index] * network.tanker_types[index].most_driving
-        for index in self._chained:
-            a_minute = driving[index] - by_type[2, index]
-            per_tanker[index] += min(
-                cost + a_minute * minutes + charge(chains.of_approach[index, depot])
-                for depot, (cost, minutes) in network.tanker_types[index].approaches.items()
+    def add(self, trips: Trips, starts: Floats) -> int:
+        """Add each in every turn that it could take. Return how many columns were new."""
+        which, turns = np.nonzero(self.rows.may_take[trips.origin, trips.end - self._network.size])
+        trips, starts = trips.take(which), starts[which]
+        keys = trips.total(self._network.codes) + (trips.origin << 24) + (turns << 16) + trips.end
+        keys += trips.cost.view(np.int64) * 31 + starts.view(np.int64) * 1_000_003
+        keys += trips.ready.view(np.int64) * 8_191 + trips.latest.view(np.int64) * 127
+        keys, new = np.unique(keys, return_index=True)
+        is_new = ~np.isin(keys, self._keys)
+        new = new[is_new]
+        trips, starts, turns = trips.take(new), starts[new], turns[new]
+        if trips.size:
+            self._add_columns(trips.cost, self.rows.of_trips(trips, starts, turns, self.cuts))
+            self.trips, self._keys = (
+                joined([self.trips, trips]),
+                np.append(self._keys, keys[is_new]),
             )
-        lanes = no_duals(network).lanes
-        for (origin, end), entries in chains.of_lane.items():
-            lanes[origin, end - network.size] = charge(entries)
-        stocks = np.maximum(-duals[self._stock_rows], 0.0) / network.stock_litres
-        per_count = np.concatenate([totals, per_tanker])
-        counted = np.minimum(per_count * limits.least, per_count * limits.most).sum()
-        return Duals(
-            orders=orders,
-            trips=-by_type[0] - by_type[1] - totals[TRIPS],
-            minutes=-by_type[2],
-            driving=driving,
-            lanes=lanes,
-            stocks=stocks,
-            constant=float(orders @ network.visits + counted - stocks @ network.stock_litres),
+            self._is_open = np.append(self._is_open, np.ones(trips.size, np.bool_))
+        return trips.size
+
+    def add_cuts(self, cuts: Cuts) -> int:
+        """Return how many of them were new, and found room."""
+        if not (cuts := self.cuts.room_for(cuts, self._network.size)).size:
+            return 0
+        counted = cuts.counted(self.trips, self._network.size).T
+        columns = np.broadcast_to(self._first_trip + np.arange(self.trips.size), counted.shape)
+        bounds = np.full(cuts.size, -np.inf), cuts.limits.astype(np.float64)
+        self._highs.addRows(
+            cuts.size, *bounds, *_sparse(Columns(columns, counted.astype(np.float64)))
         )
+        self.cuts, self._is_feasible = self.cuts.plus(cuts), False
+        return cuts.size
+
+    def drop_slack_cuts(self, last: LpSolution) -> None:
+        counted = last.amounts @ self.cuts.counted(last.trips, self._network.size)
+        is_slack = counted < self.cuts.limits - 1e-3
+        rows = (self.rows.size + np.flatnonzero(is_slack)).astype(np.int32)
+        if len(rows):
+            self._highs.deleteRows(len(rows), rows)
+        self.cuts = self.cuts.take(np.flatnonzero(~is_slack))
+
+    def keep_best_trips(self, most: int) -> None:
+        reduced = np.array(self._highs.getSolution().col_dual)[self._first_trip :]
+        reduced = np.where(self._is_open, reduced, np.abs(reduced) * 2)
+        is_kept = reduced <= max(np.sort(reduced)[:most][-1], USED)
+        columns = (self._first_trip + np.flatnonzero(~is_kept)).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+        self.trips = self.trips.take(is_kept)
+        self._keys, self._is_open = self._keys[is_kept], self._is_open[is_kept]
+
+    def solve(self, budget: Budget) -> LpSolution:
+        highs = self._highs
+        if not self._optimise(PRIMAL_SIMPLEX if self._is_feasible else DUAL_SIMPLEX, budget):
+            highs.clearSolver()
+            if not self._optimise(DUAL_SIMPLEX, budget):
+                raise UnsolvedError
+        self._is_feasible, solution = True, highs.getSolution()
+        values = np.array(solution.col_value)
+        used = np.flatnonzero(values[self._first_trip :] > USED)
+        return LpSolution(
+            self._unit * highs.getObjectiveValue(),
+            self._unit * np.array(solution.row_dual),
+            np.array(solution.row_value)[self.rows.counts],
+            self.trips.take(used),
+            values[self._first_trip + used],
+            bool((self._is_fenced & (values[: 2 * self._network.size] > USED)).any()),
+        )
+
+    def trial(self, limits: Limits, allowed: Flags, budget: Budget) -> float:
+        """Return roughly what the LP would come to under these further terms."""
+        highs, before = self._highs, (self._limits, self._is_open)
+        basis = highs.getBasis()
+        self.restrict(limits, self._is_open & allowed)
+        try:
+            self._run(DUAL_SIMPLEX, TRIAL_PIVOTS, budget)
+            return self._unit * highs.getObjectiveValue()
+        finally:
+            self.restrict(*before)
+            highs.setBasis(basis)
+
+    def _optimise(self, simplex: int, budget: Budget) -> bool:
+        pivots = max(SLICE_STEPS // self._pivot_steps, FEWEST_PIVOTS)
+        while self._run(simplex, pivots, budget) in (_Status.kIterationLimit, _Status.kTimeLimit):
+            pivots += pivots // 4  # each slice perturbs the LP anew, so short ones might never end
+        return self._highs.getModelStatus() == _Status.kOptimal
+
+    def _run(self, simplex: int, most_pivots: int, budget: Budget) -> _Status:
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", simplex)
+        highs.setOptionValue("simplex_iteration_limit", most_pivots)
+        highs.setOptionValue("time_limit", highs.getRunTime() + budget.run.remaining)
+        highs.run()
+        budget.spend((highs.getInfoValue("simplex_iteration_count")[1] + 20) * self._pivot_steps)
+        return highs.getModelStatus()
+
+    @property
+    def _pivot_steps(self) -> int:
+        return 2 * self._highs.getNumCol() + 30 * self._highs.getNumRow()
+
+
+def _all(count: int) -> np.ndarray:
+    return np.arange(count, dtype=np.int32)
+
+
+def _sparse(columns: Columns) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """Return the number of entries, where each column's begin, and their rows and values."""
+    is_entry = columns.values != 0
+    sizes = is_entry.sum(axis=1)
+    starts, rows = (
+        (sizes.cumsum() - sizes).astype(np.int32),
+        columns.rows[is_entry].astype(np.int32),
+    )
+    return len(rows), starts, rows, columns.values[is_entry].astype(np.float64)

@@ -37,9 +37,9 @@ class Roads(NamedTuple):
 
 
 @inner_kernel
-def unloaded(roads: Roads, order: int) -> timing.Stretch:
+def unloaded(earliest_end: Floats, latest_end: Floats, order: int) -> timing.Stretch:
     """The moment when a stop ends, since the leg to it holds its unloading."""
-    return timing.call(roads.earliest_end[order], roads.latest_end[order], 0.0)
+    return timing.call(earliest_end[order], latest_end[order], 0.0)
 
 
 class Network:
@@ -53,7 +53,7 @@ class Network:
         self.orders = orders = _neighbours_together(problem, scope.orders)
         self.size = len(orders)
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
-        self._revisited = np.array([order.id in split for order in orders])
+        self.is_revisited = np.array([order.id in split for order in orders])
         in_part = self._tankers_for_parts(scope, budget)
         self.split = np.array([node in in_part for node in range(self.size)])
         self.litres = np.array([order.total_litres for order in orders])
@@ -89,10 +89,16 @@ class Network:
     def type_of(self, origin: Origin) -> TankerType:
         return self.tanker_types[origin.tanker_type]
 
+    def timing_matters(self, origin: Origin) -> bool:
+        """Whether a trip must fit with its tanker's other trips, new or locked."""
+        each = self.type_of(origin)
+        has_others = each.tanker.max_trips > 1 or len(each.periods) > 1
+        return each.is_driving_limited or (self.timed and has_others)
+
     def _tankers_for_parts(self, scope: Scope, budget: Budget) -> dict[int, set[str]]:
         """Return, for each order that may go on several trips, the tankers that could make them."""
         in_part = {}
-        for node in np.flatnonzero(self._revisited).tolist():
+        for node in np.flatnonzero(self.is_revisited).tolist():
             budget.spend()
             trips = scope.trips_for_part(self.orders[node])
             if sum(trips.values()) > 1:
@@ -108,7 +114,7 @@ class Network:
             depot: np.array([has[node in in_part](depot, o) for node, o in enumerate(orders)])
             for depot in self.depots
         }
-        is_whole = not self._revisited.any()
+        is_whole = not self.is_revisited.any()
         fits: dict[Hashable, Flags] = {}
         for group in carriers.tanker_types:
             budget.spend()
@@ -187,7 +193,7 @@ class Network:
         the passes, leaving out those calls makes no trip longer.
         """
         roads = self.roads
-        for node in np.flatnonzero(self._revisited):
+        for node in np.flatnonzero(self.is_revisited):
             budget.spend(4 * roads.km.size)
             for legs in (roads.km, roads.minutes):
                 np.minimum(legs, legs[:, node, None] + legs[node], out=legs)
@@ -211,13 +217,12 @@ class Network:
 
 @kernel
 def _close_late_legs(roads: Roads) -> None:
-    for here in range(len(roads.latest_end)):
-        for there in range(len(roads.latest_end)):
+    opens, closes = roads.earliest_end, roads.latest_end
+    for here in range(len(closes)):
+        for there in range(len(closes)):
             leg = roads.minutes[here, there]
-            if (
-                leg < np.inf
-                and timing.join(unloaded(roads, here), leg, unloaded(roads, there)).time_warp
-            ):
+            first, second = unloaded(opens, closes, here), unloaded(opens, closes, there)
+            if leg < np.inf and timing.join(first, leg, second).time_warp:
                 roads.km[here, there] = np.inf
 
 

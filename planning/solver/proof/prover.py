@@ -51,7 +51,7 @@ class Prover:
 
     @property
     def is_under_way(self) -> bool:
-        """Whether more time is likely to give a far tighter bound."""
+        """Whether more time is likely to raise the bound noticeably, or to finish a proof."""
         return self._forced_splits.is_under_way
 
     def serves_all(self, routes: Sequence[Route]) -> bool:
@@ -105,7 +105,7 @@ class Prover:
             self._exhaust(best, budget)
         bound, optimal = self.claim(routes if best.better is None else best.better)
         tree = self._forced_splits.tree
-        return Proof(bound, best.better, optimal, tree.days_listed if tree else 0)
+        return Proof(bound, best.better, optimal, tree.closer.days_listed if tree else 0)
 
     def _close_the_gap(self, best: "_Best", run: Run, budget: Budget) -> None:
         scope, bounds = self._scope, self._forced_splits

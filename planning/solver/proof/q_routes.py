@@ -19,7 +19,6 @@ from planning.solver.proof.fleet import Origin, TankerType
 from planning.solver.proof.network import BLOCK, Floats, Ints, Network
 from planning.solver.proof.q_tables import Blocks, Table, fill, no_ways
 
-MOST_CELLS = 120_000  # of room × orders, over all families, where coarser ones can achieve it
 MOST_ROOM, LEAST_ROOM = 420, 80
 MOST_ROOM_WITH_RANGES = 64  # the work then grows with its square
 FEWEST_FAMILIES = 4
@@ -53,6 +52,8 @@ class Family:
             for member, room in zip(members, rooms, strict=True)
         }
         self.size = np.maximum(sizes // unit, 1)
+        smallest = np.sort(self.size[self.takes]).cumsum()
+        self.most_stops = int(np.searchsorted(smallest, max(self.rooms.values()), side="right"))
         self.cells = (max(self.rooms.values()) + 1) * network.size
         self.gains = np.zeros((network.size, 1))
         if has_ranges:  # litres are rounded down, so a stop may have all but one of the next unit's
@@ -81,7 +82,7 @@ def _compartments_taken(tanker: Tanker, litres: Ints) -> tuple[Ints, int]:
     return lightest[covers].sum(axis=1), int(weights.sum())
 
 
-def families_of(network: Network) -> list[Family]:
+def families_of(network: Network, most_cells: int) -> list[Family]:
     """Return the finest grouping of origins whose tables are small enough."""
     tanker_types, n = network.tanker_types, network.size
     rank = np.argsort(np.argsort([each.most_litres for each in tanker_types], kind="stable"))
@@ -109,7 +110,7 @@ def families_of(network: Network) -> list[Family]:
         groups = defaultdict(list)
         for index, origin in enumerate(network.origins):
             groups[key(origin), fuel(origin) if by_fuel else None].append(index)
-        affordable = MOST_CELLS // (n * len(groups))
+        affordable = most_cells // (n * len(groups))
         if affordable >= LEAST_ROOM // 2 or len(groups) <= FEWEST_FAMILIES * (
             fuels if by_fuel else 1
         ):
@@ -121,16 +122,16 @@ def families_of(network: Network) -> list[Family]:
 
 
 class QRoutes:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, most_cells: int) -> None:
         self.network = network
-        self.families = families_of(network)
+        self.families = families_of(network, most_cells)
         # By origin: its family's number, and the room that it sets out with.
         self.family = {index: i for i, each in enumerate(self.families) for index in each.members}
         self.room = {index: room for each in self.families for index, room in each.rooms.items()}
         roads, n = network.roads, network.size
         starts = np.arange(0, n, BLOCK)
-        nearest = (np.minimum.reduceat(legs[:n, :n], starts, axis=1) for legs in roads[:2])
-        self._blocks = Blocks(*nearest)
+        nearest = (np.minimum.reduceat(legs[:, :n], starts, axis=1) for legs in roads[:2])
+        self.blocks = Blocks(*nearest)
 
     def table(self, family: Family, duals: Duals, budget: Budget) -> Table:
         network, roads, n = self.network, self.network.roads, self.network.size
@@ -142,10 +143,11 @@ class QRoutes:
         dual = np.max([duals.prizes(network, origin) for origin in origins], axis=0)
         ways = no_ways(family.cells // n, n)
         plain = no_ways(*ways.best.shape) if network.gains.has_ranges else ways
-        table = Table(*ways, family.size, family.gains, family.most_top_up, plain)
+        by_block = np.full((len(ways.best), self.blocks.km.shape[1]), np.inf)
+        table = Table(*ways, by_block, family.size, family.gains, family.most_top_up, plain)
         rates, room = (km_rate, minute_rate), 1
-        while room < len(ways.best):
-            room, steps = fill(table, roads, self._blocks, rates, home.min(axis=1), dual, room)
+        while room <= len(ways.best):
+            room, steps = fill(table, roads, self.blocks, rates, home.min(axis=1), dual, room)
             budget.spend(steps + 20_000)
         return table
 

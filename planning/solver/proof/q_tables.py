@@ -28,6 +28,7 @@ class Table(NamedTuple):
     best_next: Ints
     second: Floats
     second_next: Ints
+    block_best: Floats  # by room and block
     size: Ints  # by order: the room that it takes at the least
     gains: Floats  # by order, and by the further room that it takes
     most_top_up: Ints  # by order: the further room past which it gains no more
@@ -59,13 +60,11 @@ def fill(
 ) -> tuple[int, int]:
     """Work upwards from `first` units of room left after a stop. Return where to resume."""
     rooms, orders = table.best.shape
-    block_best = np.empty(blocks.km.shape[1])
     steps = 0
-    for left in range(first - 1, rooms - 1):
+    for left in range(first - 1, rooms):
         if steps > SLICE_STEPS:
             return left + 1, steps
-        for block in range(len(block_best)):
-            block_best[block] = np.inf
+        block_best = table.block_best[left]
         for order in range(orders):
             block_best[order // BLOCK] = min(block_best[order // BLOCK], table.best[left, order])
         for here in range(orders):
@@ -75,7 +74,7 @@ def fill(
                 )
                 if table.gains.shape[1] > 1:
                     steps += _top_up(table, left + table.size[here], here)
-    return rooms, steps
+    return rooms + 1, steps
 
 
 @inner_kernel

@@ -41,20 +41,30 @@ def radial_costs_of(network: Network, budget: Budget) -> Floats:
     return np.where(np.isinf(radial_costs), 0.0, radial_costs)
 
 
+def ways_home(network: Network, legs: Floats, budget: Budget) -> dict[int, Floats]:
+    """Return the shortest way from each order, by the depot at which a trip may end."""
+    backwards, ways = np.ascontiguousarray(legs.T), {}
+    for depot in sorted({end for each in network.tanker_types for end in each.ends}):
+        budget.spend(legs.size)
+        ways[depot] = _shortest_ways(backwards, _tolls(network), depot)[: network.size]
+    return ways
+
+
+def _tolls(network: Network) -> Floats:
+    """No trip passes through a depot."""
+    return np.repeat([0.0, np.inf], [network.size, len(network.depots)])
+
+
 class _Ways:
     """The shortest ways between the depots and the orders."""
 
     def __init__(self, network: Network, legs: Floats, budget: Budget) -> None:
         self._network, n = network, network.size
-        toll = np.where(np.arange(len(legs)) < n, 0.0, np.inf)
-        backwards = np.ascontiguousarray(legs.T)
-        self._out, self._back = dict[int, Floats](), dict[int, Floats]()
+        self._out = dict[int, Floats]()
         for depot in sorted({origin.depot for origin in network.origins}):
             budget.spend(legs.size)
-            self._out[depot] = _shortest_ways(legs, toll, depot)[:n]
-        for depot in sorted({end for each in network.tanker_types for end in each.ends}):
-            budget.spend(legs.size)
-            self._back[depot] = _shortest_ways(backwards, toll, depot)[:n]
+            self._out[depot] = _shortest_ways(legs, _tolls(network), depot)[:n]
+        self._back = ways_home(network, legs, budget)
 
     def through(self, origin: Origin) -> Floats:
         """Return the length of the origin's shortest trip that calls at each order."""

@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.solver.backends.compiled_rules import timing
-from planning.solver.backends.jit import kernel
+from planning.solver.backends.jit import inner_kernel, kernel
 from planning.solver.model.plan import Route, Visit
 from planning.solver.proof import awareness
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.fleet import TankerType
-from planning.solver.proof.labels import first_back
-from planning.solver.proof.listing import Column
 from planning.solver.proof.network import Floats, Network
+from planning.solver.proof.trips import Column
+from planning.solver.rules import locks
 from planning.solver.rules.locks import earliest_end, locked_route
+
+first_back = inner_kernel(locks.first_back)
 
 JOIN_STEPS = 60  # what trying one trip after one day costs, in a kernel's steps
 JOINS_PER_DAY = 300  # tries allowed for each day that may be kept

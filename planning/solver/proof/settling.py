@@ -11,10 +11,10 @@ from itertools import islice
 from planning.solver.model.plan import Route
 from planning.solver.proof import awareness
 from planning.solver.proof.budget import Budget
+from planning.solver.proof.counts import Limits
 from planning.solver.proof.covers import Choice, Covers, Option, option_of, routes_for
 from planning.solver.proof.day_search import DaySearch
 from planning.solver.proof.loadings import Loadings
-from planning.solver.proof.master import Limits
 from planning.solver.proof.network import Network
 from planning.solver.proof.schedules import TankerSchedule
 from planning.solver.rules.evaluator import evaluate
@@ -32,7 +32,7 @@ class Settler:
 
     def __init__(self, network: Network) -> None:
         self._network, self._precision = network, cost_precision(network.problem) / 2
-        self._listed_are_real = awareness.LISTING.covers(network.problem)
+        self.listed_are_real = awareness.LISTING.covers(network.problem)
         self._searches: dict[Key, DaySearch] = {}
         self._loadings = Loadings(network)
 
@@ -55,7 +55,7 @@ class Settler:
             if choice.chosen is None:
                 return choice, None
             routes: list[Route] | None = routes_for(network, choice.chosen)
-            if self._listed_are_real:
+            if self.listed_are_real:
                 break
             evaluation = evaluate(network.problem, routes or [])
             routes = None if evaluation.faults else routes

@@ -40,7 +40,7 @@ def test_the_evaluator_and_the_proof_load_as_brute_force_does(compartments, mete
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("planning.solver.proof.loads.REMEMBERED", 1)  # so that all loads collide
         for count in (len(stops), len(stops), 1, len(stops)):
-            assert fits(loads, 0, np.arange(count)) == loadable(truck, stops[:count])
+            assert fits(loads, 0, np.arange(count), count) == loadable(truck, stops[:count])
 
     evaluation = evaluate(problem, [Route("T1", tuple(map(Visit, problem.orders)))])
     assert (not evaluation.faults) == expected

@@ -154,7 +154,8 @@ def test_an_order_stays_impossible_under_a_rule_that_only_the_other_reasons_lack
 
 def test_each_bound_stands_aside_by_itself(monkeypatch):
     """Two tankers are needed, since both trips are due at once. Only the proof can see that."""
-    fleet = [tanker(name, [1000], max_trips=2, fixed_cost=100) for name in ("T1", "T2")]
+    terms = {"max_trips": 2, "fixed_cost": 100, "shift": [0, 2400]}  # the LP's periods are long
+    fleet = [tanker(name, [1000], **terms) for name in ("T1", "T2")]
     orders = [order(name, "A", 600, window=[10, 15]) for name in ("O1", "O2")]
     problem, routes = day(fleet, orders), [route("T1", "O1"), route("T2", "O2")]
 

@@ -3,8 +3,9 @@ from hypothesis import given
 
 from planning.solver import evaluate, impossible_orders, parse_problem, proof, routes_of, solve
 from planning.solver.model.run import Run
-from planning.solver.proof import q_routes, tree
-from tests.planning.solver.brute_force import least_costs, optimum, standing_of
+from planning.solver.proof import bounds, generation, q_routes
+from planning.solver.proof.scope import Scope
+from tests.planning.solver.brute_force import optimum, outcomes, standing_of
 from tests.planning.solver.search.random_days import random_day_json
 from tests.planning.solver.small_days import (
     day,
@@ -24,8 +25,10 @@ def counted():
 
 
 def cost_of_serving_all(problem):
-    wanted = problem.orders.keys() - impossible_orders(problem).keys()
-    return least_costs(problem).get(frozenset(wanted))
+    """With no order split that could go whole, since `lower_bound` speaks only of such plans."""
+    impossible = impossible_orders(problem)
+    wanted = frozenset(problem.orders.keys() - impossible.keys())
+    return outcomes(problem).get((wanted, len(Scope(problem, impossible).forced)))
 
 
 def assert_bound_holds(data):
@@ -53,13 +56,13 @@ def test_no_bound_is_above_the_optimum(data):
 
 @given(small_days())
 @examples(60)
-def test_bounds_hold_with_the_coarse_tables_and_narrow_levels_of_a_large_day(data):
+def test_bounds_hold_with_the_coarse_tables_and_short_sweeps_of_a_large_day(data):
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in (("MOST_CELLS", 0), ("FEWEST_FAMILIES", 1), ("LEAST_ROOM", 3)):
+        for name, value in (("FEWEST_FAMILIES", 1), ("LEAST_ROOM", 3)):
             patch.setattr(q_routes, name, value)
-        patch.setattr(tree, "NARROWEST", 1)
-        patch.setattr(tree, "WIDTH_AN_ORDER", 0)
-        patch.setattr(tree, "WIDEST", 2)
+        patch.setattr(bounds, "ASCENT_CELLS", 0)
+        patch.setattr(bounds, "PRICING_CELLS", 0)
+        patch.setattr(generation, "FIRST_EFFORT", 1)
         assert_bound_holds(data)
 
 
