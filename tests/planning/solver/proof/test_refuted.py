@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from planning.solver import proof, solve
+from planning.solver import proof, solve, warm_up
 from planning.solver.model.run import Run
 from planning.solver.proof import bounds, prover, tree
 from planning.solver.rules.claims import Claims
@@ -45,6 +45,7 @@ def test_a_plan_that_serves_more_than_was_possible_voids_everything(refutations)
 def test_a_plan_is_delivered_with_the_bounds_that_it_does_not_refute(
     false, monkeypatch, refutations
 ):
+    warm_up()  # which proves a day of its own
     monkeypatch.setattr(tree.Tree, "bound", false)
     monkeypatch.setattr(tree.Tree, "explore", lambda *_: None)
     plan = solve(thailand(10), iterations=20_000)
