@@ -4,6 +4,7 @@ It needs no database and imports no Django. Numba and Pyomo are loaded by the fi
 """
 
 from planning.solver import (
+    MAX_CORES,
     METHODS,
     NOT_NEEDED,
     PLAN_FORMAT,
@@ -43,6 +44,7 @@ from planning.solver import (
 )
 
 __all__ = [
+    "MAX_CORES",
     "METHODS",
     "NOT_NEEDED",
     "PLAN_FORMAT",

@@ -1,7 +1,6 @@
 """The auto method: the two-phase stages where they suit, then search, recombination and proof.
 
-Seconds are the clock's, or nominal ones when the run counts iterations. docs/optimiser.md
-describes the stages. A plan's cost here includes what it forgoes.
+docs/optimiser.md describes the stages. A plan's cost here includes what it forgoes.
 """
 
 import math
@@ -12,6 +11,7 @@ from dataclasses import replace
 from planning.solver import proof, two_phase
 from planning.solver.model import wording
 from planning.solver.model.errors import InvalidPlanError, SolverError
+from planning.solver.model.nearness import neighbours_together
 from planning.solver.model.plan import Plan, Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
@@ -22,30 +22,14 @@ from planning.solver.rules.reasons import explain_unserved, impossible_orders
 from planning.solver.rules.rest_of_day import rest_of, settled_forgone, whole_day_routes
 from planning.solver.rules.standing import objective_of, orders_on, standing_of
 from planning.solver.search.evening import even_out
-from planning.solver.search.rounds import NOMINAL_STEPS_A_SECOND, Rounds
+from planning.solver.search.rounds import Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.search.steadying import steadied
+from planning.solver.time_shares import TWO_PHASE_FRACTION, TimeShares, budget_of
 from planning.solver.two_phase.instance import table
 
-# Fractions of the time.
-TWO_PHASE_FRACTION = 0.3
-QUICK_FRACTION = 0.1
-BOUND_FRACTION = 0.1
-PROOF_FRACTION = 0.4  # of what is left, at each of two attempts
-TINY_PROOF_FRACTION = 0.7  # at a tiny day's first attempt, since its search needs only a moment
-MILP_FRACTION = 0.12
-POLISH_FRACTION = 0.03
-
-SHORT_RUN = 3.0  # seconds; a shorter run does not recombine, and tries to prove only a smaller day
-MOST_ORDERS_PROVEN, TINY_DAY_ORDERS = 60, 30
-# A day with more flexible orders than both of these is *pressed*: its steps are slow and
-# its bounds weak, so the search gets nearly all of the time.
-FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND = 20, 4
-PRESSED_FRACTION = 0.04  # for the quick search, and for the bound
-SHORT_PRESSED_RUN = 10.0
-PROOF_SECONDS_A_PAIR = 0.03  # of orders: a tiny day that resists proof does not use the whole limit
 WIDEST_GAP_CLOSED = 0.05  # between plan and bound, on any but a tiny day
-MILP_SECONDS_AN_ORDER = 0.01
+ORDERS_A_BLOCK = 8  # whose distances share a line of the processor's cache
 SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
 SECONDS_A_REASON = 1e-5  # for each left-out order and tanker type
 SECONDS_A_REASON_WITH_HOURS = 1e-3  # more for each left-out order, where days must be scheduled
@@ -67,6 +51,7 @@ def solve_auto(problem: Problem, run: Run, *, only_search: bool = False) -> Plan
     if orders and rest.tankers:
         start = [] if only_search else _two_phase(rest, run)
         run.open_stage("first_plan", "First plan")
+        orders = neighbours_together(rest, orders, ORDERS_A_BLOCK)
         stages = _Auto(rest, orders, Searcher(rest, orders, run), prover, run)
         routes = stages.solve(start, only_search, litres)
     plan = _plan(problem, routes, prover, run.settled_cost)
@@ -78,12 +63,8 @@ def _locked_routes(problem: Problem) -> list[Route]:
     return [locked_route(trip) for tanker in problem.tankers for trip in days[tanker]]
 
 
-def _budget(run: Run) -> float:
-    return run.remaining if run.iterations is None else run.iterations / NOMINAL_STEPS_A_SECOND
-
-
 def _two_phase(problem: Problem, run: Run) -> list[Route]:
-    seconds = TWO_PHASE_FRACTION * _budget(run)
+    seconds = TWO_PHASE_FRACTION * budget_of(run)
     if not two_phase.suits(problem, seconds):
         return []
     try:
@@ -114,17 +95,11 @@ class _Auto:
         prover: proof.Prover,
         run: Run,
     ) -> None:
-        self._problem, self._orders, self._searcher, self._run = problem, orders, searcher, run
+        self._problem, self._searcher, self._run = problem, searcher, run
         self._rounds = Rounds(searcher, run)
-        self._budget, self._counted = _budget(run), run.iterations is not None
-        # Go by the limit as it was asked for, since what is left of it is always a little less.
-        limit, self._size = self._budget if self._counted else run.time_limit, len(orders)
-        flexible = sum(order.has_range or order.is_optional for order in orders)
-        self._is_pressed = flexible > max(FEW_FLEXIBLE_ORDERS, FLEXIBLE_ORDERS_A_SECOND * limit)
-        self._is_long = limit >= (SHORT_PRESSED_RUN if self._is_pressed else SHORT_RUN)
-        most_proven = 0 if self._is_pressed else MOST_ORDERS_PROVEN * min(1, limit / SHORT_RUN)
-        self._may_prove = self._size <= most_proven
-        self._prover, self._has_tried_proof = prover, False
+        self._prover, self._counted = prover, run.iterations is not None
+        cores, is_replan = 1 + len(searcher.assistants), bool(problem.previous_trips)
+        self._shares = TimeShares(orders, run, cores, is_replan=is_replan)
         self._bound: float | None = None
         self._is_proven = False
         self._knows_cheapest = False  # though the plan in hand may be a steadier one
@@ -135,19 +110,19 @@ class _Auto:
     def solve(
         self, start: Sequence[Route], only_search: bool, litres: MostLitres | None
     ) -> list[Route]:
-        run, rounds, budget = self._run, self._rounds, self._budget
+        run, rounds, shares = self._run, self._rounds, self._shares
         self._first_plan(start)
-        quick = (PRESSED_FRACTION if self._is_pressed else QUICK_FRACTION) * budget
-        self._search("quick_search", "Quick search", lambda: rounds.quick(quick))
-        end = budget if self._counted else run.elapsed + run.remaining - self._seconds_to_finish()
+        self._search("quick_search", "Quick search", lambda: rounds.quick(shares.quick))
+        end = shares.budget
+        if not self._counted:
+            end = run.elapsed + run.remaining - self._seconds_to_finish()
         if only_search:
-            last = end - POLISH_FRACTION * budget
-            self._search("search", "Search", lambda: rounds.search(last, 0.0))
+            self._search("search", "Search", lambda: rounds.search(end - shares.polish, 0.0))
         else:
             self._search_and_prove(end)
         if litres:
-            spare = math.inf if self._counted else end - rounds.now() - POLISH_FRACTION * budget / 2
-            litres.tighten(self._routes, run, min(BOUND_FRACTION * budget, spare), self._is_proven)
+            spare = math.inf if self._counted else end - rounds.now() - shares.polish / 2
+            litres.tighten(self._routes, run, min(shares.litres, spare), self._is_proven)
         if not rounds.stalled:
             self._search("polish", "Polish", lambda: rounds.polish(end))
         if self._problem.previous_trips:
@@ -155,23 +130,23 @@ class _Auto:
         return even_out(self._problem, self._routes)
 
     def _search_and_prove(self, end: float) -> None:
-        rounds, budget = self._rounds, self._budget
-        self._prove("bound", "Lower bound", self._proof_seconds(end))
-
-        milp = min(MILP_FRACTION * budget, max(1, MILP_SECONDS_AN_ORDER * self._size))
-        milp *= self._is_long and not (self._is_pressed and rounds.would_dive(budget))
-        again = self._may_prove or self._bound is None or self._prover.is_under_way
-        again = again and not (self._knows_cheapest or self._is_pressed)
-        proof_seconds = self._proof_seconds(end) if again else 0.0
-        last = end - POLISH_FRACTION * budget
+        rounds, shares = self._rounds, self._shares
+        self._prove("bound", "Lower bound", shares.first_proof(end - rounds.now()))
+        milp = 0.0 if shares.is_pressed and rounds.would_dive(shares.budget) else shares.milp
+        again = shares.may_prove or self._bound is None or self._prover.is_under_way
+        proof_seconds = 0.0
+        if again and not (self._knows_cheapest or shares.is_pressed):
+            proof_seconds = shares.second_proof(end - rounds.now(), has_bound=bool(self._bound))
+        last = end - shares.polish
         until = last - (0 if self._counted else milp + proof_seconds)
         self._search("search", "Search", lambda: rounds.search(until, milp))
         if milp and rounds.now() < end - (0 if self._counted else milp / 2):
             self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
-        if again and self._is_far_from_proof():
-            self._search("more_search", "More search", lambda: rounds.search(last, 0.0))
-        elif again:
-            self._prove("proof", "Proof" if self._may_prove else "Tighter bound", proof_seconds)
+        if proof_seconds and not self._is_far_from_proof():
+            self._prove("proof", "Proof" if shares.may_prove else "Tighter bound", proof_seconds)
+        has_time = last - rounds.now() > shares.polish and not rounds.stalled
+        if has_time and self._searcher.serves_all:
+            self._search("more_search", "More search", lambda: rounds.search_on(last, milp))
 
     def _first_plan(self, start: Sequence[Route]) -> None:
         searcher = self._searcher
@@ -220,28 +195,17 @@ class _Auto:
 
     def _is_far_from_proof(self) -> bool:
         """Whether the bound is as good as it will get, and too far below the plan to close."""
-        if self._bound is None or self._prover.is_under_way or self._size <= TINY_DAY_ORDERS:
+        if self._bound is None or self._prover.is_under_way or self._shares.is_tiny:
             return False
         return self._cost > self._bound * (1 + WIDEST_GAP_CLOSED)
-
-    def _proof_seconds(self, end: float) -> float:
-        if not self._may_prove:
-            return (PRESSED_FRACTION if self._is_pressed else BOUND_FRACTION) * self._budget
-        first_on_tiny_day = not self._has_tried_proof and self._size <= TINY_DAY_ORDERS
-        fraction = TINY_PROOF_FRACTION if first_on_tiny_day else PROOF_FRACTION
-        return min(
-            fraction * (end - self._rounds.now()),
-            max(1, PROOF_SECONDS_A_PAIR * self._size**2),
-        )
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
         run = self._run
         if self._is_proven or run.should_stop():
             return
-        if not (self._may_prove or self._prover.serves_all(self._routes)):
+        if not (self._shares.may_prove or self._prover.serves_all(self._routes)):
             return
         run.open_stage(key, title)
-        self._has_tried_proof = True
         found = self._prover.prove(self._routes, run, max(seconds, 0.0))
         self._knows_cheapest = found.proven and bool(self._problem.previous_trips)
         if found.routes is not None:

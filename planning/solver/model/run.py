@@ -76,6 +76,14 @@ class Run:
         """Return a fraction of the time that is left. A counted run is not cut by the clock."""
         return self.within(fraction * self.remaining) if self.iterations is None else self
 
+    def aside(self, seed: int | None = None) -> "Run":
+        """Return this run for another thread. It reports nothing, and stops once this one has."""
+        record, aside = self._record, copy.copy(self)
+        aside._on_progress, aside._should_stop = None, lambda: record.stopped
+        aside._record, aside.cores = _Record(), 1
+        aside.seed = self.seed if seed is None else seed
+        return aside
+
     def should_stop(self) -> bool:
         """Whether time is up or the caller has asked to stop. Cheap enough for inner loops."""
         return self.stop_requested() or time.monotonic() >= self.deadline

@@ -27,10 +27,13 @@ from planning.solver.search.service import (
     set_stops,
 )
 from planning.solver.search.solution import NOWHERE, Solution, count_stops, is_sound, keep
-from planning.solver.search.state import SearchState, any_stop, enqueue, objective
+from planning.solver.search.state import SearchState, any_order, any_stop, enqueue, objective
 from planning.solver.search.swaps import refit, swap_ruined_day, swap_tails, swap_trips
+from planning.solver.search.weights import reweigh
 
 FAULTY_CENTRE_CHANCE = 0.15
+SWEEP_STEPS = 16  # for each order that the sweep moves on
+SWEEP_WIDTH = 32  # orders
 TAIL_SWAP_CHANCE = 0.15
 DAY_SWAP_CHANCE = 0.4
 REFIT_HOPE = 0.4  # typical costs that a change of tanker or depot might still save
@@ -68,13 +71,16 @@ def _anneal(
     model: Model, solution: Solution, state: SearchState, best: Best, pool: Pool, steps: int
 ) -> None:
     """Take some steps at one temperature, and count those that end with a fault."""
-    state.overloaded_steps = state.violated_steps = 0
-    for _ in range(steps):
+    state.steps_taken = state.overloaded_steps = state.violated_steps = 0
+    _add_up(model, solution, state.service)
+    while state.steps_taken < steps and not (state.is_halted and state.steps_taken):
         for move in range(1 + (model.most_trips > 1)):
             _step(model, solution, state, best, pool, move == 0)
+        state.steps_taken += 1
         state.overloaded_steps += min(solution.overloaded_days / state.overloaded_days_a_fault, 1.0)
         state.violated_steps += min(solution.violated_days / state.violated_days_a_fault, 1.0)
-    _add_up(model, solution, state.service)
+    if state.has_weights:
+        reweigh(model, solution, state.steps_taken)
 
 
 @inner_kernel
@@ -106,7 +112,7 @@ def _take_stock(
         refresh(model, solution, tanker)
         mark_changed(best, tanker)
     _add_up(model, solution, service)
-    value = objective(solution, state) + service.stakes
+    value = objective(solution, state) - solution.tolls + service.stakes
     for tanker in range(model.tankers):
         pool.number_of[tanker] = collect(model, solution, pool, tanker, value)
     service.waiting_count = 0
@@ -144,7 +150,7 @@ def _step(
     if value + _penalty_of_change(state) >= bar or (state.strict and not is_sound(solution)):
         _reject(model, solution, state)
         return
-    value += state.service.stakes
+    value += state.service.stakes - solution.tolls
     if value < best.cost + pool.margin:
         for index in range(solution.touched_count):
             collect(model, solution, pool, solution.touched[index], value)
@@ -153,14 +159,19 @@ def _step(
 
 @inner_kernel
 def _choose_centre(model: Model, solution: Solution, state: SearchState) -> int:
-    """Draw a delivery, often from a faulty day, which on a large plan would seldom be met."""
-    delivery = any_stop(model, solution, state, randint(state.rng, model.orders))
+    """Draw a delivery, often from a faulty day, which on a large plan would seldom be met.
+
+    Otherwise it comes from a few neighbouring orders that sweep slowly over the region, so that
+    their distances stay in the processor's cache.
+    """
+    place = state.steps // SWEEP_STEPS + randint(state.rng, min(SWEEP_WIDTH, state.centre_count))
+    delivery = any_stop(model, solution, state, state.centres[place % state.centre_count])
     if not is_sound(solution) and uniform(state.rng) < FAULTY_CENTRE_CHANCE:
         for _ in range(model.tankers):
             day = solution.tanker_of[delivery]
             if day != NOWHERE and solution.day_overload[day] + solution.day_violation[day] > 0:
                 break
-            delivery = any_stop(model, solution, state, randint(state.rng, model.orders))
+            delivery = any_stop(model, solution, state, any_order(state))
     return delivery
 
 
@@ -252,13 +263,15 @@ def _accept(model: Model, solution: Solution, state: SearchState, best: Best) ->
 
 @inner_kernel
 def _add_up(model: Model, solution: Solution, service: Service) -> None:
-    """Clear the rounding errors that running totals gather."""
+    """Clear the rounding errors that running totals gather, and apply new weights and tolls."""
     service.stakes = solution.violation = 0.0
     for order in range(model.orders):
         service.stakes += model.stake[order] * (solution.tanker_of[order] == NOWHERE)
     solution.cost = solution.supply.shortage
-    solution.overload = solution.supply.overdrawn
+    solution.overload, solution.tolls = solution.supply.overdrawn, 0.0
+    for tanker_type in range(model.tanker_types):
+        solution.tolls += solution.toll[tanker_type] * solution.working[tanker_type]
     for tanker in range(model.tankers):
         solution.cost += solution.day_cost[tanker]
-        solution.overload += solution.day_overload[tanker]
-        solution.violation += solution.day_violation[tanker]
+        solution.overload += solution.overload_weight[tanker] * solution.day_overload[tanker]
+        solution.violation += solution.violation_weight[tanker] * solution.day_violation[tanker]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.solver.model.nearness import between
 from planning.solver.model.problem import Order, Problem, Tanker
 from planning.solver.rules.driving import depot_of
 from planning.solver.rules.layouts import CompartmentLayout, arrange
@@ -13,11 +14,11 @@ from planning.solver.rules.tolerances import TOLERANCE, cost_precision, smallest
 from planning.solver.search.build_hours import NEVER, Fields, hours_fields
 from planning.solver.search.build_ranges import range_fields
 from planning.solver.search.build_replan import previous_fields, resuming_fields
+from planning.solver.search.build_roads import road_fields
 from planning.solver.search.build_supply import supply_fields
 from planning.solver.search.deliveries import Deliveries
 from planning.solver.search.model import FORCED_SPLIT, NEVER_SPLIT, Model
 
-MOST_NEIGHBOURS = 100
 SPLIT_STOPS_A_TRIP = 4  # that a day's row has room for, beside those that volume accounts for
 
 
@@ -48,10 +49,8 @@ def build_model(
     timed = timed or fields["has_hours"] or fields["is_scheduled"].any()
     model = Model(
         **fields,
-        **_neighbour_fields(fields),
+        **road_fields(fields),
         least_stop_cost=_least_stop_costs(fields),
-        km_to=_transposed(fields["km"]),
-        minutes_to=_transposed(fields["minutes"]),
         first_lock=deliveries.first_lock,
         deliveries=len(deliveries),
         timed=timed,
@@ -112,8 +111,8 @@ def _node_fields(problem: Problem, deliveries: Deliveries, samples: Sequence[Tan
             places.append(travel.index[tanker.origin])
     return {
         "origin": [origins[tanker.origin] for tanker in samples],
-        "km": travel.km.take(places, 0).take(places, 1),
-        "minutes": travel.minutes.take(places, 0).take(places, 1),
+        "km": between(travel.km, places),
+        "minutes": between(travel.minutes, places),
         "site": site,
         "service": np.array(service, float)[site],
         "lock_depot": [depot_node[depot_of(problem, trip)] for trip in locks],
@@ -227,23 +226,3 @@ def _least_stop_costs(fields: Fields) -> NDArray[np.float64]:
     rate = max(min(np.subtract(fields["minute_cost"], fields["wait_cost"])), 0.0)
     costs = rate * fields["service"][: fields["orders"]] * (fields["splitting"] == NEVER_SPLIT)
     return np.where(fields["is_optional"], np.minimum(costs, fields["stake"]), costs)
-
-
-def _transposed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
-    return matrix if np.array_equal(matrix, matrix.T) else matrix.T
-
-
-def _neighbour_fields(fields: Fields) -> Fields:
-    km, orders = fields["km"], fields["orders"]
-    depots = np.unique(fields["site"][fields["option_depot"]])
-    count = min(orders, MOST_NEIGHBOURS)
-    apart = km[:orders, :orders].astype(np.float32)
-    apart = np.minimum(apart, apart.T)
-    np.fill_diagonal(apart, -1)
-    nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
-    ranking = np.lexsort((nearest, np.take_along_axis(apart, nearest, axis=1)))
-    return {
-        "neighbour_count": count,
-        "neighbours": np.take_along_axis(nearest, ranking, axis=1),
-        "depot_km": km[depots, :orders].min(axis=0),
-    }

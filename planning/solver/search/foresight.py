@@ -8,7 +8,7 @@ from planning.solver.search.loads import shortfall
 from planning.solver.search.model import Model
 from planning.solver.search.shortage import NO_SLOT, price_of_top_ups
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, insert_nodes
-from planning.solver.search.state import SearchState
+from planning.solver.search.state import SearchState, violation_rate
 from planning.solver.search.supply import price_of_delivery
 from planning.solver.search.times import length_of, violation_of
 from planning.solver.search.values import FORGONE, UNLOADED, look_up
@@ -27,12 +27,12 @@ def time_cost(
     """Return what the tanker's penalties and waiting would rise by at the least, with this day."""
     before = solution.day_time_violation[tanker]
     if not model.has_hours:
-        return state.violation_penalty * (day.time_warp - before)
+        return violation_rate(solution, state, tanker) * (day.time_warp - before)
     tanker_type, driving = model.tanker_type[tanker], solution.day_driving[tanker] + added_driving
     worked = solution.day_minutes[tanker] + added_driving + added_service
     violation = violation_of(model, tanker_type, day, worked, driving)
     waiting = model.wait_cost[tanker_type] * (length_of(day) - worked - solution.day_idle[tanker])
-    return state.violation_penalty * (violation - before) + waiting
+    return violation_rate(solution, state, tanker) * (violation - before) + waiting
 
 
 @inner_kernel
@@ -53,7 +53,9 @@ def break_cost(
     copy_nodes(solution.nodes[tanker], trial, solution.size[tanker])
     size = insert_nodes(trial, solution.size[tanker], after, delivery, depot)
     violation, minutes = overhead(model, solution.breaks, tanker_type, trial, size)
-    return state.violation_penalty * violation + model.wait_cost[tanker_type] * minutes
+    return (
+        violation_rate(solution, state, tanker) * violation + model.wait_cost[tanker_type] * minutes
+    )
 
 
 @inner_kernel

@@ -14,13 +14,11 @@ from planning.solver.search.model import Model, move_cost
 from planning.solver.search.new_trips import try_new_trips
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, insert_nodes, touch
-from planning.solver.search.state import SearchState, offer
+from planning.solver.search.state import SearchState, offer, overload_rate, violation_rate
 from planning.solver.search.times import call_at, day_with
 from planning.solver.search.values import least_forgone
 
 BLINK_CHANCE = 0.01  # of overlooking a place, which keeps the search from repeating itself
-MOST_SLOTS_SCANNED = 100
-NEIGHBOURS_SCANNED = 20
 
 
 @inner_kernel
@@ -104,13 +102,13 @@ def list_roomy_trips(
 ) -> int:
     """List in `state.slots` the trips with more than this room; on a large day, those near."""
     slots, room, count = state.slots, solution.room, 0
-    if careful or model.tankers * model.most_trips <= MOST_SLOTS_SCANNED:
+    if careful or state.scans_all:
         for slot in range(model.tankers * model.most_trips):
             slots[count] = slot
             count += room[slot] > least_room
     else:
         neighbours = model.neighbours[model.site[delivery]]
-        for index in range(1, min(model.neighbour_count, NEIGHBOURS_SCANNED)):
+        for index in range(1, state.neighbours_scanned):
             slot = slots[count] = solution.slot_of[neighbours[index]]
             count += room[slot] > least_room
     return count
@@ -148,7 +146,8 @@ def _try_loading(
     depot = nodes[starts[trip]]
     anywhere = fuel_cost(model, solution, state, delivery, depot)
     anywhere += move_cost(model, delivery, tanker_type)
-    bar = state.place_cost - anywhere - state.overload_penalty * max(0.0, bulk - overload)
+    a_litre = overload_rate(solution, state, tanker)
+    bar = state.place_cost - anywhere - a_litre * max(0.0, bulk - overload)
     if model.has_ranges:
         room = model.capacity[tanker_type] - litres
         least = least_forgone(model, nodes, starts[trip] + 1, starts[trip + 1], delivery, room)
@@ -160,7 +159,7 @@ def _try_loading(
     if after != NOWHERE:
         slot = tanker * model.most_trips + trip
         unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, delivery)
-        cost += anywhere + state.overload_penalty * (max(bulk, unloaded) - overload)
+        cost += anywhere + a_litre * (max(bulk, unloaded) - overload)
         offer(state, cost + forgone, tanker, after, NOWHERE)
 
 
@@ -203,7 +202,7 @@ def cheapest_position(
         if cost - waiting >= cheapest and on_time:
             continue
         too_far = tolerances.past(trip_km + detour, max_km) - tolerances.past(trip_km, max_km)
-        cost += state.violation_penalty * too_far
+        cost += violation_rate(solution, state, tanker) * too_far
         if model.timed:
             day = day_with(
                 times, tanker, after + 1, minutes_to[a], call, minutes_from[b], after + 1

@@ -57,8 +57,10 @@ def refresh(model: Model, solution: Solution, tanker: int) -> None:
     cost = cost_on_type(model, solution, tanker, model.tanker_type[tanker])
     cost += solution.day_forgone[tanker]
     solution.cost += cost - solution.day_cost[tanker]
-    solution.overload += overload - solution.day_overload[tanker]
-    solution.violation += violation - solution.day_violation[tanker]
+    more_overload = overload - solution.day_overload[tanker]
+    more_violation = violation - solution.day_violation[tanker]
+    solution.overload += solution.overload_weight[tanker] * more_overload
+    solution.violation += solution.violation_weight[tanker] * more_violation
     solution.overloaded_days += int(overload > 0) - int(solution.day_overload[tanker] > 0)
     solution.violated_days += int(violation > 0) - int(solution.day_violation[tanker] > 0)
     solution.day_cost[tanker] = cost
@@ -137,8 +139,10 @@ def _update_roster(model: Model, solution: Solution, tanker: int) -> None:
     border = model.first_tanker[tanker_type] + solution.working[tanker_type]
     if solution.trips[tanker]:
         solution.working[tanker_type] += 1
+        solution.tolls += solution.toll[tanker_type]
     else:
         solution.working[tanker_type] -= 1
+        solution.tolls -= solution.toll[tanker_type]
         border -= 1
     other, place = solution.roster[border], solution.roster_place[tanker]
     solution.roster[place], solution.roster_place[other] = other, place

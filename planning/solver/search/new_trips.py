@@ -17,7 +17,7 @@ from planning.solver.search.model import Model, approach_in_trip, has_locks, mov
 from planning.solver.search.rng import randint
 from planning.solver.search.shortage import NO_SLOT
 from planning.solver.search.solution import NOWHERE, Solution, idle_tanker
-from planning.solver.search.state import ANY_TYPE, SearchState, offer
+from planning.solver.search.state import ANY_TYPE, SearchState, offer, violation_rate
 from planning.solver.search.times import call_at, day_with
 
 
@@ -73,7 +73,8 @@ def try_new_trips(
                 return
     idle = idle_tanker(model, solution, tanker_type)
     if idle != NOWHERE:
-        cost += model.fixed_cost[tanker_type] * fraction * state.fixed_fraction
+        fixed = model.fixed_cost[tanker_type] + solution.toll[tanker_type]
+        cost += fixed * fraction * state.fixed_fraction
         _try_tanker(model, solution, state, delivery, idle, cost, fraction)
 
 
@@ -103,6 +104,8 @@ def _try_tanker(
     """Try the new trip before each of the tanker's trips, and after the last."""
     trips, tanker_type = solution.trips[tanker], model.tanker_type[tanker]
     if trips == model.max_trips[tanker_type] or solution.size[tanker] + 2 > model.most_nodes:
+        return
+    if solution.is_frozen[tanker]:
         return
     if not (model.timed or model.loads_elsewhere[tanker_type]):
         offer(state, cost, tanker, 0, model.depot[tanker_type])
@@ -155,7 +158,7 @@ def _try_depots(
         if total < state.place_cost:
             total += fuel_cost(model, solution, state, delivery, depot)
             too_far = _added_km_past(model, solution, site, tanker, trip, there)
-            total += state.violation_penalty * too_far
+            total += violation_rate(solution, state, tanker) * too_far
         if total < state.place_cost and model.has_ranges:
             total += _lone_load_cost(model, solution, state, delivery, tanker_type, depot)
         if total < state.place_cost:

@@ -33,8 +33,8 @@ class Pool(KernelStruct):
     size: Ints
     nodes: Ints
 
-    def __init__(self, model: Model) -> None:
-        room = min(MOST_DAYS, 2 ** (model.deliveries + model.tanker_types.bit_length() + 1))
+    def __init__(self, model: Model, most_days: int = MOST_DAYS) -> None:
+        room = min(most_days, 2 ** (model.deliveries + model.tanker_types.bit_length() + 1))
         super().__init__(
             room=room,
             type_code=np.random.default_rng(0).integers(2**62, size=model.tanker_types),
@@ -89,7 +89,12 @@ def index_days(pool: Pool) -> None:
 def collect(model: Model, solution: Solution, pool: Pool, tanker: int, merit: float) -> int:
     """Offer a tanker's day to the pool; return its number there, or -1."""
     nodes, size = solution.nodes[tanker], solution.size[tanker]
-    if size == 1 or solution.day_overload[tanker] or solution.day_violation[tanker]:
+    if (
+        size == 1
+        or solution.day_overload[tanker]
+        or solution.day_violation[tanker]
+        or not pool.room
+    ):
         return -1
     tanker_type = model.tanker_type[tanker]
     code, drawn, depot = pool.type_code[tanker_type], 0, nodes[0]

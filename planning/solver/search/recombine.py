@@ -12,21 +12,21 @@ Its bound holds for the pool alone, so it is never the plan's lower bound.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
 from planning.solver.search.model import source_of
+from planning.solver.search.pooled_regions import Numbers, PooledRegion, regions_in_turn
 from planning.solver.search.schedules import TankerSchedule, trips_in
 from planning.solver.search.searcher import Searcher
 
 MOST_CANDIDATES = 60_000
-REGION_DELIVERIES = 320
+REGION_DELIVERIES = 200
 DAYS_A_DELIVERY = 5.0  # at first; more while HiGHS finishes in time, fewer when it does not
 GAP = 1e-6
 LEAST_GAINS_IGNORED = 10_000  # at most, within that gap
@@ -37,9 +37,6 @@ OPTIONS = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
-
-
-Numbers = NDArray[np.int64]  # of days in the pool
 
 
 class Recombiner:
@@ -56,49 +53,27 @@ class Recombiner:
         """Improve the best plan if the pool allows; return how many days were weighed."""
         searcher, counted = self._searcher, run.iterations is not None
         run = run if counted else run.within(seconds)
-        unvisited = np.ones(searcher.model.deliveries, bool)
         regions = math.ceil(max(searcher.model.orders, searcher.served().sum()) / REGION_DELIVERIES)
         weighed = misses = 0
-        while misses < 2 and not run.should_stop():
-            best, centres = searcher.best_in_pool(), np.flatnonzero(unvisited & searcher.served())
-            if best is None or not len(centres):
-                break
-            region = self._region(best, self._rng.choice(centres))
-            unvisited[self._deliveries_of(region)] = False
+        for region in regions_in_turn(searcher, REGION_DELIVERIES, self._rng):
             before = searcher.rank
-            part = run if counted else run.within(seconds / regions)
-            weighed += self._solve(region, np.setdiff1d(best, region), part)
+            weighed += self._solve(region, run if counted else run.within(seconds / regions))
             misses += searcher.rank == before
+            if misses == 2 or run.should_stop():
+                break
         return weighed
 
-    def _deliveries_of(self, numbers: Iterable[int]) -> list[int]:
-        searcher = self._searcher
-        nodes = (node for number in numbers for node in searcher.pooled_day(number).nodes)
-        return [node for node in nodes if node < searcher.model.deliveries]
-
-    def _region(self, best: Numbers, centre: int) -> Numbers:
-        deliveries = [self._deliveries_of([number]) for number in best]
-        model = self._searcher.model
-        km = model.km[model.site[centre]][model.site]
-        nearest = np.argsort(
-            [-1 if centre in day else km[day].mean() for day in deliveries], kind="stable"
-        )
-        sizes = np.cumsum([len(deliveries[index]) for index in nearest])
-        return best[nearest[: np.searchsorted(sizes, REGION_DELIVERIES) + 1]]
-
-    def _solve(self, region: Numbers, kept: Numbers, run: Run) -> int:
-        searcher, pool = self._searcher, self._searcher.pool
-        tankers = np.diff(searcher.model.first_tanker)
-        tankers -= np.bincount(pool.tanker_type[kept], minlength=len(tankers))
-        numbers = np.union1d(region, self._promising(region, tankers, run))
+    def _solve(self, pooled: PooledRegion, run: Run) -> int:
+        searcher, pool, region, kept = self._searcher, self._searcher.pool, pooled.days, pooled.kept
+        numbers = np.union1d(region, self._promising(pooled, run))
         if len(numbers) == len(region) or run.should_stop():
             return 0
         days = [searcher.pooled_day(number) for number in numbers]
         # HiGHS has absolute tolerances, so money that is counted in tiny figures is scaled up.
         net = pool.cost[numbers] - [sum(self._stakes.get(n, 0.0) for n in d.nodes) for d in days]
         costs = (net / min(abs(net).max() or 1, 1)).tolist()
-        required = set(self._deliveries_of(region)) - self._stakes.keys()
-        model = _partition_model(days, costs, required, self._stakes, tankers.tolist())
+        required = set(np.flatnonzero(pooled.served).tolist()) - self._stakes.keys()
+        model = _partition_model(days, costs, required, self._stakes, pooled.tankers.tolist())
         if searcher.model.has_supply:
             self._limit_stock(model, days, kept)
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
@@ -146,37 +121,25 @@ class Recombiner:
         ignored = LEAST_GAINS_IGNORED * model.least_gain
         return min(GAP, ignored / max(pool.cost[region].sum(), ignored))
 
-    def _promising(self, region: Numbers, tankers: NDArray[np.int64], run: Run) -> Numbers:
+    def _promising(self, pooled: PooledRegion, run: Run) -> Numbers:
         """Return the region's days of least reduced cost that could be in a cheaper plan."""
-        model, pool = self._searcher.model, self._searcher.pool
-        cargo, depots = self._searcher.solution.cargo, len(model.site) - model.deliveries
-        wanted = np.zeros(model.deliveries)
-        multiplier = np.zeros(model.deliveries + model.tanker_types)
-        for number in region:
-            deliveries = self._deliveries_of([number])
-            litres = cargo.litres[deliveries] + model.span[deliveries]
-            litres = np.maximum(litres, 1)  # a locked trip shows none
-            wanted[deliveries] = 1
-            multiplier[deliveries] = pool.cost[number] * litres / litres.sum()
-        ceiling = np.pad(np.full(model.deliveries, np.inf), (0, model.tanker_types))
-        ceiling[list(self._stakes)] = list(self._stakes.values())
-        left_out = np.flatnonzero(model.is_optional > self._searcher.served()[: model.orders])
-        wanted[left_out], multiplier[left_out] = 1, ceiling[left_out]
-        is_inside = np.pad(wanted > 0, (0, depots), constant_values=True)
-        inside = pool.days_within(is_inside, np.pad(cargo.code, (0, depots)))
-        by_merit = inside[np.argsort(pool.merit[inside], kind="stable")]
-        candidates = Candidates(np.union1d(by_merit[:MOST_CANDIDATES], region))
-        multipliers = Multipliers(
-            np.append(wanted, tankers), ceiling, np.minimum(multiplier, ceiling)
+        model, pool, cost = self._searcher.model, self._searcher.pool, pooled.cost
+        candidates, by_type = (
+            Candidates(pooled.candidates(MOST_CANDIDATES)),
+            (0, model.tanker_types),
         )
-        cost = pool.cost[region].sum() + model.stake[left_out].sum()
+        multipliers = Multipliers(
+            np.append(pooled.wanted, pooled.tankers),
+            np.pad(pooled.stakes, by_type),
+            np.pad(pooled.shares(), by_type),
+        )
         for _ in range(PRICING_TURNS):
             adjust_multipliers(model, pool, candidates, multipliers, cost, PRICING_STEPS)
             if run.should_stop():
                 break
-        most = int(self._days_a_delivery * max(wanted.sum(), 150))
+        most = int(self._days_a_delivery * max(pooled.wanted.sum(), 150))
         ranking = np.argsort(candidates.reduced_cost, kind="stable")[:most]
-        to_gain = cost * (1 - self._gap(region)) - multipliers.bound
+        to_gain = cost * (1 - self._gap(pooled.days)) - multipliers.bound
         return candidates.day[ranking[np.maximum(candidates.reduced_cost[ranking], 0) < to_gain]]
 
 

@@ -5,7 +5,7 @@ from planning.solver.search.foresight import added_km_past, load_cost, site_befo
 from planning.solver.search.measuring import refresh
 from planning.solver.search.model import Model, approach_in_trip
 from planning.solver.search.solution import NOWHERE, Solution
-from planning.solver.search.state import SearchState, objective
+from planning.solver.search.state import SearchState, objective, overload_rate, violation_rate
 from planning.solver.search.supply import price_of_trip
 from planning.solver.search.times import call_at, day_with
 
@@ -72,7 +72,9 @@ def _change(
         if model.has_ranges:
             unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, NOWHERE)
             overload = solution.trip_overload[tanker][trip]
-            change += forgone + state.overload_penalty * max(unloaded - overload, 0.0)
+            change += forgone + overload_rate(solution, state, tanker) * max(
+                unloaded - overload, 0.0
+            )
     waiting = model.wait_cost[tanker_type] * solution.day_idle[tanker]
     if change - waiting >= bar and not solution.day_violation[tanker]:
         return bar
@@ -82,7 +84,7 @@ def _change(
     too_far = added_km_past(model, solution, tanker, trip, km_out if trip else km_in + km_out)
     if trip:
         too_far += added_km_past(model, solution, tanker, trip - 1, km_in)
-    change += state.violation_penalty * too_far
+    change += violation_rate(solution, state, tanker) * too_far
     if model.timed:
         call = call_at(model, depot)
         day = day_with(

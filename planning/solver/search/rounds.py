@@ -3,26 +3,34 @@
 Seconds here are the clock's, or nominal ones when the run counts steps so as to be repeatable.
 """
 
+import math
 from itertools import count, cycle
 from typing import NamedTuple
 
 import numpy as np
 
+from planning.solver.model import wording
 from planning.solver.model.run import Run
 from planning.solver.search.cooling import POLISH_HEAT
 from planning.solver.search.diving import Diver
 from planning.solver.search.model import OPTIONAL_SPLIT
 from planning.solver.search.recombine import Recombiner
-from planning.solver.search.searcher import ANY_NUMBER, SLICE, Searcher
+from planning.solver.search.reworking import Reworker
+from planning.solver.search.searcher import ANY_NUMBER, Searcher
+from planning.solver.search.team import SLICE
 
 NOMINAL_STEPS_A_SECOND = 100_000
 PATIENCE = 3000  # times the square of the day's size: steps with no gain that end the search
 STEADY_PATIENCE = 300  # where the previous trips are the start, and moves have a price
 QUICK_STEPS_AN_ORDER = 500
+QUICK_STEPS_ON_A_LARGE_DAY, QUICK_STEPS = 150, 60_000  # an order, once that is more than so many
 SHORTEST_ROUND = 2000  # steps an order
 ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds than from many
 ROUND_STEPS_A_PAIR_OF_DAYS = 55  # where trips must also be packed into days
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
+HOT_FRACTION = 0.55  # of the time, for whole rounds, where regions are reworked afterwards
+LEAST_HOT_STEPS = 600  # an order
+MOST_ORDERS_NOT_REWORKED = 60
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
 HEATS = (0.35, 0.35, 0.35, 0.8)  # rounds' first temperatures in turn, in typical costs
 MILD_HEAT = 0.14  # keeps the shape of days with several trips, which a hot round seldom finds again
@@ -49,6 +57,7 @@ class Rounds:
         self._run = run
         self._recombiner = Recombiner(searcher, run.seed)
         self._diver = Diver(searcher, run.seed)
+        self._reworker = Reworker(searcher, run.seed)
         self._counted = run.iterations is not None
         self._annealing_seconds = 0.0
         self._last_gain = (searcher.rank, 0)
@@ -91,13 +100,49 @@ class Rounds:
 
     def quick(self, most_seconds: float) -> None:
         """Get a good plan early, for a dispatcher who stops the job and for the proof."""
-        steps = max(QUICK_STEPS_AN_ORDER * self._searcher.model.orders, 10 * SLICE)
+        orders = self._searcher.model.orders
+        most = max(QUICK_STEPS, QUICK_STEPS_ON_A_LARGE_DAY * orders)
+        steps = max(min(QUICK_STEPS_AN_ORDER * orders, most), 10 * SLICE)
         self._round(min(most_seconds, self._seconds_for(steps)))
 
     def search(self, until: float, milp_seconds: float) -> None:
-        """Run rounds, recombining between them for as long as that pays."""
+        """With no time for a MILP it uses no LP either, and so runs only whole rounds."""
         if self.would_dive(until - self.now()):
             self._search_and_dive(until)
+        orders, seconds = self._searcher.model.orders, until - self.now()
+        hot = max(HOT_FRACTION * seconds, self._seconds_for(LEAST_HOT_STEPS * orders))
+        if milp_seconds and self._may_rework:
+            self._run_rounds(self.now() + min(hot, seconds), 0.0, math.inf)
+        self.search_on(until, milp_seconds)
+
+    def search_on(self, until: float, milp_seconds: float) -> None:
+        if milp_seconds:
+            self._rework(until)
+        self._run_rounds(until, milp_seconds, FRESH_FRACTION)
+
+    @property
+    def _may_rework(self) -> bool:
+        return self._may_dive and self._searcher.model.orders > MOST_ORDERS_NOT_REWORKED
+
+    def _rework(self, until: float) -> None:
+        began, regions = self._run.elapsed, 0
+        while (left := until - self.now()) > 0 and self._may_rework:
+            if self._run.should_stop() or self.stalled:
+                break
+            before = self.now()
+            if self._counted:
+                tried = self._reworker.rework(self._run, left * NOMINAL_STEPS_A_SECOND)
+            else:
+                tried = self._reworker.rework(self._run.within(left))
+            self._annealing_seconds += self.now() - before
+            if not tried:
+                break
+            regions += tried
+        if regions:
+            self._note(f"Reworked {wording.count(regions, 'region')}", began)
+
+    def _run_rounds(self, until: float, milp_seconds: float, fresh_fraction: float) -> None:
+        """Recombine between them for as long as that pays."""
         began, orders = self.now(), self._searcher.model.orders
         has_days = self._searcher.model.most_trips > 1
         a_pair = ROUND_STEPS_A_PAIR_OF_DAYS if has_days else ROUND_STEPS_A_PAIR
@@ -112,7 +157,7 @@ class Rounds:
             steps = STEADY_ROUND if repairs else max(SHORTEST_ROUND, a_pair * orders)
             ideal = self._seconds_for(orders * steps)
             rounds_left = max(1, round(left / ideal))
-            early = self.now() - began + ideal < FRESH_FRACTION * (until - began)
+            early = self.now() - began + ideal < fresh_fraction * (until - began)
             afresh = early and self._searcher.serves_all and not self._is_steady
             is_mild = repairs or (may_be_mild and has_days and not afresh)
             self._round(left / rounds_left, afresh=afresh, heat=MILD_HEAT if is_mild else None)

@@ -6,15 +6,13 @@ from planning.solver.search.measuring import refresh
 from planning.solver.search.model import OPTIONAL_SPLIT, Model
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution
-from planning.solver.search.state import SearchState, any_stop, enqueue, take_out
+from planning.solver.search.state import SearchState, any_order, any_stop, enqueue, take_out
 
-MOST_TAKEN = 9  # stops, though the last string may pass it
-MOST_TAKEN_FROM_DAYS = 7  # where trips share a day, so that fewer stops find their way back
-LONGEST_STRING = 10
 SPLIT_STRING_CHANCE = 0.5
-SPARE_MORE_CHANCE = 0.7
+SPARE_MORE_CHANCE = 0.97
 WHOLE_DAY_CHANCE = 0.01
-TWO_CENTRES_CHANCE = 0.1
+LONGEST_DAY_EMPTIED = 30  # nodes
+TWO_CENTRES_CHANCE = 0.05
 RETRIED_ORDERS = 6
 OTHER_LOADS_TAKEN = 4  # of a split order, at most and on average
 
@@ -22,21 +20,23 @@ OTHER_LOADS_TAKEN = 4  # of a split order, at most and on average
 @inner_kernel
 def ruin(model: Model, solution: Solution, state: SearchState, centre: int) -> None:
     rng, service = state.rng, state.service
-    wanted = 2 + randint(rng, (MOST_TAKEN if model.most_trips == 1 else MOST_TAKEN_FROM_DAYS) - 1)
+    wanted = 2 + randint(rng, state.most_taken - 1)
     if solution.tanker_of[centre] != NOWHERE and uniform(rng) < WHOLE_DAY_CHANCE:
         _empty_day(model, solution, state, solution.tanker_of[centre])
     state.visit += 1
     if uniform(rng) < TWO_CENTRES_CHANCE:
         # On a tight fleet, the only swap that fits may be with a trip far away.
         _ruin_around(model, solution, state, centre, wanted // 2)
-        centre = randint(rng, model.orders)
+        centre = any_order(state)
         wanted = max(wanted, state.queue_count + 1)
     _ruin_around(model, solution, state, centre, wanted)
     for index in range(state.queue_count):
         if is_cut(model, solution.cargo, state.queue[index]):
             _take_other_loads(model, solution, state, state.queue[index])
     for _ in range(min(service.waiting_count, RETRIED_ORDERS // 2) * state.strict):
-        enqueue(state, service.waiting[randint(rng, service.waiting_count)])
+        order = service.waiting[randint(rng, service.waiting_count)]
+        if not state.is_frozen[order]:
+            enqueue(state, order)
     for index in range(solution.touched_count):
         refresh(model, solution, solution.touched[index])
 
@@ -50,6 +50,8 @@ def _ruin_around(
         if state.queue_count - retried - offered >= wanted:
             break
         order = neighbours[index]
+        if state.is_frozen[order]:
+            continue
         if state.service.stops[order] == 0:
             if model.is_optional[order]:
                 if offered < state.offers:
@@ -81,7 +83,7 @@ def _take_other_loads(model: Model, solution: Solution, state: SearchState, orde
 
 @inner_kernel
 def _empty_day(model: Model, solution: Solution, state: SearchState, tanker: int) -> None:
-    if solution.size[tanker] > 3 * LONGEST_STRING:
+    if solution.size[tanker] > LONGEST_DAY_EMPTIED:
         return
     for position in range(1, solution.size[tanker]):
         if solution.nodes[tanker][position] < model.first_lock:
@@ -94,7 +96,7 @@ def _take_string(model: Model, solution: Solution, state: SearchState, delivery:
     rng, tanker, trip = state.rng, solution.tanker_of[delivery], solution.trip_of[delivery]
     nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
     first, end = starts[trip] + 1, starts[trip + 1]
-    taken = 1 + randint(rng, min(end - first, LONGEST_STRING))
+    taken = 1 + randint(rng, min(end - first, state.longest_string))
     spared = 0
     if 1 < taken < end - first and uniform(rng) < SPLIT_STRING_CHANCE:
         spared = 1

@@ -1,5 +1,6 @@
 """Drives the kernels from Python."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import starmap
@@ -13,7 +14,7 @@ from planning.solver.model.plan import Route
 from planning.solver.model.problem import Order, Problem
 from planning.solver.model.run import Run
 from planning.solver.rules.locks import locked_orders
-from planning.solver.search.anneal import ANNEAL, SERVE, TAKE_STOCK, perform
+from planning.solver.search.anneal import SERVE, TAKE_STOCK, perform
 from planning.solver.search.best import Best
 from planning.solver.search.build import build_model
 from planning.solver.search.cooling import POLISH_HEAT, CoolingSchedule
@@ -30,15 +31,16 @@ from planning.solver.search.model import (
 from planning.solver.search.penalties import LITRES_TRADED_UNTIL, PenaltyManager
 from planning.solver.search.pool import Pool, index_days
 from planning.solver.search.previous_start import previous_start
+from planning.solver.search.regions import Region
 from planning.solver.search.schedules import Numbering, TankerSchedule
 from planning.solver.search.service import DROPPED, SPLIT_BY_CHOICE, SPLIT_ORDERS
 from planning.solver.search.settling import settled_litres, top_up
 from planning.solver.search.solution import NOWHERE, Solution, is_sound
 from planning.solver.search.state import SearchState
+from planning.solver.search.step_size import fit_steps
+from planning.solver.search.team import FEWEST_ORDERS, Member, Team
 from planning.solver.search.topping import Topping
 
-SLICE = 200  # steps between looks at the clock
-FIRST_SLICE, SLICE_SECONDS = 25, 0.05
 POOL_MARGIN = 0.03  # days are pooled from plans within this fraction of the best cost
 ANY_NUMBER = 2**31  # of splits
 SPLIT_TRIES = 20  # to add one waiting order, since its loads are cut partly at random
@@ -67,20 +69,38 @@ class Searcher:
 
     def __init__(self, problem: Problem, orders: Sequence[Order], run: Run) -> None:
         """`orders` are those to plan, with the litres that locked trips leave of them."""
-        self._problem, self._run = problem, run
+        self._problem = problem
         self._numbering = numbering = Numbering(problem, orders)
         in_play = locked_orders(problem).union(order.id for order in orders)
         required = {order.id for order in problem.orders.values() if not order.is_optional}
         self._out_of_play = len(required - in_play)
-        self.model, layouts = build_model(problem, numbering.deliveries, numbering.tanker_types)
-        self.solution = Solution(self.model, Loads(self.model, layouts, len(problem.products)))
-        self.state = SearchState(self.model, run.seed)
-        self.best = Best(self.model)
-        self.pool = Pool(self.model)
-        self._penalties = PenaltyManager(self.model, self.state, self.best)
+        self.model, self._layouts = build_model(
+            problem, numbering.deliveries, numbering.tanker_types
+        )
+        cores = min(run.cores, self.model.orders // FEWEST_ORDERS)
+        seeds = np.random.default_rng(run.seed % 2**64).integers(2**62, size=max(cores - 1, 0))
+        assistants = [copy.copy(self) for _ in seeds]
+        for assistant, seed in zip(assistants, seeds.tolist(), strict=True):
+            assistant._equip(run.aside(seed), Pool(self.model, 0), [])
+        self._equip(run, Pool(self.model), assistants)
+
+    def _equip(self, run: Run, pool: Pool, assistants: list["Searcher"]) -> None:
+        """Assistants share the model, and work in other threads."""
+        model, self._run, self.pool, self.assistants = self.model, run, pool, assistants
+        self.solution = Solution(model, Loads(model, self._layouts, len(self._problem.products)))
+        self.state, self.best = SearchState(model, run.seed), Best(model)
+        self._penalties = PenaltyManager(model, self.state, self.best)
         self._failed_splits = self.steps = 0
-        self._slice = FIRST_SLICE if run.iterations is None else SLICE
+        self._member: Member = Member(model, self.solution, self.state, self.best, pool)
+        self._team = Team(self._member, [each._member for each in assistants], run)
         self.move_to([])
+        fit_steps(model, self.solution, self.state)
+
+    def follow(self, lead: "Searcher") -> None:
+        """Take over another's best plan in place of this one's, and what it knows of penalties."""
+        self.best.found = 0
+        self.move_to(lead.best_days(), lead.best.line_litres)
+        self._penalties.learnt = lead._penalties.learnt.copy()
 
     @property
     def cost(self) -> float:
@@ -157,7 +177,7 @@ class Searcher:
         numbers = self.pool.number_of[self.solution.size > 1]
         return None if (numbers < 0).any() else numbers
 
-    def pooled_day(self, number: int) -> TankerSchedule:
+    def pooled_day(self, number: int | np.integer) -> TankerSchedule:
         pool, start = self.pool, self.pool.start[number]
         nodes = pool.nodes[start : start + pool.size[number]].tolist()
         return TankerSchedule(int(pool.tanker_type[number]), nodes)
@@ -191,7 +211,7 @@ class Searcher:
         for tanker, nodes in self._numbering.assign(self.model, days).items():
             solution.nodes[tanker, : len(nodes)] = nodes
             solution.size[tanker] = len(nodes)
-        self._perform(TAKE_STOCK)
+        self._member.perform(TAKE_STOCK)
         if self.steps:
             self._report()
 
@@ -228,7 +248,7 @@ class Searcher:
             may_cut = splitting == FORCED_SPLIT or (splitting != NEVER_SPLIT and splits > 0)
             has_tries = may_cut and self._failed_splits < FAILED_SPLITS and not trying.should_stop()
             for _ in range(SPLIT_TRIES if has_tries else int(not splits)):
-                if self._perform(SERVE, order):
+                if self._member.perform(SERVE, order):
                     added = True
                     break
                 self._failed_splits += may_cut
@@ -241,45 +261,37 @@ class Searcher:
         *,
         strict: bool = False,
         splits: int | None = None,
+        region: Region | None = None,
     ) -> None:
         """Cool from `heat`, in typical costs, while `progress` goes from 0 to 1.
 
         It splits up to `splits` orders by choice, or as many as the best plan does. A strict
-        search ends by splitting any number, to use the room that is left.
+        search ends by splitting any number, to use the room that is left. A `region`
+        is searched by one core, and all else stays as it is.
         """
-        self._penalties.begin(strict, 0)
-        cooling = CoolingSchedule(self.model, self.solution, self.state.typical_cost, heat)
+        model, solution, state = self.model, self.solution, self.state
+        self._penalties.begin(strict, 0, is_cool=heat <= POLISH_HEAT or region is not None)
+        cooling = CoolingSchedule(model, solution, state, heat, fit_steps(model, solution, state))
         done, first_step = progress(), self.steps
-        while done < 1 and not self._run.should_stop():
-            allowance = self.splits_by_choice if splits is None else splits
-            ending = strict and done >= LITRES_TRADED_UNTIL
-            self.state.split_allowance = ANY_NUMBER if ending else allowance
-            self.state.temperature = cooling.temperature(done)
-            self._penalties.tighten(done)
-            round_steps = (self.steps - first_step) / done if done and heat > POLISH_HEAT else 0.0
-            self._penalties.tolerate(done, round_steps)
-            spent = self.best.cost - self.charge_for_moves - self.best.forgone
-            self.pool.margin = POOL_MARGIN * (spent - self.model.locked_cost)
-            self.pool.thin()
-            found_before, done_before = self.best.found, done
-            steps = self._anneal_slice()
-            done = progress()
-            self._penalties.adapt(steps, done, done - done_before)
-            if self.best.found != found_before:
-                self._report()
-
-    def _anneal_slice(self) -> int:
-        """Splitting can make steps very slow, so a run on the clock then takes fewer at a time."""
-        steps, began = self._slice, self._run.elapsed
-        self._perform(ANNEAL, steps)
-        self.steps += steps
-        if self._run.iterations is None:
-            is_slow = self._run.elapsed - began > SLICE_SECONDS
-            self._slice = max(steps // 2, 1) if is_slow else min(2 * steps, SLICE)
-        return steps
-
-    def _perform(self, task: int, figure: int = 0) -> bool:
-        return perform(task, self.model, self.solution, self.state, self.best, self.pool, figure)
+        with self._team.working_on(region):
+            while done < 1 and not self._run.should_stop():
+                allowance = self.splits_by_choice if splits is None else splits
+                ending = strict and done >= LITRES_TRADED_UNTIL
+                state.split_allowance = ANY_NUMBER if ending else allowance
+                cooling.cool_to(done)
+                self._penalties.tighten(done)
+                is_hot = done and heat > POLISH_HEAT and region is None
+                self._penalties.tolerate(done, (self.steps - first_step) / done if is_hot else 0.0)
+                spent = self.best.cost - self.charge_for_moves - self.best.forgone
+                self.pool.margin = POOL_MARGIN * (spent - model.locked_cost)
+                self.pool.thin()
+                found_before, done_before = self.best.found, done
+                steps = self._team.anneal_slice()
+                self.steps += steps
+                done = progress()
+                self._penalties.adapt(steps, done, done - done_before)
+                if self.best.found != found_before:
+                    self._report()
 
     def _report(self) -> None:
         self._run.report(self.cost, self.unserved())

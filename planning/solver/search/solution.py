@@ -36,10 +36,11 @@ class Solution(KernelStruct):
 
     # Totals, and how many days have each fault. Overdrawn stock counts as one overloaded day.
     cost: float  # with what its trips forgo, but not the stakes of the orders left out
-    overload: float
+    overload: float  # these two weigh each day by its tanker's weight
     violation: float
     overloaded_days: int
     violated_days: int
+    tolls: float  # of the working tankers
 
     # By delivery. Between steps, an order is served exactly if its own delivery has a tanker.
     tanker_of: Ints  # NOWHERE while it is on no trip
@@ -53,9 +54,12 @@ class Solution(KernelStruct):
     # By tanker.
     size: Ints
     trips: Ints
+    is_frozen: Ints  # it lies outside the region being searched
     day_cost: Floats
     day_overload: Floats
     day_violation: Floats
+    overload_weight: Floats  # at least 1; see weights.py
+    violation_weight: Floats
     day_km: Floats
     day_minutes: Floats  # loading, driving and unloading
     day_driving: Floats
@@ -82,6 +86,7 @@ class Solution(KernelStruct):
     roster: Ints
     roster_place: Ints
     working: Ints  # by type
+    toll: Floats  # by type; see cooling.py
 
     # The days changed since the last `keep` or `undo`, as they were.
     touched: Ints
@@ -95,9 +100,10 @@ class Solution(KernelStruct):
         shapes = {
             "day_cost day_overload day_violation day_km day_minutes": (tankers, float),
             "day_driving day_idle day_time_violation day_surcharge day_forgone": (tankers, float),
-            "trips touched saved_size": (tankers, np.int64),
+            "trips is_frozen touched saved_size": (tankers, np.int64),
             "trip_of position_of slot_of": (model.deliveries, np.int64),
             "working": (model.tanker_types, np.int64),
+            "toll": (model.tanker_types, float),
             "nodes sites saved_nodes": (by_position, np.int64),
             "leg_km leg_minutes": (by_position, float),
             "trip_start trip_litres": (by_trip, np.int64),
@@ -113,6 +119,8 @@ class Solution(KernelStruct):
             tanker_of=np.full(model.deliveries, NOWHERE),
             room=np.full(tankers * model.most_trips, -np.inf),
             size=np.ones(tankers),
+            overload_weight=np.ones(tankers),
+            violation_weight=np.ones(tankers),
             roster=np.arange(tankers),
             roster_place=np.arange(tankers),
             **{name: np.zeros(*shape) for names, shape in shapes.items() for name in names.split()},
@@ -128,8 +136,11 @@ def is_sound(solution: Solution) -> bool:
 
 @inner_kernel
 def idle_tanker(model: Model, solution: Solution, tanker_type: int) -> int:
-    place = model.first_tanker[tanker_type] + solution.working[tanker_type]
-    return solution.roster[place] if place < model.first_tanker[tanker_type + 1] else NOWHERE
+    first = model.first_tanker[tanker_type] + solution.working[tanker_type]
+    for place in range(first, model.first_tanker[tanker_type + 1]):
+        if not solution.is_frozen[solution.roster[place]]:
+            return solution.roster[place]
+    return NOWHERE
 
 
 @inner_kernel

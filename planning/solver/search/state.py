@@ -16,6 +16,13 @@ FORBIDDEN = 1e60  # the penalty for a fault in a strict search
 NO_PLACE = 1e40  # an insertion that costs this much is not made
 ANY_TYPE = -1
 
+SETTINGS = (
+    *("strict", "temperature", "typical_cost", "split_allowance", "has_weights"),
+    *("overload_penalty", "violation_penalty", "waiting_penalty", "split_penalty"),
+    *("overloaded_days_a_fault", "violated_days_a_fault"),
+    *("most_taken", "longest_string", "neighbours_scanned", "scans_all"),
+)
+
 
 class SearchState(KernelStruct):
     """A *strict* search keeps every rule and lets orders wait outside the plan. A lenient one
@@ -24,19 +31,35 @@ class SearchState(KernelStruct):
     rng: Rng
     service: Service
     tour: Tour
-    strict: bool
     steps: int
+    is_halted: bool  # by another core
+
+    # The `SETTINGS`, which Python makes.
+    strict: bool
     temperature: float
+    typical_cost: float  # an order's part of the cost: the unit of temperatures and penalties
     overload_penalty: float  # a litre
     violation_penalty: float  # a minute or a km
     waiting_penalty: float  # a litre
     split_penalty: float  # an order
     split_allowance: int  # how many orders may be split by choice
-    overloaded_steps: float
-    violated_steps: float
     overloaded_days_a_fault: float  # a step with fewer counts only in part
     violated_days_a_fault: float
-    typical_cost: float  # an order's part of the cost: the unit of temperatures and penalties
+    has_weights: bool
+    most_taken: int  # these four as in step_size.py
+    longest_string: int
+    neighbours_scanned: int
+    scans_all: bool
+
+    # The last slice of annealing, and how many of its steps ended with each fault.
+    steps_taken: int
+    overloaded_steps: float
+    violated_steps: float
+
+    # The orders of the region being searched, and by order whether it lies outside.
+    centres: Ints
+    centre_count: int
+    is_frozen: Ints
 
     # The orders to insert in this step.
     queue: Ints
@@ -85,6 +108,9 @@ class SearchState(KernelStruct):
             rng=Rng(seed),
             service=Service(model),
             tour=Tour(model),
+            centres=np.arange(model.orders),
+            centre_count=model.orders,
+            is_frozen=np.zeros(model.orders),
             queue=np.zeros(model.orders),
             queued_at=np.full(model.orders, -1),
             sort_key=np.zeros(model.orders),
@@ -105,12 +131,22 @@ class SearchState(KernelStruct):
 
 @inner_kernel
 def objective(solution: Solution, state: SearchState) -> float:
-    value = solution.cost
+    value = solution.cost + solution.tolls
     if solution.overloaded_days:
         value += state.overload_penalty * solution.overload
     if solution.violated_days:
         value += state.violation_penalty * solution.violation
     return value
+
+
+@inner_kernel
+def overload_rate(solution: Solution, state: SearchState, tanker: int) -> float:
+    return state.overload_penalty * solution.overload_weight[tanker]
+
+
+@inner_kernel
+def violation_rate(solution: Solution, state: SearchState, tanker: int) -> float:
+    return state.violation_penalty * solution.violation_weight[tanker]
 
 
 @inner_kernel
@@ -136,6 +172,11 @@ def take_out(model: Model, solution: Solution, state: SearchState, delivery: int
     solution.nodes[tanker][solution.position_of[delivery]] = NOWHERE
     solution.tanker_of[delivery] = NOWHERE
     enqueue(state, model.site[delivery])
+
+
+@inner_kernel
+def any_order(state: SearchState) -> int:
+    return state.centres[randint(state.rng, state.centre_count)]
 
 
 @inner_kernel

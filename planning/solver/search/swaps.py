@@ -10,13 +10,14 @@ from planning.solver.search.measuring import cost_on_type, refresh
 from planning.solver.search.model import Model, usable_depot
 from planning.solver.search.rng import randint, uniform
 from planning.solver.search.solution import NOWHERE, Solution, copy_nodes, idle_tanker, touch
-from planning.solver.search.state import SearchState, objective
+from planning.solver.search.state import SearchState, objective, overload_rate, violation_rate
 from planning.solver.search.times import call_at, stretch_at
 from planning.solver.search.values import least_forgone
 
 TANKER_TYPES_TRIED = 8
 TRIP_SWAPS_DRAWN = 6
 TRIP_SWAP_HOPE = 0.3  # typical costs that a swap might save, to set against its lateness
+TURN_CHANCE = 0.5  # with no windows, which way round a trip is driven is mostly chance
 NEAR = 12  # neighbours
 
 
@@ -107,12 +108,25 @@ def swap_tails(model: Model, solution: Solution, state: SearchState, delivery: i
     neighbours = model.neighbours[model.site[delivery]]
     near = neighbours[randint(state.rng, min(NEAR, model.neighbour_count))]
     one, other = solution.tanker_of[delivery], solution.tanker_of[near]
-    if one == other or min(one, other) == NOWHERE:
+    if one == other or min(one, other) == NOWHERE or solution.is_frozen[other]:
         return
+    if not model.timed and uniform(state.rng) < TURN_CHANCE:
+        _turn_round(model, solution, other, solution.trip_of[near])
     own_end = solution.trip_start[one][solution.trip_of[delivery] + 1]
     other_end = solution.trip_start[other][solution.trip_of[near] + 1]
     own_part = solution.position_of[delivery] + 1, own_end
     _exchange(model, solution, state, one, own_part, other, (solution.position_of[near], other_end))
+
+
+@inner_kernel
+def _turn_round(model: Model, solution: Solution, tanker: int, trip: int) -> None:
+    nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
+    first, last = starts[trip] + 1, starts[trip + 1] - 1
+    touch(solution, tanker)
+    while first < last:
+        nodes[first], nodes[last] = nodes[last], nodes[first]
+        first, last = first + 1, last - 1
+    refresh(model, solution, tanker)
 
 
 @inner_kernel
@@ -136,6 +150,8 @@ def swap_trips(
             if model.timed or model.has_terminals:
                 _move_trip(model, solution, state, one, trip)
             return
+        if solution.is_frozen[other]:
+            continue
         theirs, first = solution.trip_start[other], randint(rng, solution.trips[other] + 1)
         if uniform(rng) < 0.3:
             own_end, end = solution.trips[one], solution.trips[other]
@@ -143,24 +159,25 @@ def swap_trips(
             own_end, end = trip + 1, min(first + randint(rng, 2), solution.trips[other])
         one_part, other_part = (own[trip], own[own_end]), (theirs[first], theirs[end])
         if model.timed:
-            lateness = _added_time_warp(model, solution, other, other_part, one, one_part)
-            lateness += _added_time_warp(model, solution, one, one_part, other, other_part)
-            if state.violation_penalty * lateness > most + TRIP_SWAP_HOPE * state.typical_cost:
+            penalty = _lateness_penalty(model, solution, state, other, other_part, one, one_part)
+            penalty += _lateness_penalty(model, solution, state, one, one_part, other, other_part)
+            if penalty > most + TRIP_SWAP_HOPE * state.typical_cost:
                 continue
         if _exchange(model, solution, state, one, one_part, other, other_part):
             return
 
 
 @inner_kernel
-def _added_time_warp(
+def _lateness_penalty(
     model: Model,
     solution: Solution,
+    state: SearchState,
     taker: int,
     lost: tuple[int, int],
     giver: int,
     given: tuple[int, int],
 ) -> float:
-    """Foresee the least by which the taker's day gets later, for these whole trips."""
+    """Foresee the least that the taker's day pays for getting later, with these whole trips."""
     tanker_type, times = model.tanker_type[taker], solution.times
     day, here = (
         stretch_at(times.before[taker], lost[0]),
@@ -174,7 +191,8 @@ def _added_time_warp(
         here = model.site[node]
     back = model.minutes[here][solution.sites[taker][lost[1]]]
     day = timing.join(day, back, stretch_at(times.after[taker], lost[1]))
-    return day.time_warp - solution.day_time_violation[taker]
+    later = day.time_warp - solution.day_time_violation[taker]
+    return violation_rate(solution, state, taker) * later
 
 
 @inner_kernel
@@ -219,6 +237,8 @@ def refit(model: Model, solution: Solution, state: SearchState) -> None:
             other = idle_tanker(model, solution, tanker_type)
             if other == NOWHERE:
                 other = _any_tanker(model, solution, state, tanker_type)
+            if solution.is_frozen[other]:
+                continue
             gain = _swap_gain(model, solution, state, one, other, best_gain)
             if gain > best_gain:
                 best, best_gain = other, gain
@@ -234,24 +254,28 @@ def _swap_gain(
     model: Model, solution: Solution, state: SearchState, one: int, other: int, bar: float
 ) -> float:
     """Return what swapping two days saves, or any figure up to `bar` if it saves no more."""
-    gain = state.overload_penalty * (solution.day_overload[one] + solution.day_overload[other])
-    pairs = ((one, model.tanker_type[other]), (other, model.tanker_type[one]))
-    for tanker, tanker_type in pairs:
+    gain, pairs = 0.0, ((one, other), (other, one))
+    for tanker, taker in pairs:
+        tanker_type = model.tanker_type[taker]
+        if solution.trips[tanker]:
+            gain += solution.toll[model.tanker_type[tanker]] - solution.toll[tanker_type]
+        gain += overload_rate(solution, state, tanker) * solution.day_overload[tanker]
         gain += solution.day_cost[tanker] - cost_on_type(model, solution, tanker, tanker_type)
         for trip in range(solution.trips[tanker] if model.has_ranges else 0):
             gain -= _least_forgone_on(model, solution, tanker, trip, tanker_type)
-    for tanker, tanker_type in pairs:
+    for tanker, taker in pairs:
+        tanker_type, a_litre = model.tanker_type[taker], overload_rate(solution, state, taker)
         nodes, starts = solution.nodes[tanker], solution.trip_start[tanker]
         for trip in range(solution.trips[tanker]):
             litres, kg = solution.trip_litres[tanker][trip], solution.trip_kg[tanker][trip]
             bulk = bulk_overload(model, tanker_type, litres, kg)
-            if gain - state.overload_penalty * bulk <= bar:
+            if gain - a_litre * bulk <= bar:
                 return bar
             if not model.may_load[tanker_type][nodes[starts[trip]] - model.deliveries]:
                 return bar
             depot, slot = nodes[starts[trip]], tanker * model.most_trips + trip
             unloaded, forgone = load_cost(model, solution, state, tanker_type, depot, slot, NOWHERE)
-            gain -= state.overload_penalty * max(bulk, unloaded)
+            gain -= a_litre * max(bulk, unloaded)
             if model.has_ranges:
                 gain += _least_forgone_on(model, solution, tanker, trip, tanker_type)
                 gain -= forgone + solution.trip_forgone[tanker][trip]

@@ -88,13 +88,14 @@ def test_a_seed_and_a_count_give_one_plan_whatever_the_clock():
 
 
 def test_every_stage_runs_in_a_long_count_and_none_makes_the_plan_dearer():
-    problem = small_day({f"S{n}": 1500 + 310 * (n % 11) for n in range(64)}, [9000] * 30)
+    problem = small_day({f"S{n}": 1500 + 310 * (n % 11) for n in range(64)}, [20_000] * 30)
     heard = []
 
     plan = solve(problem, iterations=LONG_RUN, time_limit=NO_LIMIT, on_progress=heard.append)
 
     keys = [stage.key for stage in plan.stages]
     assert keys == ["first_plan", "quick_search", "bound", "search", "recombine", "polish"]
+    assert any(row[0].startswith("Reworked") for row in plan.stages[3].details["table"]["rows"])
     for costs in ([s.cost for s in plan.stages], [p.best_cost for p in heard if p.best_cost]):
         # One plan's trips may be added up in another order.
         assert all(later <= earlier + 1e-9 for earlier, later in pairwise(costs))

@@ -187,9 +187,9 @@ def small_day_json(litres, tankers, priorities=None, may_split=False):
     }
 
 
-def searcher_for(problem, seed=0):
+def searcher_for(problem, seed=0, cores=1):
     """Return a searcher that holds the problem's first plan."""
-    run = Run(seed=seed, iterations=0)
+    run = Run(seed=seed, iterations=0, cores=cores)
     searcher = Searcher(problem, open_orders(problem), run)
     searcher.serve_waiting()
     return searcher
