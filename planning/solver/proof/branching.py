@@ -13,7 +13,8 @@ from planning.solver.proof.network import Flags, Floats, Network
 from planning.solver.proof.trips import Trips
 
 NEARLY_WHOLE = 1e-4
-COUNTS_TRIED, RULES_TRIED = 4, 2  # and the latter of each sort
+COUNTS_TRIED, COUNTS_TRIED_IF_LISTED, RULES_TRIED = 8, 3, 2  # the last is of each sort
+LEAST_GAIN = 0.002  # of the gap: so that a way with one idle side is judged by its other
 SAMPLE = 5_000  # listed trips
 
 Side = Limits | Rule
@@ -30,9 +31,11 @@ class Divider:
         self, branch: Branch, solution: LpSolution, gap: float, budget: Budget
     ) -> list[Branch]:
         """Return two branches that both rule out the solution; none if there are no such."""
-        ways: dict[int, tuple[Side, Side]] = dict(self._by_counts(branch.limits, solution.counts))
+        ways: dict[int, tuple[Side, Side]] = dict(self._by_counts(branch, solution.counts))
         if branch.listing:
-            rules = self._by_rules(branch, solution.trips, solution.amounts)
+            worth = np.abs(branch.centre)[:, None] + self._network.money_unit
+            pairs, places = self._evenness(branch, solution.trips, solution.amounts)
+            rules = self._by_rules(branch, pairs * (worth + worth.T), places * worth)
             ways |= {-1 - place: sides for place, sides in enumerate(rules)}
         if len(ways) < 2:
             return [_child(branch, side) for sides in ways.values() for side in sides]
@@ -40,10 +43,9 @@ class Divider:
             self._tried = solution, {}
         scores = self._tried[1]
         for key in [key for key in ways if key not in scores]:
-            gains = [self._try(branch, side, budget) - solution.value for side in ways[key]]
-            least, most = np.clip(sorted(gains), 1e-4 * gap, gap) / gap
-            scores[key] = float(least * most)
-            if least == 1:
+            values = np.array([self._try(branch, side, budget) for side in ways[key]])
+            scores[key] = float(np.clip((values - solution.value) / gap, LEAST_GAIN, 1).prod())
+            if scores[key] == 1:
                 break
         for key, score in scores.items():
             self._scores[key] = (score + self._scores.get(key, score)) / 2
@@ -52,55 +54,52 @@ class Divider:
     def narrow(self, branch: Branch, solution: LpSolution) -> list[Branch]:
         """Return two branches that both have fewer trips, though one keeps the solution."""
         assert branch.listing
-        places = branch.listing.places
-        listed = branch.listing.trips.take(places[:: len(places) // SAMPLE + 1])
-        carried = self._carried(solution.trips)
-        parts = self._parts(branch)
-        sharing, placed = carried.T @ carried, carried.T @ parts[:, solution.trips.origin].T
-        for sides in self._by_rules(
-            branch, listed, np.ones(listed.size), (sharing > 0, placed > 0)
-        ):
-            return [branch.under(side) for side in sides]
-        return []
+        kept = branch.listing.places
+        listed = branch.listing.trips.take(kept[:: len(kept) // SAMPLE + 1])
+        pairs, places = self._evenness(branch, listed, np.ones(listed.size))
+        sharing, placed = self._totals(branch, solution.trips, solution.amounts)
+        sides = next(self._by_rules(branch, pairs * (sharing > 0), places * (placed > 0)), ())
+        return [branch.under(side) for side in sides]
 
-    def _by_counts(self, limits: Limits, counts: Floats) -> Iterator[tuple[int, tuple[Side, Side]]]:
-        """One that has never been tried comes first."""
-        distance = np.abs(counts - counts.round())
+    def _by_counts(self, branch: Branch, counts: Floats) -> Iterator[tuple[int, tuple[Side, Side]]]:
+        """A part of the fleet's trips comes last, since the LP easily moves them to another."""
+        limits, distance = branch.limits, np.abs(counts - counts.round())
         is_part = (distance > NEARLY_WHOLE) & (limits.least < counts) & (counts < limits.most)
-        promise = {
-            count: distance[count] * self._scores.get(count, 2.0 if count <= TANKERS else 1.0)
-            for count in np.flatnonzero(is_part).tolist()
-        }
-        for count in sorted(promise, key=promise.__getitem__, reverse=True)[:COUNTS_TRIED]:
+
+        def rank(count: int) -> tuple[bool, float]:
+            is_minor = count > TANKERS and bool(limits.is_of_trips[count])
+            return is_minor, -distance[count] * self._scores.get(
+                count, 2 if count <= TANKERS else 1
+            )
+
+        most = COUNTS_TRIED_IF_LISTED if branch.listing else COUNTS_TRIED
+        for count in sorted(np.flatnonzero(is_part).tolist(), key=rank)[:most]:
             below = math.floor(counts[count])
             yield count, (limits.at_most(count, below), limits.at_least(count, below + 1))
 
     def _by_rules(
-        self,
-        branch: Branch,
-        trips: Trips,
-        amounts: Floats,
-        among: tuple[Flags, Flags] | None = None,
+        self, branch: Branch, pairs: Floats, places: Floats
     ) -> Iterator[tuple[Rule, Rule]]:
-        """Yield those that divide these trips most evenly."""
-        carried, parts = self._carried(trips), self._parts(branch)
-        weighted = carried.T * amounts.astype(np.float32)
-        served, sharing = weighted.sum(axis=1)[:, None], weighted @ carried
-        placed = weighted @ parts[:, trips.origin].T
-        pairs = np.triu(np.minimum(sharing, (served + served.T) / 2 - sharing), 1)
-        places = np.minimum(placed, served - placed)
-        if among:
-            pairs, places = pairs * among[0], places * among[1]
-        worth = 1 if among else np.abs(branch.centre)[:, None] + self._network.money_unit
-        for order, part in _largest(places * worth * (places > NEARLY_WHOLE)):
-            yield Placing(order, parts[part], True), Placing(order, parts[part], False)
-        for one, other in _largest(pairs * (worth + np.transpose(worth)) * (pairs > NEARLY_WHOLE)):
+        for order, part in _largest(places):
+            origins = self._parts(branch)[part]
+            yield Placing(order, origins, True), Placing(order, origins, False)
+        for one, other in _largest(np.triu(pairs, 1)):
             yield Pairing(one, other, True), Pairing(one, other, False)
 
-    def _carried(self, trips: Trips) -> np.ndarray:
-        carried = np.zeros((trips.size, self._network.size + 1), np.float32)
-        carried[np.arange(trips.size)[:, None], trips.stops] = 1
-        return carried[:, :-1]
+    def _evenness(self, branch: Branch, trips: Trips, amounts: Floats) -> tuple[Floats, Floats]:
+        """Return how much of these trips each `Pairing` and `Placing` rules out, on either side."""
+        sharing, placed = self._totals(branch, trips, amounts)
+        served = sharing.diagonal()[:, None]
+        pairs = np.minimum(sharing, (served + served.T) / 2 - sharing)
+        places = np.minimum(placed, served - placed)
+        return pairs * (pairs > NEARLY_WHOLE), places * (places > NEARLY_WHOLE)
+
+    def _totals(self, branch: Branch, trips: Trips, amounts: Floats) -> tuple[Floats, Floats]:
+        """Return how much each order rides with each other, and on each part of the fleet."""
+        carried = np.zeros((self._network.size + 1, trips.size))
+        carried[trips.stops, np.arange(trips.size)[:, None]] = 1
+        weighted = carried[:-1] * amounts
+        return weighted @ carried[:-1].T, weighted @ self._parts(branch)[:, trips.origin].T
 
     def _parts(self, branch: Branch) -> Flags:
         """Return the origins of each part of the fleet."""

@@ -20,11 +20,11 @@ from planning.solver.proof.trips import Trips, joined, no_trips, spread
 from planning.solver.rules.tolerances import FLOAT_NOISE
 
 FIRST_EFFORT = 20_000  # steps of a sweep, for each first stop
-FIRST_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.05, 0.02  # of a typical order's dual
-NEARLY_PAYS = 0.1  # likewise
-POOL_ROUNDS, POOL_AN_ORDER = 3, 100  # between sweeps; and trips
+FIRST_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.02  # of a typical order's dual
+NEARLY_PAYS = 0.25  # likewise
+POOL_ROUNDS, POOL_AN_ORDER = 6, 300  # between sweeps; and trips
 FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 50, 300, 3
-TAIL = 0.02  # of the gap: with no more than this to gain, the LP counts as solved
+TAIL = 0.06  # of the gap: with no more than this to gain, the LP counts as solved
 SETTLED = 5e-4  # of the LP's value: with no more than this to gain, the fence is moved
 
 

@@ -34,7 +34,6 @@ from planning.solver.proof.trip_search import (
 from planning.solver.rules.tolerances import EVALUATED
 
 LABEL_STEPS, PERIOD_STEPS = 10, 4
-EXTRAS = 6  # trips for each first stop
 
 
 @kernel
@@ -66,7 +65,7 @@ def _step_on(search: TripSearch, order: int, lower_bound: float) -> None:
     depth = search.depth
     search.steps += LABEL_STEPS
     if depth == 0:
-        search.last_step, search.extras = search.steps + search.effort, EXTRAS
+        search.last_step, search.extras = search.steps + search.effort, search.most_extras
     if not _extend(search, order):
         return
     owed = _pay_for_time(search, order)

@@ -13,8 +13,8 @@ from planning.solver.proof.sweep import Sweep
 MOST_LISTED, MOST_HELD = 300_000, 2_000_000  # trips: at one branch, and at all of them
 LEAST_STEPS = 2e7  # that a listing may take
 DEAR_SWEEP = 1e7  # steps: it is then better to list before the LP is solved
-MOST_WASTED = 0.25  # of the tree's work, on listings that fail
-NARROWER, MUCH_NARROWER, LEAST_PART = 0.85, 0.6, 0.02  # of a gap
+MORE_WORK = 4  # times the tree's, before a listing that took too long is tried again
+NARROWER, MUCH_NARROWER, LEAST_PART = 0.75, 0.6, 0.02  # of a gap
 
 
 class Lister:
@@ -23,7 +23,7 @@ class Lister:
     def __init__(self, pricer: Pricer, precision: float) -> None:
         self._pricer, self._precision = pricer, precision
         self._too_wide = math.inf  # a gap that held too many trips
-        self._wasted = 0
+        self._too_slow = math.inf, 0.0  # one that took too many steps, and the work until then
         self._begun: tuple[Priced, float, Sweep] | None = None  # with its ceiling
 
     def is_worth_trying(
@@ -31,12 +31,14 @@ class Lister:
     ) -> bool:
         gap = ceiling - priced.bound
         is_near = priced.steps > DEAR_SWEEP and abs(priced.solution.value - priced.bound) < gap / 4
-        if not (priced.is_solved or is_near) or gap > NARROWER * self._too_wide:
+        too_slow, then = self._too_slow
+        too_wide = min(self._too_wide, too_slow if work < MORE_WORK * then else math.inf)
+        if not (priced.is_solved or is_near) or gap > NARROWER * too_wide:
             return False
         held = {
             id(each.listing.trips): each.listing.trips.size for each in branches if each.listing
         }
-        return self._wasted <= MOST_WASTED * work and sum(held.values()) < MOST_HELD
+        return sum(held.values()) < MOST_HELD
 
     def under(self, ceiling: float, priced: Priced, work: float, budget: Budget) -> Listing | None:
         """Return None if the trips or the steps are too many."""
@@ -48,7 +50,7 @@ class Lister:
         self._begun = None
         if found.is_complete:
             return listing_of(self._pricer.undominated(found.trips), ceiling)
-        self._wasted += found.steps
+        self._too_slow = gap, work
         if found.trips.size > MOST_LISTED:
             self._too_wide = gap
         return None

@@ -20,7 +20,7 @@ from planning.solver.proof.trips import Trips, joined, no_trips
 SLICE_STEPS, FEWEST_PIVOTS = 40_000_000, 200
 LARGEST_PENALTY = 2.0**24  # in the units that HiGHS is given
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-TRIAL_PIVOTS = 60
+TRIAL_PIVOTS = 200
 USED = 1e-6  # of a trip
 
 
@@ -68,6 +68,10 @@ class Master:
         gap = min(2 * max(approaches, default=0.0), penalty)
         self._add_slack(rows.links, 1.0, gap)
         self._add_slack(rows.links, -1.0, gap)
+        idling = len(rows.idling.rows)
+        self._idling = highs.getNumCol() + _all(idling)
+        self._add_columns(np.zeros(idling), rows.idling)
+        highs.changeColsBounds(idling, self._idling, *np.full((2, idling), np.inf) * [[-1], [1]])
         self._add_columns(rows.tanker_costs, rows.tankers, rows.most_tankers)
         self._first_trip = highs.getNumCol()
 
@@ -92,11 +96,11 @@ class Master:
 
     def count_periods(self, solution: LpSolution) -> bool:
         """Bring in the periods' rows. Return False if there are none to bring in."""
-        rows, trips = self.rows.periods, solution.trips
-        if not self.rows.upper[rows].any():
+        idling, trips = self._idling, solution.trips
+        if not (count := len(idling)):
             return False
-        self.rows.upper[rows] = 0.0
-        self._bound_rows(rows)
+        self._highs.changeColsBounds(count, idling, np.zeros(count), np.full(count, np.inf))
+        self._idling, self._is_feasible = idling[:0], False
         for fraction in (0.5, 1.0):
             self.add(trips, self.rows.starts(trips, fraction))
         return True

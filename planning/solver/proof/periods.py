@@ -15,9 +15,9 @@ from planning.solver.backends.kernel_struct import FloatRows, Floats, Ints, Kern
 from planning.solver.proof.network import Network
 from planning.solver.rules.tolerances import EVALUATED, ROUNDING
 
-MOST_PERIODS, FEWEST_PERIODS = 24, 6  # of a type's day
+MOST_PERIODS, FEWEST_PERIODS = 48, 6  # of a type's day
 TICKS = 2  # in a period
-MOST_ROWS = 600
+FEWEST_ROWS, ROWS_AN_ORDER, MOST_ROWS = 96, 4, 480  # for all types
 RATE_SHARE = 0.8  # of the day's mean price, since trips choose cheap periods
 
 
@@ -40,7 +40,8 @@ class Periods(KernelStruct):
         closings = network.roads.latest_end[np.isfinite(network.roads.latest_end)]
         spans = np.where(np.isfinite(ends), ends, closings.max(initial=0.0)) - opens
         has_periods = (spans > 1) & np.array([tanker.max_trips > 1 for tanker in tankers])
-        count = min(MOST_PERIODS, MOST_ROWS // max(has_periods.sum(), 1))
+        rows = min(max(FEWEST_ROWS, ROWS_AN_ORDER * network.size), MOST_ROWS)
+        count = min(MOST_PERIODS, rows // max(has_periods.sum(), 1))
         super().__init__(
             count=count,
             opens=opens,
@@ -50,12 +51,13 @@ class Periods(KernelStruct):
             outlook=np.zeros((TICKS * count + 1,) * 2),
         )
 
-    def taken(self, tanker_types: Ints, starts: Floats, minutes: Floats) -> Floats:
-        """Return the fraction of each period that each of these stretches of time takes."""
+    def changes(self, tanker_types: Ints, starts: Floats, minutes: Floats) -> Floats:
+        """Return how much more of each period a stretch of time takes than of the one before."""
         length = self.length[tanker_types, None]
         edges = self.opens[tanker_types, None] + length * np.arange(self.count + 1)
         until = np.clip(edges - starts[:, None], 0.0, minutes[:, None])
-        return np.diff(until) / np.where(length, length, 1.0)
+        changes = np.diff(np.diff(until), prepend=0.0) / np.where(length, length, 1.0)
+        return np.where(np.abs(changes) > 1e-9, changes, 0.0)
 
     def least_line(self) -> tuple[Floats, Floats]:
         """Return a sum for each trip and a rate for each minute, which no trip pays less than."""
@@ -90,37 +92,37 @@ def least_to_pay(periods: Periods, tanker_type: int, trip: timing.Stretch, more:
 @inner_kernel
 def cheapest_start(periods: Periods, tanker_type: int, trip: timing.Stretch) -> tuple[float, float]:
     """Return the least that a trip pays for its time, and when it then starts."""
-    length, step = timing.shortest(trip), periods.length[tanker_type]
-    first = trip.ready - length
-    if periods.paid[tanker_type][periods.count] == 0:
-        return 0.0, first
-    opens = periods.opens[tanker_type]
-    last = min(trip.latest, periods.shift_end[tanker_type] - length, opens + step * periods.count)
-    least, best = _price(periods, tanker_type, first, length), first
-    if last <= first:
-        return least, best
-    price = _price(periods, tanker_type, last, length)
-    if price < least:
-        least, best = price, last
+    minutes, count, paid = timing.shortest(trip), periods.count, periods.paid[tanker_type]
+    if paid[count] == 0:
+        return 0.0, trip.ready - minutes
+    # From here on, times count in periods.
+    opens, step = periods.opens[tanker_type], periods.length[tanker_type]
+    first, length = (trip.ready - minutes - opens) / step, minutes / step
+    last = (min(trip.latest, periods.shift_end[tanker_type] - minutes) - opens) / step
+    least, best = math.inf, first
+    for start in (first, max(first, min(last, count))):
+        price = _paid_by(paid, count, start + length) - _paid_by(paid, count, start)
+        if price < least:
+            least, best = price, start
     # The price is linear between the starts at which the trip begins or ends on a period's edge.
-    for offset in (opens, opens - length):
-        start = offset + step * math.ceil((first - offset) / step)
-        while start < last:
-            price = _price(periods, tanker_type, start, length)
-            if price < least:
-                least, best = price, start
-            start += step
-    return least, best
+    for edge in range(_edge_after(count, first), _edge_after(count, last)):
+        price = _paid_by(paid, count, edge + length) - paid[edge]
+        if price < least:
+            least, best = price, edge
+    for edge in range(_edge_after(count, first + length), _edge_after(count, last + length)):
+        price = paid[edge] - _paid_by(paid, count, edge - length)
+        if price < least:
+            least, best = price, edge - length
+    return least, opens + best * step
 
 
 @inner_kernel
-def _price(periods: Periods, tanker_type: int, start: float, length: float) -> float:
-    return _paid_by(periods, tanker_type, start + length) - _paid_by(periods, tanker_type, start)
+def _edge_after(count: int, time: float) -> int:
+    return int(min(max(time + 1, 0.0), count + 1))
 
 
 @inner_kernel
-def _paid_by(periods: Periods, tanker_type: int, time: float) -> float:
-    place = (time - periods.opens[tanker_type]) / periods.length[tanker_type]
-    place = min(max(place, 0.0), periods.count)
-    period, paid = min(int(place), periods.count - 1), periods.paid[tanker_type]
-    return paid[period] + (place - period) * (paid[period + 1] - paid[period])
+def _paid_by(paid: Floats, count: int, time: float) -> float:
+    time = min(max(time, 0.0), count)
+    period = min(int(time), count - 1)
+    return paid[period] + (time - period) * (paid[period + 1] - paid[period])

@@ -72,8 +72,15 @@ class Rows:
         )
         self._in_period = np.zeros((len(types), periods.count), np.int64)
         for index in np.flatnonzero(periods.length):
-            self._in_period[index] = self._add(periods.count, -math.inf, math.inf)
-        self.periods = self._in_period[periods.length > 0].ravel()
+            self._in_period[index] = self._add(periods.count, 0.0, 0.0)
+        rows = self._in_period[periods.length > 0].tolist()
+        self.idling = padded(
+            [
+                [*zip(each[p : p + 2], (1.0, -1.0), strict=False)]
+                for each in rows
+                for p in range(len(each))
+            ]
+        )
         self.lower, self.upper = np.array(self._bounds, np.float64).T.copy()
         self.size = len(self._bounds)
         self.wanting = np.concatenate([self.counts, self._some_trip])  # may need more trips
@@ -116,14 +123,14 @@ class Rows:
         used = [(self._some_trip[index], -1.0), (self._most_trips[index], -each.tanker.max_trips)]
         used += [(shift, -1.0), (driving, -1.0), *self._counted(index, of_trips=False)]
         if length := periods.length[index]:
-            used += [(row, -1 - EVALUATED / length) for row in self._in_period[index]]
+            used.append((self._in_period[index, 0], -1 - EVALUATED / length))
         if not each.is_chained:
             return [(each.day_cost, fleet, used)]
         columns = [(each.tanker.fixed_cost, fleet, [*used, (self._approaches[index], -1.0)])]
         for depot, (cost, minutes) in each.approaches.items():
             entries = [(self._approaches[index], 1.0), (shift, minutes * self._per_shift[index])]
             entries += [(driving, minutes * self._per_driving[index])]
-            taken = periods.taken(np.array([index]), periods.opens[[index]], np.array([minutes]))
+            taken = periods.changes(np.array([index]), periods.opens[[index]], np.array([minutes]))
             entries += zip(self._in_period[index], taken[0], strict=True)
             entries += self._in_chains(self._chains.of_approach(index, depot))
             columns.append((cost, fleet, entries))
@@ -155,7 +162,7 @@ class Rows:
             (self._shift[types, None], (trips.minutes * self._per_shift[types])[:, None]),
             (self._driving[types, None], (trips.driving * self._per_driving[types])[:, None]),
             (self._stocks, draws.sum(axis=1) / network.stock_litres),
-            (self._in_period[types], self._periods.taken(types, starts, lengths)),
+            (self._in_period[types], self._periods.changes(types, starts, lengths)),
             (self.size + np.arange(cuts.size), cuts.counted(trips, network.size)),
         ]
         rows = np.hstack([np.broadcast_to(rows, values.shape) for rows, values in parts])
@@ -166,6 +173,10 @@ class Rows:
         network, n = self._network, self._network.size
         prices, cut_prices = prices[: self.size].copy(), np.maximum(-prices[self.size :], 0.0)
         prices[:n] = np.minimum(prices[:n], network.highest_duals)
+        in_periods = self._in_period[self._periods.length > 0]
+        by_period = np.diff(prices[self._in_period], append=0.0).clip(0)
+        by_period *= self._periods.length[:, None] > 0
+        prices[in_periods] = -by_period[self._periods.length > 0, ::-1].cumsum(axis=1)[:, ::-1]
         sides = np.where(prices > 0, self.lower, self.upper)
         prices[np.isinf(sides)], sides[np.isinf(sides)] = 0.0, 0.0
         by_tanker = np.minimum(self.tanker_costs - self.tankers.priced(prices), 0.0)
@@ -182,7 +193,7 @@ class Rows:
             lanes=np.where(np.isinf(lanes), 0.0, lanes),
             stocks=-prices[self._stocks] / network.stock_litres,
             constant=float(constant - FLOAT_NOISE * (terms + sizes @ self.most_tankers)),
-            periods=-prices[self._in_period] * (self._periods.length[:, None] > 0),
+            periods=by_period,
             cuts=cuts,
             cut_prices=cut_prices,
         )

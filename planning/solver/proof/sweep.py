@@ -15,6 +15,7 @@ from planning.solver.proof.trips import Trips, joined
 
 ANY_COST = float(np.finfo(np.float64).max)  # as a threshold, it still rules out missing roads
 ANY_EFFORT = 2**60
+EXTRAS = 30  # trips under the margin, for each first stop
 SLICE_STEPS, ORIGIN_STEPS = 10_000_000, 60_000
 
 
@@ -73,6 +74,7 @@ class Sweep:
         self._linear = duals._replace(trips=duals.trips + sums, minutes=duals.minutes + rates)
         search.lowers_duals, search.threshold = self._threshold is None, self._threshold or 0.0
         search.effort, search.margin, search.steps = self._effort, self._margin, 0
+        search.most_extras = EXTRAS
         search.lowered[:], search.needed[:] = 0.0, 0.0
         families = pricer.q_routes.families
         self._waiting = [(family, index) for family in families for index in family.members][::-1]

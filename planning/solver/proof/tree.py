@@ -21,9 +21,9 @@ from planning.solver.proof.separation import broken_cuts
 from planning.solver.rules.tolerances import cost_precision
 
 WIDEST_GAP = 0.05  # of the bound; a wider one counts as this where gains are judged
-CUTS_PAY = 0.05  # of the gap, gained by a round of cuts
+CUTS_PAY = 0.08  # of the gap, gained by a round of cuts
 LEAD = 0.15  # of the gap: a branch that is this far above the lowest waits
-NOTICEABLE, PROMISING = 0.001, 0.1  # gains, as parts of the bound and of the gap
+NOTICEABLE, PROMISING = 0.001, 0.02  # gains, as parts of the bound and of the gap
 
 
 class Tree:
@@ -54,10 +54,10 @@ class Tree:
         return not self._branches or self._lowest.is_spent
 
     def is_climbing(self, patience: float) -> bool:
-        """Judge by the later half of the work so far. The first LP may take `patience` steps."""
+        """Judge by the last two thirds of the work so far. The first LP may take `patience` steps."""
         if self.is_done or (not self._has_first_lp and self._steps < patience):
             return not self.is_done
-        _, before = self._history[bisect_right(self._history, (self._steps / 2, math.inf)) - 1]
+        _, before = self._history[bisect_right(self._history, (self._steps / 3, math.inf)) - 1]
         gap = self.closer.upper_bound - self.bound
         return self.bound - before > min(NOTICEABLE * abs(self.bound), PROMISING * gap)
 

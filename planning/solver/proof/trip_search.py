@@ -72,6 +72,7 @@ class TripSearch(KernelStruct):
     threshold: float
     lowers_duals: bool  # each trip found becomes the threshold, and then lowers its first's dual
     margin: float  # it also brings back a few trips that it meets under this
+    most_extras: int  # of those, for each first stop
     effort: int  # the steps that one first stop may take
     lowered: Floats  # enough for the trips found
     needed: Floats  # enough for those not looked at, too
