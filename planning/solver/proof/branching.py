@@ -1,7 +1,6 @@
 """Chooses how to divide a branch, by trying the likeliest ways on the LP as it stands."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,43 +12,40 @@ from planning.solver.proof.network import Flags, Floats, Network
 from planning.solver.proof.trips import Trips
 
 NEARLY_WHOLE = 1e-4
-COUNTS_TRIED, COUNTS_TRIED_IF_LISTED, RULES_TRIED = 8, 3, 2  # the last is of each sort
+COUNTS_TRIED, COUNTS_TRIED_IF_LISTED = 8, 5
+KNOWN_TRIED, RULES_TRIED = 4, 2  # rules that were tried before, and new ones of each kind
 LEAST_GAIN = 0.002  # of the gap: so that a way with one idle side is judged by its other
 SAMPLE = 5_000  # listed trips
 
 Side = Limits | Rule
+Way = tuple[type[Side], int, int]  # with a count; an order and a part of the fleet; or two orders
 
 
 class Divider:
     def __init__(self, network: Network, master: Master) -> None:
         self._network, self._master = network, master
         self._types = np.array([origin.tanker_type for origin in network.origins])
-        self._scores: dict[int, float] = {}  # by count: how its last trials went
-        self._tried: tuple[LpSolution | None, dict[int, float]] = None, {}
+        self._scores: dict[Way, float] = {}  # how its last trials went
+        self._tried: tuple[LpSolution | None, dict[Way, float]] = None, {}
 
     def divide(
         self, branch: Branch, solution: LpSolution, gap: float, budget: Budget
     ) -> list[Branch]:
         """Return two branches that both rule out the solution; none if there are no such."""
-        ways: dict[int, tuple[Side, Side]] = dict(self._by_counts(branch, solution.counts))
-        if branch.listing:
-            worth = np.abs(branch.centre)[:, None] + self._network.money_unit
-            pairs, places = self._evenness(branch, solution.trips, solution.amounts)
-            rules = self._by_rules(branch, pairs * (worth + worth.T), places * worth)
-            ways |= {-1 - place: sides for place, sides in enumerate(rules)}
-        if len(ways) < 2:
-            return [_child(branch, side) for sides in ways.values() for side in sides]
+        ways = self._by_counts(branch, solution.counts)
+        ways += self._by_rules(branch, solution) if branch.listing else []
         if self._tried[0] is not solution:  # else time cut these trials short
             self._tried = solution, {}
         scores = self._tried[1]
-        for key in [key for key in ways if key not in scores]:
-            values = np.array([self._try(branch, side, budget) for side in ways[key]])
-            scores[key] = float(np.clip((values - solution.value) / gap, LEAST_GAIN, 1).prod())
-            if scores[key] == 1:
-                break
-        for key, score in scores.items():
-            self._scores[key] = (score + self._scores.get(key, score)) / 2
-        return [_child(branch, side) for side in ways[max(scores, key=scores.__getitem__)]]
+        for way in ways if len(ways) > 1 else ():
+            if way not in scores and max(scores.values(), default=0) < 1:
+                values = [
+                    self._try(branch, side, budget) for side in self._sides(branch, way, solution)
+                ]
+                gains = np.clip((np.array(values) - solution.value) / gap, LEAST_GAIN, 1)
+                scores[way] = score = float(gains.prod())
+                self._scores[way] = (score + self._scores.get(way, score)) / 2
+        return self._children(branch, sorted(ways, key=lambda way: -scores.get(way, 0)), solution)
 
     def narrow(self, branch: Branch, solution: LpSolution) -> list[Branch]:
         """Return two branches that both have fewer trips, though one keeps the solution."""
@@ -58,33 +54,51 @@ class Divider:
         listed = branch.listing.trips.take(kept[:: len(kept) // SAMPLE + 1])
         pairs, places = self._evenness(branch, listed, np.ones(listed.size))
         sharing, placed = self._totals(branch, solution.trips, solution.amounts)
-        sides = next(self._by_rules(branch, pairs * (sharing > 0), places * (placed > 0)), ())
-        return [branch.under(side) for side in sides]
+        return self._children(
+            branch, _likeliest(pairs * (sharing > 0), places * (placed > 0)), solution
+        )
 
-    def _by_counts(self, branch: Branch, counts: Floats) -> Iterator[tuple[int, tuple[Side, Side]]]:
+    def _children(self, branch: Branch, ways: list[Way], solution: LpSolution) -> list[Branch]:
+        """Divide it in the first of these ways."""
+        return [
+            branch.within(side) if isinstance(side, Limits) else branch.under(side)
+            for way in ways[:1]
+            for side in self._sides(branch, way, solution)
+        ]
+
+    def _sides(self, branch: Branch, way: Way, solution: LpSolution) -> list[Side]:
+        kind, one, other = way
+        if kind is Limits:
+            below = math.floor(solution.counts[one])
+            return [branch.limits.at_most(one, below), branch.limits.at_least(one, below + 1)]
+        if kind is Placing:
+            return [Placing(one, self._parts(branch)[other], holds) for holds in (True, False)]
+        return [Pairing(one, other, holds) for holds in (True, False)]
+
+    def _by_counts(self, branch: Branch, counts: Floats) -> list[Way]:
         """A part of the fleet's trips comes last, since the LP easily moves them to another."""
         limits, distance = branch.limits, np.abs(counts - counts.round())
         is_part = (distance > NEARLY_WHOLE) & (limits.least < counts) & (counts < limits.most)
 
         def rank(count: int) -> tuple[bool, float]:
-            is_minor = count > TANKERS and bool(limits.is_of_trips[count])
-            return is_minor, -distance[count] * self._scores.get(
-                count, 2 if count <= TANKERS else 1
-            )
+            score = self._scores.get((Limits, count, 0), 2 if count <= TANKERS else 1)
+            return count > TANKERS and bool(limits.is_of_trips[count]), -distance[count] * score
 
         most = COUNTS_TRIED_IF_LISTED if branch.listing else COUNTS_TRIED
-        for count in sorted(np.flatnonzero(is_part).tolist(), key=rank)[:most]:
-            below = math.floor(counts[count])
-            yield count, (limits.at_most(count, below), limits.at_least(count, below + 1))
+        ranked = sorted(np.flatnonzero(is_part).tolist(), key=rank)
+        return [(Limits, count, 0) for count in ranked[:most]]
 
-    def _by_rules(
-        self, branch: Branch, pairs: Floats, places: Floats
-    ) -> Iterator[tuple[Rule, Rule]]:
-        for order, part in _largest(places):
-            origins = self._parts(branch)[part]
-            yield Placing(order, origins, True), Placing(order, origins, False)
-        for one, other in _largest(np.triu(pairs, 1)):
-            yield Pairing(one, other, True), Pairing(one, other, False)
+    def _by_rules(self, branch: Branch, solution: LpSolution) -> list[Way]:
+        """Return those that did best before, and untried ones that divide dear orders evenly."""
+        pairs, places = self._evenness(branch, solution.trips, solution.amounts)
+        promise = {}
+        for (kind, one, other), score in self._scores.items():
+            table = places if kind is Placing else pairs
+            if kind is not Limits and table[one, other]:
+                promise[kind, one, other], table[one, other] = score * table[one, other], 0.0
+        worth = np.abs(branch.centre)[:, None] + self._network.money_unit
+        known = sorted(promise, key=promise.__getitem__, reverse=True)[:KNOWN_TRIED]
+        return known + _likeliest(pairs * (worth + worth.T), places * worth)
 
     def _evenness(self, branch: Branch, trips: Trips, amounts: Floats) -> tuple[Floats, Floats]:
         """Return how much of these trips each `Pairing` and `Placing` rules out, on either side."""
@@ -112,11 +126,12 @@ class Divider:
         return master.trial(branch.limits, side.allows(master.trips), budget)
 
 
-def _child(branch: Branch, side: Side) -> Branch:
-    return branch.within(side) if isinstance(side, Limits) else branch.under(side)
-
-
-def _largest(table: Floats) -> list[tuple[int, int]]:
-    """Return the places of the largest entries above zero, each in a row of its own."""
-    rows = np.argsort(-table.max(axis=1), kind="stable")[:RULES_TRIED].tolist()
-    return [(row, int(table[row].argmax())) for row in rows if table[row].max() > 0]
+def _likeliest(pairs: Floats, places: Floats) -> list[Way]:
+    """Return the ways of the largest entries above zero, each in a row of its own."""
+    tables: list[tuple[type[Side], Floats]] = [(Placing, places), (Pairing, np.triu(pairs, 1))]
+    return [
+        (kind, row, int(table[row].argmax()))
+        for kind, table in tables
+        for row in np.argsort(-table.max(axis=1), kind="stable")[:RULES_TRIED].tolist()
+        if table[row].max() > 0
+    ]

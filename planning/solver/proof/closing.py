@@ -37,6 +37,7 @@ class Closer:
         return min(self.upper_bound - self._precision, branch.ceiling)
 
     def settle_if_easy(self, branch: Branch, priced: Priced, budget: Budget, offer: Offer) -> bool:
+        """One attempt is made, even if time cuts it short, since the tree has other ways on."""
         most = FEWEST_DAYS if self._settler.listed_are_real else FEW_DAYS
         return not branch.settlings and self._settle(branch, priced, most, budget, offer)
 
@@ -55,7 +56,9 @@ class Closer:
     def settle_at_last(self, branch: Branch, priced: Priced, budget: Budget, offer: Offer) -> bool:
         if not self._settle(branch, priced, MOST_DAYS, budget, offer):
             return False
-        branch.is_spent = branch.settlings >= MOST_SETTLINGS and branch.bound < self.enough(branch)
+        if branch.bound < self.enough(branch):
+            budget.spend()  # an attempt that time cut short may be made again
+            branch.is_spent = branch.settlings >= MOST_SETTLINGS
         return True
 
     def _settle(
@@ -74,10 +77,8 @@ class Closer:
         columns = columns_of(self._network, trips.take(places), reduced)
         if (days := join_trips(self._network, columns, gap, most, budget)) is None:
             return False
-        self._choose(branch, days, ceiling, budget, offer)
-        if branch.bound < self.enough(branch):
-            budget.spend()  # an attempt that time cut short may be made again
         branch.settlings += 1
+        self._choose(branch, days, ceiling, budget, offer)
         return True
 
     def _choose(

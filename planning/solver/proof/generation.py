@@ -23,7 +23,7 @@ FIRST_EFFORT = 20_000  # steps of a sweep, for each first stop
 FIRST_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.02  # of a typical order's dual
 NEARLY_PAYS = 0.25  # likewise
 POOL_ROUNDS, POOL_AN_ORDER = 6, 300  # between sweeps; and trips
-FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 50, 300, 3
+FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 100, 500, 2
 TAIL = 0.06  # of the gap: with no more than this to gain, the LP counts as solved
 SETTLED = 5e-4  # of the LP's value: with no more than this to gain, the fence is moved
 
