@@ -24,7 +24,6 @@ Way = tuple[type[Side], int, int]  # with a count; an order and a part of the fl
 class Divider:
     def __init__(self, network: Network, master: Master) -> None:
         self._network, self._master = network, master
-        self._types = np.array([origin.tanker_type for origin in network.origins])
         self._scores: dict[Way, float] = {}  # how its last trials went
         self._tried: tuple[LpSolution | None, dict[Way, float]] = None, {}
 
@@ -117,7 +116,7 @@ class Divider:
 
     def _parts(self, branch: Branch) -> Flags:
         """Return the origins of each part of the fleet."""
-        return branch.limits.tanker_types[~branch.limits.is_of_trips][:, self._types]
+        return branch.limits.tanker_types[~branch.limits.is_of_trips][:, self._network.types_at]
 
     def _try(self, branch: Branch, side: Side, budget: Budget) -> float:
         master = self._master

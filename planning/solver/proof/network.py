@@ -68,7 +68,9 @@ class Network:
         self.tanker_types: list[TankerType] = []
         self.origins: list[Origin] = []
         self._add_fleet(in_part, budget)
-        self.has_chains = any(each.is_chained for each in self.tanker_types)
+        # By origin: its type, and its depot's place among the depots.
+        self.types_at = np.array([each.tanker_type for each in self.origins], np.int64)
+        self.depots_at = np.array([each.depot - self.size for each in self.origins], np.int64)
         largest = np.ones(self.size, np.int64)
         for each in self.origins:
             largest = np.maximum(largest, self.type_of(each).most_litres * each.takes)

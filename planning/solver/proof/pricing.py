@@ -36,8 +36,6 @@ class Pricer:
         self.periods = Periods(network)
         self.search = TripSearch(q_routes, self.periods, budget)
         self.sweep: object = None  # the one whose prices the kernels hold
-        self._types = np.array([origin.tanker_type for origin in network.origins])
-        self._depots = np.array([origin.depot - network.size for origin in network.origins])
 
     def charge(self, duals: Duals) -> tuple[Floats, Floats]:
         """Give the kernels the prices of cuts and periods. Return the latter's `least_line`."""
@@ -53,14 +51,14 @@ class Pricer:
 
         One that is over the threshold may be understated, and starts as early as it can.
         """
-        types, (sums, rates) = self._types, self.charge(duals)
+        types, (sums, rates) = self.network.types_at, self.charge(duals)
         prizes = duals.orders - self.network.draws @ duals.stocks
         by_origin = Rates(
             types,
             duals.lanes + duals.trips[types, None],
             duals.minutes[types],
             duals.driving[types],
-            prizes[self._depots],
+            prizes[self.network.depots_at],
             sums[types],
             rates[types],
         )

@@ -91,8 +91,6 @@ class Rows:
         self._lanes = padded([each or [] for each in entries])
         # By origin, end and turn.
         self.may_take = np.reshape(list(map(bool, entries)), (-1, len(depots), self._chains.turns))
-        self._types = np.array([origin.tanker_type for origin in network.origins])
-        self._depots = np.array([origin.depot - network.size for origin in network.origins])
         tankers = [each for index in range(len(types)) for each in self._tanker_columns(index)]
         self.tankers = padded([entries for _, _, entries in tankers])
         self.tanker_costs, self.most_tankers = np.array([each[:2] for each in tankers], float).T
@@ -141,21 +139,23 @@ class Rows:
 
     def starts(self, trips: Trips, fraction: float) -> Floats:
         """Return starts that lie this fraction of the way from the earliest to the latest."""
-        types, periods = self._types[trips.origin], self._periods
+        types, periods = self._network.types_at[trips.origin], self._periods
         lengths = np.maximum(trips.minutes, trips.ready - trips.latest)
         ends = np.minimum(periods.shift_end, periods.opens + periods.count * periods.length)[types]
         spare = np.minimum(trips.latest + lengths, ends) - trips.ready
         return trips.ready - lengths + fraction * spare.clip(0)
 
     def of_trips(self, trips: Trips, starts: Floats, turns: Ints, cuts: Cuts) -> Columns:
-        network, types = self._network, self._types[trips.origin]
+        network, types = self._network, self._network.types_at[trips.origin]
         lane = trips.origin, trips.end - network.size, turns
         lanes = np.ravel_multi_index(lane, self.may_take.shape)
         is_stop, lengths = (
             trips.stops != NO_STOP,
             np.maximum(trips.minutes, trips.ready - trips.latest),
         )
-        draws = network.draws[self._depots[trips.origin, None], trips.stops] * is_stop[..., None]
+        draws = (
+            network.draws[network.depots_at[trips.origin, None], trips.stops] * is_stop[..., None]
+        )
         parts: list[tuple[Any, Any]] = [
             (trips.stops, is_stop),
             (self._lanes.rows[lanes], self._lanes.values[lanes]),
