@@ -133,7 +133,8 @@ class Bounds:
         network = self._network
         assert network
         largest = max(each.most_litres for each in network.tanker_types)
-        return bool(largest <= FEW_STOPS * network.least_room.mean())
+        litres = network.least_room + network.gains.spans.sum(axis=2).max(axis=0)
+        return bool(largest <= FEW_STOPS * litres.mean())
 
     @property
     def _suits_lp(self) -> bool:

@@ -20,10 +20,12 @@ from planning.solver.proof.trips import Trips, joined, no_trips, spread
 from planning.solver.rules.tolerances import FLOAT_NOISE
 
 FIRST_EFFORT = 20_000  # steps of a sweep, for each first stop
-FIRST_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.02  # of a typical order's dual
+# As fractions of a typical order's dual: at the start, at another branch, and after new rows.
+FIRST_FENCE, BRANCH_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.05, 0.02
 NEARLY_PAYS = 0.25  # likewise
 POOL_ROUNDS, POOL_AN_ORDER = 6, 300  # between sweeps; and trips
 FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 100, 500, 2
+POOL_SHARE = 4  # times a sweep's steps, which leave out its tables
 TAIL = 0.06  # of the gap: with no more than this to gain, the LP counts as solved
 SETTLED = 5e-4  # of the LP's value: with no more than this to gain, the fence is moved
 
@@ -46,6 +48,7 @@ class Generator:
         self._pool = no_trips()  # that sweeps have found
         self._effort, self._fence = FIRST_EFFORT, FIRST_FENCE
         self._merit = -math.inf  # of the fence's centre: its bound, if its sweep missed nothing
+        self._sweep_steps = self._pool_steps = 0.0  # in the last round
         self._branch: Branch | None = None
         self._sweep: tuple[Sweep, LpSolution] | None = None
         # The LP's first trips are the best at duals that are a little too high.
@@ -69,7 +72,7 @@ class Generator:
         return priced._replace(is_solved=is_solved)
 
     def _turn_to(self, branch: Branch) -> None:
-        self._fence = LATER_FENCE if self._branch else FIRST_FENCE
+        self._fence = BRANCH_FENCE if self._branch else FIRST_FENCE
         self._branch, self._merit, self._sweep = branch, branch.bound, None
         self.master.restrict(branch.limits, branch.allows(self.master.trips))
         self.master.add_cuts(branch.cuts)
@@ -94,11 +97,12 @@ class Generator:
             self._sweep = sweep, solution
         sweep, solution = self._sweep
         found, duals = sweep.run(budget), sweep.duals
+        self._sweep_steps = found.steps
         bound, merit = (duals.bound(self._network, by) for by in (found.needed, found.lowered))
         branch.raise_bound(bound)
         added, self._sweep = self._take(found.trips, duals, budget), None
-        if merit - bound > (max(solution.value - merit, 0.0) if added else 0.0):
-            self._effort *= 2
+        if merit - bound > (max(solution.value - merit, 0.0) / 2 if added else 0.0):
+            self._effort *= 4 if found.steps < self._pool_steps else 2
         priced = Priced(solution, duals, bound, not added and merit == bound, found.steps)
         self._move_fence(branch, priced, found, merit if added else solution.value)
         return priced
@@ -120,13 +124,19 @@ class Generator:
         return max(float(np.abs(duals).mean()), self._network.money_unit)
 
     def _price_pool(self, budget: Budget) -> tuple[LpSolution, Duals]:
+        """Make rounds over the pool, for not much longer than the last sweep took."""
+        first_step = budget.steps
         for _ in range(POOL_ROUNDS):
             solution, duals = self._solve_master(budget)
             pool, places = self._pool, np.arange(self._pool.size)
             reduced, starts = self._pricer.reduced(pool, places, duals, 0.0, budget)
             if pool.size > (most := POOL_AN_ORDER * self._network.size):
                 self._pool = pool.take(np.argsort(reduced, kind="stable")[: most // 2])
-            if not self._offer(pool, places, reduced, starts):
+            added, self._pool_steps = (
+                self._offer(pool, places, reduced, starts),
+                budget.steps - first_step,
+            )
+            if not added or self._pool_steps > POOL_SHARE * self._sweep_steps:
                 break
         return solution, duals
 

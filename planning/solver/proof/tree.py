@@ -54,7 +54,7 @@ class Tree:
         return not self._branches or self._lowest.is_spent
 
     def is_climbing(self, patience: float) -> bool:
-        """Judge by the last two thirds of the work so far. The first LP may take `patience` steps."""
+        """Judge by the last two thirds of the work. The first LP may take `patience` steps."""
         if self.is_done or (not self._has_first_lp and self._steps < patience):
             return not self.is_done
         _, before = self._history[bisect_right(self._history, (self._steps / 3, math.inf)) - 1]

@@ -18,7 +18,7 @@ from planning.solver import (
 )
 from planning.solver.model.problem import BreakRule
 from planning.solver.model.run import Run
-from planning.solver.proof import day_search
+from planning.solver.proof import chains, day_search
 from planning.solver.proof.scope import Scope
 from planning.solver.rules.evaluator import evaluate_day
 from planning.solver.rules.locks import locked_route
@@ -123,6 +123,17 @@ def test_the_bound_charges_for_getting_to_a_far_terminal_and_home_again():
     orders = [order(f"O{n}", "B", 1000) for n in range(3)]
     problem = day(fleet, orders, depots=depots, stations=[{"id": "A"}, {"id": "B"}])
     assert proof.lower_bound(problem, Run(iterations=1), 5) == pytest.approx(30 + 2 * 20 + 10 + 20)
+
+
+@pytest.mark.parametrize("turns", [2, 5])
+def test_the_bound_holds_however_many_turns_a_day_is_told_apart_in(turns, monkeypatch):
+    """The first trip carries the tanker out to the terminal, and the last brings it home."""
+    monkeypatch.setattr(chains, "MOST_TURNS", turns)
+    fleet = [tanker(compartments=[1000], max_trips=4, loads_at=["D", "C"])]
+    orders = [order(f"O{n}", "B", 1000) for n in range(4)]
+    stations = [{"id": "A"}, {"id": "B"}]
+    problem = day(fleet, orders, depots=[{"id": "D"}, {"id": "C"}], stations=stations)
+    assert proof.lower_bound(problem, Run(iterations=1), 5) == pytest.approx(30 + 2 * 20 + 30)
 
 
 def test_the_bound_counts_the_tankers_that_a_driving_limit_needs():
