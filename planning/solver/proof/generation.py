@@ -50,7 +50,7 @@ class Generator:
         self._merit = -math.inf  # of the fence's centre: its bound, if its sweep missed nothing
         self._sweep_steps = self._pool_steps = 0.0  # in the last round
         self._branch: Branch | None = None
-        self._sweep: tuple[Sweep, LpSolution] | None = None
+        self._sweep: tuple[Sweep, LpSolution, int] | None = None  # and the trips added since
         # The LP's first trips are the best at duals that are a little too high.
         typical = self._typical(start.orders)
         raised = start._replace(orders=start.orders + FIRST_FENCE * typical)
@@ -92,15 +92,15 @@ class Generator:
         if not self._sweep:
             typical = self._typical(branch.centre)
             self.master.fence(branch.centre, self._fence * typical)
-            solution, duals = self._price_pool(budget)
+            solution, duals, added = self._price_pool(budget)
             sweep = Sweep(self._pricer, duals, None, self._effort, NEARLY_PAYS * typical)
-            self._sweep = sweep, solution
-        sweep, solution = self._sweep
+            self._sweep = sweep, solution, added
+        sweep, solution, added = self._sweep
         found, duals = sweep.run(budget), sweep.duals
         self._sweep_steps = found.steps
         bound, merit = (duals.bound(self._network, by) for by in (found.needed, found.lowered))
         branch.raise_bound(bound)
-        added, self._sweep = self._take(found.trips, duals, budget), None
+        added, self._sweep = added + self._take(found.trips, duals, budget), None
         if merit - bound > (max(solution.value - merit, 0.0) / 2 if added else 0.0):
             self._effort *= 4 if found.steps < self._pool_steps else 2
         priced = Priced(solution, duals, bound, not added and merit == bound, found.steps)
@@ -123,7 +123,7 @@ class Generator:
     def _typical(self, duals: Floats) -> float:
         return max(float(np.abs(duals).mean()), self._network.money_unit)
 
-    def _price_pool(self, budget: Budget) -> tuple[LpSolution, Duals]:
+    def _price_pool(self, budget: Budget) -> tuple[LpSolution, Duals, int]:
         """Make rounds over the pool, for not much longer than the last sweep took."""
         first_step = budget.steps
         for _ in range(POOL_ROUNDS):
@@ -138,7 +138,7 @@ class Generator:
             )
             if not added or self._pool_steps > POOL_SHARE * self._sweep_steps:
                 break
-        return solution, duals
+        return solution, duals, added
 
     def _solve_master(self, budget: Budget) -> tuple[LpSolution, Duals]:
         master, most = self.master, FEWEST_COLUMNS + COLUMNS_AN_ORDER * self._network.size

@@ -1,7 +1,7 @@
 """What is left to plan, as arrays. Nodes are the orders, then the depots."""
 
 import math
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from planning.solver.backends.compiled_rules import timing
 from planning.solver.backends.jit import inner_kernel, kernel
-from planning.solver.model.problem import Order, Problem
+from planning.solver.model.nearness import between, neighbours_together
 from planning.solver.model.tanker_types import loading_key
 from planning.solver.proof.budget import Budget
 from planning.solver.proof.fleet import Origin, TankerType
@@ -50,7 +50,7 @@ class Network:
 
     def __init__(self, scope: Scope, split: Collection[str], budget: Budget) -> None:
         self.scope, self.problem = scope, (problem := scope.problem)
-        self.orders = orders = _neighbours_together(problem, scope.orders)
+        self.orders = orders = neighbours_together(problem, scope.orders, BLOCK)
         self.size = len(orders)
         self.codes = np.random.default_rng(0).integers(0, 2**63, self.size)  # to hash sets by
         self.is_revisited = np.array([order.id in split for order in orders])
@@ -173,12 +173,12 @@ class Network:
         problem, orders, spare = self.problem, self.orders, [0.0] * len(depots)
         sites = [problem.travel.index[s] for s in (*(order.station for order in orders), *depots)]
         service = np.array([order.service_minutes for order in orders] + spare)
-        minutes = problem.travel.minutes.take(sites, 0).take(sites, 1)
+        minutes = between(problem.travel.minutes, sites)
         minutes += service
         windows = np.array([order.window for order in orders], np.float64)
         whole = ~self.split  # a part may be as little as a litre
         return Roads(
-            km=problem.travel.km.take(sites, 0).take(sites, 1),
+            km=between(problem.travel.km, sites),
             minutes=minutes,
             service=service,
             earliest_end=windows[:, 0] + service[: self.size],
@@ -226,22 +226,3 @@ def _close_late_legs(roads: Roads) -> None:
             first, second = unloaded(opens, closes, here), unloaded(opens, closes, there)
             if leg < np.inf and timing.join(first, leg, second).time_warp:
                 roads.km[here, there] = np.inf
-
-
-def _neighbours_together(problem: Problem, orders: Sequence[Order]) -> list[Order]:
-    """Halve the orders again and again, across the line between two that lie far apart."""
-    sites = np.array([problem.travel.index[order.station] for order in orders])
-
-    def km_from(order: int, among: Ints) -> Floats:
-        return np.minimum(problem.travel.km[sites[order], sites[among]], 1e12)
-
-    def arrange(among: Ints) -> list[int]:
-        if len(among) <= BLOCK:
-            return among.tolist()
-        one_end = km_from(among[km_from(among[0], among).argmax()], among)
-        other_end = km_from(among[one_end.argmax()], among)
-        along = among[np.argsort(one_end**2 - other_end**2, kind="stable")]
-        half = BLOCK * math.ceil(len(among) / (2 * BLOCK))
-        return arrange(along[:half]) + arrange(along[half:])
-
-    return [orders[i] for i in arrange(np.arange(len(orders)))]
