@@ -31,6 +31,7 @@ class Closer:
         self._settler = Settler(self._network)
         self.upper_bound = upper_bound  # the cost of the best plan's new trips
         self.days_listed = 0
+        self._tried: Priced | None = None
 
     def enough(self, branch: Branch) -> float:
         """Return the bound that closes a branch."""
@@ -42,16 +43,16 @@ class Closer:
         return not branch.settlings and self._settle(branch, priced, most, budget, offer)
 
     def settle_whole(self, branch: Branch, priced: Priced, budget: Budget, offer: Offer) -> bool:
-        """The LP's trips are whole, but they may not make days, or not at that cost."""
+        """Try the LP's own trips, once it cannot be divided. They may not make days."""
         trips, before = priced.solution.trips, self.upper_bound
-        columns = columns_of(self._network, trips, np.zeros(trips.size))
-        if days := join_trips(self._network, columns, 0.0, FEW_DAYS, budget):
-            self._choose(branch, days, -math.inf, budget, offer)
+        if priced is not self._tried:  # one attempt is made, even if time cuts it short
+            self._tried, columns = priced, columns_of(self._network, trips, np.zeros(trips.size))
+            if days := join_trips(self._network, columns, 0.0, FEW_DAYS, budget):
+                self._choose(branch, days, -math.inf, budget, offer)
         if self.upper_bound < before:
             return True
-        return not self._settler.listed_are_real and self.settle_at_last(
-            branch, priced, budget, offer
-        )
+        is_stuck = branch.listing is not None and not self._settler.listed_are_real
+        return is_stuck and self.settle_at_last(branch, priced, budget, offer)
 
     def settle_at_last(self, branch: Branch, priced: Priced, budget: Budget, offer: Offer) -> bool:
         if not self._settle(branch, priced, MOST_DAYS, budget, offer):

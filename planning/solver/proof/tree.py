@@ -140,10 +140,10 @@ class Tree:
         gap = min(self.closer.enough(branch) - priced.bound, abs(priced.bound) + self._precision)
         children = self._divider.divide(branch, priced.solution, gap, budget)
         if offer and not children:
+            if self.closer.settle_whole(branch, priced, budget, offer):
+                return [branch]
             if not branch.listing:
                 children = self._lister.part(branch, priced, upper_bound, self._steps, budget)
-            elif self.closer.settle_whole(branch, priced, budget, offer):
-                return [branch]
             elif not (children := self._divider.narrow(branch, priced.solution)):
                 children = [branch] * self.closer.settle_at_last(branch, priced, budget, offer)
         branch.is_spent = branch.is_spent or not children
