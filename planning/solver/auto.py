@@ -22,6 +22,7 @@ from planning.solver.rules.reasons import explain_unserved, impossible_orders
 from planning.solver.rules.rest_of_day import rest_of, settled_forgone, whole_day_routes
 from planning.solver.rules.standing import objective_of, orders_on, standing_of
 from planning.solver.search.evening import even_out
+from planning.solver.search.rationing import Rationing
 from planning.solver.search.rounds import Rounds
 from planning.solver.search.searcher import Searcher, compile_kernels
 from planning.solver.search.steadying import steadied
@@ -97,6 +98,7 @@ class _Auto:
     ) -> None:
         self._problem, self._searcher, self._run = problem, searcher, run
         self._rounds = Rounds(searcher, run)
+        self._rationing = Rationing(problem, orders, searcher, run)
         self._prover, self._counted = prover, run.iterations is not None
         cores, is_replan = 1 + len(searcher.assistants), bool(problem.previous_trips)
         self._shares = TimeShares(orders, run, cores, is_replan=is_replan)
@@ -139,7 +141,12 @@ class _Auto:
             proof_seconds = shares.second_proof(end - rounds.now(), has_bound=bool(self._bound))
         last = end - shares.polish
         until = last - (0 if self._counted else milp + proof_seconds)
-        self._search("search", "Search", lambda: rounds.search(until, milp))
+
+        def search() -> None:
+            self._rationing.search(rounds, until, milp)
+            rounds.search(until, milp)
+
+        self._search("search", "Search", search)
         if milp and rounds.now() < end - (0 if self._counted else milp / 2):
             self._search("recombine", "Recombination", lambda: rounds.recombine(milp))
         if proof_seconds and not self._is_far_from_proof():

@@ -50,7 +50,7 @@ class Run:
         self.deadline = self.started + time_limit
         self._on_progress = on_progress
         self._should_stop = should_stop
-        self._record = _Record()
+        self._record, self._is_heard = _Record(), True
 
     @property
     def elapsed(self) -> float:
@@ -84,6 +84,12 @@ class Run:
         aside.seed = self.seed if seed is None else seed
         return aside
 
+    def unreported(self) -> "Run":
+        """Return this run for work on another problem, whose costs the caller must not hear."""
+        quiet = copy.copy(self)
+        quiet._is_heard = False
+        return quiet
+
     def should_stop(self) -> bool:
         """Whether time is up or the caller has asked to stop. Cheap enough for inner loops."""
         return self.stop_requested() or time.monotonic() >= self.deadline
@@ -113,6 +119,8 @@ class Run:
 
     def report(self, cost: float, unserved: int = 0) -> None:
         """Note the best plan so far. Call it freely: the caller hears a few times a second."""
+        if not self._is_heard:
+            return
         record = self._record
         record.best_cost = float(cost) + self.settled_cost
         record.unserved, record.untold = int(unserved), True

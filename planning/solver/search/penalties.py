@@ -33,6 +33,7 @@ class PenaltyManager:
         self._mean_litres = float(model.usual_litres.mean())
         self._overload = self._violation = 1.0  # times the first penalty
         self._is_cool, self._lowest = False, [LOWEST_PENALTY, LOWEST_PENALTY]
+        self._trades_litres = True
         self.learnt = np.zeros(3)  # sums: of those two's logarithms, and of their samples
         self._least_agility = LEAST_AGILITY * min(AGILE_ORDERS / model.orders, 1.0)
 
@@ -46,6 +47,7 @@ class PenaltyManager:
             typical_cost = float(model.stake.mean())
         is_free = typical_cost < model.least_gain
         state.typical_cost = model.smallest_rate if is_free else typical_cost
+        self._trades_litres = not is_cool
         self._is_cool = state.has_weights = is_cool and bool(self.learnt[2])
         self._overload = self._violation = 1.0
         self._lowest = [LOWEST_PENALTY, LOWEST_PENALTY]
@@ -56,9 +58,9 @@ class PenaltyManager:
         self._set_penalties()
 
     def tighten(self, done: float) -> None:
-        """Litres are traded for cost at first, since cheap trips leave time for more orders."""
+        """A hot round trades litres for cost at first, since cheap trips leave time for more."""
         state = self._state
-        if state.strict and done < LITRES_TRADED_UNTIL:
+        if state.strict and self._trades_litres and done < LITRES_TRADED_UNTIL:
             state.waiting_penalty = state.typical_cost / self._mean_litres * 100**done
             state.split_penalty = SPLIT_FRACTION * state.waiting_penalty * self._mean_litres
         else:

@@ -4,12 +4,14 @@ Seconds here are the clock's, or nominal ones when the run counts steps so as to
 """
 
 import math
+from collections.abc import Sequence
 from itertools import count, cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from planning.solver.model import wording
+from planning.solver.model.plan import Route
 from planning.solver.model.run import Run
 from planning.solver.search.cooling import POLISH_HEAT
 from planning.solver.search.diving import Diver
@@ -52,14 +54,16 @@ class Round(NamedTuple):
 
 
 class Rounds:
-    def __init__(self, searcher: Searcher, run: Run) -> None:
+    def __init__(self, searcher: Searcher, run: Run, like: "Rounds | None" = None) -> None:
+        """Until it has timed steps of its own, it takes them to be as slow as `like`'s."""
         self._searcher = searcher
         self._run = run
         self._recombiner = Recombiner(searcher, run.seed)
         self._diver = Diver(searcher, run.seed)
         self._reworker = Reworker(searcher, run.seed)
         self._counted = run.iterations is not None
-        self._annealing_seconds = 0.0
+        self._annealing_seconds, self._annealing_steps = 0.0, 0
+        self._first_pace: float = like.seconds_for(1) if like else 1 / NOMINAL_STEPS_A_SECOND
         self._last_gain = (searcher.rank, 0)
         self._serving_fraction = 0.7
         self._is_steady = searcher.model.change_cost > 0
@@ -85,7 +89,7 @@ class Rounds:
     def would_dive(self, seconds: float) -> bool:
         """Diving suits a choice among many orders, if there is time for its short rounds."""
         searcher = self._searcher
-        shortest = self._seconds_for(FRESH_STEPS_A_STOP * int(searcher.served().sum()))
+        shortest = self.seconds_for(FRESH_STEPS_A_STOP * int(searcher.served().sum()))
         has_choice = searcher.model.is_optional.mean() >= LEAST_OPTIONAL_FRACTION
         is_small = len(searcher.best_days()) <= MOST_DAYS_DIVED
         return bool(
@@ -103,19 +107,21 @@ class Rounds:
         orders = self._searcher.model.orders
         most = max(QUICK_STEPS, QUICK_STEPS_ON_A_LARGE_DAY * orders)
         steps = max(min(QUICK_STEPS_AN_ORDER * orders, most), 10 * SLICE)
-        self._round(min(most_seconds, self._seconds_for(steps)))
+        self._round(min(most_seconds, self.seconds_for(steps)))
 
     def search(self, until: float, milp_seconds: float) -> None:
         """With no time for a MILP it uses no LP either, and so runs only whole rounds."""
         if self.would_dive(until - self.now()):
-            self._search_and_dive(until)
+            self._search_and_dive(until, FRESH_ROUNDS)
         orders, seconds = self._searcher.model.orders, until - self.now()
-        hot = max(HOT_FRACTION * seconds, self._seconds_for(LEAST_HOT_STEPS * orders))
+        hot = max(HOT_FRACTION * seconds, self.seconds_for(LEAST_HOT_STEPS * orders))
         if milp_seconds and self._may_rework:
             self._run_rounds(self.now() + min(hot, seconds), 0.0, math.inf)
         self.search_on(until, milp_seconds)
 
     def search_on(self, until: float, milp_seconds: float) -> None:
+        if self.would_dive(until - self.now()):
+            self._search_and_dive(until, 0)
         if milp_seconds:
             self._rework(until)
         self._run_rounds(until, milp_seconds, FRESH_FRACTION)
@@ -129,12 +135,10 @@ class Rounds:
         while (left := until - self.now()) > 0 and self._may_rework:
             if self._run.should_stop() or self.stalled:
                 break
-            before = self.now()
             if self._counted:
                 tried = self._reworker.rework(self._run, left * NOMINAL_STEPS_A_SECOND)
             else:
                 tried = self._reworker.rework(self._run.within(left))
-            self._annealing_seconds += self.now() - before
             if not tried:
                 break
             regions += tried
@@ -155,7 +159,7 @@ class Rounds:
                 continue
             repairs = self._is_steady and self._searcher.serves_all
             steps = STEADY_ROUND if repairs else max(SHORTEST_ROUND, a_pair * orders)
-            ideal = self._seconds_for(orders * steps)
+            ideal = self.seconds_for(orders * steps)
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < fresh_fraction * (until - began)
             afresh = early and self._searcher.serves_all and not self._is_steady
@@ -163,18 +167,18 @@ class Rounds:
             self._round(left / rounds_left, afresh=afresh, heat=MILD_HEAT if is_mild else None)
             may_be_mild = not is_mild and self._searcher.serves_all
 
-    def _search_and_dive(self, until: float) -> None:
+    def _search_and_dive(self, until: float, fresh_rounds: int) -> None:
         """Which orders and tankers a plan uses is settled early in a round, and by chance.
 
         So fill the pool from many short rounds, and then cool plans that mix their days.
         """
         searcher, seconds = self._searcher, until - self.now()
-        longest = self._seconds_for(SHORTEST_ROUND * searcher.model.orders)
+        longest = self.seconds_for(SHORTEST_ROUND * searcher.model.orders)
         for number in count():
             left = until - self.now()
             if left <= 0 or self._run.should_stop() or self.stalled or not self._may_dive:
                 break
-            if number < FRESH_ROUNDS:
+            if number < fresh_rounds:
                 self._round(min(FRESH_ROUND * seconds, longest, left), afresh=True, heat=FRESH_HEAT)
                 continue
             began = self._run.elapsed
@@ -184,12 +188,20 @@ class Rounds:
             self._anneal(min(DIVED_ROUND * seconds, longest, until - self.now()), DIVED_HEAT)
             self._note("Searched from a mix of days", began)
 
+    def carry_on_from(self, routes: Sequence[Route], seconds: float) -> None:
+        """Fill up a plan that was made elsewhere, without leaving out any more of its litres."""
+        searcher, began = self._searcher, self._run.elapsed
+        searcher.offer(routes)
+        searcher.serve_waiting()
+        self._anneal(seconds, POLISH_HEAT, strict=True)
+        self._note("Chose the orders that go", began)
+
     def polish(self, until: float) -> None:
         """Cool the best plan once more, or go on trying to serve what it leaves out."""
         if not self._searcher.serves_all:
             self.search(until, 0.0)
         steps = SHORTEST_ROUND * self._searcher.model.orders
-        if (seconds := min(until - self.now(), self._seconds_for(steps))) > 0:
+        if (seconds := min(until - self.now(), self.seconds_for(steps))) > 0:
             self._searcher.return_to_best()
             self._anneal(seconds, POLISH_HEAT)
 
@@ -199,10 +211,12 @@ class Rounds:
         self._note("Recombined", began)
         return self._searcher.rank < before
 
-    def _seconds_for(self, steps: float) -> float:
-        if self._counted or not self._searcher.steps:
+    def seconds_for(self, steps: float) -> float:
+        if self._counted:
             return steps / NOMINAL_STEPS_A_SECOND
-        return steps * self._annealing_seconds / self._searcher.steps
+        if not self._annealing_steps:
+            return steps * self._first_pace
+        return steps * self._annealing_seconds / self._annealing_steps
 
     def _round(self, seconds: float, *, afresh: bool = False, heat: float | None = None) -> None:
         searcher, began, end = self._searcher, self._run.elapsed, self.now() + seconds
@@ -256,11 +270,12 @@ class Rounds:
         self, seconds: float, heat: float, *, strict: bool = False, splits: int | None = None
     ) -> None:
         if seconds > 0:
-            began = self.now()
+            began, steps = self.now(), self._searcher.steps
             self._searcher.anneal(
                 lambda: (self.now() - began) / seconds, heat, strict=strict, splits=splits
             )
             self._annealing_seconds += self.now() - began
+            self._annealing_steps += self._searcher.steps - steps
 
     def _note(self, action: str, began: float) -> None:
         searcher = self._searcher

@@ -215,6 +215,12 @@ class Searcher:
         if self.steps:
             self._report()
 
+    def raise_stakes(self, extra: NDArray[np.float64]) -> None:
+        """Make optional orders dearer to leave out. The pool holds, since it knows no stakes."""
+        self.model.stake += extra
+        self.best.found = 0
+        self.return_to_best()
+
     def return_to_best(self) -> None:
         self.move_to(self.best_days())
 

@@ -33,7 +33,7 @@ MOST_LITRES = Awareness(
 )
 
 # On a larger day the prover would find nothing in the time, which the search can use.
-FEW_ORDERS, ORDERS_PRICED_A_SECOND = 30, 60
+FEW_ORDERS, ORDERS_PRICED_A_SECOND = 30, 120
 NOISE = 1e-8  # of the litres: far more than adding up floats can lose
 MOST_BITS = 10**8  # the work of listing the sums of orders
 
