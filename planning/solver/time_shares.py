@@ -46,7 +46,6 @@ class TimeShares:
 
         self.quick = (PRESSED_FRACTION if self.is_pressed else QUICK_FRACTION) * budget
         self.polish = POLISH_FRACTION * budget
-        self.litres = LEAST_BOUND_FRACTION * budget
         milp = (MILP_FRACTION if size <= MOST_ORDERS_PROVEN else LARGE_MILP_FRACTION) * budget
         is_long = limit >= (SHORT_PRESSED_RUN if self.is_pressed else SHORT_RUN)
         self.milp = is_long * min(milp, max(1, MILP_SECONDS_AN_ORDER * size))
@@ -57,6 +56,7 @@ class TimeShares:
         spare = 0.0 if is_replan or flexible > FEW_FLEXIBLE_ORDERS else budget - ample
         self._bounds = min(max(spare, least), MOST_BOUND_FRACTION * budget)
         self._first_bound = max(least, self._bounds / 2)
+        self.litres = max(LEAST_BOUND_FRACTION * budget, self._bounds / 2)
 
     def first_proof(self, left: float) -> float:
         """Here and below, `left` is the seconds until the plan must be ready."""

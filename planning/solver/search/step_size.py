@@ -1,7 +1,8 @@
 """Fits the search's steps to the plan's trips.
 
 A short trip is changed most by moving a stop or two, and may trade them with trips far away. A long
-one needs larger ruins, which need more heat, and only its neighbours' trips are worth a look.
+one needs more heat and larger ruins, and only its neighbours' trips are worth a look. But under
+windows a large ruin seldom finds its way back, and the only place on time may be far away.
 """
 
 import numpy as np
@@ -27,8 +28,12 @@ def fit_steps(model: Model, solution: Solution, state: SearchState) -> float:
     def fitted(figures: tuple[float, float]) -> float:
         return float(np.interp(stops, STOPS_A_TRIP, figures))
 
-    state.most_taken = round(fitted(MOST_TAKEN if model.most_trips == 1 else MOST_TAKEN_FROM_DAYS))
+    def if_untimed(figures: tuple[float, float]) -> float:
+        return figures[0] if model.timed else fitted(figures)
+
+    most_taken = MOST_TAKEN if model.most_trips == 1 else MOST_TAKEN_FROM_DAYS
+    state.most_taken = round(if_untimed(most_taken))
     state.longest_string = round(fitted(LONGEST_STRING))
-    state.neighbours_scanned = min(round(fitted(NEIGHBOURS_SCANNED)), model.neighbour_count)
-    state.scans_all = model.tankers * model.most_trips <= fitted(MOST_SLOTS_SCANNED)
+    state.neighbours_scanned = min(round(if_untimed(NEIGHBOURS_SCANNED)), model.neighbour_count)
+    state.scans_all = model.tankers * model.most_trips <= if_untimed(MOST_SLOTS_SCANNED)
     return fitted(WARMTH)
