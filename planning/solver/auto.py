@@ -30,6 +30,7 @@ from planning.solver.time_shares import TWO_PHASE_FRACTION, TimeShares, budget_o
 from planning.solver.two_phase.instance import table
 
 WIDEST_GAP_CLOSED = 0.05  # between plan and bound, on any but a tiny day
+HOPELESS_GAP = 0.25  # after the first attempt: the time is then worth more to the search
 ORDERS_A_BLOCK = 8  # whose distances share a line of the processor's cache
 SAMPLE = 24  # trips timed to foresee how long the finished plan takes to write
 SECONDS_A_REASON = 1e-5  # for each left-out order and tanker type
@@ -135,7 +136,8 @@ class _Auto:
         rounds, shares = self._rounds, self._shares
         self._prove("bound", "Lower bound", shares.first_proof(end - rounds.now()))
         milp = 0.0 if shares.is_pressed and rounds.would_dive(shares.budget) else shares.milp
-        again = shares.may_prove or self._bound is None or self._prover.is_under_way
+        is_climbing = self._prover.is_under_way and not self._is_above_bound(HOPELESS_GAP)
+        again = shares.may_prove or self._bound is None or is_climbing
         proof_seconds = 0.0
         if again and not (self._knows_cheapest or shares.is_pressed):
             proof_seconds = shares.second_proof(end - rounds.now(), has_bound=bool(self._bound))
@@ -202,9 +204,11 @@ class _Auto:
 
     def _is_far_from_proof(self) -> bool:
         """Whether the bound is as good as it will get, and too far below the plan to close."""
-        if self._bound is None or self._prover.is_under_way or self._shares.is_tiny:
-            return False
-        return self._cost > self._bound * (1 + WIDEST_GAP_CLOSED)
+        may_close = self._prover.is_under_way or self._shares.is_tiny
+        return not may_close and self._is_above_bound(WIDEST_GAP_CLOSED)
+
+    def _is_above_bound(self, gap: float) -> bool:
+        return self._bound is not None and self._cost > self._bound * (1 + gap)
 
     def _prove(self, key: str, title: str, seconds: float) -> None:
         run = self._run

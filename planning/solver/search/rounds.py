@@ -27,10 +27,11 @@ STEADY_PATIENCE = 300  # where the previous trips are the start, and moves have 
 QUICK_STEPS_AN_ORDER = 500
 QUICK_STEPS_ON_A_LARGE_DAY, QUICK_STEPS = 150, 60_000  # an order, once that is more than so many
 SHORTEST_ROUND = 2000  # steps an order
-ROUND_STEPS_A_PAIR = 25  # of orders: a large day gains more from long rounds than from many
+ROUND_STEPS_A_PAIR = 13  # of orders: a large day gains more from long rounds than from many
 ROUND_STEPS_A_PAIR_OF_DAYS = 55  # where trips must also be packed into days
 FRESH_FRACTION = 0.5  # of the time: rounds in it start from nothing, to meet other fleets
 HOT_FRACTION = 0.55  # of the time, for whole rounds, where regions are reworked afterwards
+REWORKING_PATIENCE = 2000  # steps an order, with no gain
 LEAST_HOT_STEPS = 600  # an order
 MOST_ORDERS_NOT_REWORKED = 60
 SEARCH_PER_MILP = 4  # seconds of search for each of recombination
@@ -122,18 +123,26 @@ class Rounds:
     def search_on(self, until: float, milp_seconds: float) -> None:
         if self.would_dive(until - self.now()):
             self._search_and_dive(until, 0)
-        if milp_seconds:
-            self._rework(until)
+        while milp_seconds and self._rework(until):
+            seconds = min(self.seconds_for(self._round_steps), (until - self.now()) / 2)
+            self._round(seconds, afresh=next(self._attempts) % 2 > 0)
+            self.recombine(min(milp_seconds, (until - self.now()) / 2))
         self._run_rounds(until, milp_seconds, FRESH_FRACTION)
 
     @property
     def _may_rework(self) -> bool:
         return self._may_dive and self._searcher.model.orders > MOST_ORDERS_NOT_REWORKED
 
-    def _rework(self, until: float) -> None:
-        began, regions = self._run.elapsed, 0
+    def _rework(self, until: float) -> bool:
+        """Return whether it has stopped gaining while there is time for a round of new days."""
+        searcher, began, regions, is_spent = self._searcher, self._run.elapsed, 0, False
+        rank, gained_at, orders = searcher.rank, searcher.steps, searcher.model.orders
         while (left := until - self.now()) > 0 and self._may_rework:
-            if self._run.should_stop() or self.stalled:
+            if searcher.rank < rank:
+                rank, gained_at = searcher.rank, searcher.steps
+            is_spent = searcher.steps - gained_at > REWORKING_PATIENCE * orders
+            is_spent = is_spent and left > 2 * self.seconds_for(SHORTEST_ROUND * orders)
+            if is_spent or self._run.should_stop() or self.stalled:
                 break
             if self._counted:
                 tried = self._reworker.rework(self._run, left * NOMINAL_STEPS_A_SECOND)
@@ -144,12 +153,18 @@ class Rounds:
             regions += tried
         if regions:
             self._note(f"Reworked {wording.count(regions, 'region')}", began)
+        return is_spent
+
+    @property
+    def _round_steps(self) -> int:
+        model = self._searcher.model
+        a_pair = ROUND_STEPS_A_PAIR_OF_DAYS if model.most_trips > 1 else ROUND_STEPS_A_PAIR
+        return model.orders * max(SHORTEST_ROUND, a_pair * model.orders)
 
     def _run_rounds(self, until: float, milp_seconds: float, fresh_fraction: float) -> None:
         """Recombine between them for as long as that pays."""
         began, orders = self.now(), self._searcher.model.orders
         has_days = self._searcher.model.most_trips > 1
-        a_pair = ROUND_STEPS_A_PAIR_OF_DAYS if has_days else ROUND_STEPS_A_PAIR
         interval = milp_seconds * SEARCH_PER_MILP
         recombine_at, may_be_mild = began + interval, False
         while (left := until - self.now()) > 0 and not (self._run.should_stop() or self.stalled):
@@ -158,8 +173,7 @@ class Rounds:
                 recombine_at = self.now() + interval
                 continue
             repairs = self._is_steady and self._searcher.serves_all
-            steps = STEADY_ROUND if repairs else max(SHORTEST_ROUND, a_pair * orders)
-            ideal = self.seconds_for(orders * steps)
+            ideal = self.seconds_for(STEADY_ROUND * orders if repairs else self._round_steps)
             rounds_left = max(1, round(left / ideal))
             early = self.now() - began + ideal < fresh_fraction * (until - began)
             afresh = early and self._searcher.serves_all and not self._is_steady
