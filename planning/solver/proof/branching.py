@@ -32,6 +32,8 @@ class Divider:
     ) -> list[Branch]:
         """Return two branches that both rule out the solution; none if there are no such."""
         ways = self._by_counts(branch, solution.counts)
+        if (Limits, TANKERS, 0) in ways:  # else it comes up again in nearly every branch
+            return self._children(branch, [(Limits, TANKERS, 0)], solution)
         ways += self._by_rules(branch, solution) if branch.listing else []
         if self._tried[0] is not solution:  # else time cut these trials short
             self._tried = solution, {}
@@ -79,9 +81,10 @@ class Divider:
         limits, distance = branch.limits, np.abs(counts - counts.round())
         is_part = (distance > NEARLY_WHOLE) & (limits.least < counts) & (counts < limits.most)
 
-        def rank(count: int) -> tuple[bool, float]:
-            score = self._scores.get((Limits, count, 0), 2 if count <= TANKERS else 1)
-            return count > TANKERS and bool(limits.is_of_trips[count]), -distance[count] * score
+        def rank(count: int) -> tuple[bool, bool, float]:
+            score = self._scores.get((Limits, count, 0), 1.0)
+            is_minor = count > TANKERS and bool(limits.is_of_trips[count])
+            return count != TANKERS, is_minor, -distance[count] * score
 
         most = COUNTS_TRIED_IF_LISTED if branch.listing else COUNTS_TRIED
         ranked = sorted(np.flatnonzero(is_part).tolist(), key=rank)

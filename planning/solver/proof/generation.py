@@ -25,7 +25,7 @@ FIRST_FENCE, BRANCH_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.05, 0.02
 NEARLY_PAYS = 0.25  # likewise
 POOL_ROUNDS, POOL_AN_ORDER = 6, 300  # between sweeps; and trips
 FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 100, 500, 2
-POOL_SHARE = 4  # times a sweep's steps, which leave out its tables
+POOL_SHARE = 8  # times a sweep's steps, which leave out its tables
 TAIL = 0.06  # of the gap: with no more than this to gain, the LP counts as solved
 SETTLED = 5e-4  # of the LP's value: with no more than this to gain, the fence is moved
 

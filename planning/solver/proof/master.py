@@ -20,7 +20,7 @@ from planning.solver.proof.trips import Trips, joined, no_trips
 SLICE_STEPS, FEWEST_PIVOTS = 40_000_000, 200
 LARGEST_PENALTY = 2.0**24  # in the units that HiGHS is given
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-TRIAL_PIVOTS = 120
+TRIAL_PIVOTS = 200
 USED = 1e-6  # of a trip
 
 

@@ -18,7 +18,7 @@ from planning.solver.rules.tolerances import EVALUATED, ROUNDING
 MOST_PERIODS, FEWEST_PERIODS = 48, 6  # of a type's day
 TICKS = 2  # in a period
 FEWEST_ROWS, ROWS_AN_ORDER, MOST_ROWS = 96, 4, 480  # for all types
-RATE_SHARE = 0.8  # of the day's mean price, since trips choose cheap periods
+RATE_SHARE = 0.7  # of the day's mean price, since trips choose cheap periods
 
 
 class Periods(KernelStruct):

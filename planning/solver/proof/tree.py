@@ -21,7 +21,7 @@ from planning.solver.proof.separation import broken_cuts
 from planning.solver.rules.tolerances import cost_precision
 
 WIDEST_GAP = 0.05  # of the bound; a wider one counts as this where gains are judged
-CUTS_PAY = 0.12  # of the gap, gained by a round of cuts
+CUTS_PAY = 0.08  # of the gap, gained by a round of cuts
 LEAD = 0.15  # of the gap: a branch that is this far above the lowest waits
 NOTICEABLE, PROMISING = 0.001, 0.02  # gains, as parts of the bound and of the gap
 
