@@ -31,11 +31,17 @@ class Ascent:
         self._scale = np.concatenate([(start + typical) / 2, scales, [2 * typical, 1.0]])
         self._point = np.concatenate([start, np.zeros(len(scales) + 2)])
         self._direction, self._spread = np.zeros((2, len(self._point)))
+        self._start = float(radial_costs.sum())
         self.bound, self.duals = 0.0, _duals(network, self._point)
 
     @property
     def is_done(self) -> bool:
         return self._made >= self._steps
+
+    @property
+    def is_promising(self) -> bool:
+        """Its first steps overshoot, so one that is barely begun may take long to gain anything."""
+        return not self.is_done and (self.bound > self._start or 4 * self._made >= self._steps)
 
     def climb(self, budget: Budget, seconds: float) -> None:
         """Steps shrink as the count or the time runs out. A later call makes the rest."""

@@ -47,8 +47,8 @@ class Bounds:
         if not self._ascent:
             return False
         if not self.tree:
-            return self._suits_lp or not self._ascent.is_done
-        if not (self._has_short_trips or self._ascent.is_done):
+            return self._suits_lp or self._ascent.is_promising
+        if self._ascent.is_promising and not self._has_short_trips:
             return not self.tree.is_done
         patience = PATIENCE * self.tree.network.size * self._suits_lp
         return self.tree.is_climbing(patience * (1 if not self._has_short_trips else 5))

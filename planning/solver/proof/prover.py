@@ -48,11 +48,12 @@ class Prover:
         self._forced_splits = Bounds(scope, scope.forced)
         self._any_splits = Bounds(scope, scope.splittable | scope.forced)
         self._exhaustion = Exhaustion(scope, self._forced_splits, self._any_splits)
+        self._has_proof = False
 
     @property
     def is_under_way(self) -> bool:
         """Whether more time is likely to raise the bound noticeably, or to finish a proof."""
-        return self._forced_splits.is_under_way
+        return self._forced_splits.is_under_way and not self._has_proof
 
     def serves_all(self, routes: Sequence[Route]) -> bool:
         """Whether no plan could serve more. Other routes get a claim only on a tiny day."""
@@ -104,7 +105,7 @@ class Prover:
                 self._record(self._any_splits.by_source(), self._scope.complete)
             self._exhaust(best, budget)
         bound, optimal = self.claim(routes if best.better is None else best.better)
-        tree = self._forced_splits.tree
+        tree, self._has_proof = self._forced_splits.tree, optimal
         return Proof(bound, best.better, optimal, tree.closer.days_listed if tree else 0)
 
     def _close_the_gap(self, best: "_Best", run: Run, budget: Budget) -> None:
