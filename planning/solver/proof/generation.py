@@ -23,9 +23,9 @@ FIRST_EFFORT = 20_000  # steps of a sweep, for each first stop
 # As fractions of a typical order's dual: at the start, at another branch, and after new rows.
 FIRST_FENCE, BRANCH_FENCE, LATER_FENCE, LEAST_FENCE = 0.1, 0.2, 0.05, 0.02
 NEARLY_PAYS = 0.25  # likewise
-POOL_ROUNDS, POOL_AN_ORDER = 6, 300  # between sweeps; and trips
+POOL_ROUNDS, POOL_AN_ORDER = 25, 300  # between sweeps; and trips
 FEWEST_ADDED, FEWEST_COLUMNS, COLUMNS_AN_ORDER = 100, 500, 2
-POOL_SHARE = 8  # times a sweep's steps, which leave out its tables
+POOL_SHARE = 12  # times a sweep's steps, which leave out its tables
 TAIL = 0.06  # of the gap: with no more than this to gain, the LP counts as solved
 SETTLED = 5e-4  # of the LP's value: with no more than this to gain, the fence is moved
 
@@ -124,7 +124,7 @@ class Generator:
         return max(float(np.abs(duals).mean()), self._network.money_unit)
 
     def _price_pool(self, budget: Budget) -> tuple[LpSolution, Duals, int]:
-        """Make rounds over the pool, for not much longer than the last sweep took."""
+        """Make rounds over the pool, for a time in proportion to the last sweep's."""
         first_step = budget.steps
         for _ in range(POOL_ROUNDS):
             solution, duals = self._solve_master(budget)
