@@ -77,8 +77,7 @@ class Diver:
         ceiling = np.where(
             np.isinf(self._ceiling), multiplier + LEFT_OUT_PENALTY * unit, self._ceiling
         )
-        positions = np.minimum(np.arange(pool.size[days].max(initial=0)), pool.size[days, None] - 1)
-        rows = pool.nodes[pool.start[days, None] + positions]
+        rows = pool.rows(days)
         rows = np.where(
             rows < model.deliveries, rows, model.deliveries + pool.tanker_type[days, None]
         )

@@ -3,6 +3,7 @@
     minimise    Σ cost[d] x[d] + Σ penalty[j] missed[j]
     subject to  Σ x[d] over days d with delivery j + missed[j] = 1           for each delivery
                 Σ x[d] over days d of type k                  <= tankers[k]  for each tanker type
+                Σ drawn[d, s] x[d]                            <= stock[s]    for each limited source
 
 The LP sees what annealing cannot: which fleet and which full trips fit together. A dive takes its
 largest days and solves it again, until no day fits. The few orders that are then missed go in their
@@ -42,8 +43,8 @@ class PoolLp:
         days, self._rng = pooled.candidates(MOST_CANDIDATES), rng
         self._kept = [searcher.pooled_day(number) for number in pooled.kept]
         self._sizes, self._types = pool.size[days], pool.tanker_type[days]
-        positions = np.minimum(np.arange(self._sizes.max()), self._sizes[:, None] - 1)
-        self._nodes = pool.nodes[pool.start[days, None] + positions]
+        self._nodes, litres = pool.rows(days), model.usual_litres.mean()
+        self._draws, stock = pooled.draws(days) / litres, pooled.stock().clip(0) / litres
         self._cost = pool.cost[days] / unit
         self._size = size = int(pooled.wanted.sum())
         self.rows = np.flatnonzero(np.append(pooled.wanted, np.ones(model.tanker_types)))
@@ -53,6 +54,7 @@ class PoolLp:
         place = np.full(len(model.site), len(self.rows))
         place[self.rows[:size]] = np.arange(size)
         self._rows_of = np.column_stack([size + self._types, place[self._nodes[:, 1:-1]]])
+        self._stock_left = stock + 1e-9
         self._is_open = np.ones(len(days), bool)  # neither given to HiGHS nor ruled out
         self._given = np.zeros(0, np.int64)
         self._stakes = pooled.stakes[pooled.wanted] / unit
@@ -60,22 +62,23 @@ class PoolLp:
         self._highs = highs = highspy.Highs()
         for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             highs.setOptionValue(option, value)
-        least, empty = np.arange(len(self.rows)) < size, np.zeros(len(self.rows), np.int32)
-        highs.addRows(
-            len(empty), least.astype(np.float64), self._left[:-1], 0, empty, empty[:0], np.zeros(0)
-        )
+        most = np.append(self._left[:-1], stock)
+        least, empty = np.arange(len(most)) < size, np.zeros(len(most), np.int32)
+        highs.addRows(len(empty), least.astype(np.float64), most, 0, empty, empty[:0], np.zeros(0))
         guess = np.append(pooled.shares()[pooled.wanted] / unit, np.zeros(model.tanker_types))
         guess = np.where(np.isnan(duals[self.rows]), guess, duals[self.rows])
         self.first_duals = guess
-        self._add(self._penalties(guess, FIRST_PENALTY), np.arange(size)[:, None])
+        self._add(
+            self._penalties(guess, FIRST_PENALTY), np.arange(size)[:, None], np.zeros((size, 0))
+        )
         self._give(np.flatnonzero(np.isin(days, pooled.days)))
-        self._give(self._cheapest(guess, FIRST_DAYS, np.inf))
+        self._give(self._cheapest(np.append(guess, np.zeros(len(stock))), FIRST_DAYS, np.inf))
 
     def dive(self, run: Run) -> list[TankerSchedule]:
         """Return the days chosen, and those outside the region."""
         highs, size, chosen, solves = self._highs, self._size, list[int](), 0
         self._price(MOST_PRICINGS, DAYS_A_PRICING, run)
-        self.first_duals = self._duals()
+        self.first_duals = self._duals()[: len(self.rows)]
         penalties = self._penalties(self.first_duals, MISSING_PENALTY)
         highs.changeColsCost(size, np.arange(size, dtype=np.int32), penalties)
         while not run.should_stop():
@@ -113,8 +116,11 @@ class PoolLp:
         taken: list[int] = []
         for column in used[np.argsort(-values[used] * (1 + NOISE * self._rng.random(len(used))))]:
             rows = self._rows_of[self._given[column]]
-            if (not taken or values[column] > NEARLY_WHOLE) and self._left[rows].all():
+            draws = self._draws[self._given[column]]
+            fits = self._left[rows].all() and (draws <= self._stock_left).all()
+            if fits and (not taken or values[column] > NEARLY_WHOLE):
                 self._left[rows] -= 1
+                self._stock_left -= draws
                 taken.append(int(column))
         return taken
 
@@ -124,19 +130,21 @@ class PoolLp:
 
     def _cheapest(self, duals: NDArray, a_delivery: float, under: float) -> Numbers:
         days = np.flatnonzero(self._is_open)
+        duals, on_stock = np.split(duals, [len(self.rows)])
         reduced = self._cost[days] - np.append(duals, 0.0)[self._rows_of[days]].sum(axis=1)
+        reduced -= self._draws[days] @ on_stock
         days, reduced = days[reduced < under], reduced[reduced < under]
         return days[np.argsort(reduced, kind="stable")[: int(a_delivery * self._size)]]
 
     def _give(self, days: Numbers) -> None:
         self._is_open[days], self._given = False, np.append(self._given, days)
-        self._add(self._cost[days], self._rows_of[days])
+        self._add(self._cost[days], self._rows_of[days], self._draws[days])
 
-    def _add(self, costs: NDArray, rows: NDArray) -> None:
-        is_entry = rows < len(self.rows)
-        sizes, count = is_entry.sum(axis=1), len(costs)
+    def _add(self, costs: NDArray, rows: NDArray, draws: NDArray) -> None:
+        stock_rows = np.broadcast_to(len(self.rows) + np.arange(draws.shape[1]), draws.shape)
+        values, rows = np.hstack([rows < len(self.rows), draws]), np.hstack([rows, stock_rows])
+        is_entry, count = values > 0, len(costs)
+        sizes = is_entry.sum(axis=1)
         starts, entries = (sizes.cumsum() - sizes).astype(np.int32), rows[is_entry].astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(
-            count, costs, *bounds, len(entries), starts, entries, np.ones(len(entries))
-        )
+        self._highs.addCols(count, costs, *bounds, len(entries), starts, entries, values[is_entry])

@@ -62,6 +62,12 @@ class Pool(KernelStruct):
             (outside[starts] == outside[ends]) & (code == self.code[: self.count])
         )
 
+    def rows(self, days: np.ndarray) -> np.ndarray:
+        """Return these days' nodes, each padded with its last."""
+        sizes = self.size[days, None]
+        positions = np.minimum(np.arange(sizes.max(initial=1)), sizes - 1)
+        return self.nodes[self.start[days, None] + positions]
+
     def thin(self) -> None:
         """Once the pool is nearly full, keep only the days from the best plans."""
         if max(self.count, self.start[self.count] / MEAN_NODES) < 0.6 * self.room:

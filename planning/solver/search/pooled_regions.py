@@ -28,6 +28,8 @@ class PooledRegion:
         taken = np.bincount(searcher.pool.tanker_type[self.kept], minlength=model.tanker_types)
         self.tankers = np.diff(model.first_tanker) - taken
 
+        self._sources = np.flatnonzero(np.isfinite(model.stock) & (model.stock > 0))
+
         # By delivery. The optional orders that the plan leaves out are wanted too.
         self.served = np.zeros(model.deliveries, bool)
         self.served[np.concatenate([deliveries[index] for index in inside])] = True
@@ -49,6 +51,26 @@ class PooledRegion:
             litres = np.maximum(sizes[deliveries], 1)  # a locked trip shows none
             shares[deliveries] = searcher.pool.cost[number] * litres / litres.sum()
         return np.minimum(shares, self.stakes)
+
+    def stock(self) -> NDArray[np.float64]:
+        """Return the litres that the kept days leave, by limited source."""
+        return self._searcher.model.stock[self._sources] - self.draws(self.kept).sum(axis=0)
+
+    def draws(self, days: Numbers) -> NDArray[np.float64]:
+        """Return the litres of each day from each limited source."""
+        model, draws = self._searcher.model, np.zeros((len(days), len(self._sources)))
+        if not draws.size:
+            return draws
+        nodes, litres = self._searcher.pool.rows(days), np.zeros((len(model.site), model.products))
+        delivery_of_line = np.arange(model.deliveries).repeat(np.diff(model.first_line))
+        litres[delivery_of_line, model.line_product] = self._searcher.solution.cargo.line_litres
+        loadings = np.where(nodes >= model.deliveries, np.arange(nodes.shape[1]), 0)
+        depots = np.take_along_axis(nodes, np.maximum.accumulate(loadings, axis=1), axis=1)
+        for column, source in enumerate(self._sources):
+            depot, product = divmod(source, model.products)
+            is_there = depots == model.deliveries + depot
+            draws[:, column] = (litres[nodes, product] * is_there).sum(axis=1)
+        return draws
 
     def candidates(self, most: int) -> Numbers:
         """Return its own days, and those within it that were met in the best plans."""

@@ -11,7 +11,7 @@ Its bound holds for the pool alone, so it is never the plan's lower bound.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -20,9 +20,8 @@ import pyomo.environ as pyo
 from planning.solver.backends.milp import solve_milp
 from planning.solver.model.run import Run
 from planning.solver.search.lagrangian import Candidates, Multipliers, adjust_multipliers
-from planning.solver.search.model import source_of
 from planning.solver.search.pooled_regions import Numbers, PooledRegion, regions_in_turn
-from planning.solver.search.schedules import TankerSchedule, trips_in
+from planning.solver.search.schedules import TankerSchedule
 from planning.solver.search.searcher import Searcher
 
 MOST_CANDIDATES = 60_000
@@ -74,8 +73,7 @@ class Recombiner:
         costs = (net / min(abs(net).max() or 1, 1)).tolist()
         required = set(np.flatnonzero(pooled.served).tolist()) - self._stakes.keys()
         model = _partition_model(days, costs, required, self._stakes, pooled.tankers.tolist())
-        if searcher.model.has_supply:
-            self._limit_stock(model, days, kept)
+        _limit_stock(model, pooled.draws(numbers), pooled.stock())
         for variable, chosen in zip(model.chosen.values(), np.isin(numbers, region), strict=True):
             variable.value = int(chosen)
         nodes = None if run.iterations is None else COUNTED_NODES
@@ -89,31 +87,6 @@ class Recombiner:
             max(self._days_a_delivery * (1.6 if outcome.optimal else 0.8), 2), 30
         )
         return len(days)
-
-    def _limit_stock(
-        self, model: pyo.ConcreteModel, days: Sequence[TankerSchedule], kept: Numbers
-    ) -> None:
-        stock = self._searcher.model.stock
-        taken = sum(map(self._drawn, map(self._searcher.pooled_day, kept)), Counter[int]())
-        drawing = defaultdict(list)
-        for d, day in enumerate(days):
-            for source, litres in self._drawn(day).items():
-                drawing[source].append(litres * model.chosen[d])
-        model.stock = pyo.Constraint(
-            sorted(drawing), rule=lambda _, s: pyo.quicksum(drawing[s]) <= stock[s] - taken[s]
-        )
-
-    def _drawn(self, day: TankerSchedule) -> Counter[int]:
-        """Return a day's litres from each limited source."""
-        model, litres = self._searcher.model, self._searcher.solution.cargo.line_litres
-        drawn: Counter[int] = Counter()
-        for depot, trip in trips_in(model, day.nodes):
-            for delivery in trip if model.is_limited[depot - model.deliveries] else ():
-                for line in range(model.first_line[delivery], model.first_line[delivery + 1]):
-                    source = int(source_of(model, depot, model.line_product[line]))
-                    if litres[line] and math.isfinite(model.stock[source]):
-                        drawn[source] += int(litres[line])
-        return drawn
 
     def _gap(self, region: Numbers) -> float:
         """Large fixed costs must not hide a saving in km."""
@@ -141,6 +114,14 @@ class Recombiner:
         ranking = np.argsort(candidates.reduced_cost, kind="stable")[:most]
         to_gain = cost * (1 - self._gap(pooled.days)) - multipliers.bound
         return candidates.day[ranking[np.maximum(candidates.reduced_cost[ranking], 0) < to_gain]]
+
+
+def _limit_stock(model: pyo.ConcreteModel, draws: np.ndarray, stock: np.ndarray) -> None:
+    def within_stock(_: pyo.ConcreteModel, s: int) -> object:
+        drawing = np.flatnonzero(draws[:, s]).tolist()
+        return pyo.quicksum(float(draws[d, s]) * model.chosen[d] for d in drawing) <= stock[s]
+
+    model.stock = pyo.Constraint(np.flatnonzero(draws.any(axis=0)).tolist(), rule=within_stock)
 
 
 def _partition_model(

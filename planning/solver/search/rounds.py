@@ -117,10 +117,11 @@ class Rounds:
         orders, seconds = self._searcher.model.orders, until - self.now()
         hot = max(HOT_FRACTION * seconds, self.seconds_for(LEAST_HOT_STEPS * orders))
         if milp_seconds and self._may_rework:
-            self._run_rounds(self.now() + min(hot, seconds), 0.0, math.inf)
+            self._run_rounds(self.now() + min(hot, seconds), 0.0, fresh_fraction=math.inf)
         self.search_on(until, milp_seconds)
 
     def search_on(self, until: float, milp_seconds: float) -> None:
+        """Like `search`, once the pool has been filled."""
         if self.would_dive(until - self.now()):
             self._search_and_dive(until, 0)
         while milp_seconds and self._rework(until):

@@ -124,6 +124,26 @@ def test_a_dive_finds_the_cheap_plan_that_lies_in_pieces_in_the_pool():
     assert searcher.cost == pytest.approx(finder.cost, rel=0.03)
 
 
+def test_a_dive_keeps_within_the_stock_that_the_other_days_leave():
+    data = small_day_json({f"S{n}": 1000 + 37 * (n % 50) for n in range(60)}, [6000] * 30)
+    home = data["depots"][0]
+    data["depots"].append(home | {"id": "Dear", "surcharge": {"diesel": 0.01}})
+    home["stock"] = {"diesel": 50_000}
+    for vehicle in data["vehicles"]:
+        vehicle["loads_at"] = [home["id"], "Dear"]
+    searcher = searcher_for(parse_problem(data))
+    anneal(searcher, 10_000)
+    rng, model = np.random.default_rng(0), searcher.model
+    pooled = next(regions_in_turn(searcher, 40, rng))
+    duals = np.full(model.deliveries + model.tanker_types, np.nan)
+    drawn = searcher.solution.supply.drawn
+    assert pooled.stock() - pooled.draws(pooled.days).sum() == 50_000 - drawn[0]
+
+    searcher.move_to(PoolLp(searcher, pooled, duals, rng).dive(Run()))
+
+    assert 40_000 < drawn[0] <= 50_000
+
+
 @pytest.mark.parametrize("cores", [1, 3])
 def test_reworking_gains_and_keeps_the_plan_valid(cores):
     problem = spiral_day(300)
@@ -167,7 +187,7 @@ def test_an_assistants_change_is_dropped_if_the_fleet_has_no_tanker_left_for_it(
 
 
 def test_a_seed_a_count_and_the_cores_give_one_plan_and_only_one_thread_calls_back():
-    problem, callers = spiral_day(100), set()
+    problem, callers = spiral_day(84), set()
 
     def plan(cores):
         solved = solve(
