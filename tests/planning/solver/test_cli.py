@@ -36,6 +36,7 @@ def test_unserved_orders_are_no_failure_and_out_is_replaced_whole(tmp_path, caps
         ),
         (["absent.json"], "Cannot read absent.json"),
         ([FIVE, "--time-limit", "nan"], "--time-limit: must be a number above zero"),
+        ([FIVE, "--cores", "0"], "--cores: must be from 1 to 16"),
         ([FIVE, "--method", "best"], "--method"),
         ([FIVE, "--out", "absent/plan.json"], "its folder is missing"),
         (["small.json", "--out", "small.json"], "it is the problem file"),
