@@ -101,8 +101,7 @@ class _Auto:
         self._rounds = Rounds(searcher, run)
         self._rationing = Rationing(problem, orders, searcher, run)
         self._prover, self._counted = prover, run.iterations is not None
-        cores, is_replan = 1 + len(searcher.assistants), bool(problem.previous_trips)
-        self._shares = TimeShares(orders, run, cores, is_replan=is_replan)
+        self._shares = TimeShares(orders, run, is_replan=bool(problem.previous_trips))
         self._bound: float | None = None
         self._is_proven = False
         self._knows_cheapest = False  # though the plan in hand may be a steadier one

@@ -33,8 +33,7 @@ def budget_of(run: Run) -> float:
 
 
 class TimeShares:
-    def __init__(self, orders: Sequence[Order], run: Run, cores: int, *, is_replan: bool) -> None:
-        """`cores` are those that the search can use."""
+    def __init__(self, orders: Sequence[Order], run: Run, *, is_replan: bool) -> None:
         self.budget = budget = budget_of(run)
         self._size = size = len(orders)
         # Go by the limit as it was asked for, since what is left of it is always a little less.
@@ -52,7 +51,7 @@ class TimeShares:
 
         # A replan is waited for, and a day with flexible orders never has ample search.
         least = (PRESSED_FRACTION if self.is_pressed else LEAST_BOUND_FRACTION) * budget
-        ample = AMPLE_SEARCH * (size / 100) ** AMPLE_SEARCH_GROWTH / cores
+        ample = AMPLE_SEARCH * (size / 100) ** AMPLE_SEARCH_GROWTH
         spare = 0.0 if is_replan or flexible > FEW_FLEXIBLE_ORDERS else budget - ample
         self._bounds = min(max(spare, least), MOST_BOUND_FRACTION * budget)
         self._first_bound = max(least, self._bounds / 2)

@@ -23,6 +23,7 @@ ASCENT_CELLS, PRICING_CELLS = 120_000, 2_000_000  # where coarser tables can ach
 MOST_ORDERS_PRICED, MOST_ORDERS_PRICED_QUICKLY = 2000, 160
 MOST_FIRST_STOPS = 300_000  # orders × origins
 FEW_STOPS, FEW_STEPS = 6, 24  # of orders that fill the largest tanker, and then of the ascent
+LP_SECONDS_A_PAIR = 6e-6  # of orders, before the LP passes a full ascent
 PATIENCE = 1e7  # steps for each order, in which the LP may be yet to give its bound
 
 
@@ -107,14 +108,15 @@ class Bounds:
         return self._pricer
 
     def _ascend(self, budget: Budget) -> None:
-        """Where trips are short, a few steps give the LP its start, and it does the rest."""
+        """Where trips are short and time allows, a few steps are only the LP's start."""
         if self._ascent is None:
             if self._radial_costs is None or not awareness.Q_ROUTES.covers(self._problem):
                 return
             if not (q_routes := self.q_routes(budget)):
                 return
             steps = min(40 + 2 * q_routes.network.size, 120 if self._suits_lp else 200)
-            steps = FEW_STEPS if self._is_priced and self._has_short_trips else steps
+            has_time = budget.left >= LP_SECONDS_A_PAIR * q_routes.network.size**2
+            steps = FEW_STEPS if self._is_priced and self._has_short_trips and has_time else steps
             self._ascent = Ascent(q_routes, self._radial_costs, steps)
         if not (self.tree and self._has_short_trips):
             is_small = self.network(budget).size <= MOST_ORDERS_PRICED_QUICKLY

@@ -7,18 +7,19 @@ while here each region keeps its best. With several cores, each reworks a region
 import math
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from planning.solver.model.run import POLL_SECONDS, Run
+from planning.solver.model.run import Run
 from planning.solver.search.lp_dive import PoolLp
 from planning.solver.search.pooled_regions import PooledRegion, regions_in_turn
 from planning.solver.search.regions import region_of
 from planning.solver.search.schedules import TankerSchedule
 from planning.solver.search.searcher import Searcher
+from planning.solver.search.side_by_side import side_by_side
 
 FEWEST_DELIVERIES, MOST_DELIVERIES = 70, 150  # in a region
 LOWEST_HEAT, HIGHEST_HEAT = 0.05, 0.12
@@ -53,16 +54,14 @@ class Reworker:
         assistants = searcher.assistants[: len(lps) - 1]
         for assistant in assistants:
             assistant.follow(searcher)
-        with ThreadPoolExecutor(len(lps)) as threads:
-            working = [
-                threads.submit(_rework, each, lp, region, effort, run.aside())
-                for each, lp, region in zip(assistants, lps[1:], regions[1:], strict=True)
-            ]
-            _rework(searcher, lps[0], regions[0], effort, run)
-            while wait(working, POLL_SECONDS).not_done:
-                run.should_stop()  # the others hear of a stop only through this thread
-        for assistant, steps in zip(assistants, working, strict=True):
-            searcher.steps += steps.result()
+        steps = sum(assistant.steps for assistant in assistants)
+        jobs = [
+            partial(_rework, each, lp, region, effort, run if each is searcher else run.aside())
+            for each, lp, region in zip((searcher, *assistants), lps, regions, strict=True)
+        ]
+        side_by_side(run, jobs)
+        searcher.steps += sum(assistant.steps for assistant in assistants) - steps
+        for assistant in assistants:
             self.take_over(before, assistant.best_days())
         for lp in lps:
             self._duals[lp.rows] = lp.first_duals
@@ -89,8 +88,7 @@ class Reworker:
             searcher.move_to(TankerSchedule(*day) for day in days.elements())
 
 
-def _rework(searcher: Searcher, lp: PoolLp, pooled: PooledRegion, effort: Effort, run: Run) -> int:
-    """Return the steps taken."""
+def _rework(searcher: Searcher, lp: PoolLp, pooled: PooledRegion, effort: Effort, run: Run) -> None:
     model, first_step = searcher.model, searcher.steps
     searcher.move_to(lp.dive(run))
     searcher.serve_waiting(strict=False, splits=0)
@@ -104,7 +102,6 @@ def _rework(searcher: Searcher, lp: PoolLp, pooled: PooledRegion, effort: Effort
 
     if seconds and steps:
         searcher.anneal(progress, effort.heat, region=region)
-    return searcher.steps - first_step
 
 
 def _days(days: list[TankerSchedule]) -> Days:

@@ -19,6 +19,7 @@ from planning.solver.search.model import OPTIONAL_SPLIT
 from planning.solver.search.recombine import Recombiner
 from planning.solver.search.reworking import Reworker
 from planning.solver.search.searcher import ANY_NUMBER, Searcher
+from planning.solver.search.side_by_side import race
 from planning.solver.search.team import SLICE
 
 NOMINAL_STEPS_A_SECOND = 100_000
@@ -284,11 +285,19 @@ class Rounds:
     def _anneal(
         self, seconds: float, heat: float, *, strict: bool = False, splits: int | None = None
     ) -> None:
+        began, steps = self.now(), self._searcher.steps
+
+        def anneal(searcher: Searcher) -> None:
+            first_step = searcher.steps
+
+            def progress() -> float:
+                counted = (searcher.steps - first_step) / NOMINAL_STEPS_A_SECOND
+                return (counted if self._counted else self.now() - began) / seconds
+
+            searcher.anneal(progress, heat, strict=strict, splits=splits)
+
         if seconds > 0:
-            began, steps = self.now(), self._searcher.steps
-            self._searcher.anneal(
-                lambda: (self.now() - began) / seconds, heat, strict=strict, splits=splits
-            )
+            race(self._searcher, self._run, anneal)
             self._annealing_seconds += self.now() - began
             self._annealing_steps += self._searcher.steps - steps
 

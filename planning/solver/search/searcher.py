@@ -38,9 +38,10 @@ from planning.solver.search.settling import settled_litres, top_up
 from planning.solver.search.solution import NOWHERE, Solution, is_sound
 from planning.solver.search.state import SearchState
 from planning.solver.search.step_size import fit_steps
-from planning.solver.search.team import FEWEST_ORDERS, Member, Team
+from planning.solver.search.team import Member, Team
 from planning.solver.search.topping import Topping
 
+FEWEST_ORDERS_A_CORE = 40
 POOL_MARGIN = 0.03  # days are pooled from plans within this fraction of the best cost
 ANY_NUMBER = 2**31  # of splits
 SPLIT_TRIES = 20  # to add one waiting order, since its loads are cut partly at random
@@ -77,7 +78,7 @@ class Searcher:
         self.model, self._layouts = build_model(
             problem, numbering.deliveries, numbering.tanker_types
         )
-        cores = min(run.cores, self.model.orders // FEWEST_ORDERS)
+        cores = min(run.cores, self.model.orders // FEWEST_ORDERS_A_CORE)
         seeds = np.random.default_rng(run.seed % 2**64).integers(2**62, size=max(cores - 1, 0))
         assistants = [copy.copy(self) for _ in seeds]
         for assistant, seed in zip(assistants, seeds.tolist(), strict=True):
@@ -92,7 +93,7 @@ class Searcher:
         self._penalties = PenaltyManager(model, self.state, self.best)
         self._failed_splits = self.steps = 0
         self._member: Member = Member(model, self.solution, self.state, self.best, pool)
-        self._team = Team(self._member, [each._member for each in assistants], run)
+        self.team = Team(self._member, [each._member for each in assistants], run)
         self.move_to([])
         fit_steps(model, self.solution, self.state)
 
@@ -279,7 +280,7 @@ class Searcher:
         self._penalties.begin(strict, 0, is_cool=heat <= POLISH_HEAT or region is not None)
         cooling = CoolingSchedule(model, solution, state, heat, fit_steps(model, solution, state))
         done, first_step = progress(), self.steps
-        with self._team.working_on(region):
+        with self.team.working_on(region):
             while done < 1 and not self._run.should_stop():
                 allowance = self.splits_by_choice if splits is None else splits
                 ending = strict and done >= LITRES_TRADED_UNTIL
@@ -292,7 +293,7 @@ class Searcher:
                 self.pool.margin = POOL_MARGIN * (spent - model.locked_cost)
                 self.pool.thin()
                 found_before, done_before = self.best.found, done
-                steps = self._team.anneal_slice()
+                steps = self.team.anneal_slice()
                 self.steps += steps
                 done = progress()
                 self._penalties.adapt(steps, done, done - done_before)

@@ -23,8 +23,8 @@ from planning.solver.search.state import SETTINGS, SearchState
 
 SLICE = 200  # steps between looks at the clock
 FIRST_SLICE, SLICE_SECONDS = 25, 0.05
-SHARED_SLICE, SHARED_STEPS_AN_ORDER = 600, 2  # longer, to pay for dividing and joining
-FEWEST_DAYS, FEWEST_ORDERS = 5, 40  # for each core
+SHARED_STEPS_AN_ORDER = 2  # longer, to pay for dividing and joining
+FEWEST_DAYS, FEWEST_ORDERS = 5, 250  # in each region
 BY_TANKER = "nodes", "size", "overload_weight", "violation_weight"
 
 
@@ -52,15 +52,18 @@ class Team:
         self._is_counted = run.iterations is not None
         self._slice = FIRST_SLICE
 
+    @property
+    def size(self) -> int:
+        """Among how many cores the plan being worked on can be divided."""
+        days, orders = int(self._lead.solution.working.sum()), self._lead.model.orders
+        return max(1, min(days // FEWEST_DAYS, orders // FEWEST_ORDERS, 1 + len(self._others)))
+
     @contextmanager
     def working_on(self, region: Region | None) -> Iterator[None]:
         """Hold one round to a region, if any, and afterwards clear its weights and tolls."""
         lead, solution, orders = self._lead, self._lead.solution, self._lead.model.orders
-        size = min(int(solution.working.sum()) // FEWEST_DAYS, 1 + len(self._others))
-        size = self._size = 1 if region else max(size, 1)
-        self._longest_slice = (
-            SLICE if size < 2 else max(SHARED_SLICE, SHARED_STEPS_AN_ORDER * orders)
-        )
+        size = self._size = 1 if region else self.size
+        self._longest_slice = SLICE if size < 2 else SHARED_STEPS_AN_ORDER * orders
         if region:
             lead.confine(region)
         with ThreadPoolExecutor(self._size) as self._threads:

@@ -13,6 +13,7 @@ from planning.solver.search.pooled_regions import regions_in_turn
 from planning.solver.search.regions import divide
 from planning.solver.search.reworking import Reworker
 from planning.solver.search.schedules import TankerSchedule
+from planning.solver.search.side_by_side import race
 from tests.planning.solver.search.random_days import (
     anneal,
     random_day,
@@ -24,6 +25,11 @@ from tests.planning.solver.search.random_days import (
     small_day_json,
 )
 from tests.planning.solver.search.test_flexible import flexible_day_json
+
+
+@pytest.fixture
+def small_regions(monkeypatch):
+    monkeypatch.setattr("planning.solver.search.team.FEWEST_ORDERS", 40)
 
 
 def flexible_day(seed, orders, tankers):
@@ -39,6 +45,7 @@ def days_of(days):
     return sorted((int(day.tanker_type), day.nodes) for day in days)
 
 
+@pytest.mark.usefixtures("small_regions")
 @pytest.mark.parametrize(
     "make_day",
     [random_day, random_locked_day, random_real_day, random_locked_real_day, flexible_day],
@@ -63,6 +70,7 @@ def test_regions_that_several_cores_change_add_up_to_a_valid_plan(seed, cores, m
     assert ((litres == 0) | (litres == model.ordered_litres)).all()
 
 
+@pytest.mark.usefixtures("small_regions")
 def test_cores_that_overdraw_a_stock_together_do_not_stall_a_strict_search():
     data = small_day_json({f"S{n}": 1000 + 37 * (n % 50) for n in range(160)}, [6000] * 60)
     data["depots"][0]["stock"] = {"diesel": 200_000}
@@ -202,6 +210,26 @@ def test_a_seed_a_count_and_the_cores_give_one_plan_and_only_one_thread_calls_ba
 
     assert plan(2) == plan(2)
     assert callers == {threading.get_ident()}
+
+
+def test_a_large_days_cores_share_a_round_and_repeat_it():
+    searchers = [searcher_for(spiral_day(500), cores=2) for _ in range(2)]
+
+    for searcher in searchers:
+        anneal(searcher, 10_000)
+
+    assert searchers[0].team.size == 2
+    assert searchers[0].working_days() == searchers[1].working_days()
+
+
+def test_a_race_keeps_the_best_end():
+    searcher = searcher_for(spiral_day(120), cores=3)
+    first, luckiest = searcher.cost, searcher.assistants[0]
+
+    race(searcher, Run(), lambda each: anneal(each, 20_000 if each is luckiest else 200))
+
+    assert searcher.cost == pytest.approx(luckiest.cost)
+    assert searcher.cost < searcher.assistants[1].cost <= first
 
 
 def test_a_stop_reaches_every_core():
