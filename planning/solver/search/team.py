@@ -43,6 +43,14 @@ class Member(NamedTuple):
     def confine(self, region: Region) -> None:
         confine(self.model, self.solution, self.state, region)
 
+    def release(self) -> None:
+        """Clear all that a round has left on it."""
+        self.solution.overload_weight[:] = self.solution.violation_weight[:] = 1
+        self.solution.toll[:] = 0
+        self.state.is_halted = False
+        self.confine(whole_plan(self.model))
+        self.perform(TAKE_STOCK)
+
 
 class Team:
     def __init__(self, lead: Member, others: list[Member], run: Run) -> None:
@@ -60,18 +68,16 @@ class Team:
 
     @contextmanager
     def working_on(self, region: Region | None) -> Iterator[None]:
-        """Hold one round to a region, if any, and afterwards clear its weights and tolls."""
-        lead, solution, orders = self._lead, self._lead.solution, self._lead.model.orders
+        """Hold one round to a region, or else share it among the cores if the plan is large."""
+        lead, orders = self._lead, self._lead.model.orders
         size = self._size = 1 if region else self.size
         self._longest_slice = SLICE if size < 2 else SHARED_STEPS_AN_ORDER * orders
         if region:
             lead.confine(region)
         with ThreadPoolExecutor(self._size) as self._threads:
             yield
-        solution.overload_weight[:] = solution.violation_weight[:] = 1
-        solution.toll[:] = 0
-        lead.confine(whole_plan(lead.model))
-        lead.perform(TAKE_STOCK)
+        for member in (lead, *self._others) if size > 1 else (lead,):
+            member.release()
 
     def anneal_slice(self) -> int:
         """Return the steps taken on all cores.

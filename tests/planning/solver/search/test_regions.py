@@ -13,6 +13,7 @@ from planning.solver.search.pooled_regions import regions_in_turn
 from planning.solver.search.regions import divide
 from planning.solver.search.reworking import Reworker
 from planning.solver.search.schedules import TankerSchedule
+from planning.solver.search.searcher import Searcher
 from planning.solver.search.side_by_side import race
 from tests.planning.solver.search.random_days import (
     anneal,
@@ -220,6 +221,21 @@ def test_a_large_days_cores_share_a_round_and_repeat_it():
 
     assert searchers[0].team.size == 2
     assert searchers[0].working_days() == searchers[1].working_days()
+
+
+def test_after_a_shared_round_on_the_clock_every_core_is_free_for_other_work():
+    problem = spiral_day(500)
+    searcher = Searcher(problem, list(problem.orders.values()), Run(cores=2))
+    searcher.serve_waiting()
+    anneal(searcher, 3000)
+    (assistant,) = searcher.assistants
+    assert not assistant.solution.is_frozen.any()
+    steps = assistant.state.steps
+
+    assistant.follow(searcher)
+    anneal(assistant, 1000)
+
+    assert assistant.state.steps - steps >= 1000
 
 
 def test_a_race_keeps_the_best_end():
