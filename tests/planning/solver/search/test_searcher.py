@@ -84,7 +84,7 @@ def test_a_full_pool_keeps_its_best_days_and_still_finds_them():
     anneal(searcher, 4000)
     pool, count = searcher.pool, searcher.pool.count
     best = [searcher.pooled_day(number) for number in searcher.best_in_pool()]
-    pool.merit[searcher.best_in_pool()] -= 1  # on this day a great many plans cost the same
+    pool.merit[searcher.best_in_pool()] = 0  # others may have been met in cheaper, faulty plans
     pool.room = 2 ** int(np.log2(count))
 
     pool.thin()
